@@ -1,0 +1,74 @@
+package source
+
+import (
+	"context"
+
+	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/workflow"
+)
+
+// Kind is one sort of place for runs and views.
+type Kind struct {
+	// Claims reports whether a location is of this kind. It is nil for table
+	// files, which take what no other kind claims.
+	Claims        func(location string) bool
+	Open          func(ctx context.Context, locations []string, o Options) (Source, error)
+	OpenPublished func(ctx context.Context, location string, o Options) (Published, error)
+	// Export, if set, may stage the runs of a source of another kind as a view of
+	// this kind. It returns nil and no error if out is not of this kind.
+	Export func(ctx context.Context, from Source, w *workflow.Workflow, need Need, out Output, o Options) (Staged, error)
+}
+
+var kinds []Kind
+
+// Register adds a kind. It is called from init functions.
+func Register(k Kind) { kinds = append(kinds, k) }
+
+func kindOf(location string) (*Kind, error) {
+	var fallback *Kind
+	for i := range kinds {
+		if k := &kinds[i]; k.Claims == nil {
+			fallback = k
+		} else if k.Claims(location) {
+			return k, nil
+		}
+	}
+	if fallback == nil {
+		return nil, fault.New("this program was built with no reader for runs")
+	}
+	return fallback, nil
+}
+
+// Open returns the runs at one or more locations of one kind.
+func Open(ctx context.Context, locations []string, o Options) (Source, error) {
+	if len(locations) == 0 {
+		return nil, fault.New("no runs were given").Hint("add runs: to the workflow file, or pass --runs")
+	}
+	k, err := kindOf(locations[0])
+	if err != nil {
+		return nil, err
+	}
+	return k.Open(ctx, locations, o)
+}
+
+// OpenPublished returns the view at a location.
+func OpenPublished(ctx context.Context, location string, o Options) (Published, error) {
+	k, err := kindOf(location)
+	if err != nil {
+		return nil, err
+	}
+	return k.OpenPublished(ctx, location, o)
+}
+
+// Stage stages a view of src, in whichever form out asks for.
+func Stage(ctx context.Context, src Source, w *workflow.Workflow, need Need, out Output, o Options) (Staged, error) {
+	for _, k := range kinds {
+		if k.Export == nil {
+			continue
+		}
+		if staged, err := k.Export(ctx, src, w, need, out, o); staged != nil || err != nil {
+			return staged, err
+		}
+	}
+	return src.Stage(ctx, w, need, out)
+}

@@ -1,0 +1,93 @@
+// Package table is the interface between Scrim and the formats that hold rows.
+// Each format is a package below this one, and registers itself.
+package table
+
+import (
+	"context"
+	"io"
+)
+
+// Type is how a format stores a cell. It lets types survive from one format to
+// another; it plays no part in what a value means.
+type Type uint8
+
+const (
+	Untyped Type = iota // the format has only text, as CSV does
+	String
+	Integer
+	Float
+	Decimal
+	Bool
+	Date
+	Timestamp
+	Bytes
+)
+
+// Column describes one column.
+type Column struct {
+	Name string
+	Type Type // Untyped also where cells carry types of their own
+	// Native is the format's own description of the column's type, for a writer
+	// of the same format. It holds no metadata or statistics.
+	Native any
+}
+
+// Cell is one cell. A typed cell's Text is its plain spelling: 1234.5, true,
+// 2006-01-02, RFC 3339 for a timestamp, lower-case hex for bytes.
+type Cell struct {
+	Text []byte
+	Null bool
+	Type Type
+}
+
+// Reader yields rows in order.
+type Reader interface {
+	Columns() []Column
+	// Next returns a cell for each column, valid until the next call, or io.EOF.
+	Next() ([]Cell, error)
+	// Position says where the last row was: a file or table, and the number that
+	// its user would find the row by.
+	Position() (name string, row int64)
+	Close() error
+}
+
+// Writer takes the visible cells of rows. Close finishes the file.
+type Writer interface {
+	Write(row []Cell) error
+	Close() error
+}
+
+// Options is what the user said about reading and writing tables.
+type Options struct {
+	Format    string // of the runs, where neither extension nor content settles it
+	OutFormat string // of the view, where its extension does not settle it
+	Table     string // the sheet of a workbook, or the table of a database
+	// Expect names the columns that the workflow has, to help find the header.
+	Expect []string
+	Notice func(message string)
+}
+
+// Input is the bytes of one file, decompressed.
+type Input struct {
+	Name   string // for messages
+	Stream io.Reader
+	Path   string // a plain file with those bytes; set for formats that ask to Seek
+}
+
+// Format reads and writes one kind of file.
+type Format struct {
+	Name       string
+	Extensions []string               // lower case, with the dot
+	Sniff      func(head []byte) bool // whether a file that starts so is of this format
+	Seek       bool                   // Open needs Input.Path rather than Input.Stream
+	Open       func(ctx context.Context, in Input, o Options) (Reader, error)
+	Create     func(ctx context.Context, out io.Writer, columns []Column, o Options) (Writer, error)
+}
+
+var formats []*Format
+
+// Register adds a format. It is called from init functions.
+func Register(f *Format) { formats = append(formats, f) }
+
+// Formats returns the formats that this program was built with.
+func Formats() []*Format { return formats }
