@@ -1,0 +1,22 @@
+package source
+
+import "testing"
+
+func TestDisplayWithholdsPasswords(t *testing.T) {
+	for location, want := range map[string]string{
+		"runs@2024.csv": "runs@2024.csv",
+		`C://runs.csv`:  `C://runs.csv`,
+		"postgres://ann:hunter2@db:5433/lab?table=runs":   "postgres://db:5433/lab?table=runs",
+		"postgres://ann:hun@ter2@db/lab?view=v":           "postgres://db/lab?view=v",
+		"clickhouse://db/lab?password=hunter2&table=runs": "clickhouse://db/lab?table=runs",
+		"postgres://ann:12/hunter2@db/lab":                "postgres://...",
+		"postgres://ann:12?table=hunter2@db/lab":          "postgres://...",
+		"postgres://ann:12#hunter2@db/lab":                "postgres://...",
+		"postgres://ann:hunter%2@db/lab":                  "postgres://...",
+		"jdbc:postgresql://db/lab?password=hunter2":       "jdbc:postgresql://...",
+	} {
+		if got := Display(location); got != want {
+			t.Errorf("Display(%q) = %q, want %q", location, got, want)
+		}
+	}
+}
