@@ -33,6 +33,7 @@ type Tabular interface {
 type Options struct {
 	table.Options
 	SkipBadRows bool
+	AllBadRows  bool // name every bad row, not only the first few of each cause
 	Shuffle     bool // publish rows in an order that says nothing about them
 	// Progress, if set, is told how far a pass has come; total is 0 if unknown.
 	Progress func(task string, done, total int64)

@@ -4,6 +4,7 @@ package table
 
 import (
 	"context"
+	"fmt"
 	"io"
 )
 
@@ -21,6 +22,7 @@ const (
 	Date
 	Timestamp
 	Bytes
+	JSON // a nested value, as compact JSON text
 )
 
 // Column describes one column.
@@ -62,9 +64,24 @@ type Options struct {
 	Format    string // of the runs, where neither extension nor content settles it
 	OutFormat string // of the view, where its extension does not settle it
 	Table     string // the sheet of a workbook, or the table of a database
+	Encoding  string // of text that is not UTF-8 and has no byte-order mark
+	Delimiter string // between the cells of CSV, where the header does not settle it
+	Decimal   string // "point" or "comma", where the numbers do not settle it
+	Dates     string // "dmy" or "mdy": how to read 01/02/2024
+	Verbatim  bool   // write cells that a spreadsheet would run as they are
+	// Published says that the file should be a view as Scrim wrote it. A reader
+	// then guesses nothing, and refuses what Scrim does not write.
+	Published bool
 	// Expect names the columns that the workflow has, to help find the header.
 	Expect []string
 	Notice func(message string)
+}
+
+// Notify passes a notice on, if anyone listens.
+func (o Options) Notify(format string, args ...any) {
+	if o.Notice != nil {
+		o.Notice(fmt.Sprintf(format, args...))
+	}
 }
 
 // Input is the bytes of one file, decompressed.

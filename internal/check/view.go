@@ -1,0 +1,63 @@
+package check
+
+import (
+	"context"
+	"slices"
+
+	"github.com/scrim/scrim/internal/certificate"
+	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/source"
+	"github.com/scrim/scrim/internal/table"
+	"github.com/scrim/scrim/internal/workflow"
+)
+
+// View checks the rows of a published view: that it has the columns and the
+// number of rows that view states, the column of every visible item and no
+// other, and cells that obey the workflow. A mismatch is a fault.Unsafe.
+func View(ctx context.Context, r table.Reader, w *workflow.Workflow, hidden workflow.Set, view certificate.View, o source.Options) error {
+	name, _ := r.Position()
+	absent := slices.Clone(hidden)
+	for it := range w.Items {
+		absent[it] = absent[it] || w.Items[it].Show == workflow.Never
+	}
+	b, err := Bind(w, name, r.Columns(), absent)
+	if err != nil {
+		return unsafe(err)
+	}
+	at := fault.Place{File: name}
+	const again = "publish the view again"
+	var problems fault.List
+	for _, it := range b.Order {
+		if absent[it] {
+			problems.Add(at.Errorf("the view has the column of %q, which must be hidden", w.Items[it].Name).Hint(again))
+		}
+	}
+	if len(b.Unnamed) > 0 {
+		problems.Add(at.Errorf("the view has columns that the workflow does not name: %s", fault.Some(quoted(b.Unnamed), 8)).Hint(again))
+	}
+	if len(problems) == 0 && !slices.Equal(table.Names(r.Columns()), view.Columns) {
+		problems.Add(at.Errorf("the view does not have the columns that its certificate lists").Hint(again))
+	}
+	if len(problems) > 0 {
+		return unsafe(problems)
+	}
+	o.SkipBadRows = false
+	facts, err := newChecker(w, b, absent, source.Need{}, o).run(ctx, r, nil, nil)
+	if ctx.Err() != nil {
+		return ctx.Err()
+	} else if err != nil {
+		return unsafe(err)
+	}
+	if facts.Rows != view.Rows {
+		return unsafe(at.Errorf("the view has %s, and its certificate says %v", countOf(facts.Rows, "row"), workflow.Count(view.Rows)).Hint(again))
+	}
+	return nil
+}
+
+func unsafe(err error) error {
+	list := fault.Flatten(err)
+	for _, e := range list {
+		e.Verdict = fault.ErrUnsafe
+	}
+	return list
+}

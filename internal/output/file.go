@@ -1,0 +1,135 @@
+package output
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"hash"
+	"io"
+	"os"
+	"path/filepath"
+)
+
+// File is a file that is being staged.
+type File struct {
+	target Target
+	draft  *draft
+	digest hash.Hash
+	err    error // the first failed write, after which nothing is committed
+}
+
+// Create starts a file. The caller must Discard it, also after Commit.
+func Create(t Target) (*File, error) {
+	if err := t.check(false); err != nil {
+		return nil, err
+	}
+	dir := os.TempDir()
+	if t.Path != Stdout {
+		dir = filepath.Dir(resolve(t.Path))
+	}
+	d, err := newDraft(dir, t.Path == Stdout)
+	if err != nil {
+		return nil, failed(t.Path, err)
+	}
+	return &File{target: t, draft: d, digest: sha256.New()}, nil
+}
+
+// WriteFile writes a file that has no certificate, in one go.
+func WriteFile(t Target, data []byte) error {
+	f, err := Create(t)
+	if err != nil {
+		return err
+	}
+	defer f.Discard()
+	if _, err := f.Write(data); err != nil {
+		return err
+	}
+	return f.Commit(nil)
+}
+
+// Write adds to the file. It is not buffered.
+func (f *File) Write(p []byte) (int, error) {
+	if f.err != nil {
+		return 0, f.err
+	}
+	n, err := f.draft.Write(p)
+	f.digest.Write(p[:n])
+	if err != nil {
+		f.err = failed(f.target.Path, err)
+	}
+	return n, f.err
+}
+
+// SHA256 returns the digest of what has been written, in hex.
+func (f *File) SHA256() string { return hex.EncodeToString(f.digest.Sum(nil)) }
+
+// Commit publishes the file, with cert as its certificate if the target has one.
+func (f *File) Commit(cert []byte) error {
+	if f.err != nil {
+		return f.err
+	}
+	t := f.target
+	if t.Path == Stdout {
+		return t.commit(false, cert, func() error {
+			if _, err := f.draft.Seek(0, io.SeekStart); err != nil {
+				return err
+			}
+			_, err := io.Copy(os.Stdout, f.draft.File)
+			return err
+		})
+	}
+	if err := f.draft.Sync(); err != nil {
+		return failed(t.Path, err)
+	}
+	return t.commit(false, cert, func() error { return f.draft.publish(t.Path, t.Force) })
+}
+
+// Discard removes what Commit did not publish.
+func (f *File) Discard() { f.draft.discard() }
+
+// commit puts the output in place, and then its certificate. Both are whole on
+// the disk first, and an old certificate goes before the new output comes. So
+// wherever this is cut short, a certificate stands only beside its own output.
+func (t Target) commit(folder bool, cert []byte, publish func() error) error {
+	if err := t.check(folder); err != nil {
+		return err
+	}
+	if t.Certificate == "" {
+		return t.explain(t.Path, publish())
+	}
+	d, err := newDraft(filepath.Dir(resolve(t.Certificate)), false)
+	if err != nil {
+		return failed(t.Certificate, err)
+	}
+	defer d.discard()
+	if _, err = d.Write(cert); err == nil {
+		err = d.Sync()
+	}
+	if err == nil && t.Force {
+		if err = os.Remove(t.Certificate); os.IsNotExist(err) {
+			err = nil
+		}
+	}
+	if err != nil {
+		return failed(t.Certificate, err)
+	}
+	if err := publish(); err != nil {
+		return t.explain(t.Path, err)
+	}
+	if err := d.publish(t.Certificate, t.Force); err != nil {
+		if t.Path != Stdout {
+			os.RemoveAll(t.Path)
+		}
+		return t.explain(t.Certificate, err)
+	}
+	return nil
+}
+
+func (t Target) explain(path string, err error) error {
+	switch {
+	case err == nil:
+		return nil
+	case os.IsExist(err) && !t.Force:
+		return exists(path)
+	}
+	return failed(path, err)
+}

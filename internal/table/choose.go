@@ -1,0 +1,40 @@
+package table
+
+import (
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/scrim/scrim/internal/fault"
+)
+
+// Named returns the format with a name, or with that extension.
+func Named(name string) (*Format, error) {
+	name = strings.ToLower(name)
+	var known []string
+	for _, f := range formats {
+		if f.Name == name || slices.Contains(f.Extensions, "."+name) {
+			return f, nil
+		}
+		known = append(known, f.Name)
+	}
+	return nil, fault.New("there is no format %q", name).Hint("%s", fault.Suggest(name, known))
+}
+
+// ByExtension returns the format that a file's name stands for, or nil, and
+// the extension of its compression, or "".
+func ByExtension(path string) (format *Format, compression string) {
+	path = strings.ToLower(path)
+	switch ext := filepath.Ext(path); ext {
+	case ".gz", ".gzip":
+		path, compression = strings.TrimSuffix(path, ext), ".gz"
+	case ".zst", ".zstd":
+		path, compression = strings.TrimSuffix(path, ext), ".zst"
+	}
+	for _, f := range formats {
+		if slices.Contains(f.Extensions, filepath.Ext(path)) {
+			return f, compression
+		}
+	}
+	return nil, compression
+}

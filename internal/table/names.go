@@ -1,0 +1,62 @@
+package table
+
+import (
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+// FoldName returns a column's name without regard to letter case, invisible
+// characters, or spaces around it. Between words, spaces, hyphens and
+// underscores are alike.
+func FoldName(name string) string {
+	name = strings.Map(func(r rune) rune {
+		switch {
+		case unicode.Is(unicode.Cf, r):
+			return -1
+		case r == '_' || r == '-':
+			return ' '
+		}
+		return unicode.ToLower(unicode.ToUpper(r))
+	}, norm.NFC.String(name))
+	return strings.Join(strings.Fields(name), " ")
+}
+
+// Find returns the columns that answer to a name: those that spell it exactly,
+// or failing that those with the same FoldName. More than one is a problem for
+// the caller to report.
+func Find(columns []Column, name string) []int { return NewIndex(columns).Find(name) }
+
+// Index finds many names among the same columns.
+type Index struct{ exact, folded map[string][]int }
+
+// NewIndex indexes columns by name.
+func NewIndex(columns []Column) Index {
+	x := Index{map[string][]int{}, map[string][]int{}}
+	for i, c := range columns {
+		exact, folded := strings.TrimSpace(c.Name), FoldName(c.Name)
+		x.exact[exact] = append(x.exact[exact], i)
+		if folded != "" {
+			x.folded[folded] = append(x.folded[folded], i)
+		}
+	}
+	return x
+}
+
+// Find is as the function Find.
+func (x Index) Find(name string) []int {
+	if found := x.exact[strings.TrimSpace(name)]; found != nil {
+		return found
+	}
+	return x.folded[FoldName(name)]
+}
+
+// Names returns the names of columns. It is never nil.
+func Names(columns []Column) []string {
+	names := make([]string, len(columns))
+	for i, c := range columns {
+		names[i] = c.Name
+	}
+	return names
+}
