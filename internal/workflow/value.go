@@ -111,8 +111,18 @@ func Round(f float64) float64 {
 	if a < 1e15 && f == float64(int64(f)) {
 		return f + 0
 	}
-	if a < 1e9 && math.Round(f*1e6)/1e6 == f {
-		return f // already the nearest float to a short decimal
+	if a >= 1e-6 && a < 1e14 {
+		// Scale to 15 whole digits. The power of ten is exact, and the fused
+		// multiply gives the product's rounding error, so this is exact too.
+		_, exponent := math.Frexp(a)
+		scale := math.Pow10(digits - 1 - int(math.Floor(float64(exponent-1)*math.Ln2/math.Ln10)))
+		if a*scale >= 1e15 {
+			scale /= 10
+		}
+		n := math.RoundToEven(float64(a * scale))
+		if rest := math.FMA(a, scale, -n); math.Abs(rest) < 0.49 {
+			return math.Copysign(n/scale, f)
+		}
 	}
 	var buf [32]byte
 	r, err := strconv.ParseFloat(string(strconv.AppendFloat(buf[:0], f, 'e', digits-1, 64)), 64)

@@ -1,0 +1,150 @@
+package spec
+
+import (
+	"fmt"
+	"strings"
+
+	"go.yaml.in/yaml/v4"
+
+	"github.com/scrim/scrim/internal/workflow"
+)
+
+// maxCost keeps the sum of a million items' costs exact.
+const maxCost = 1e9
+
+// declare returns the item of that name, adding it on first sight.
+func (l *loader) declare(name string, n *yaml.Node) int {
+	it, ok := l.items[name]
+	if !ok {
+		it = len(l.w.Items)
+		l.items[name] = it
+		l.w.Items = append(l.w.Items, workflow.Item{Name: name, Column: name, Cost: workflow.Unit, Place: l.at(n)})
+	}
+	return it
+}
+
+func (l *loader) item(e entry) {
+	name, ok := l.name(e.key, "an item's name")
+	if !ok {
+		return
+	}
+	if _, twice := l.items[name]; twice {
+		l.fail(e.key, "data has %q twice", name).Hint("remove or rename one of them")
+		return
+	}
+	it := l.declare(name, e.key)
+	item := &l.w.Items[it]
+	before := len(l.problems)
+	f := l.fields(e.value, fmt.Sprintf("item %q", name), "values", "range", "step", "nullable", "size", "cost", "show", "column")
+	l.domain(item, e.key, f)
+	if len(l.problems) > before {
+		if l.unsure == nil {
+			l.unsure = map[int]bool{}
+		}
+		l.unsure[it] = true
+	}
+	if n := f["cost"]; n != nil {
+		cost, ok := l.number(n, "cost")
+		if ok && (cost < 0 || cost > maxCost) {
+			l.fail(n, "cost must be from 0 to 1,000,000,000").Hint("to keep an item visible at any price, write show: always")
+		}
+		item.Cost = workflow.CostOf(cost)
+	}
+	if n := f["show"]; n != nil {
+		item.Show = []workflow.Show{workflow.Either, workflow.Always, workflow.Never}[1+l.word(n, "show", "always", "never")]
+	}
+	if n := f["column"]; n != nil {
+		if column, ok := l.text(n, "column"); ok {
+			item.Column = column
+		}
+	}
+}
+
+func (l *loader) domain(item *workflow.Item, key *yaml.Node, f map[string]*yaml.Node) {
+	var given []string
+	for _, kind := range []string{"values", "range", "size"} {
+		if f[kind] != nil {
+			given = append(given, kind)
+		}
+	}
+	switch {
+	case len(given) > 1:
+		l.fail(key, "item %q has %s", item.Name, strings.Join(given, " and ")).Hint("give its domain in one way only")
+	case f["nullable"] != nil && f["range"] == nil:
+		l.fail(f["nullable"], "item %q has nullable but no range", item.Name).Hint("in values, list null for an empty cell")
+	case f["step"] != nil && (f["values"] != nil || f["size"] != nil):
+		l.fail(f["step"], "item %q has step and %s", item.Name, given[0]).Hint("step goes with range: [low, high]")
+	case f["values"] != nil:
+		item.Domain = l.values(item, f["values"])
+	case f["size"] != nil && strings.EqualFold(f["size"].Value, "unbounded"):
+		item.Domain = workflow.Sized(workflow.Many)
+	case f["size"] != nil:
+		item.Domain = workflow.Sized(l.count(f["size"], "size"))
+	case f["range"] != nil || f["step"] != nil:
+		l.grid(item, key, f)
+	}
+}
+
+func (l *loader) values(item *workflow.Item, n *yaml.Node) *workflow.Domain {
+	if n.Kind != yaml.SequenceNode || len(n.Content) == 0 {
+		l.fail(n, "the values of %q must be a list of one or more", item.Name).Hint("write values: [a, b, c]")
+		return nil
+	}
+	values := make([]workflow.Value, 0, len(n.Content))
+	positions := make(map[workflow.Value]int, len(n.Content))
+	for i, entry := range n.Content {
+		v, ok := l.value(entry, "each of values")
+		if first, twice := positions[v]; ok && twice {
+			l.fail(entry, "values %d and %d of %q are the same value", first+1, i+1, item.Name).
+				Hint("list it once, as each counts towards Γ; 1.0 is 1, and TRUE is true")
+		} else if ok {
+			positions[v], values = i, append(values, v)
+		}
+	}
+	if len(values) == 0 {
+		return nil
+	}
+	return workflow.List(values)
+}
+
+// grid reads range and step. A step alone only rounds what a function computes.
+func (l *loader) grid(item *workflow.Item, key *yaml.Node, f map[string]*yaml.Node) {
+	low, high, step := 0.0, 0.0, 1.0
+	before := len(l.problems)
+	if n := f["step"]; n != nil {
+		step, _ = l.number(n, "step")
+	}
+	bounds := f["range"]
+	if bounds != nil {
+		if bounds.Kind != yaml.SequenceNode || len(bounds.Content) != 2 {
+			l.fail(bounds, "the range of %q must be two numbers", item.Name).Hint("write range: [low, high], with a point for decimals")
+			return
+		}
+		low, _ = l.number(bounds.Content[0], "the start of a range")
+		high, _ = l.number(bounds.Content[1], "the end of a range")
+	}
+	nullable := f["nullable"] != nil && l.flag(f["nullable"], "nullable")
+	if len(l.problems) > before {
+		return
+	}
+	var err error
+	if item.Grid, err = workflow.NewGrid(low, step); err == nil && bounds != nil {
+		item.Domain, err = workflow.Range(item.Grid, high, nullable)
+	}
+	if err != nil {
+		l.fail(key, "the range of %q cannot be used: %v", item.Name, err).Hint("write it like range: [0, 30], step: 0.01, or give only its size")
+	}
+}
+
+// checkColumns refuses two names for one column: showing one would show the other.
+func (l *loader) checkColumns() {
+	owners := make(map[string]int, len(l.w.Items))
+	for it := range l.w.Items {
+		item := &l.w.Items[it]
+		if first, taken := owners[item.Column]; taken {
+			l.problems.Add(item.Place.Errorf("items %q and %q are both column %q", l.w.Items[first].Name, item.Name, item.Column).
+				Hint("use one item for a column; any number of steps may read it"))
+		}
+		owners[item.Column] = it
+	}
+}

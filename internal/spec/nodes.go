@@ -1,0 +1,154 @@
+package spec
+
+import (
+	"math"
+	"slices"
+	"strings"
+	"unicode"
+
+	"go.yaml.in/yaml/v4"
+
+	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/workflow"
+)
+
+func (l *loader) at(n *yaml.Node) fault.Place { return fault.Place{File: l.path, Line: n.Line} }
+
+// fail records a problem at n, and returns it to be given a hint.
+func (l *loader) fail(n *yaml.Node, format string, args ...any) *fault.Error {
+	e := l.at(n).Errorf(format, args...)
+	l.problems.Add(e)
+	return e
+}
+
+func isNull(n *yaml.Node) bool { return n.Kind == yaml.ScalarNode && n.ShortTag() == "!!null" }
+
+// oneOrMore lets a single value stand for a list of one.
+func oneOrMore(n *yaml.Node) []*yaml.Node {
+	switch {
+	case n.Kind == yaml.SequenceNode:
+		return n.Content
+	case isNull(n):
+		return nil
+	}
+	return []*yaml.Node{n}
+}
+
+type entry struct{ key, value *yaml.Node }
+
+// entries returns a mapping's pairs, those merged in by << included.
+func (l *loader) entries(n *yaml.Node, what string) []entry {
+	if n.Kind != yaml.MappingNode {
+		if !isNull(n) {
+			l.fail(n, "%s must be a mapping", what).Hint("write key: value pairs, one to a line or in { }")
+		}
+		return nil
+	}
+	own := make([]entry, 0, len(n.Content)/2)
+	var merged []entry
+	lines := map[string]int{}
+	for i := 0; i+1 < len(n.Content); i += 2 {
+		key, value := n.Content[i], n.Content[i+1]
+		switch first, twice := lines[key.Value]; {
+		case key.Kind != yaml.ScalarNode:
+			l.fail(key, "a key of %s is not plain text", what).Hint("write name: value")
+		case key.Value == "<<" && key.Style == 0:
+			for _, from := range oneOrMore(value) {
+				merged = append(merged, l.entries(from, "what << merges")...)
+			}
+		case twice:
+			l.fail(key, "%s has %q twice, here and on line %d", what, key.Value, first).Hint("remove or rename one of them")
+		default:
+			lines[key.Value], own = key.Line, append(own, entry{key, value})
+		}
+	}
+	for _, e := range merged {
+		if _, given := lines[e.key.Value]; !given {
+			lines[e.key.Value], own = e.key.Line, append(own, e)
+		}
+	}
+	return own
+}
+
+// fields returns a mapping whose keys must be among known, or nil if n is no mapping.
+func (l *loader) fields(n *yaml.Node, what string, known ...string) map[string]*yaml.Node {
+	entries := l.entries(n, what)
+	if n.Kind != yaml.MappingNode && !isNull(n) {
+		return nil
+	}
+	fields := make(map[string]*yaml.Node, len(entries))
+	for _, e := range entries {
+		switch key := strings.ToLower(e.key.Value); {
+		case !slices.Contains(known, key):
+			l.fail(e.key, "%s has an unknown key %q", what, e.key.Value).Hint("%s", fault.Suggest(key, known))
+		case fields[key] != nil:
+			l.fail(e.key, "%s has %q twice", what, key).Hint("remove one of them")
+		default:
+			fields[key] = e.value
+		}
+	}
+	return fields
+}
+
+func (l *loader) text(n *yaml.Node, what string) (string, bool) {
+	if n.Kind != yaml.ScalarNode || strings.TrimSpace(n.Value) == "" {
+		l.fail(n, "%s must be text", what).Hint("write one value, in quotes if it has brackets or a colon")
+		return "", false
+	}
+	return strings.TrimSpace(n.Value), true
+}
+
+// name reads the name of an item or a step. Names are typed in lists on the
+// command line and printed on terminals, hence what they may not hold.
+func (l *loader) name(n *yaml.Node, what string) (string, bool) {
+	name, ok := l.text(n, what)
+	if ok && strings.ContainsFunc(name, func(r rune) bool { return r == ',' || unicode.IsControl(r) }) {
+		l.fail(n, "%s, %q, has a comma or a control character", what, name).Hint("choose a plainer name; an item's column: can hold any header")
+		return "", false
+	}
+	return name, ok
+}
+
+// word reads one of a few words, in any letter case, and returns its position or -1.
+func (l *loader) word(n *yaml.Node, what string, words ...string) int {
+	i := slices.Index(words, strings.ToLower(strings.TrimSpace(n.Value)))
+	if i < 0 {
+		l.fail(n, "%s must be %s", what, strings.Join(words, " or ")).Hint("write %s: %s", what, words[0])
+	}
+	return i
+}
+
+func (l *loader) flag(n *yaml.Node, what string) bool { return l.word(n, what, "true", "false") == 0 }
+
+func (l *loader) value(n *yaml.Node, what string) (workflow.Value, bool) {
+	switch {
+	case n.Kind != yaml.ScalarNode:
+		l.fail(n, "%s must be a single value", what).Hint("put quotes around text that has brackets or a colon")
+		return workflow.Value{}, false
+	case isNull(n):
+		return workflow.Value{}, true
+	}
+	return workflow.Parse(n.Value), true
+}
+
+func (l *loader) number(n *yaml.Node, what string) (float64, bool) {
+	v := workflow.Parse(strings.ReplaceAll(n.Value, "_", ""))
+	if n.Kind != yaml.ScalarNode || v.Kind() != workflow.Number {
+		l.fail(n, "%s must be a number", what).Hint("write it like 1000 or 0.25, with at most 15 digits")
+		return 0, false
+	}
+	return v.Float(), true
+}
+
+// count reads a whole number from 1 to workflow.Many. After a problem it returns 1.
+func (l *loader) count(n *yaml.Node, what string) workflow.Count {
+	f, ok := l.number(n, what)
+	if !ok {
+		return 1
+	}
+	if f < 1 || f > float64(workflow.Many) || f != math.Trunc(f) {
+		l.fail(n, "%s must be a whole number from 1 to 10^15", what).Hint("write, say, %s: 10", what)
+		return 1
+	}
+	return workflow.Count(f)
+}

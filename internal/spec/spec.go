@@ -1,0 +1,137 @@
+// Package spec reads a workflow file into the model. It reports all of a file's
+// problems at once, each with its line and a remedy.
+package spec
+
+import (
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"go.yaml.in/yaml/v4"
+
+	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/workflow"
+)
+
+// version is the format that this program reads. A file that names none has it.
+const version = 1
+
+// maxFile is the largest workflow file, in bytes.
+const maxFile = 64 << 20
+
+// Options changes how a file is read.
+type Options struct {
+	Gamma workflow.Count // if above zero, replaces the file's default
+	// ReadTable reads a lookup table's file, and returns the named columns of
+	// each row, with the row's line. Each column may go by any of several names.
+	ReadTable func(path string, columns [][]string) (rows [][]workflow.Value, lines []int, err error)
+}
+
+// Load reads the workflow file at path.
+func Load(path string, o Options) (*workflow.Workflow, error) {
+	data, err := readAll(path)
+	if err != nil {
+		if e, ok := errors.AsType[*fs.PathError](err); ok {
+			err = e.Err
+		}
+		return nil, fault.Place{File: path}.Errorf("cannot read the workflow file: %v", err).
+			Hint("give the path of a workflow file; scrim init drafts one from your runs")
+	}
+	return Parse(path, data, o)
+}
+
+func readAll(path string) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	return io.ReadAll(io.LimitReader(f, maxFile+1))
+}
+
+// Parse reads a workflow file's content. Paths in it are relative to path's folder.
+func Parse(path string, data []byte, o Options) (*workflow.Workflow, error) {
+	l := &loader{path: path, options: o, items: map[string]int{}, w: &workflow.Workflow{Files: []string{path}}}
+	root, err := l.document(data)
+	if err != nil {
+		return nil, err
+	}
+	l.top(root)
+	if len(l.w.Steps) > 0 {
+		l.problems = append(l.problems, l.w.Link()...)
+	}
+	if err := l.problems.Err(); err != nil {
+		return nil, err
+	}
+	return l.w, nil
+}
+
+type loader struct {
+	path     string
+	options  Options
+	w        *workflow.Workflow
+	items    map[string]int
+	problems fault.List
+	// unsure has the items whose domain could not be read. Functions of them are
+	// not checked, as that would only repeat the problem in other words.
+	unsure map[int]bool
+}
+
+func (l *loader) top(root *yaml.Node) {
+	f := l.fields(root, "the workflow file", "version", "name", "runs", "gamma", "data", "steps")
+	if f == nil {
+		return
+	}
+	if n := f["version"]; n != nil && workflow.Parse(n.Value) != workflow.Num(version) {
+		l.problems = nil // a later version may well have other keys
+		l.fail(n, "this program reads version %d of the workflow file, not %q", version, n.Value).Hint("write version: %d, or upgrade scrim", version)
+		return
+	}
+	l.w.Name = strings.TrimSuffix(filepath.Base(l.path), filepath.Ext(l.path))
+	if n := f["name"]; n != nil {
+		l.w.Name, _ = l.text(n, "name")
+	}
+	if n := f["runs"]; n != nil {
+		l.runs(n)
+	}
+	gamma := l.options.Gamma
+	if n := f["gamma"]; n != nil {
+		if own := l.count(n, "gamma"); gamma == 0 {
+			gamma = own
+		}
+	}
+	if n := f["data"]; n != nil {
+		for _, e := range l.entries(n, "data") {
+			l.item(e)
+		}
+	}
+	if f["steps"] == nil {
+		l.fail(root, "the workflow has no steps").Hint("add steps:, each with its visibility, inputs and outputs")
+		return
+	}
+	l.steps(f["steps"], gamma)
+	l.checkColumns()
+}
+
+func (l *loader) runs(n *yaml.Node) {
+	for _, entry := range oneOrMore(n) {
+		if location, ok := l.text(entry, "runs"); ok {
+			l.w.Runs = append(l.w.Runs, l.locate(location))
+		}
+	}
+}
+
+// locate resolves a location against the workflow file's folder.
+func (l *loader) locate(location string) string {
+	if location == "-" || strings.Contains(location, "://") || filepath.IsAbs(location) {
+		return location
+	}
+	path := filepath.Join(filepath.Dir(l.path), location)
+	if _, err := os.Stat(path); err != nil && strings.Contains(location, `\`) {
+		return filepath.Join(filepath.Dir(l.path), strings.ReplaceAll(location, `\`, "/")) // written on Windows
+	}
+	return path
+}

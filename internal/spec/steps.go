@@ -1,0 +1,115 @@
+package spec
+
+import (
+	"fmt"
+	"slices"
+
+	"go.yaml.in/yaml/v4"
+
+	"github.com/scrim/scrim/internal/workflow"
+)
+
+func (l *loader) steps(n *yaml.Node, gamma workflow.Count) {
+	entries := l.entries(n, "steps")
+	l.w.Steps = make([]workflow.Step, 0, len(entries))
+	names := make(map[string]bool, len(entries))
+	public := 0
+	for _, e := range entries {
+		name, ok := l.name(e.key, "a step's name")
+		if !ok {
+			continue
+		}
+		if names[name] {
+			l.fail(e.key, "steps has %q twice", name).Hint("remove or rename one of them")
+		}
+		names[name] = true
+		f := l.fields(e.value, fmt.Sprintf("step %q", name),
+			"visibility", "inputs", "outputs", "gamma", "expr", "table", "depends", "function", "scatter")
+		if f == nil {
+			continue
+		}
+		step := workflow.Step{Name: name, Place: l.at(e.key)}
+		if l.visibility(&step, e.key, f, gamma) {
+			public++
+		}
+		l.wiring(&step, e.key, f)
+		l.w.Steps = append(l.w.Steps, step)
+	}
+	if public == len(entries) && (n.Kind == yaml.MappingNode || isNull(n)) {
+		l.fail(n, "no step is private, so there is nothing to protect").Hint("write visibility: private on each proprietary step")
+	}
+}
+
+// visibility reads whether a step is private, and its Γ. It reports whether the
+// step is known to be public.
+func (l *loader) visibility(step *workflow.Step, key *yaml.Node, f map[string]*yaml.Node, gamma workflow.Count) bool {
+	if f["visibility"] == nil {
+		l.fail(key, "step %q has no visibility", step.Name).Hint("add visibility: private if it is proprietary, or visibility: public if anyone may know what it computes")
+		return false
+	}
+	word := l.word(f["visibility"], "visibility", "private", "public")
+	step.Private = word == 0
+	switch own := f["gamma"]; {
+	case word < 0:
+	case !step.Private && own != nil:
+		l.fail(own, "step %q is public but has a gamma", step.Name).Hint("make it private if it must be protected, or remove gamma")
+	case own != nil:
+		step.Gamma, step.OwnGamma = l.count(own, "gamma"), true
+	case step.Private && gamma == 0:
+		l.fail(key, "private step %q has no gamma", step.Name).
+			Hint("say how many outputs must stay possible for each input: add gamma: to the step or to the top of the file, or pass --gamma")
+	case step.Private:
+		step.Gamma = gamma
+	}
+	return word == 1
+}
+
+func (l *loader) wiring(step *workflow.Step, key *yaml.Node, f map[string]*yaml.Node) {
+	before := len(l.problems)
+	// A forgotten input would hide a path by which a secret leaks.
+	if n := f["inputs"]; n == nil || isNull(n) {
+		l.fail(key, "step %q has no inputs", step.Name).Hint("add inputs: [a, b], or inputs: [] if it reads nothing")
+	} else {
+		step.Inputs = l.ports(f["inputs"], step.Name, "inputs")
+	}
+	switch n := f["outputs"]; {
+	case n == nil || isNull(n):
+		l.fail(key, "step %q has no outputs", step.Name).Hint("add outputs: [a, b]")
+	case len(oneOrMore(n)) == 0 && step.Gamma > 1:
+		l.fail(key, "private step %q has no outputs to protect", step.Name).Hint("add outputs: [a, b], or write gamma: 1 if it really has none")
+	default:
+		step.Outputs = l.ports(n, step.Name, "outputs")
+	}
+	if len(l.problems) == before {
+		l.function(step, key, f)
+	}
+	if slices.ContainsFunc(step.Items(), func(it int) bool { return l.unsure[it] }) {
+		step.Formulas, step.Table = nil, nil
+	}
+	if n := f["function"]; n != nil {
+		step.Function, _ = l.name(n, "function")
+	}
+	if n := f["scatter"]; n != nil {
+		if step.Scatter = l.flag(n, "scatter"); step.Scatter && step.Known() {
+			l.fail(n, "step %q is scattered over a list, and has an expression or a table", step.Name).Hint("use depends, or nothing, for a scattered step")
+		}
+	}
+}
+
+func (l *loader) ports(n *yaml.Node, step, side string) []int {
+	entries := oneOrMore(n)
+	items := make([]int, 0, len(entries))
+	seen := map[int]bool{}
+	for _, entry := range entries {
+		name, ok := l.name(entry, "an item's name")
+		if !ok {
+			continue
+		}
+		if it := l.declare(name, entry); seen[it] {
+			l.fail(entry, "step %q has %q twice in its %s", step, name, side).Hint("list it once")
+		} else {
+			seen[it], items = true, append(items, it)
+		}
+	}
+	return items
+}
