@@ -1,10 +1,10 @@
 package solve
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
-	"math/bits"
 	"slices"
 )
 
@@ -12,128 +12,109 @@ import (
 var ErrInfeasible = errors.New("a demand fails even with everything chosen")
 
 // Minimize finds the cheapest choice that is closed under the implications and
-// meets every demand. start is nil or a feasible choice to improve on.
+// meets every demand. start is nil or a feasible choice; the result costs no
+// more than it. The costs must add up to less than 2^62.
 //
-// When ctx ends, Minimize returns the best choice so far and a true lower
-// bound. The only error is ErrInfeasible.
+// When ctx ends, or has ended, Minimize returns its best choice and a true lower
+// bound. A call that finishes always gives the same choice. The only error is
+// ErrInfeasible.
 func Minimize(ctx context.Context, p *Problem, start []bool) (Result, error) {
-	n := len(p.Cost)
-	s := &search{p: p, out: make([][]Var, n), in: make([][]Var, n), chosen: make([]bool, n), allowed: slices.Repeat([]bool{true}, n)}
-	for _, a := range p.Implies {
-		s.out[a.From] = append(s.out[a.From], a.To)
-		s.in[a.To] = append(s.in[a.To], a.From)
-	}
-	if s.unmet(s.allowed) != nil {
-		return Result{}, ErrInfeasible
-	}
-	best := Result{Chosen: slices.Clone(s.allowed)}
-	if start != nil {
-		best.Chosen = slices.Clone(start)
-	}
-	for v, c := range best.Chosen {
-		if c {
-			best.Cost += p.Cost[v]
+	return minimize(ctx, p, start, limits{cells: 512, options: 1024, entries: 4 << 20, patience: 1 << 21})
+}
+
+// limits say when one method gives way to another. They never change the cost
+// of a finished call.
+type limits struct {
+	cells    int // of elimination's tables, for each node
+	options  int // that one demand lists
+	entries  int // of a first model
+	patience int // the work before local search has its first turn
+}
+
+func minimize(ctx context.Context, p *Problem, start []bool, lim limits) (Result, error) {
+	for i := range p.Demands {
+		if !p.Demands[i].met(everything) {
+			return Result{}, ErrInfeasible
 		}
 	}
-	type branch struct {
-		v    Var
-		mark int
+	dv := divide(p)
+	if len(start) == len(p.Cost) {
+		dv.begin(start)
 	}
-	var open []branch
-	for ctx.Err() == nil {
-		if s.cost < best.Cost && s.unmet(s.allowed) == nil {
-			if d := s.unmet(s.chosen); d != nil {
-				v := s.freeLeaf(&d.Term)
-				open = append(open, branch{v, len(s.trail)})
-				s.fix(v, true)
-				continue
-			}
-			best.Chosen, best.Cost = slices.Clone(s.chosen), s.cost
+	e := &effort{ctx: ctx, stopAt: math.MaxInt}
+	var hard []*graph
+	for _, g := range dv.parts {
+		// A graph whose variables are each in many demands is seldom narrow.
+		if ctx.Err() != nil || g.leaves() > 8*len(g.cost) || !g.eliminate(ctx, lim.cells) {
+			g.offer(g.greedy(&e.knapsack))
+			hard = append(hard, g)
 		}
-		if len(open) == 0 {
-			best.Bound = best.Cost
+	}
+	// A graph outlasts a round only if its model was cut short, to save memory.
+	for budget := lim.entries; len(hard) > 0 && ctx.Err() == nil; budget *= 4 {
+		searchAll(hard, budget, lim, e)
+		hard = slices.DeleteFunc(hard, func(g *graph) bool { return g.lower == g.upper })
+	}
+	return dv.result(p), nil
+}
+
+// searchAll solves a model of each graph, and records the results in the graphs.
+func searchAll(graphs []*graph, budget int, lim limits, e *effort) {
+	type job struct {
+		*flat
+		*reduction
+		pieces []*piece
+	}
+	var jobs []job
+	var all []*piece
+	for _, g := range graphs {
+		f := flatten(e.ctx, g, budget, lim)
+		if f == nil {
 			break
 		}
-		b := open[len(open)-1]
-		open = open[:len(open)-1]
-		s.undo(b.mark)
-		s.fix(b.v, false)
-	}
-	return best, nil
-}
-
-type search struct {
-	p               *Problem
-	out, in         [][]Var
-	chosen, allowed []bool
-	trail           []Var
-	cost            int64
-}
-
-func (s *search) free(v Var) bool { return s.allowed[v] && !s.chosen[v] }
-
-func (s *search) fix(v Var, on bool) {
-	for stack := []Var{v}; len(stack) > 0; {
-		v, stack = stack[len(stack)-1], stack[:len(stack)-1]
-		if !s.free(v) {
-			continue
+		dec := f.m.noDecisions()
+		for v, forced := range f.forced {
+			if forced {
+				dec.item[v] = paid
+			}
 		}
-		s.trail = append(s.trail, v)
-		s.chosen[v], s.allowed[v] = on, on
-		if on {
-			s.cost += s.p.Cost[v]
-			stack = append(stack, s.out[v]...)
-		} else {
-			stack = append(stack, s.in[v]...)
+		j := job{flat: f, reduction: f.m.reduce(dec)}
+		known := make([][]bool, len(j.parts))
+		for i, m := range j.parts {
+			known[i] = make([]bool, len(m.cost))
+		}
+		for v, at := range j.place {
+			if at.part >= 0 && g.best[v] {
+				known[at.part][at.item] = true
+			}
+		}
+		for i, m := range j.parts {
+			j.pieces = append(j.pieces, newPiece(m, known[i], e))
+		}
+		jobs, all = append(jobs, j), append(all, j.pieces...)
+	}
+
+	// Every piece gets a bound before any is searched, and small ones go first.
+	slices.SortStableFunc(all, func(a, b *piece) int { return cmp.Compare(a.m.size(), b.m.size()) })
+	for _, p := range all {
+		if !e.spend(0) {
+			p.step()
 		}
 	}
-}
+	e.between = takeTurns(all, lim.patience, e)
+	for _, p := range all {
+		p.done = p.run()
+	}
+	e.between = nil
 
-func (s *search) undo(mark int) {
-	for _, v := range s.trail[mark:] {
-		if s.chosen[v] {
-			s.cost -= s.p.Cost[v]
+	for _, j := range jobs {
+		lower := j.paid
+		var solutions [][]bool
+		for _, p := range j.pieces {
+			lower += p.lower()
+			solutions = append(solutions, p.best)
 		}
-		s.chosen[v], s.allowed[v] = false, true
+		j.g.offer(j.choice(lift(j.place, solutions), &e.knapsack))
+		j.g.lower = max(j.g.lower, lower)
 	}
-	s.trail = s.trail[:mark]
-}
-
-func (s *search) unmet(chosen []bool) *Demand {
-	for i := range s.p.Demands {
-		if d := &s.p.Demands[i]; value(&d.Term, chosen) < d.AtLeast {
-			return d
-		}
-	}
-	return nil
-}
-
-func (s *search) freeLeaf(t *Term) Var {
-	if t.Op == Leaf && s.free(t.Var) {
-		return t.Var
-	}
-	for i := range t.Terms {
-		if v := s.freeLeaf(&t.Terms[i]); v >= 0 {
-			return v
-		}
-	}
-	return -1
-}
-
-func value(t *Term, chosen []bool) uint64 {
-	if t.Op == Leaf && chosen[t.Var] {
-		return t.Gain
-	}
-	x := uint64(1)
-	for i := range t.Terms {
-		y := value(&t.Terms[i], chosen)
-		if t.Op == Max {
-			x = max(x, y)
-		} else if hi, lo := bits.Mul64(x, y); hi == 0 {
-			x = lo
-		} else {
-			x = math.MaxUint64
-		}
-	}
-	return x
 }

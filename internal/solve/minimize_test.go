@@ -3,8 +3,10 @@ package solve
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math/big"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
@@ -123,21 +125,124 @@ func checkResult(t *testing.T, name any, p *Problem, got Result, least int64) {
 	}
 }
 
+// methods has limits that send small problems down each path of the optimiser.
+var methods = map[string]limits{
+	"elimination": {cells: 1 << 12, options: 1024, entries: 1 << 20, patience: 1 << 20},
+	"listed":      {options: 1024, entries: 1 << 20, patience: 1 << 40},
+	"wide":        {options: -1 << 20, entries: 1 << 20, patience: 1 << 40},
+	"mixed":       {entries: 1 << 20},
+	"cut short":   {options: 4, entries: 1, patience: 1 << 40},
+}
+
 func TestAgainstBruteForce(t *testing.T) {
 	for seed := range uint64(3000) {
 		r := rand.New(rand.NewPCG(seed, 1))
 		p := randomProblem(r, 2+r.IntN(10), r.IntN(8))
 		least := bruteForce(p)
-		got, err := Minimize(context.Background(), p, nil)
-		if least < 0 {
-			if !errors.Is(err, ErrInfeasible) {
-				t.Fatalf("seed %d: got %v, want ErrInfeasible", seed, err)
+		for method, lim := range methods {
+			name := fmt.Sprintf("seed %d, %s", seed, method)
+			got, err := minimize(context.Background(), p, nil, lim)
+			if least < 0 {
+				if !errors.Is(err, ErrInfeasible) {
+					t.Fatalf("%s: got %v, want ErrInfeasible", name, err)
+				}
+				continue
 			}
-			continue
+			if err != nil || got.Bound != got.Cost {
+				t.Fatalf("%s: not proved: %+v, %v", name, got, err)
+			}
+			checkResult(t, name, p, got, least)
 		}
-		if err != nil || got.Bound != got.Cost {
-			t.Fatalf("seed %d: not proved: %+v, %v", seed, got, err)
+	}
+}
+
+// countdown is a context that ends after it has been asked a number of times.
+type countdown struct {
+	context.Context
+	left int
+}
+
+func (c *countdown) Err() error {
+	if c.left--; c.left < 0 {
+		return context.Canceled
+	}
+	return nil
+}
+
+// searchable returns a problem that needs branching, but not for long.
+func searchable(r *rand.Rand) *Problem {
+	var p *Problem
+	switch r.IntN(4) {
+	case 0:
+		p = hittingSet(r, 18, 50, 4, 1+r.Int64N(4))
+	case 1:
+		p = circuit{layers: 2, width: 20, fanIn: 3, demands: 6, outputs: 5, most: 3, gains: []uint64{2, 3, 5}}.problem(r)
+	case 2:
+		// Two blocks that fall apart once the demand between them is decided.
+		p = hittingSet(r, 12, 25, 3, 2)
+		other := hittingSet(r, 12, 25, 3, 2)
+		p.Cost = append(p.Cost, other.Cost...)
+		for _, d := range other.Demands {
+			p.Demands = append(p.Demands, Demand{2, d.Term.rename(func(v Var) Var { return v + 12 })})
 		}
-		checkResult(t, seed, p, got, least)
+		p.Demands = append(p.Demands, Demand{2, Term{Op: Max, Terms: []Term{{Var: 0, Gain: 2}, {Var: 12, Gain: 2}}}})
+	default:
+		p = withChain(r, circuit{layers: 3, width: 12, fanIn: 2, demands: 6, outputs: 4, most: 2}.problem(r), 150)
+	}
+	if scale := []int64{1, 1e6, 1e15}[r.IntN(3)]; scale > 1 {
+		for v := range p.Cost {
+			p.Cost[v] = p.Cost[v]*scale + r.Int64N(2)
+		}
+	}
+	return p
+}
+
+// Elimination shares no code with the bounds and the search, so it can judge
+// them on problems too large for brute force.
+func TestMethodsAgreeAndStopWithTrueBounds(t *testing.T) {
+	unproved := 0
+	for seed := range uint64(100) {
+		r := rand.New(rand.NewPCG(seed, 2))
+		p := searchable(r)
+		want, _ := minimize(context.Background(), p, nil, methods["elimination"])
+		for method, lim := range methods {
+			for asks := 0; ; asks += 1 + asks*3/2 {
+				name := fmt.Sprintf("seed %d, %s, %d asks", seed, method, asks)
+				ctx := &countdown{context.Background(), asks}
+				got, err := minimize(ctx, p, nil, lim)
+				if err != nil {
+					t.Fatalf("%s: %v", name, err)
+				}
+				checkResult(t, name, p, got, want.Cost)
+				if got.Bound == got.Cost {
+					break
+				}
+				if unproved++; ctx.left >= 0 {
+					t.Fatalf("%s: stopped early at %d, with bound %d", name, got.Cost, got.Bound)
+				}
+			}
+		}
+	}
+	if unproved < 1000 {
+		t.Errorf("only %d calls were stopped before their proof", unproved)
+	}
+}
+
+func TestStartAndRepeatability(t *testing.T) {
+	ended, cancel := context.WithCancel(context.Background())
+	cancel()
+	for seed := range uint64(100) {
+		p := searchable(rand.New(rand.NewPCG(seed, 3)))
+		first, _ := Minimize(context.Background(), p, nil)
+		if again, _ := Minimize(context.Background(), p, nil); !slices.Equal(again.Chosen, first.Chosen) {
+			t.Fatalf("seed %d: two calls chose differently", seed)
+		}
+		got, _ := Minimize(ended, p, first.Chosen)
+		checkResult(t, seed, p, got, first.Cost)
+		if got.Cost != first.Cost {
+			t.Fatalf("seed %d: got cost %d from a start of %d", seed, got.Cost, first.Cost)
+		}
+		got, _ = Minimize(ended, p, make([]bool, len(p.Cost)))
+		checkResult(t, fmt.Sprint(seed, " with an infeasible start"), p, got, first.Cost)
 	}
 }
