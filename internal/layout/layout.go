@@ -58,11 +58,16 @@ type Drawing struct {
 // Arrange lays a graph out in whichever direction shows it larger in a frame
 // of the given size. It fails if the graph has a cycle.
 func Arrange(nodes []Node, edges []Edge, frame Size) (*Drawing, error) {
-	g, err := newGrid(nodes, edges)
+	for _, e := range edges {
+		if min(e.From, e.To) < 0 || max(e.From, e.To) >= len(nodes) {
+			return nil, fmt.Errorf("edge %d → %d names a node that does not exist", e.From, e.To)
+		}
+	}
+	parts, err := split(nodes, edges)
 	if err != nil {
 		return nil, err
 	}
-	down, right := g.draw(Down), g.draw(Right)
+	down, right := drawParts(parts, Down, frame), drawParts(parts, Right, frame)
 	if overflow(right.Size, frame) < overflow(down.Size, frame) {
 		return right, nil
 	}
@@ -88,11 +93,6 @@ type grid struct {
 }
 
 func newGrid(nodes []Node, edges []Edge) (*grid, error) {
-	for _, e := range edges {
-		if min(e.From, e.To) < 0 || max(e.From, e.To) >= len(nodes) {
-			return nil, fmt.Errorf("edge %d → %d names a node that does not exist", e.From, e.To)
-		}
-	}
 	layer, ok := assignLayers(len(nodes), edges)
 	if !ok {
 		return nil, errors.New("the graph has a cycle")

@@ -57,12 +57,13 @@ func TestNoBoxOverlapsAndNoEdgeCrossesABox(t *testing.T) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			r := rand.New(rand.NewPCG(seed, 1))
 			nodes, edges := randomGraph(r, 1+r.IntN(70))
-			g, err := newGrid(nodes, edges)
+			parts, err := split(nodes, edges)
 			if err != nil {
 				t.Fatal(err)
 			}
-			checkGeometry(t, g.draw(Down), nodes, edges)
-			checkGeometry(t, g.draw(Right), nodes, edges)
+			for _, dir := range []Direction{Down, Right} {
+				checkGeometry(t, drawParts(parts, dir, Size{800, 600}), nodes, edges)
+			}
 		})
 	}
 }

@@ -54,12 +54,9 @@ func (g *grid) number(slots []int) {
 }
 
 // startOrder fills the layers depth first, which draws a tree without
-// crossings and keeps unconnected parts apart. Lone nodes come last.
+// crossings. Lone nodes come last.
 func (g *grid) startOrder(backwards bool) {
-	g.layers = nil
-	if len(g.layer) > 0 {
-		g.layers = make([][]int, slices.Max(g.layer)+1)
-	}
+	g.layers = make([][]int, slices.Max(g.layer)+1)
 	first, second := g.next, g.prev
 	if backwards {
 		first, second = second, first

@@ -57,9 +57,6 @@ type sheet struct {
 
 func (g *grid) draw(dir Direction) *Drawing {
 	d := &Drawing{Direction: dir}
-	if len(g.nodes) == 0 {
-		return d
-	}
 	s := sheet{grid: g, size: make([]Size, len(g.layer))}
 	for v, n := range g.nodes {
 		s.size[v] = n.Size
