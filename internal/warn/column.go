@@ -18,66 +18,99 @@ const maxOrders = 3
 
 // A column is one item's cells in the sample, numbered in rising order of their values.
 type column struct {
-	item   int
-	name   string
-	values []workflow.Value // distinct, folded and rising
-	codes  []int32          // by row: an index into values, or empty
-	byCode []int32          // the rows that are not empty, in rising order of code
-	orders [][]int32        // codes, and the rows' ranks in other orders that a program might sort them in
+	item    int
+	name    string
+	values  []workflow.Value // distinct, folded and rising
+	codes   []int32          // by row: an index into values, or empty
+	byCode  []int32          // the rows that are not empty, in rising order of code
+	orders  [][]int32        // codes, and the rows' ranks in other orders that a program might sort them in
+	variety float64          // the most surprise that any pattern of its cells can have
+	grouped bool             // at least a third of the rows repeat the one before
 }
 
 // newColumn returns nil if the item has no value in any row.
 func newColumn(w *workflow.Workflow, item int, rows [][]workflow.Value) *column {
-	col := &column{item: item, name: w.Items[item].Name}
-	folded := make([]workflow.Value, len(rows))
-	hasText := false
-	for r, row := range rows {
-		if folded[r] = row[item].Fold(); folded[r].Kind() != workflow.Null {
-			col.byCode = append(col.byCode, int32(r))
-			hasText = hasText || folded[r].Kind() == workflow.Text
-		}
-	}
-	if len(col.byCode) == 0 {
+	spellings, spelt := dictionary(rows, item)
+	if len(spellings) == 0 {
 		return nil
 	}
-	col.codes = rank(col.byCode, len(rows), func(a, b int32) int { return compareValues(folded[a], folded[b]) })
-	for _, r := range col.byCode {
-		if int(col.codes[r]) == len(col.values) {
-			col.values = append(col.values, folded[r])
-		}
+	folded := make([]workflow.Value, len(spellings))
+	for i, v := range spellings {
+		folded[i] = v.Fold()
 	}
+	col := &column{item: item, name: w.Items[item].Name}
+	col.values, col.codes = rank(folded, spelt)
 	col.orders = [][]int32{col.codes}
-	if hasText {
-		col.addOrder(func(a, b int32) int { return compareValues(rows[a][item], rows[b][item]) })
-	}
-	if d := w.Items[item].Domain; hasText && d.Listed() {
-		places := make([]int64, len(rows))
-		for r, row := range rows {
-			places[r], _ = d.Find(row[item])
+	if col.values[len(col.values)-1].Kind() == workflow.Text {
+		col.addOrder(spellings, spelt)
+		if d := w.Items[item].Domain; d.Listed() {
+			places := make([]workflow.Value, len(spellings))
+			for i, v := range spellings {
+				at, _ := d.Find(v)
+				places[i] = workflow.Num(float64(at))
+			}
+			col.addOrder(places, spelt)
 		}
-		col.addOrder(func(a, b int32) int { return cmp.Compare(places[a], places[b]) })
 	}
+
+	changes := 0
+	for r, code := range col.codes {
+		if code != empty {
+			col.byCode = append(col.byCode, int32(r))
+		}
+		if r > 0 && code != col.codes[r-1] {
+			changes++
+		}
+	}
+	col.grouped = 3*changes <= 2*len(rows)
+	slices.SortFunc(col.byCode, func(a, b int32) int { return int(col.codes[a] - col.codes[b]) })
+	col.variety, _ = arrangements(col.byCode, col.codes)
 	return col
 }
 
-func (col *column) addOrder(compare func(a, b int32) int) {
-	if ranks := rank(slices.Clone(col.byCode), len(col.codes), compare); !slices.Equal(ranks, col.codes) {
+// dictionary returns an item's distinct values, and by row an index into them, or empty.
+func dictionary(rows [][]workflow.Value, item int) (values []workflow.Value, index []int32) {
+	index = make([]int32, len(rows))
+	places := map[workflow.Value]int32{{}: empty}
+	for r, row := range rows {
+		at, ok := places[row[item]]
+		if !ok {
+			at = int32(len(values))
+			places[row[item]], values = at, append(values, row[item])
+		}
+		index[r] = at
+	}
+	return values, index
+}
+
+func (col *column) addOrder(keys []workflow.Value, index []int32) {
+	if _, ranks := rank(keys, index); !slices.Equal(ranks, col.codes) {
 		col.orders = append(col.orders, ranks)
 	}
 }
 
-// rank sorts some of n rows, and returns by row how many distinct values come before its own.
-func rank(rows []int32, n int, compare func(a, b int32) int) []int32 {
-	slices.SortFunc(rows, compare)
-	ranks := slices.Repeat([]int32{empty}, n)
-	next := int32(0)
-	for i, r := range rows {
-		if i > 0 && compare(rows[i-1], r) != 0 {
-			next++
-		}
-		ranks[r] = next
+// rank returns the distinct keys in rising order, and by row the place among them of its key.
+func rank(keys []workflow.Value, index []int32) (sorted []workflow.Value, ranks []int32) {
+	order := make([]int32, len(keys))
+	for i := range order {
+		order[i] = int32(i)
 	}
-	return ranks
+	slices.SortFunc(order, func(a, b int32) int { return compareValues(keys[a], keys[b]) })
+	places := make([]int32, len(keys))
+	sorted = make([]workflow.Value, 0, len(keys))
+	for _, i := range order {
+		if len(sorted) == 0 || keys[i] != sorted[len(sorted)-1] {
+			sorted = append(sorted, keys[i])
+		}
+		places[i] = int32(len(sorted) - 1)
+	}
+	ranks = slices.Clone(index)
+	for r, i := range index {
+		if i != empty {
+			ranks[r] = places[i]
+		}
+	}
+	return sorted, ranks
 }
 
 func compareValues(a, b workflow.Value) int {

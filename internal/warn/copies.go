@@ -18,6 +18,7 @@ func (c *checker) findCopies() {
 				if c.done() || len(h.values) == 1 || len(v.values) == 1 || related[h.item] {
 					return false
 				}
+				c.work += mapCost
 				kind, how := compare(h, v)
 				if kind != "" && related == nil {
 					related = c.reach(v.item, needs, feeds)
@@ -43,6 +44,9 @@ func (c *checker) copied(h, v *column) (Kind, string) {
 		if c.work++; v.codes[r] != empty && v.values[v.codes[r]] != h.values[h.codes[r]] {
 			return "", ""
 		}
+	}
+	if len(h.values) < minCopied && h.variety < c.threshold {
+		return "", ""
 	}
 	rows := rowsWithBoth(h, v)
 	// Equal spellings are seldom an accident of a small function, so an outside column needs less to show.
@@ -81,8 +85,11 @@ func (c *checker) follows(h, v *column) (Kind, string) {
 }
 
 // bands reports whether y is a function of x that takes each value on one interval of x,
-// and whether it is also monotone.
+// and whether it is also monotone. A y that hardly varies does not count.
 func (c *checker) bands(x, y *column) (monotone, banded bool) {
+	if y.variety < c.threshold {
+		return false, false
+	}
 	var met [maxRows/64 + 1]uint64 // a set of y's codes
 	var trends [maxOrders]trend
 	last := int32(-1)

@@ -82,23 +82,27 @@ func (c *checker) checkConstantStart(h *column) {
 		fmt.Sprintf("%s all have one value of the hidden item %q, so the rows may be sorted by it", c.extent(), h.name), shuffleHint)
 }
 
-// sortingBy returns the simplest way in which the rows are sorted by h beyond chance, or nil.
-func (c *checker) sortingBy(h *column) *sorting {
+// sortingBy returns, of the ways in which the rows are sorted by h beyond chance, the one with
+// the fewest stretches, or nil.
+func (c *checker) sortingBy(h *column) (best *sorting) {
+	consider := func(s *sorting) {
+		if s != nil && (best == nil || len(s.stretches) < len(best.stretches)) {
+			best = s
+		}
+	}
 	rows := slices.Sorted(slices.Values(h.byCode))
 	for _, ranks := range h.orders {
 		if s := c.sortedWithin(rows, ranks, nil); s != nil {
 			return s
 		}
 		for _, v := range c.visible {
-			if s := c.sortedWithin(rows, ranks, v); s != nil {
-				return s
+			if c.work++; v.grouped {
+				consider(c.sortedWithin(rows, ranks, v))
 			}
 		}
-		if s := c.sortedInStretches(h, rows, ranks); s != nil {
-			return s
-		}
+		consider(c.sortedInStretches(h, rows, ranks))
 	}
-	return nil
+	return best
 }
 
 // sortedWithin tests the stretches of rows in which v is constant, or all rows if v is nil.
@@ -113,6 +117,7 @@ func (c *checker) sortedWithin(rows, ranks []int32, v *column) *sorting {
 	if seen != rises && seen != falls {
 		return nil
 	}
+	c.work += mapCost * len(rows)
 	s := &sorting{cut(rows, apart), ranks, v}
 	surprise := 0.0
 	for _, stretch := range s.stretches {
@@ -127,11 +132,10 @@ func (c *checker) sortedWithin(rows, ranks []int32, v *column) *sorting {
 
 // sortedInStretches finds sorted batches laid end to end, and rows sorted first by a column that is not shown.
 func (c *checker) sortedInStretches(h *column, rows, ranks []int32) *sorting {
-	ways, _ := arrangements(h.byCode, h.codes)
 	for _, against := range []trend{falls, rises} {
 		stretches := cut(rows, func(a, b int32) bool { return move(ranks[a], ranks[b]) == against })
 		// Saying which stretch each cell goes to fixes such an arrangement.
-		surprise := ways - float64(len(rows))*math.Log(float64(len(stretches)))
+		surprise := h.variety - float64(len(rows))*math.Log(float64(len(stretches)))
 		if len(stretches)*minStretch <= len(rows) && surprise >= c.threshold {
 			return &sorting{stretches: stretches, ranks: ranks}
 		}
