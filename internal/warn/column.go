@@ -123,22 +123,42 @@ func compareValues(a, b workflow.Value) int {
 	return cmp.Compare(a.Float(), b.Float())
 }
 
-// distinctRows returns those of rows that are the first with their values of the given items.
-func (c *checker) distinctRows(rows []int32, items []int) []int32 {
-	c.work += len(rows) * (len(items) + mapCost)
-	var first []int32
-	var key []byte
-	seen := make(map[string]bool, len(rows))
-	for _, r := range rows {
-		key = key[:0]
-		for _, it := range items {
-			if col := c.columns[it]; col != nil {
-				key = binary.LittleEndian.AppendUint32(key, uint32(col.codes[r]))
-			}
-		}
-		if !seen[string(key)] {
-			seen[string(key)], first = true, append(first, r)
+// codesOf returns the codes of those items that have a column.
+func (c *checker) codesOf(items []int) (codes [][]int32) {
+	for _, it := range items {
+		if col := c.columns[it]; col != nil {
+			codes = append(codes, col.codes)
 		}
 	}
+	return codes
+}
+
+// firstAlike returns, for each of rows, the first of them with the same codes.
+func firstAlike(rows []int32, codes ...[]int32) []int32 {
+	first := make([]int32, len(rows))
+	seen := make(map[string]int32, len(rows))
+	var key []byte
+	for i, r := range rows {
+		key = key[:0]
+		for _, column := range codes {
+			key = binary.LittleEndian.AppendUint32(key, uint32(column[r]))
+		}
+		like, ok := seen[string(key)]
+		if !ok {
+			like, seen[string(key)] = r, r
+		}
+		first[i] = like
+	}
 	return first
+}
+
+// distinctRows returns those of rows that are the first with their codes.
+func (c *checker) distinctRows(rows []int32, codes ...[]int32) (distinct []int32) {
+	c.work += len(rows) * (len(codes) + mapCost)
+	for i, like := range firstAlike(rows, codes...) {
+		if like == rows[i] {
+			distinct = append(distinct, like)
+		}
+	}
+	return distinct
 }

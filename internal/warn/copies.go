@@ -51,7 +51,7 @@ func (c *checker) copied(h, v *column) (Kind, string) {
 	rows := rowsWithBoth(h, v)
 	// Equal spellings are seldom an accident of a small function, so an outside column needs less to show.
 	if c.w.Items[v.item].Producer < 0 {
-		rows = c.distinctRows(rows, c.w.Set().Complement().List())
+		rows = c.distinctRows(rows, c.whole)
 	} else {
 		rows = c.trials(rows, h, v)
 	}
@@ -122,14 +122,8 @@ func rowsWithBoth(x, y *column) []int32 {
 // A step repeats itself on equal inputs, so those count once: else any two functions
 // of one small input would look related.
 func (c *checker) trials(rows []int32, h, v *column) []int32 {
-	items := []int{h.item, v.item}
-	if hidden := &c.w.Items[h.item]; hidden.Producer >= 0 {
-		return c.distinctRows(rows, append(items, hidden.Needs...))
+	if item := &c.w.Items[h.item]; item.Producer >= 0 {
+		return c.distinctRows(rows, append(c.codesOf(item.Needs), h.codes, v.codes)...)
 	}
-	for it := range c.w.Items {
-		if c.w.Items[it].InStep() {
-			items = append(items, it)
-		}
-	}
-	return c.distinctRows(rows, items)
+	return c.distinctRows(rows, c.runs, h.codes, v.codes)
 }

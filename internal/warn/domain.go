@@ -30,7 +30,7 @@ func (c *checker) findLooseDomains() {
 		if !step.Private || step.Gamma <= 1 || step.Scatter || size < slack*max(c.distinct(h.item), 1) {
 			continue
 		}
-		trials := c.distinctRows(h.byCode, append([]int{h.item}, item.Needs...))
+		trials := c.distinctRows(h.byCode, append(c.codesOf(item.Needs), h.codes)...)
 		if len(trials) < minTrials {
 			continue
 		}

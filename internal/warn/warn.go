@@ -8,6 +8,7 @@ package warn
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/scrim/scrim/internal/fault"
 	"github.com/scrim/scrim/internal/source"
@@ -91,6 +92,7 @@ type checker struct {
 
 	columns         []*column // by item; nil where the sample has no value
 	hidden, visible []*column
+	runs, whole     []int32 // by row: the first row like it in the items of steps, and in all items
 	threshold       float64 // the surprise that a pattern must reach
 
 	found []Warning // by the search under way
@@ -116,6 +118,13 @@ func newChecker(w *workflow.Workflow, hidden workflow.Set, facts *source.Facts) 
 			c.visible = append(c.visible, col)
 		}
 	}
+	rows := make([]int32, len(c.rows))
+	for r := range rows {
+		rows[r] = int32(r)
+	}
+	all := w.Set().Complement().List()
+	c.whole = firstAlike(rows, c.codesOf(all)...)
+	c.runs = firstAlike(rows, c.codesOf(slices.DeleteFunc(all, func(it int) bool { return !w.Items[it].InStep() }))...)
 	c.threshold = surpriseNeeded(len(c.hidden) * (len(c.visible) + 1))
 	return c
 }
