@@ -1,0 +1,396 @@
+package record
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+)
+
+// Where a package names no port, a step has one for all it reads and one for all it makes.
+const (
+	anyInput  = "in"
+	anyOutput = "out"
+	// SettingsPort takes the parameters that are written on an execution itself.
+	SettingsPort = "settings"
+)
+
+// inference finds a graph from which values are the same object. It takes the
+// joins of all the runs together, so the graph says nothing of any one of them.
+type inference struct {
+	set   *Set
+	steps map[string]*Step
+	// made has the items that hold each object of each run, by Value.ID.
+	made []map[string][]string
+}
+
+func infer(traces []*Trace) (*Set, error) {
+	in := &inference{set: &Set{Graph: &Graph{Name: traces[0].Name}}, steps: map[string]*Step{}}
+	g := in.set.Graph
+	var names []string
+	for i, t := range traces {
+		if err := unroll(t); err != nil {
+			return nil, err
+		}
+		own := in.declare(t)
+		if i == 0 {
+			names = own
+		} else if !slices.Equal(own, names) {
+			return nil, otherWorkflow(t, traces[0], "their steps differ")
+		}
+		for _, pair := range t.Influences {
+			if !slices.Contains(g.Influences, pair) {
+				g.Influences = append(g.Influences, pair)
+			}
+		}
+	}
+	if len(names) == 0 {
+		return nil, NoSteps(traces[0].At)
+	}
+	for _, name := range names {
+		g.Steps = append(g.Steps, in.steps[name])
+	}
+	in.set.findScatter()
+	in.alignPorts()
+	in.workflowInputs(traces)
+	in.outputs()
+	for _, s := range g.Steps {
+		for i := range s.In {
+			in.link(s, &s.In[i])
+		}
+	}
+	in.workflowOutputs(traces)
+	if step := g.Sort(); step != "" {
+		return nil, traces[0].At.Errorf("step %q reads what is made from its own output", step).
+			Hint("a workflow must be a DAG; record each pass of a loop as a step of its own")
+	}
+	in.findTypes()
+	return in.set, nil
+}
+
+// declare adds a trace's steps, ports and executions, and returns its steps' names.
+func (in *inference) declare(t *Trace) []string {
+	names := map[string]bool{}
+	step := func(name, tool string) *Step {
+		name = Label(name)
+		if names[name] = true; in.steps[name] == nil {
+			in.steps[name] = &Step{Name: name, Tool: Label(cmp.Or(tool, name))}
+		}
+		return in.steps[name]
+	}
+	for _, d := range t.Steps {
+		s := step(d.Name, d.Tool)
+		s.In, s.Out = addPorts(s.In, d.In...), addPorts(s.Out, d.Out...)
+	}
+	r := newRun(t)
+	for _, e := range t.Executions {
+		s := step(e.Step, e.Tool)
+		if e.Settings != nil {
+			e.In, e.Settings = append(e.In, Use{SettingsPort, e.Settings}), nil
+		}
+		for i := range e.In {
+			e.In[i].Port = cmp.Or(e.In[i].Port, anyInput)
+			s.In = addPorts(s.In, Port{Name: e.In[i].Port})
+		}
+		for i := range e.Out {
+			e.Out[i].Port = cmp.Or(e.Out[i].Port, anyOutput)
+			s.Out = addPorts(s.Out, Port{Name: e.Out[i].Port})
+		}
+		r.Executions[s.Name] = append(r.Executions[s.Name], e)
+	}
+	in.set.Runs, in.made = append(in.set.Runs, r), append(in.made, map[string][]string{})
+	return slices.SortedFunc(maps.Keys(names), Natural)
+}
+
+func addPorts(ports []Port, more ...Port) []Port {
+	for _, p := range more {
+		if !slices.ContainsFunc(ports, func(q Port) bool { return q.Name == p.Name }) {
+			ports = append(ports, Port{Name: p.Name, Type: p.Type})
+		}
+	}
+	return ports
+}
+
+// alignPorts gives all places of a tool the same ports, in the same order.
+func (in *inference) alignPorts() {
+	byName := func(a, b Port) int { return Natural(a.Name, b.Name) }
+	for _, places := range in.set.Graph.Places() {
+		var inputs, outputs []Port
+		for _, s := range places {
+			inputs, outputs = addPorts(inputs, s.In...), addPorts(outputs, s.Out...)
+		}
+		for _, s := range places {
+			s.In, s.Out = slices.SortedFunc(slices.Values(inputs), byName), slices.SortedFunc(slices.Values(outputs), byName)
+		}
+	}
+}
+
+// add makes an item from its value in each run. If Scrim wrote the package, the
+// values say what the item is called.
+func (in *inference) add(it Item, value func(run int) *Value) string {
+	values := make([]*Value, len(in.set.Runs))
+	it.Unused = true
+	for i := range values {
+		values[i] = value(i)
+		values[i].Walk(func(v *Value) {
+			it.Name, it.Unused = cmp.Or(v.Item, it.Name), it.Unused && (v.Kind == Null || v.Kind == List)
+		})
+	}
+	name := in.set.Graph.Add(it).Name
+	for i, r := range in.set.Runs {
+		r.Values[name] = values[i]
+	}
+	return name
+}
+
+// offer makes an item's objects known as sources for the steps that use them.
+func (in *inference) offer(item string) {
+	for i, r := range in.set.Runs {
+		r.Values[item].Walk(func(v *Value) {
+			if v.ID != "" {
+				in.made[i][v.ID] = addOnce(in.made[i][v.ID], item)
+			}
+		})
+	}
+}
+
+func portsOf(traces []*Trace, uses func(*Trace) []Use) []Port {
+	var ports []Port
+	for _, t := range traces {
+		for _, u := range uses(t) {
+			ports = addPorts(ports, Port{Name: u.Port})
+		}
+	}
+	return ports
+}
+
+func (in *inference) workflowInputs(traces []*Trace) {
+	g := in.set.Graph
+	for _, p := range portsOf(traces, func(t *Trace) []Use { return t.In }) {
+		item := in.add(Item{Name: cmp.Or(p.Name, "input")}, func(i int) *Value { return one(valuesAt(traces[i].In, p.Name)) })
+		g.Inputs = append(g.Inputs, item)
+		in.offer(item)
+	}
+}
+
+// workflowOutputs links the workflow's outputs to the steps that made them. One
+// that no step made is left out, as nothing says what it depends on.
+func (in *inference) workflowOutputs(traces []*Trace) {
+	for _, p := range portsOf(traces, func(t *Trace) []Use { return t.Out }) {
+		for i, t := range traces {
+			for _, v := range valuesAt(t.Out, p.Name) {
+				v.Walk(func(m *Value) { p.Items = addOnce(p.Items, in.made[i][m.ID]...) })
+			}
+		}
+		if p.Name = cmp.Or(p.Name, "output"); len(p.Items) > 0 {
+			in.set.Graph.Outputs = append(in.set.Graph.Outputs, p)
+		}
+	}
+}
+
+func (in *inference) outputs() {
+	for _, s := range in.set.Graph.Steps {
+		for i := range s.Out {
+			p := &s.Out[i]
+			item := in.add(Item{Name: s.Name + "." + p.Name, Type: p.Type}, func(run int) *Value {
+				return across(s.Scatter, in.set.Runs[run].Executions[s.Name], func(e *Execution) []*Value { return valuesAt(e.Out, p.Name) })
+			})
+			p.Items = []string{item}
+			in.offer(item)
+		}
+	}
+}
+
+// link finds the items that a port takes. What no other item holds becomes an
+// item of its own, which later ports may take in turn.
+func (in *inference) link(s *Step, p *Port) {
+	outputs := s.Outputs()
+	var split func(run int, v *Value) (loose []*Value)
+	split = func(run int, v *Value) (loose []*Value) {
+		// A step that hands its input on is not the source of that input.
+		sources := slices.DeleteFunc(slices.Clone(in.made[run][v.ID]), func(item string) bool { return slices.Contains(outputs, item) })
+		if p.Items = addOnce(p.Items, sources...); len(sources) > 0 {
+			return nil
+		}
+		whole := true
+		for _, m := range v.Members {
+			rest := split(run, m)
+			loose, whole = append(loose, rest...), whole && len(rest) == 1 && rest[0] == m
+		}
+		if whole {
+			return []*Value{v}
+		}
+		return loose
+	}
+	own, some := make([]*Value, len(in.set.Runs)), false
+	for i, r := range in.set.Runs {
+		var loose []*Value
+		for _, e := range r.Executions[s.Name] {
+			for _, v := range valuesAt(e.In, p.Name) {
+				loose = append(loose, split(i, v)...)
+			}
+		}
+		loose = distinctObjects(loose)
+		own[i], some = one(loose), some || len(loose) > 0
+	}
+	if !some && len(p.Items) > 0 {
+		return
+	}
+	if in.repeatsInput(p.Name, own) {
+		p.Items = addOnce(p.Items, p.Name)
+		return
+	}
+	it := Item{Name: s.Name + "." + p.Name, Type: p.Type, Setting: p.Name == SettingsPort && some}
+	item := in.add(it, func(run int) *Value { return own[run] })
+	p.Items = append(p.Items, item)
+	in.offer(item)
+}
+
+func distinctObjects(values []*Value) []*Value {
+	seen := map[*Value]bool{}
+	return slices.DeleteFunc(values, func(v *Value) bool {
+		again := seen[v]
+		seen[v] = true
+		return again
+	})
+}
+
+// repeatsInput reports whether a port always has the value of the workflow input
+// of its own name. Engines record a scalar anew at each use.
+func (in *inference) repeatsInput(port string, own []*Value) bool {
+	same := slices.Contains(in.set.Graph.Inputs, port)
+	for i, r := range in.set.Runs {
+		if !same {
+			break
+		}
+		cells := map[string]bool{}
+		r.Values[port].Walk(func(v *Value) { cells[v.Cell()] = true })
+		own[i].Walk(func(v *Value) { same = same && (v.Kind == List || v.Kind == Null || cells[v.Cell()]) })
+	}
+	return same
+}
+
+// findTypes marks the items of files and things, where no type is declared.
+// Other kinds are not taken from the runs, which are only a sample.
+func (in *inference) findTypes() {
+	for _, it := range in.set.Graph.Items {
+		for _, r := range in.set.Runs {
+			r.Values[it.Name].Walk(func(v *Value) {
+				if it.Type.Kind == Null && (v.Kind == File || v.Kind == Folder || v.Kind == Thing) {
+					it.Type.Kind = v.Kind
+				}
+			})
+		}
+	}
+}
+
+// unroll splits a step that reads, by way of other steps or directly, what it
+// made itself. Each pass becomes a place of one tool.
+func unroll(t *Trace) error {
+	before := predecessors(t)
+	for _, name := range cyclicSteps(before) {
+		passes := map[*Execution]int{} // the most executions of the step on a path to each one
+		var count func(e *Execution) int
+		count = func(e *Execution) int {
+			n, seen := passes[e]
+			if seen {
+				return n
+			}
+			passes[e] = 0 // a cycle of executions ends here, and Sort refuses it
+			for _, p := range before[e] {
+				n = max(n, count(p))
+			}
+			if e.Step == name {
+				n++
+			}
+			passes[e] = n
+			return n
+		}
+		most := 0
+		for _, e := range t.Executions {
+			most = max(most, count(e))
+		}
+		if most < 2 {
+			continue
+		}
+		if slices.ContainsFunc(t.Steps, func(s *Step) bool { return s.Name == name }) {
+			return t.At.Errorf("step %q reads what is made from its own output", name).
+				Hint("loops cannot be modelled; give a run without them")
+		}
+		var places []string
+		for _, e := range t.Executions {
+			if e.Step == name {
+				e.Tool, e.Step = cmp.Or(e.Tool, name), fmt.Sprintf("%s_%d", name, passes[e])
+				places = addOnce(places, e.Step)
+			}
+		}
+		t.Influences = spread(t.Influences, name, places)
+	}
+	return nil
+}
+
+// spread replaces a step by all of its places, in each pair.
+func spread(pairs [][2]string, name string, places []string) [][2]string {
+	for side := range 2 {
+		var next [][2]string
+		for _, pair := range pairs {
+			if pair[side] != name {
+				next = append(next, pair)
+				continue
+			}
+			for _, pair[side] = range places {
+				next = append(next, pair)
+			}
+		}
+		pairs = next
+	}
+	return pairs
+}
+
+// predecessors returns the other executions whose outputs each one used.
+func predecessors(t *Trace) map[*Execution][]*Execution {
+	makers := map[string][]*Execution{}
+	for _, e := range t.Executions {
+		for _, u := range e.Out {
+			u.Value.Walk(func(v *Value) { makers[v.ID] = append(makers[v.ID], e) })
+		}
+	}
+	delete(makers, "")
+	before := map[*Execution][]*Execution{}
+	for _, e := range t.Executions {
+		for _, u := range e.In {
+			u.Value.Walk(func(v *Value) {
+				for _, m := range makers[v.ID] {
+					if m != e {
+						before[e] = append(before[e], m)
+					}
+				}
+			})
+		}
+	}
+	return before
+}
+
+// cyclicSteps returns the steps that can be reached from themselves.
+func cyclicSteps(before map[*Execution][]*Execution) []string {
+	reads := map[string][]string{}
+	for e, makers := range before {
+		for _, m := range makers {
+			reads[e.Step] = addOnce(reads[e.Step], m.Step)
+		}
+	}
+	var cyclic []string
+	for _, start := range slices.Sorted(maps.Keys(reads)) {
+		seen, todo := map[string]bool{}, slices.Clone(reads[start])
+		for len(todo) > 0 && !seen[start] {
+			next := todo[len(todo)-1]
+			if todo = todo[:len(todo)-1]; !seen[next] {
+				seen[next], todo = true, append(todo, reads[next]...)
+			}
+		}
+		if seen[start] {
+			cyclic = append(cyclic, start)
+		}
+	}
+	return cyclic
+}

@@ -1,0 +1,189 @@
+package record
+
+import (
+	"crypto/rand"
+	"fmt"
+	"net/url"
+	"slices"
+)
+
+// Terms is the namespace of the few terms that Scrim adds to what it writes.
+const Terms = "https://github.com/scrim/scrim/blob/main/docs/provenance.md#"
+
+// NewID returns a random UUID. It holds no time, and nothing of what it names.
+func NewID() string {
+	var b [16]byte
+	rand.Read(b[:])
+	b[6], b[8] = b[6]&0x0f|0x40, b[8]&0x3f|0x80
+	return fmt.Sprintf("%x-%x-%x-%x-%x", b[:4], b[4:6], b[6:8], b[8:10], b[10:])
+}
+
+// View says what is kept back, by the graph's names.
+type View struct {
+	Name    string            // the workflow's, as its file gives it
+	Hidden  map[string]bool   // items
+	Private map[string]string // steps, each with the name that its tool is to go by
+}
+
+// Touches reports whether a step reads or makes a hidden item.
+func (v View) Touches(s *Step) bool {
+	return slices.ContainsFunc(slices.Concat(s.In, s.Out), v.Covers)
+}
+
+// Covers reports whether a port has a hidden item.
+func (v View) Covers(p Port) bool {
+	return slices.ContainsFunc(p.Items, func(item string) bool { return v.Hidden[item] })
+}
+
+// Public returns the graph as it may be published: every step, port and link,
+// but no definition, tool name or dependence of a private step.
+func (g *Graph) Public(view View) *Graph {
+	p := &Graph{Name: view.Name, Version: g.Version, Inputs: g.Inputs, Outputs: g.Outputs}
+	// Without a definition, a type may have been taken from the values.
+	declared := g.Version != ""
+	for _, it := range g.Items {
+		kept := *it
+		if view.Hidden[it.Name] && !declared {
+			kept.Type, kept.Unused = Type{}, false
+		}
+		p.Add(kept)
+	}
+	tools, taken := map[string]string{}, map[string]bool{}
+	for _, s := range g.Steps {
+		alias, private := view.Private[s.Name]
+		if !private {
+			alias = s.Tool
+		}
+		if tools[s.Tool] == "" {
+			tools[s.Tool] = Unique(alias, func(name string) bool { return taken[name] })
+			taken[tools[s.Tool]] = true
+		}
+		kept := &Step{Name: s.Name, Tool: tools[s.Tool], In: slices.Clone(s.In), Out: s.Out, Scatter: s.Scatter, Private: private}
+		if private {
+			for i := range kept.In {
+				kept.In[i].Wiring = nil
+			}
+		} else {
+			kept.Definition, kept.Wiring, kept.Depends = s.Definition, s.Wiring, s.Depends
+		}
+		p.Steps = append(p.Steps, kept)
+	}
+	return p
+}
+
+// Redact returns the run as it may be published. It reads no hidden value, so
+// the result cannot depend on one.
+//
+// Every value gets a fresh id, and belongs to one item: equal values in two
+// items are not joined. A step that is private or touches a hidden item has
+// exactly one execution, whether it was skipped or ran for each member of a list.
+func (r *Run) Redact(g *Graph, view View) *Run {
+	p := &Run{At: r.At, ID: NewID(), Values: map[string]*Value{}, Executions: map[string][]*Execution{}, Credit: r.Credit}
+	copies := map[string]map[string]*Value{} // by item: the copy of each value in it, by twin
+	for _, it := range g.Items {
+		if view.Hidden[it.Name] {
+			p.Values[it.Name] = &Value{Kind: Hidden, ID: NewID(), Item: it.Name}
+			continue
+		}
+		p.Values[it.Name] = show(r.Values[it.Name], it.Name)
+	}
+	find := func(item string, v *Value) *Value {
+		if copies[item] == nil {
+			copies[item] = map[string]*Value{}
+			p.Values[item].Walk(func(c *Value) {
+				if copies[item][twin(c)] == nil {
+					copies[item][twin(c)] = c
+				}
+			})
+		}
+		return copies[item][twin(v)]
+	}
+	for _, s := range g.Steps {
+		executions := r.Executions[s.Name]
+		if _, private := view.Private[s.Name]; private || view.Touches(s) || !s.Scatter || len(executions) == 1 && executions[0].Summary {
+			if private || view.Touches(s) || len(executions) > 0 || r.Executions == nil || made(s, r) {
+				p.Executions[s.Name] = []*Execution{{Step: s.Name, Summary: s.Scatter, In: p.Whole(s.In), Out: p.Whole(s.Out)}}
+			}
+			continue
+		}
+		for i, e := range executions {
+			each := &Execution{Step: s.Name}
+			for _, port := range s.In {
+				each.In = append(each.In, p.members(port, valuesAt(e.In, port.Name), find)...)
+			}
+			for _, port := range s.Out {
+				each.Out = append(each.Out, Use{port.Name, p.Values[port.Items[0]].Members[i]})
+			}
+			p.Executions[s.Name] = append(p.Executions[s.Name], each)
+		}
+		if len(executions) == 0 {
+			p.Executions[s.Name] = []*Execution{{Step: s.Name, Summary: true, In: p.Whole(s.In), Out: p.Whole(s.Out)}}
+		}
+	}
+	return p
+}
+
+// made reports whether a step has an output in a run. A folded workflow has no
+// execution of its own to show that it ran.
+func made(s *Step, r *Run) bool {
+	return slices.ContainsFunc(s.Outputs(), func(item string) bool { return r.Values[item].Kind != Null })
+}
+
+// Whole returns the uses that give each port all of its items.
+func (r *Run) Whole(ports []Port) []Use {
+	var uses []Use
+	for _, p := range ports {
+		for _, item := range p.Items {
+			uses = append(uses, Use{p.Name, r.Values[item]})
+		}
+	}
+	return uses
+}
+
+// members returns the uses that give a port the parts of its items that one
+// execution saw, or all of them if it saw something computed from them.
+func (r *Run) members(p Port, seen []*Value, find func(item string, v *Value) *Value) []Use {
+	var uses []Use
+	for _, v := range seen {
+		i := slices.IndexFunc(p.Items, func(item string) bool { return find(item, v) != nil })
+		if i < 0 || p.Computed {
+			return r.Whole([]Port{p})
+		}
+		uses = append(uses, Use{p.Name, find(p.Items[i], v)})
+	}
+	return uses
+}
+
+// twin is the same for a value and its copy.
+func twin(v *Value) string {
+	switch {
+	case v.Ref.Local != "":
+		return v.Ref.IRI()
+	case v.Kind == File && v.SHA1 == "" && v.SHA256 == "":
+		return v.Name
+	}
+	return v.Name + "\x00" + v.Cell()
+}
+
+// show copies what is published of a visible value.
+func show(v *Value, item string) *Value {
+	c := &Value{
+		Kind: v.Kind, Text: v.Text, Name: v.Name, Keys: v.Keys, ID: NewID(), Item: item,
+		SHA1: v.SHA1, SHA256: v.SHA256, Path: v.Path, URL: publicURL(v.URL), Ref: v.Ref, Types: v.Types, key: v.key,
+	}
+	for _, m := range v.Members {
+		c.Members = append(c.Members, show(m, item))
+	}
+	return c
+}
+
+// publicURL returns an address without a password or a signature, or nothing if
+// it is a path on the owner's machine.
+func publicURL(address string) string {
+	u, err := url.Parse(address)
+	if err != nil || u.Scheme == "" || u.Scheme == "file" {
+		return ""
+	}
+	u.User, u.RawQuery = nil, ""
+	return u.String()
+}
