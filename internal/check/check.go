@@ -6,8 +6,10 @@ package check
 import (
 	"bytes"
 	"context"
+	"errors"
 	"io"
 
+	"github.com/scrim/scrim/internal/shuffle"
 	"github.com/scrim/scrim/internal/source"
 	"github.com/scrim/scrim/internal/table"
 	"github.com/scrim/scrim/internal/workflow"
@@ -24,6 +26,21 @@ type TableFunc func(ctx context.Context) (table.Reader, error)
 // Rows calls f.
 func (f TableFunc) Rows(ctx context.Context) (table.Reader, error) { return f(ctx) }
 
+// Expecting tells t the workflow's columns, if that helps it to find its header.
+func Expecting(t Table, w *workflow.Workflow) Table {
+	searcher, ok := t.(interface {
+		RowsWith(ctx context.Context, columns []string) (table.Reader, error)
+	})
+	if !ok {
+		return t
+	}
+	columns := make([]string, len(w.Items))
+	for it := range w.Items {
+		columns[it] = columnOf(&w.Items[it])
+	}
+	return TableFunc(func(ctx context.Context) (table.Reader, error) { return searcher.RowsWith(ctx, columns) })
+}
+
 // Create starts a view of the given items, which have the given columns.
 type Create func(items []int, columns []table.Column) (table.Writer, error)
 
@@ -33,9 +50,10 @@ func Rows(ctx context.Context, t Table, w *workflow.Workflow, need source.Need, 
 }
 
 // Copy checks every row of t, and writes the visible cells of the good ones to
-// the writer that create returns, which it closes. After an error, what was
-// written must be thrown away.
+// the writer that create returns, which it closes. Under o.Shuffle they come in
+// a random order. After an error, what was written must be thrown away.
 func Copy(ctx context.Context, t Table, w *workflow.Workflow, need source.Need, o source.Options, hidden workflow.Set, create Create) (*source.Facts, error) {
+	t = Expecting(t, w)
 	r, err := t.Rows(ctx)
 	if err != nil {
 		return nil, err
@@ -56,20 +74,50 @@ func Copy(ctx context.Context, t Table, w *workflow.Workflow, need source.Need, 
 			return nil, err
 		}
 	}
-	c := newChecker(w, b, absent, need, o)
+	p := newPass(w, b, absent, need, o)
 	if create == nil {
-		return c.run(ctx, r, nil, nil)
+		return p.verdict(p.run(ctx, r))
 	}
 	items, columns := b.Visible(w, r.Columns(), hidden)
 	out, err := create(items, columns)
 	if err != nil {
 		return nil, err
 	}
-	facts, err := c.run(ctx, r, items, out)
+	if _, whole := out.(table.Projected); !whole {
+		if o.Shuffle {
+			out = shuffle.NewWriter(ctx, out)
+		}
+		p.out = out
+		for _, it := range items {
+			p.visible = append(p.visible, b.Column[it])
+		}
+	}
+	facts, err := p.verdict(p.run(ctx, r))
+	if shuffled, ok := out.(*shuffle.Writer); ok && err != nil {
+		shuffled.Drop()
+	}
 	if closed := out.Close(); err == nil && closed != nil {
 		return nil, closed
 	}
 	return facts, err
+}
+
+// Part checks rows that hold only some items, against the rules that need no
+// others. Bad rows are left out of the facts and returned, for the caller to
+// report; o.SkipBadRows plays no part.
+func Part(ctx context.Context, r table.Reader, w *workflow.Workflow, only workflow.Set, need source.Need, o source.Options) (*source.Facts, []Problem, error) {
+	name, _ := r.Position()
+	absent := only.Complement()
+	b, err := Bind(w, name, r.Columns(), absent)
+	if err != nil {
+		return nil, nil, err
+	}
+	p := newPass(w, b, absent, need, o)
+	facts, err := p.run(ctx, r)
+	if err != nil {
+		return nil, nil, err
+	}
+	return facts, p.ledger.problems.list(p.rules), nil
 }
 
 // absentItems returns the items with no column, or one that is blank in every row.
@@ -84,6 +132,8 @@ func absentItems(ctx context.Context, t Table, b *Binding) (workflow.Set, error)
 		cells, err := r.Next()
 		if err == io.EOF {
 			break
+		} else if _, broken := errors.AsType[*table.Broken](err); broken {
+			continue
 		} else if err != nil {
 			return nil, err
 		}

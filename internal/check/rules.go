@@ -1,88 +1,92 @@
 package check
 
 import (
-	"fmt"
 	"slices"
 
+	"github.com/scrim/scrim/internal/source"
+	"github.com/scrim/scrim/internal/spelling"
 	"github.com/scrim/scrim/internal/workflow"
 )
 
-// Dependency says that runs which agree on some inputs agree on some outputs.
-// It is all that can be asked of a step whose function is not given.
-type Dependency struct {
-	// Uses has the places whose rows are pooled: several for a shared function.
-	Uses []Use
+// maxSized is the largest declared size that the distinct values are held against.
+const maxSized = 1 << 20
+
+// rules is what one pass asks of every row. It does not change during the pass.
+type rules struct {
+	w            *workflow.Workflow
+	need         source.Need
+	style        spelling.Style
+	hasher       hasher
+	fields       []field // by item
+	functions    []function
+	dependencies []Dependency
+	tallied      []int // items whose distinct values are counted
+	inRuns       []int // the items of Facts.Runs
 }
 
-// Use is one place of a Dependency. Items match across places by position.
-type Use struct {
-	Step            int
-	Inputs, Outputs []int
-}
+// function is one output of a step whose function is given.
+type function struct{ step, output, item int }
 
-// Dependencies returns what the runs must obey, besides domains and given
-// functions. Those that need an absent item are left out; absent may be nil.
-func Dependencies(w *workflow.Workflow, absent workflow.Set) []Dependency {
-	var all []Dependency
-	gone := func(it int) bool { return absent != nil && absent[it] }
-	for s := range w.Steps {
-		places := w.Steps[s].Places
-		if places[0] != s || !slices.ContainsFunc(places, func(p int) bool {
-			return !w.Steps[p].Known() || w.Steps[p].Private && len(places) > 1
-		}) {
+func newRules(w *workflow.Workflow, b *Binding, absent workflow.Set, need source.Need, o source.Options) *rules {
+	r := &rules{
+		w: w, need: need, style: spelling.Style{Decimal: o.Decimal, Dates: o.Dates}, hasher: newHasher(),
+		fields: make([]field, len(w.Items)), dependencies: Dependencies(w, absent),
+	}
+	counted := w.Set(need.Count...)
+	for it := range w.Items {
+		item, f := &w.Items[it], &r.fields[it]
+		f.column, f.least = b.Column[it], spelling.Certain
+		if absent[it] {
 			continue
 		}
-		// Outputs that have the same inputs in the same places are checked together.
-		together := map[string]int{}
-		for o := range w.Steps[s].Outputs {
-			for _, ports := range portSets(w, places, o) {
-				for _, scatter := range []bool{false, true} { // a list is not one of its members
-					var uses []Use
-					for _, p := range places {
-						step := &w.Steps[p]
-						use := Use{Step: p}
-						for _, port := range ports {
-							use.Inputs = append(use.Inputs, step.Inputs[port])
-						}
-						if step.Scatter == scatter && !gone(step.Outputs[o]) && !slices.ContainsFunc(use.Inputs, gone) {
-							uses = append(uses, use)
-						}
-					}
-					if uses == nil {
-						continue
-					}
-					key := fmt.Sprint(uses)
-					d, ok := together[key]
-					if !ok {
-						d, together[key] = len(all), len(all)
-						all = append(all, Dependency{Uses: uses})
-					}
-					for u := range all[d].Uses {
-						use := &all[d].Uses[u]
-						use.Outputs = append(use.Outputs, w.Steps[use.Step].Outputs[o])
-					}
-				}
+		if item.Domain.Listed() {
+			f.domain = item.Domain
+		}
+		if need.Runs && item.InStep() {
+			r.inRuns = append(r.inRuns, it)
+		}
+		candidate := need.Runs && item.Producer >= 0 && f.domain == nil
+		tallied := counted[it] || candidate || r.sized(it)
+		if tallied {
+			r.tallied = append(r.tallied, it)
+		}
+		f.read = f.domain != nil || tallied || need.Sample > 0 || need.Runs && item.InStep()
+	}
+	for s := range w.Steps {
+		step := &w.Steps[s]
+		for o, out := range step.Outputs {
+			items := append(slices.Clip(w.Items[out].Needs), out)
+			if !step.Known() {
+				continue
+			}
+			for _, it := range items {
+				r.fields[it].least = spelling.Likely
+			}
+			if !slices.ContainsFunc(items, func(it int) bool { return absent[it] }) {
+				r.functions = append(r.functions, function{s, o, out})
+				r.mustRead(items)
 			}
 		}
 	}
-	return all
+	for _, d := range r.dependencies {
+		for _, use := range d.Uses {
+			r.mustRead(use.Inputs)
+			r.mustRead(use.Outputs)
+		}
+	}
+	return r
 }
 
-// portSets returns each set of input positions that output o is declared to
-// depend on in some place. What is declared of a function holds in all of them.
-func portSets(w *workflow.Workflow, places []int, o int) [][]int {
-	var sets [][]int
-	for _, p := range places {
-		step := &w.Steps[p]
-		var ports []int
-		for port, it := range step.Inputs {
-			if step.Known() || slices.Contains(w.Items[step.Outputs[o]].Needs, it) {
-				ports = append(ports, port)
-			}
-		}
-		if !slices.ContainsFunc(sets, func(set []int) bool { return slices.Equal(set, ports) }) {
-			sets = append(sets, ports)
-		}
+func (r *rules) mustRead(items []int) {
+	for _, it := range items {
+		r.fields[it].read = true
 	}
-	return sets
+}
+
+// sized reports whether an item's distinct values must fit a declared size.
+// That of a scattered step's output is of one member, and its cell is a list.
+func (r *rules) sized(it int) bool {
+	item := &r.w.Items[it]
+	return item.Domain != nil && !item.Domain.Listed() && item.Domain.Size() <= maxSized &&
+		(item.Producer < 0 || !r.w.Steps[item.Producer].Scatter)
 }

@@ -2,6 +2,7 @@ package check
 
 import (
 	"context"
+	"io"
 	"slices"
 
 	"github.com/scrim/scrim/internal/certificate"
@@ -20,9 +21,17 @@ func View(ctx context.Context, r table.Reader, w *workflow.Workflow, hidden work
 	for it := range w.Items {
 		absent[it] = absent[it] || w.Items[it].Show == workflow.Never
 	}
+	if len(r.Columns()) == 0 && view.Rows == 0 {
+		// Some formats name their columns only in their rows.
+		if _, err := r.Next(); err == io.EOF {
+			r = noRows{r, view.Columns}
+		} else if len(view.Columns) == 0 {
+			return mismatch(fault.Place{File: name}.Errorf("the view has rows, and its certificate says none").Hint("publish the view again"))
+		}
+	}
 	b, err := Bind(w, name, r.Columns(), absent)
 	if err != nil {
-		return unsafe(err)
+		return mismatch(err)
 	}
 	at := fault.Place{File: name}
 	const again = "publish the view again"
@@ -39,22 +48,37 @@ func View(ctx context.Context, r table.Reader, w *workflow.Workflow, hidden work
 		problems.Add(at.Errorf("the view does not have the columns that its certificate lists").Hint(again))
 	}
 	if len(problems) > 0 {
-		return unsafe(problems)
+		return mismatch(problems)
 	}
 	o.SkipBadRows = false
-	facts, err := newChecker(w, b, absent, source.Need{}, o).run(ctx, r, nil, nil)
+	p := newPass(w, b, absent, source.Need{}, o)
+	facts, err := p.verdict(p.run(ctx, r))
 	if ctx.Err() != nil {
 		return ctx.Err()
 	} else if err != nil {
-		return unsafe(err)
+		return mismatch(err)
 	}
 	if facts.Rows != view.Rows {
-		return unsafe(at.Errorf("the view has %s, and its certificate says %v", countOf(facts.Rows, "row"), workflow.Count(view.Rows)).Hint(again))
+		return mismatch(at.Errorf("the view has %s, and its certificate says %v", countOf(facts.Rows, "row"), workflow.Count(view.Rows)).Hint(again))
 	}
 	return nil
 }
 
-func unsafe(err error) error {
+// noRows is a reader at its end, with the columns that it would have had.
+type noRows struct {
+	table.Reader
+	names []string
+}
+
+func (r noRows) Columns() []table.Column {
+	columns := make([]table.Column, len(r.names))
+	for i, name := range r.names {
+		columns[i].Name = name
+	}
+	return columns
+}
+
+func mismatch(err error) error {
 	list := fault.Flatten(err)
 	for _, e := range list {
 		e.Verdict = fault.ErrUnsafe

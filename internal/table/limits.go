@@ -1,7 +1,15 @@
 package table
 
+import "github.com/scrim/scrim/internal/fault"
+
 // Limits on what is read, the same for every format. docs/runs.md states them.
 const (
 	MaxColumns = 1 << 17  // in a table
 	MaxRow     = 16 << 20 // bytes in a row, and so in a cell
 )
+
+// TooLong is the problem of a row past MaxRow.
+func TooLong(at fault.Place) *fault.Error {
+	return at.Errorf("the row is longer than the limit of %d MB", MaxRow>>20).
+		Hint("look for a quote that is not closed; or put a name or a digest in place of a very large cell")
+}

@@ -3,12 +3,9 @@
 package files
 
 import (
-	"cmp"
 	"context"
-	"errors"
-	"io"
-	"io/fs"
-	"os"
+	"slices"
+	"sync"
 
 	"github.com/scrim/scrim/internal/check"
 	"github.com/scrim/scrim/internal/fault"
@@ -22,23 +19,51 @@ func init() {
 	source.Register(source.Kind{Open: open, OpenPublished: openPublished})
 }
 
+// runs is one table, in one or more files.
 type runs struct {
-	paths []string
-	o     source.Options
+	listing
+	o source.Options
 }
 
 func open(_ context.Context, locations []string, o source.Options) (source.Source, error) {
-	if len(locations) > 1 {
-		return nil, fault.New("runs in several files cannot be read").Hint("join them into one")
+	o.Notice = once(o.Notice)
+	l, err := list(locations, o.Options)
+	if err != nil {
+		return nil, err
 	}
-	return &runs{locations, o}, nil
+	return &runs{l, o}, nil
 }
 
-func (s *runs) Paths() []string { return s.paths }
-func (s *runs) Close() error    { return nil }
+// once drops the notices that an earlier pass over the runs gave.
+func once(notice func(string)) func(string) {
+	var mu sync.Mutex
+	given := map[string]bool{}
+	return func(message string) {
+		mu.Lock()
+		defer mu.Unlock()
+		if notice != nil && !given[message] {
+			given[message] = true
+			notice(message)
+		}
+	}
+}
 
-func (s *runs) Rows(ctx context.Context) (table.Reader, error) {
-	return openFile(ctx, s.paths[0], s.o.Options)
+func (s *runs) Paths() []string { return slices.Clone(s.paths) }
+
+func (s *runs) Close() error {
+	for _, f := range s.files {
+		f.close()
+	}
+	return nil
+}
+
+func (s *runs) Rows(ctx context.Context) (table.Reader, error) { return s.RowsWith(ctx, s.o.Expect) }
+
+// RowsWith is Rows for a caller that knows which columns to expect.
+func (s *runs) RowsWith(ctx context.Context, columns []string) (table.Reader, error) {
+	o := s.o.Options
+	o.Expect = columns
+	return openParts(ctx, s.files, o)
 }
 
 func (s *runs) Check(ctx context.Context, w *workflow.Workflow, need source.Need) (*source.Facts, error) {
@@ -46,40 +71,9 @@ func (s *runs) Check(ctx context.Context, w *workflow.Workflow, need source.Need
 }
 
 func (s *runs) Stage(ctx context.Context, w *workflow.Workflow, need source.Need, out source.Output) (source.Staged, error) {
-	out.Protect = append(s.Paths(), out.Protect...)
+	if pattern := s.matching(out.Location); pattern != "" {
+		return nil, fault.Place{File: out.Location}.Errorf("the output would be one of the input files %s", pattern).Hint("choose a path that the pattern does not match")
+	}
+	out.Protect = slices.Concat(s.paths, out.Protect)
 	return Stage(ctx, s, w, need, out, s.o)
-}
-
-type fileReader struct {
-	table.Reader
-	file io.Closer
-}
-
-func (r fileReader) Close() error { r.Reader.Close(); return r.file.Close() }
-
-func openFile(ctx context.Context, path string, o table.Options) (table.Reader, error) {
-	format, _ := table.ByExtension(path)
-	if format == nil || o.Format != "" {
-		var err error
-		if format, err = table.Named(cmp.Or(o.Format, "csv")); err != nil {
-			return nil, err
-		}
-	}
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, unreadable(path, err)
-	}
-	r, err := format.Open(ctx, table.Input{Name: path, Stream: f, Path: path}, o)
-	if err != nil {
-		f.Close()
-		return nil, err
-	}
-	return fileReader{r, f}, nil
-}
-
-func unreadable(path string, err error) error {
-	if e, ok := errors.AsType[*fs.PathError](err); ok {
-		err = e.Err
-	}
-	return fault.Place{File: path}.Errorf("cannot read: %v", err).Hint("check the path, and that you may read it")
 }

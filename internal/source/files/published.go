@@ -17,21 +17,25 @@ import (
 )
 
 type published struct {
-	path string
+	file *file
 	o    source.Options
 }
 
 func openPublished(_ context.Context, location string, o source.Options) (source.Published, error) {
-	if _, err := os.Stat(location); err != nil {
-		return nil, unreadable(location, err)
+	f, err := lone(location)
+	if err != nil {
+		return nil, err
 	}
-	return &published{location, o}, nil
+	return &published{f, o}, nil
 }
 
-func (p *published) Close() error { return nil }
+func (p *published) Close() error { p.file.close(); return nil }
 
 func (p *published) Certificate(context.Context) (string, []byte, error) {
-	name := output.CertificateOf(p.path)
+	if p.file.path == stdin {
+		return "", nil, fault.New("a view on standard input has no certificate beside it").Hint("pass --certificate")
+	}
+	name := output.CertificateOf(p.file.path)
 	data, err := os.ReadFile(name)
 	if err != nil {
 		return name, nil, fault.Place{File: name}.Errorf("cannot read the view's certificate").Hint("put it beside the view, or pass --certificate")
@@ -40,23 +44,27 @@ func (p *published) Certificate(context.Context) (string, []byte, error) {
 }
 
 func (p *published) Verify(ctx context.Context, w *workflow.Workflow, hidden workflow.Set, cert *certificate.Certificate) error {
-	f, err := os.Open(p.path)
-	if err != nil {
-		return unreadable(p.path, err)
-	}
-	defer f.Close()
-	digest := sha256.New()
-	if _, err := io.Copy(digest, f); err != nil {
-		return unreadable(p.path, err)
-	}
-	if hex.EncodeToString(digest.Sum(nil)) != cert.View.SHA256 {
-		return fault.Unsafe("%s is not the view that was certified: its SHA-256 differs", p.path).
-			Hint("the file was changed after it was published, or the certificate is another view's")
-	}
-	r, err := openFile(ctx, p.path, table.Options{Format: cert.View.Format, Expect: cert.View.Columns, Published: true})
+	stored, done, err := p.file.bytes(ctx)
 	if err != nil {
 		return err
 	}
-	defer r.Close()
-	return check.View(ctx, r, w, hidden, cert.View, p.o)
+	defer done()
+	view, digest := cert.View, sha256.New()
+	if _, err := io.Copy(digest, &stream{ctx: ctx, name: p.file.name(), r: io.NewSectionReader(stored, 0, stored.Size())}); err != nil {
+		return err
+	}
+	if hex.EncodeToString(digest.Sum(nil)) != view.SHA256 {
+		return fault.Unsafe("%s is not the view that was certified: its SHA-256 differs", p.file.name()).
+			Hint("the file was changed after it was published, or the certificate is another view's")
+	}
+	o := source.Options{Progress: p.o.Progress, Options: table.Options{
+		Format: view.Format, Expect: view.Columns, Published: true,
+		Decimal: view.Reading[decimalKey], Dates: view.Reading[datesKey], Verbatim: view.Reading[verbatimKey] == "true",
+	}}
+	opened := &part{}
+	defer opened.Close()
+	if err := opened.open(ctx, p.file, stored, o.Options); err != nil {
+		return err
+	}
+	return check.View(ctx, opened.Reader, w, hidden, view, o)
 }

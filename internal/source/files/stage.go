@@ -3,10 +3,15 @@ package files
 import (
 	"cmp"
 	"context"
+	"io"
+	"maps"
+	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/scrim/scrim/internal/certificate"
 	"github.com/scrim/scrim/internal/check"
+	"github.com/scrim/scrim/internal/fault"
 	"github.com/scrim/scrim/internal/output"
 	"github.com/scrim/scrim/internal/source"
 	"github.com/scrim/scrim/internal/table"
@@ -16,28 +21,96 @@ import (
 // Stage checks the rows of t, from whatever source, and stages their visible
 // cells as the table file that out names.
 func Stage(ctx context.Context, t check.Table, w *workflow.Workflow, need source.Need, out source.Output, o source.Options) (source.Staged, error) {
-	format, _ := table.ByExtension(out.Location)
-	var err error
-	if format == nil || o.OutFormat != "" {
-		if format, err = table.Named(cmp.Or(o.OutFormat, "csv")); err != nil {
-			return nil, err
-		}
+	format, compression, err := outputFormat(out.Location, o.Options)
+	if err != nil {
+		return nil, err
 	}
 	target := output.Target{Path: out.Location, Force: out.Force, Protect: slices.Concat(out.Protect, w.Files)}.Certified(out.Certificate)
-	s := &staged{certificate: target.Certificate, view: certificate.View{Format: format.Name}}
+	s := &staged{certificate: target.Certificate, view: certificate.View{Format: format.Name, Reading: reading(o.Options)}}
 	if s.file, err = output.Create(target); err != nil {
 		return nil, err
 	}
-	s.facts, err = check.Copy(ctx, t, w, need, o, out.Hidden, func(_ []int, columns []table.Column) (table.Writer, error) {
-		s.view.Columns = table.Names(columns)
-		return format.Create(ctx, s.file, columns, o.Options)
-	})
+	stream, err := compress(s.file, compression)
+	if err == nil {
+		if err = s.write(ctx, t, w, need, out.Hidden, o, format, stream); err == nil {
+			err = stream.Close()
+		}
+	}
 	if err != nil {
 		s.Discard()
 		return nil, err
 	}
 	s.view.SHA256, s.view.Rows, s.view.Skipped = s.file.SHA256(), s.facts.Rows, s.facts.Skipped
 	return s, nil
+}
+
+func (s *staged) write(ctx context.Context, t check.Table, w *workflow.Workflow, need source.Need, hidden workflow.Set,
+	o source.Options, format *table.Format, stream io.Writer) (err error) {
+	var first table.Reader // the one whose rows are checked
+	rows := check.TableFunc(func(ctx context.Context) (table.Reader, error) {
+		r, err := check.Expecting(t, w).Rows(ctx)
+		if first == nil {
+			first = r
+		}
+		return r, err
+	})
+	s.facts, err = check.Copy(ctx, rows, w, need, o, hidden, func(_ []int, columns []table.Column) (table.Writer, error) {
+		s.view.Columns = table.Names(columns)
+		if p, ok := first.(table.Projector); ok && !o.SkipBadRows && !o.Shuffle {
+			index, from := table.NewIndex(p.Columns()), make([]int, len(columns))
+			for i, c := range columns {
+				from[i] = index.Find(c.Name)[0] // the only one, or it would not have been bound
+			}
+			if project := p.Project(format.Name, from, columns); project != nil {
+				done := make(chan error, 1)
+				go func() { done <- project(ctx, stream) }()
+				return table.Projected(func() error { return <-done }), nil
+			}
+		}
+		return format.Create(ctx, stream, columns, o.Options)
+	})
+	return err
+}
+
+// outputFormat goes by the user's word, then by the extension. With neither, it is CSV.
+func outputFormat(path string, o table.Options) (format *table.Format, compression string, err error) {
+	format, compression = table.ByExtension(path)
+	extension := filepath.Ext(path)
+	if compression != "" {
+		extension = filepath.Ext(strings.TrimSuffix(path, extension))
+	}
+	switch {
+	case o.OutFormat != "" || extension == "":
+		format, err = table.Named(cmp.Or(o.OutFormat, "csv"))
+	case format == nil:
+		var known []string
+		for _, f := range table.Formats() {
+			known = append(known, f.Extensions[0])
+		}
+		err = fault.Place{File: path}.Errorf("no format has the extension %s", extension).
+			Hint("end the name with one of %s, or pass --out-format", strings.Join(known, ", "))
+	}
+	return format, compression, err
+}
+
+// The keys of certificate.View.Reading.
+const (
+	decimalKey  = "decimal"
+	datesKey    = "dates"
+	verbatimKey = "verbatim"
+)
+
+// reading returns the options that give the view's cells their meaning.
+func reading(o table.Options) map[string]string {
+	options := map[string]string{decimalKey: o.Decimal, datesKey: o.Dates}
+	if o.Verbatim {
+		options[verbatimKey] = "true"
+	}
+	maps.DeleteFunc(options, func(_, value string) bool { return value == "" })
+	if len(options) == 0 {
+		return nil
+	}
+	return options
 }
 
 type staged struct {

@@ -20,7 +20,12 @@ type Whole struct {
 
 // ReadWhole reads a small table file of any format.
 func ReadWhole(ctx context.Context, path string, o table.Options) (*Whole, error) {
-	r, err := openFile(ctx, path, o)
+	f, err := lone(path)
+	if err != nil {
+		return nil, err
+	}
+	defer f.close()
+	r, err := f.open(ctx, o)
 	if err != nil {
 		return nil, err
 	}

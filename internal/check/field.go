@@ -1,0 +1,137 @@
+package check
+
+import (
+	"sync"
+	"unsafe"
+
+	"github.com/scrim/scrim/internal/spelling"
+	"github.com/scrim/scrim/internal/workflow"
+)
+
+// field is how the cells of one item are read.
+type field struct {
+	column int
+	read   bool               // whether any rule looks at its cells
+	domain *workflow.Domain   // nil unless listed
+	least  spelling.Certainty // of a respelling that is taken, where no domain vouches for it
+
+	once    sync.Once
+	aliases map[workflow.Value]int64 // the domain's dates and truths, by plain spelling
+}
+
+// A code is a cell's number in its listed domain, 0 where there is none, or
+// below 0 for a cell that breaks the model.
+func badCode(kind causeKind) int64 { return -1 - int64(kind) }
+func kindOf(code int64) causeKind  { return causeKind(-1 - code) }
+
+// borrow returns b as a string that is valid for as long as b is unchanged.
+func borrow(b []byte) string { return unsafe.String(unsafe.SliceData(b), len(b)) }
+
+// value reads a cell whose domain is not listed. Its text is borrowed from cell.
+func (f *field) value(cell []byte, style spelling.Style) (v workflow.Value, code int64) {
+	if mantissa, places, ok := decimal(cell); ok {
+		return workflow.Num(float64(mantissa) / float64(powers[places])), 0
+	}
+	if v = workflow.Parse(borrow(cell)); v.Kind() != workflow.Text {
+		return v, 0
+	}
+	switch r := spelling.Read(v.String(), style, f.least); {
+	case r.Certainty == spelling.None:
+		return v, 0
+	case r.Or == "":
+		return workflow.Parse(r.Plain), 0
+	default:
+		return v, twoReadings(r)
+	}
+}
+
+func twoReadings(r spelling.Reading) int64 {
+	if r.Date {
+		return badCode(ambiguousDate)
+	}
+	return badCode(ambiguousNumber)
+}
+
+// code reads a cell whose domain is listed. Another spelling counts only where
+// the cell's own is not in the domain, and just one of its readings is.
+func (f *field) code(cell []byte, style spelling.Style) int64 {
+	v := workflow.Parse(borrow(cell))
+	if code, ok := f.find(v, style); ok {
+		return code
+	}
+	switch v.Kind() {
+	case workflow.Null:
+		return badCode(blank)
+	case workflow.Number:
+		if n := v.Float(); n == 0 || n == 1 { // as SQLite keeps truth
+			if code, ok := f.domain.Find(workflow.Truth(n == 1)); ok {
+				return code
+			}
+		}
+	case workflow.Text:
+		if r := spelling.Read(v.String(), style, spelling.Possible); r.Certainty != spelling.None {
+			code, ok := f.find(workflow.Parse(r.Plain), style)
+			switch other, also := f.find(workflow.Parse(r.Or), style); {
+			case r.Or != "" && also && ok:
+				return twoReadings(r)
+			case r.Or != "" && also:
+				return other
+			case ok:
+				return code
+			}
+		} else if f.domain.Grid() != nil {
+			if !spelling.Missing(v.String()) {
+				return badCode(notNumber)
+			}
+			return f.code(nil, style)
+		}
+	}
+	return badCode(outside)
+}
+
+func (f *field) find(v workflow.Value, style spelling.Style) (int64, bool) {
+	if code, ok := f.domain.Find(v); ok || f.domain.Grid() != nil {
+		return code, ok
+	}
+	f.once.Do(func() {
+		f.aliases = map[workflow.Value]int64{}
+		for code := range int64(f.domain.Size()) {
+			r := spelling.Read(f.domain.At(code).String(), style, spelling.Possible)
+			if plain := workflow.Parse(r.Plain); r.Or == "" && (r.Date || plain.Kind() == workflow.Bool) {
+				if _, taken := f.aliases[plain]; taken {
+					code = -1
+				}
+				f.aliases[plain] = code
+			}
+		}
+	})
+	code, ok := f.aliases[v]
+	return code, ok && code >= 0
+}
+
+var powers = [...]int64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18}
+
+// decimal reads the commonest spelling of a number, as mantissa / 10^places.
+// It takes only what workflow.Parse reads as exactly that.
+func decimal(cell []byte) (mantissa int64, places int, ok bool) {
+	negative := len(cell) > 0 && cell[0] == '-'
+	if negative {
+		cell = cell[1:]
+	}
+	if len(cell) == 0 || len(cell) > 15 || cell[0] == '0' && len(cell) > 1 && cell[1] != '.' {
+		return 0, 0, false
+	}
+	for i, c := range cell {
+		if digit := c - '0'; digit <= 9 {
+			mantissa = mantissa*10 + int64(digit)
+		} else if c != '.' || places > 0 || i == len(cell)-1 {
+			return 0, 0, false
+		} else {
+			places = len(cell) - 1 - i
+		}
+	}
+	if negative {
+		mantissa = -mantissa
+	}
+	return mantissa, places, true
+}

@@ -1,0 +1,218 @@
+package csv
+
+import (
+	"bytes"
+	"encoding/binary"
+	"math/bits"
+
+	"github.com/scrim/scrim/internal/table"
+)
+
+// The grammar, which scanner and splitter share. A record ends at \n, \r\n or
+// \r. Blanks around a cell are no part of it. A quote opens a quoted cell only
+// as the cell's first character; anywhere else it is text.
+
+// padding is the spare capacity that a scanner's data has, so that whole words
+// can be loaded at its end.
+const padding = 64
+
+// scanner splits whole records into cells. It rewrites quoted cells in place.
+type scanner struct {
+	data      []byte // ends with a line end
+	pos       int
+	line      int64 // of pos
+	delimiter byte
+	exact     bool // leave \r\n in a quoted cell as it is
+	// Of the last cell that was read:
+	quoted bool
+	flaw   flaw
+}
+
+// flaw is what is wrong with a cell's quotes.
+type flaw uint8
+
+const (
+	sound flaw = iota
+	stray
+	unclosed
+)
+
+func isBlank(c, delimiter byte) bool { return (c == ' ' || c == '\t') && c != delimiter }
+func isLineEnd(c byte) bool          { return c == '\n' || c == '\r' }
+
+// cell reads one cell, and leaves pos at the delimiter or line end after it.
+func (s *scanner) cell() table.Span {
+	data, start := s.data, s.pos
+	for isBlank(data[start], s.delimiter) {
+		start++
+	}
+	s.quoted, s.flaw = data[start] == '"', sound
+	if !s.quoted {
+		return s.literal(start, start)
+	}
+	end, doubled := closingQuote(data, start)
+	if end < 0 {
+		s.pos, s.flaw = len(data)-1, unclosed
+		return table.Span{}
+	}
+	text := data[start+1 : end]
+	breaks := lineEnds(text)
+	s.line += breaks
+	if after := s.literal(end+1, end+1); len(bytes.Trim(data[after.Start:after.End], " \t")) > 0 {
+		// Text such as "Big" Jim is itself, unless the quotes would have mattered.
+		if breaks > 0 || bytes.IndexByte(text, s.delimiter) >= 0 {
+			s.flaw = stray
+		}
+		return table.Span{Start: uint32(start), End: after.End}
+	}
+	if doubled || breaks > 0 {
+		n := 0
+		for i := 0; i < len(text); i, n = i+1, n+1 {
+			if text[i] == '"' || text[i] == '\r' && !s.exact && i+1 < len(text) && text[i+1] == '\n' {
+				i++
+			}
+			text[n] = text[i]
+		}
+		end = start + 1 + n
+	}
+	return table.Span{Start: uint32(start + 1), End: uint32(end)}
+}
+
+// literal reads to the next delimiter or line end at or after from.
+func (s *scanner) literal(start, from int) table.Span {
+	data, end := s.data, from
+	for data[end] != s.delimiter && !isLineEnd(data[end]) {
+		end++
+	}
+	s.pos = end
+	for end > start && isBlank(data[end-1], s.delimiter) {
+		end--
+	}
+	return table.Span{Start: uint32(start), End: uint32(end)}
+}
+
+// more steps over what follows a cell, and reports whether the record goes on.
+func (s *scanner) more() bool {
+	c := s.data[s.pos]
+	s.pos++
+	if c == s.delimiter {
+		return true
+	}
+	if c == '\r' && s.pos < len(s.data) && s.data[s.pos] == '\n' {
+		s.pos++
+	}
+	s.line++
+	return false
+}
+
+// plainCells reads cells into spans[at], spans[at+stride] and so on, for as long
+// as they are unquoted, have no blanks around them and end at a delimiter. It
+// returns the next index. This is where the time goes, so it works on eight
+// bytes at once.
+func (s *scanner) plainCells(spans []table.Span, at, stride int) int {
+	const ones, highs = 0x0101010101010101, 0x8080808080808080
+	data, pos, delimiter := s.data[:len(s.data)+padding], s.pos, s.delimiter
+	delimiters := ones * uint64(delimiter)
+	for ; at < len(spans); at += stride {
+		word := binary.LittleEndian.Uint64(data[pos:])
+		if first := byte(word); first == '"' || first == ' ' {
+			break
+		}
+		end := pos
+		for {
+			// The lowest mark is exact: the first delimiter or control character.
+			x := word ^ delimiters
+			if marks := ((x-ones)&^x | (word-ones*('\r'+1))&^word) & highs; marks != 0 {
+				end += bits.TrailingZeros64(marks) >> 3
+				break
+			}
+			end += 8
+			word = binary.LittleEndian.Uint64(data[end:])
+		}
+		if data[end] != delimiter || end > pos && data[end-1] == ' ' {
+			break
+		}
+		spans[at] = table.Span{Start: uint32(pos), End: uint32(end)}
+		pos = end + 1
+	}
+	s.pos = pos
+	return at
+}
+
+// record reads the cells of one record as text, up to one more than a table may have.
+func (s *scanner) record() []string {
+	var cells []string
+	for more := true; more; more = s.more() {
+		if span := s.cell(); len(cells) <= table.MaxColumns {
+			cells = append(cells, string(s.data[span.Start:span.End]))
+		}
+	}
+	return cells
+}
+
+// closingQuote returns where the quote at open is closed, or -1, and whether
+// there are doubled quotes between.
+func closingQuote(data []byte, open int) (end int, doubled bool) {
+	for end = open + 1; ; end, doubled = end+2, true {
+		i := bytes.IndexByte(data[end:], '"')
+		if i < 0 {
+			return -1, doubled
+		}
+		if end += i; end+1 == len(data) || data[end+1] != '"' {
+			return end, doubled
+		}
+	}
+}
+
+func lineEnds(data []byte) int64 {
+	n := bytes.Count(data, []byte("\n"))
+	for i := bytes.IndexByte(data, '\r'); i >= 0; i = bytes.IndexByte(data, '\r') {
+		if data = data[i+1:]; len(data) == 0 || data[0] != '\n' {
+			n++
+		}
+	}
+	return int64(n)
+}
+
+// splitter finds where whole records end, without looking at their cells.
+type splitter struct {
+	delimiter byte
+	quoted    []table.Span
+	loose     bool // whether the last data had a quote that is text
+}
+
+// whole returns the length of the whole records at the start of data, which
+// starts with a record and may stop anywhere.
+func (s *splitter) whole(data []byte) int {
+	data = bytes.TrimSuffix(data, []byte("\r")) // \n may follow
+	s.quoted, s.loose = s.quoted[:0], false
+	for pos := 0; ; {
+		i := bytes.IndexByte(data[pos:], '"')
+		if i < 0 {
+			break
+		}
+		open := pos + i
+		before := open
+		for before > 0 && isBlank(data[before-1], s.delimiter) {
+			before--
+		}
+		if pos = open + 1; before > 0 && data[before-1] != s.delimiter && !isLineEnd(data[before-1]) {
+			s.loose = true
+			continue
+		}
+		end, _ := closingQuote(data, open)
+		if end < 0 {
+			data = data[:open]
+			break
+		}
+		s.quoted, pos = append(s.quoted, table.Span{Start: uint32(open), End: uint32(end)}), end+1
+	}
+	for i, q := len(data)-1, len(s.quoted)-1; i >= 0; i-- {
+		if q >= 0 && i == int(s.quoted[q].End) {
+			i, q = int(s.quoted[q].Start), q-1
+		} else if isLineEnd(data[i]) {
+			return i + 1
+		}
+	}
+	return 0
+}

@@ -1,0 +1,70 @@
+package table
+
+import (
+	"slices"
+	"strings"
+)
+
+// HeaderRows is how far down a header is looked for.
+const HeaderRows = 100
+
+// FindHeader returns which of a table's first rows is its header, or -1 if all
+// are empty. That is the first row with the most of the expected names, or
+// where none has any, the first that is about as full as the others. What is
+// above it is a title, and no part of the table.
+func FindHeader(rows [][]string, expect []string) int {
+	best, most := -1, 0
+	want := foldNames(expect)
+	for i := 0; i < len(rows) && most < len(want); i++ {
+		if n := matches(rows[i], want); n > most {
+			best, most = i, n
+		}
+	}
+	if best >= 0 {
+		return best
+	}
+	var widths, fills []int
+	for _, row := range rows {
+		if width, filled := extent(row); filled > 0 {
+			widths, fills = append(widths, width), append(fills, filled)
+		}
+	}
+	slices.Sort(widths)
+	slices.Sort(fills)
+	return slices.IndexFunc(rows, func(row []string) bool {
+		width, filled := extent(row)
+		// One name may be missing, as that of an index often is.
+		return filled > 0 && width >= widths[len(widths)/2] && filled >= fills[len(fills)/2]-1
+	})
+}
+
+// Matches returns how many of the expected names are in a row.
+func Matches(row, expect []string) int { return matches(row, foldNames(expect)) }
+
+func matches(row []string, want map[string]bool) int {
+	n := 0
+	for name := range foldNames(row) {
+		if want[name] {
+			n++
+		}
+	}
+	return n
+}
+
+func foldNames(names []string) map[string]bool {
+	set := make(map[string]bool, len(names))
+	for _, name := range names {
+		set[FoldName(name)] = true
+	}
+	return set
+}
+
+// extent returns where a row's last filled cell is, and how many are filled.
+func extent(row []string) (width, filled int) {
+	for i, cell := range row {
+		if strings.TrimSpace(cell) != "" {
+			width, filled = i+1, filled+1
+		}
+	}
+	return width, filled
+}
