@@ -59,6 +59,8 @@ const (
 	twoOutputs // an earlier row has the same input and another output
 )
 
+func (k causeKind) ambiguous() bool { return k == ambiguousNumber || k == ambiguousDate }
+
 // problems gathers bad rows by cause.
 type problems struct {
 	keep   int
@@ -68,7 +70,7 @@ type problems struct {
 func (p *problems) add(c cause, o Offence, weight int64) {
 	g := p.groups[c]
 	if g == nil {
-		g = &Problem{ambiguous: c.kind == ambiguousNumber || c.kind == ambiguousDate}
+		g = &Problem{ambiguous: c.kind.ambiguous()}
 		p.groups[c] = g
 	}
 	if g.Rows += weight; len(g.First) < p.keep {

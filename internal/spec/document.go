@@ -11,6 +11,7 @@ import (
 	"go.yaml.in/yaml/v4"
 
 	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/text"
 )
 
 const (
@@ -24,7 +25,7 @@ func (l *loader) document(data []byte) (*yaml.Node, error) {
 	if len(data) > maxFile {
 		return nil, file.Errorf("the workflow file is larger than %d MiB", maxFile>>20).Hint("move long tables into files of their own")
 	}
-	data, err := decode(l.path, data)
+	data, err := text.Decode(l.path, data)
 	if err != nil {
 		return nil, err
 	}
@@ -101,5 +102,3 @@ func (l *loader) syntaxFault(err error, data []byte) error {
 	}
 	return problem.Hint("check the indentation and brackets here and just above, and put quotes around text that has a colon or starts with a sign")
 }
-
-func decode(_ string, data []byte) ([]byte, error) { return data, nil }

@@ -136,11 +136,11 @@ func (l *loader) tableFromFile(step *workflow.Step, path string, n *yaml.Node) {
 		l.fail(n, "the table of step %q is in a file, which cannot be read here", step.Name).Hint("write the rows in place")
 		return
 	}
-	var columns [][]string
+	var items []workflow.Item
 	for _, it := range step.Items() {
-		columns = append(columns, []string{l.w.Items[it].Name, l.w.Items[it].Column})
+		items = append(items, l.w.Items[it])
 	}
-	rows, lines, err := l.options.ReadTable(path, columns)
+	rows, lines, err := l.options.ReadTable(path, items)
 	if err != nil {
 		for _, e := range fault.Flatten(err) {
 			remedy := cmp.Or(e.Remedy, "give a table file with a header, relative to the workflow file")

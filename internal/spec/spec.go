@@ -25,9 +25,9 @@ const maxFile = 64 << 20
 // Options changes how a file is read.
 type Options struct {
 	Gamma workflow.Count // if above zero, replaces the file's default
-	// ReadTable reads a lookup table's file, and returns the named columns of
-	// each row, with the row's line. Each column may go by any of several names.
-	ReadTable func(path string, columns [][]string) (rows [][]workflow.Value, lines []int, err error)
+	// ReadTable reads a lookup table's file, and returns the items' values in
+	// each row, with the row's line.
+	ReadTable func(path string, items []workflow.Item) (rows [][]workflow.Value, lines []int, err error)
 }
 
 // Load reads the workflow file at path.

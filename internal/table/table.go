@@ -69,6 +69,8 @@ type Options struct {
 	Decimal   string // "point" or "comma", where the numbers do not settle it
 	Dates     string // "dmy" or "mdy": how to read 01/02/2024
 	Verbatim  bool   // write cells that a spreadsheet would run as they are
+	// TrustQuotes takes a quoted cell of CSV as it is, even if it seems to hold other rows.
+	TrustQuotes bool
 	// Published says that the file should be a view as Scrim wrote it. A reader
 	// then guesses nothing, and refuses what Scrim does not write.
 	Published bool

@@ -172,7 +172,7 @@ func (d *decoder) row(s *scanner) error {
 			d.quoted[column] = true
 			if s.line > before && r.swallowsRows(d.data[span.Start:span.End], column) {
 				why = "a quoted cell seems to have swallowed the cells of other rows"
-				hint = "remove the stray quotes; or, if the cell is right as it is, say so by passing --delimiter"
+				hint = "remove the stray quotes; or, if the cell is right as it is, pass --trust-quotes"
 			}
 		}
 		if at < len(d.spans) {
@@ -212,7 +212,7 @@ func (d *decoder) empty(row, cells int) bool {
 // two rows make of all that lies between them. That is well-formed CSV, and it
 // would carry hidden cells into a visible one.
 func (r *reader) swallowsRows(cell []byte, column int) bool {
-	if r.o.Published || r.o.Delimiter != "" || r.width < 2 || !r.named[min(column, len(r.named)-1)] {
+	if r.o.Published || r.o.TrustQuotes || r.width < 2 || !r.named[min(column, len(r.named)-1)] {
 		return false
 	}
 	delimiter := []byte{r.delimiter}
