@@ -4,6 +4,7 @@ import (
 	"encoding/xml"
 	"html"
 	"maps"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -160,11 +161,41 @@ func TestNamesStayTextInDOT(t *testing.T) {
 	})
 }
 
+func TestGraphvizDrawsNamesAsText(t *testing.T) {
+	g := awkwardGraph()
+	dot := exec.CommandContext(t.Context(), testkit.Program(t, "dot"), "-Tsvg")
+	dot.Stdin = strings.NewReader(g.DOT())
+	svg, err := dot.Output()
+	if err != nil {
+		t.Fatal(err)
+	}
+	var drawn struct {
+		Parts []struct {
+			ID    string   `xml:"title"`
+			Lines []string `xml:"text"`
+		} `xml:"g>g"`
+	}
+	if err := xml.Unmarshal(svg, &drawn); err != nil {
+		t.Fatal(err)
+	}
+	labels := map[string]string{}
+	for _, part := range drawn.Parts {
+		if len(part.Lines) > 0 {
+			labels[part.ID] = part.Lines[0]
+		}
+	}
+	for i, n := range g.Nodes {
+		if got := labels["n"+strconv.Itoa(i)]; got != n.Name {
+			t.Errorf("node %d reads %q, want %q", i, got, n.Name)
+		}
+	}
+}
+
 func TestNamesStayTextInMermaid(t *testing.T) {
 	g := awkwardGraph()
-	node := regexp.MustCompile(`(?m)^  n\d+\(?\["((?:[\pL\d ,()]|#\d+;|<br>)*)"\]\)?:::\w+$`)
+	node := regexp.MustCompile(`(?m)^  n\d+\(?\["((?:[\pL\d ,()]|#\d+;)*)"\]\)?:::\w+$`)
 	checkLabels(t, g, g.Mermaid(), 5, node, func(label string) string {
-		return html.UnescapeString(strings.NewReplacer("#", "&#", "<br>", "\n").Replace(label))
+		return html.UnescapeString(strings.NewReplacer("#", "&#", " (hidden)", "", " (private)", "").Replace(label))
 	})
 }
 

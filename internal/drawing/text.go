@@ -86,7 +86,8 @@ func (g *Graph) Mermaid() string {
 		if n.Kind.IsStep() {
 			shape = `["%s"]`
 		}
-		label := strings.Join(labelLines(n, escapeMermaid), "<br>")
+		// No <br>: in a label with a tag, Mermaid decodes the entities before it looks for icons and formulas.
+		label := strings.Join(labelLines(n, escapeMermaid), " ")
 		fmt.Fprintf(&b, "  n%d%s:::%s\n", i, fmt.Sprintf(shape, label), mermaidClass(n.Kind))
 	}
 	for _, e := range g.Edges {
