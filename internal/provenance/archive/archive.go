@@ -20,7 +20,7 @@ import (
 // The limits that docs/provenance.md states.
 const (
 	maxEntries  = 1_000_000
-	maxDocument = 512 << 20 // bytes of one metadata file
+	MaxDocument = 512 << 20 // bytes of one metadata file
 	freeBytes   = 1 << 30   // a zip may unpack to this much,
 	maxRatio    = 200       // or to this many times its own size
 )
@@ -99,6 +99,24 @@ func Clean(name string) (string, bool) {
 // Close releases the package.
 func (a *Archive) Close() error { return a.closer.Close() }
 
+// Sub returns a folder of the package as a package. It is closed with a.
+func (a *Archive) Sub(name string) *Archive {
+	files, _ := fs.Sub(a.files, path.Clean(name)) // callers give the name of an entry
+	return &Archive{At: a.In(name), files: files, closer: io.NopCloser(nil)}
+}
+
+// Walk visits all that is no folder, and says whether it is a plain file.
+func (a *Archive) Walk(visit func(name string, plain bool) error) error {
+	return fs.WalkDir(a.files, ".", func(name string, e fs.DirEntry, err error) error {
+		if err != nil {
+			return a.failed(err)
+		} else if e.IsDir() {
+			return nil
+		}
+		return visit(name, e.Type().IsRegular())
+	})
+}
+
 // Stat describes a file or folder. It returns nil and no error if there is none,
 // since packages often leave large files out.
 func (a *Archive) Stat(name string) (fs.FileInfo, error) {
@@ -176,7 +194,7 @@ func (a *Archive) Document(name string) ([]byte, error) {
 		return nil, err
 	case info == nil || info.IsDir():
 		return nil, a.At.Errorf("the package has no %s", name).Hint("give the package as its engine wrote it")
-	case info.Size() > maxDocument:
+	case info.Size() > MaxDocument:
 		return nil, tooLarge(a.In(name))
 	}
 	data, err := fs.ReadFile(a.files, path.Clean(name))
@@ -200,7 +218,7 @@ func Document(location string) ([]byte, error) {
 		return nil, at.Errorf("cannot be read: %v", cause(err))
 	case !info.Mode().IsRegular():
 		return nil, at.Errorf("this is not a plain file")
-	case info.Size() > maxDocument:
+	case info.Size() > MaxDocument:
 		return nil, tooLarge(at)
 	}
 	data, err := os.ReadFile(location)
@@ -211,7 +229,7 @@ func Document(location string) ([]byte, error) {
 }
 
 func tooLarge(at fault.Place) error {
-	return at.Errorf("the document is larger than %d MiB", maxDocument>>20).Hint("split it into one document for each run")
+	return at.Errorf("the document is larger than %d MiB", MaxDocument>>20).Hint("split it into one document for each run")
 }
 
 func (a *Archive) escapes() error {

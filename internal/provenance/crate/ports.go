@@ -65,7 +65,9 @@ func (r *reader) uses(a entity, property string, ports []string) (uses []record.
 		at := candidates[id]
 		if len(at) > listed[id] {
 			at = slices.DeleteFunc(slices.Clone(at), func(port string) bool { return taken[port] })
-			doubtful := func(port string) bool { return claims[port] > 1 || len(at) > 1 && r.entities[port].paramType().Optional }
+			doubtful := func(port string) bool {
+				return claims[port] > 1 || len(at) > 1 && r.entities[port].paramType().Optional
+			}
 			if len(at) == 0 || slices.ContainsFunc(at, doubtful) {
 				at, unsure = nil, true
 			}

@@ -25,12 +25,20 @@ type Entities struct {
 	members  map[string][]Attributes
 	generals map[string][]Attributes
 	derived  map[string][]Attributes
+	same     map[string][]string // alternates and specialisations, both ways
 }
 
 // NewEntities returns a reader of d's entities.
 func NewEntities(at fault.Place, d *Document) *Entities {
+	same := map[string][]string{}
+	for kind, ends := range map[string][2]string{"specializationOf": {"specificEntity", "generalEntity"}, "alternateOf": {"alternate1", "alternate2"}} {
+		for _, s := range d.Relations[kind] {
+			a, b := s.Ref(Prov+ends[0]), s.Ref(Prov+ends[1])
+			same[a], same[b] = append(same[a], b), append(same[b], a)
+		}
+	}
 	return &Entities{
-		d: d, built: record.Values{At: at},
+		d: d, same: same, built: record.Values{At: at},
 		members: d.Index("hadMember", "collection"), generals: d.Index("specializationOf", "specificEntity"),
 		derived: d.Index("wasDerivedFrom", "usedEntity"),
 	}
@@ -41,7 +49,7 @@ func (e *Entities) Get(iri string) (*record.Value, error) {
 	return e.built.Get(iri, func() (*record.Value, error) {
 		a := e.d.Entity(iri)
 		v := e.describe(iri, a)
-		v.Item = a.Text(record.Terms + "item")
+		v.Item, v.Same = a.Text(record.Terms+"item"), e.same[iri]
 		return v, e.fill(v, iri, a)
 	})
 }

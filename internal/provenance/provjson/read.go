@@ -11,12 +11,6 @@ import (
 	"github.com/scrim/scrim/internal/provenance/record"
 )
 
-// Is reports whether a JSON value is a PROV document.
-func Is(doc any) bool {
-	return slices.ContainsFunc([]string{"activity", "entity", "bundle", "used", "wasGeneratedBy"},
-		func(kind string) bool { return record.Map(doc, kind) != nil })
-}
-
 // Read returns the runs of a document. It is one run, with all its bundles,
 // unless Scrim wrote it with a bundle for each.
 func Read(at fault.Place, top record.Object) ([]*record.Trace, error) {
@@ -128,15 +122,8 @@ func (r *reader) collect() {
 // whatever used it.
 func (r *reader) derive() {
 	from := map[string][]string{}
-	same := map[string][]string{}
 	for _, d := range r.Relations["wasDerivedFrom"] {
 		from[d.Ref(Prov+"generatedEntity")] = append(from[d.Ref(Prov+"generatedEntity")], d.Ref(Prov+"usedEntity"))
-	}
-	for kind, ends := range map[string][2]string{"specializationOf": {"specificEntity", "generalEntity"}, "alternateOf": {"alternate1", "alternate2"}} {
-		for _, s := range r.Relations[kind] {
-			a, b := s.Ref(Prov+ends[0]), s.Ref(Prov+ends[1])
-			same[a], same[b] = append(same[a], b), append(same[b], a)
-		}
 	}
 	generated := map[string]bool{}
 	for activity, uses := range r.out {
@@ -154,7 +141,7 @@ func (r *reader) derive() {
 			if generated[u.entity] {
 				continue
 			}
-			origins := slices.DeleteFunc(reach(u.entity, generated, from, same), func(origin string) bool {
+			origins := slices.DeleteFunc(reach(u.entity, generated, from, r.values.same), func(origin string) bool {
 				return slices.ContainsFunc(r.out[activity], func(o use) bool { return o.entity == origin })
 			})
 			// The entity itself would give its origin away, so the origin takes its place.

@@ -62,6 +62,7 @@ func build(g *record.Graph, r *record.Run) record.Object {
 	for _, item := range g.Inputs {
 		relate("used", run, []record.Use{{Port: item, Value: r.Values[item]}})
 	}
+	activities := map[string]string{} // one of each step
 	for _, s := range g.Steps {
 		for i, e := range r.Executions[s.Name] {
 			id, types := b.UUID(record.NewID()), []string{own("step", s.Name)}
@@ -76,9 +77,15 @@ func build(g *record.Graph, r *record.Run) record.Object {
 				a[term("order")] = fmt.Sprint(i + 1)
 			}
 			b.Element("activity", id, a, types...)
+			activities[s.Name] = id
 			b.Relate("wasStartedBy", record.Object{"prov:activity": id, "prov:starter": run})
 			relate("used", id, e.In)
 			relate("wasGeneratedBy", id, e.Out)
+		}
+	}
+	for _, pair := range g.Influences {
+		if from, to := activities[pair[0]], activities[pair[1]]; from != "" && to != "" {
+			b.Relate("wasInformedBy", record.Object{"prov:informant": from, "prov:informed": to})
 		}
 	}
 	return b.Object()

@@ -125,6 +125,26 @@ func (g *Graph) Free() []string {
 	return free
 }
 
+// Downstream returns some items, and all that steps make from them.
+func (g *Graph) Downstream(items ...string) map[string]bool {
+	readers := map[string][]*Step{}
+	for _, s := range g.Steps {
+		for _, item := range s.Inputs() {
+			readers[item] = append(readers[item], s)
+		}
+	}
+	reached := map[string]bool{}
+	for todo := slices.Clone(items); len(todo) > 0; todo = todo[1:] {
+		if !reached[todo[0]] {
+			reached[todo[0]] = true
+			for _, s := range readers[todo[0]] {
+				todo = append(todo, s.Outputs()...)
+			}
+		}
+	}
+	return reached
+}
+
 // Inputs returns the items that the step reads, each once, in the order of its ports.
 func (s *Step) Inputs() []string { return itemsOf(s.In) }
 

@@ -2,7 +2,6 @@ package record
 
 import (
 	"cmp"
-	"fmt"
 	"maps"
 	"slices"
 )
@@ -54,6 +53,11 @@ func infer(traces []*Trace) (*Set, error) {
 	in.alignPorts()
 	in.workflowInputs(traces)
 	in.outputs()
+	for _, s := range g.Steps {
+		for i := range s.In {
+			in.loose(s, &s.In[i]) // link must know what is downstream of what
+		}
+	}
 	for _, s := range g.Steps {
 		for i := range s.In {
 			in.link(s, &s.In[i])
@@ -147,11 +151,21 @@ func (in *inference) add(it Item, value func(run int) *Value) string {
 func (in *inference) offer(item string) {
 	for i, r := range in.set.Runs {
 		r.Values[item].Walk(func(v *Value) {
-			if v.ID != "" {
-				in.made[i][v.ID] = addOnce(in.made[i][v.ID], item)
+			for _, key := range []string{v.ID, sameBytes(v)} {
+				if key != "" {
+					in.made[i][key] = addOnce(in.made[i][key], item)
+				}
 			}
 		})
 	}
+}
+
+// sameBytes is the key under which a file's copies find it, though their ids differ.
+func sameBytes(v *Value) string {
+	if v.Kind != File || v.Item != "" || v.SHA1+v.SHA256 == "" || v.SHA1 == emptySHA1 {
+		return ""
+	}
+	return "\x00" + v.Content()
 }
 
 func portsOf(traces []*Trace, uses func(*Trace) []Use) []Port {
@@ -204,13 +218,39 @@ func (in *inference) outputs() {
 // link finds the items that a port takes. What no other item holds becomes an
 // item of its own, which later ports may take in turn.
 func (in *inference) link(s *Step, p *Port) {
+	own, some := in.loose(s, p)
+	if !some && len(p.Items) > 0 {
+		return
+	}
+	// Engines record a scalar anew at each use, so only its value says where it came from.
+	var originals []string
+	if slices.Contains(in.set.Graph.Inputs, p.Name) && in.repeats(p.Name, own) {
+		originals = []string{p.Name}
+	} else if some && p.Name != SettingsPort {
+		originals = in.repeatedOutputs(s, own)
+	}
+	if originals != nil {
+		p.Items = addOnce(p.Items, originals...)
+		return
+	}
+	it := Item{Name: s.Name + "." + p.Name, Type: p.Type, Setting: p.Name == SettingsPort && some}
+	item := in.add(it, func(run int) *Value { return own[run] })
+	p.Items = append(p.Items, item)
+	in.offer(item)
+}
+
+// loose gives a port the items that hold its objects. It returns what is left in
+// each run, and whether that is anything.
+func (in *inference) loose(s *Step, p *Port) (own []*Value, some bool) {
 	outputs := s.Outputs()
 	var split func(run int, v *Value) (loose []*Value)
 	split = func(run int, v *Value) (loose []*Value) {
-		// A step that hands its input on is not the source of that input.
-		sources := slices.DeleteFunc(slices.Clone(in.made[run][v.ID]), func(item string) bool { return slices.Contains(outputs, item) })
-		if p.Items = addOnce(p.Items, sources...); len(sources) > 0 {
-			return nil
+		for _, key := range []string{v.ID, sameBytes(v)} {
+			// A step that hands its input on is not the source of that input.
+			sources := slices.DeleteFunc(slices.Clone(in.made[run][key]), func(item string) bool { return slices.Contains(outputs, item) })
+			if p.Items = addOnce(p.Items, sources...); len(sources) > 0 {
+				return nil
+			}
 		}
 		whole := true
 		for _, m := range v.Members {
@@ -222,7 +262,7 @@ func (in *inference) link(s *Step, p *Port) {
 		}
 		return loose
 	}
-	own, some := make([]*Value, len(in.set.Runs)), false
+	own = make([]*Value, len(in.set.Runs))
 	for i, r := range in.set.Runs {
 		var loose []*Value
 		for _, e := range r.Executions[s.Name] {
@@ -233,17 +273,7 @@ func (in *inference) link(s *Step, p *Port) {
 		loose = distinctObjects(loose)
 		own[i], some = one(loose), some || len(loose) > 0
 	}
-	if !some && len(p.Items) > 0 {
-		return
-	}
-	if in.repeatsInput(p.Name, own) {
-		p.Items = addOnce(p.Items, p.Name)
-		return
-	}
-	it := Item{Name: s.Name + "." + p.Name, Type: p.Type, Setting: p.Name == SettingsPort && some}
-	item := in.add(it, func(run int) *Value { return own[run] })
-	p.Items = append(p.Items, item)
-	in.offer(item)
+	return own, some
 }
 
 func distinctObjects(values []*Value) []*Value {
@@ -255,19 +285,42 @@ func distinctObjects(values []*Value) []*Value {
 	})
 }
 
-// repeatsInput reports whether a port always has the value of the workflow input
-// of its own name. Engines record a scalar anew at each use.
-func (in *inference) repeatsInput(port string, own []*Value) bool {
-	same := slices.Contains(in.set.Graph.Inputs, port)
-	for i, r := range in.set.Runs {
-		if !same {
-			break
-		}
+// repeats reports whether an item holds a port's values in every run.
+func (in *inference) repeats(item string, own []*Value) bool {
+	same := true
+	for i := 0; same && i < len(own); i++ {
 		cells := map[string]bool{}
-		r.Values[port].Walk(func(v *Value) { cells[v.Cell()] = true })
-		own[i].Walk(func(v *Value) { same = same && (v.Kind == List || v.Kind == Null || cells[v.Cell()]) })
+		in.set.Runs[i].Values[item].Walk(func(v *Value) { cells[v.Cell()] = true })
+		own[i].Walk(func(v *Value) { same = same && v.Item == "" && (v.Kind == List || v.Kind == Null || cells[v.Cell()]) })
 	}
 	return same
+}
+
+// repeatedOutputs returns the outputs that a port of s may have its values from:
+// those that hold them in every run, and are not made from s's own.
+func (in *inference) repeatedOutputs(s *Step, own []*Value) (items []string) {
+	empty := true
+	for _, v := range own {
+		v.Walk(func(m *Value) { empty = empty && !m.Scalar() })
+	}
+	if empty {
+		return nil
+	}
+	var later map[string]bool
+	for _, other := range in.set.Graph.Steps {
+		for _, item := range other.Outputs() {
+			if !in.repeats(item, own) {
+				continue
+			}
+			if later == nil {
+				later = in.set.Graph.Downstream(s.Outputs()...)
+			}
+			if !later[item] {
+				items = append(items, item)
+			}
+		}
+	}
+	return items
 }
 
 // findTypes marks the items of files and things, where no type is declared.
@@ -282,115 +335,4 @@ func (in *inference) findTypes() {
 			})
 		}
 	}
-}
-
-// unroll splits a step that reads, by way of other steps or directly, what it
-// made itself. Each pass becomes a place of one tool.
-func unroll(t *Trace) error {
-	before := predecessors(t)
-	for _, name := range cyclicSteps(before) {
-		passes := map[*Execution]int{} // the most executions of the step on a path to each one
-		var count func(e *Execution) int
-		count = func(e *Execution) int {
-			n, seen := passes[e]
-			if seen {
-				return n
-			}
-			passes[e] = 0 // a cycle of executions ends here, and Sort refuses it
-			for _, p := range before[e] {
-				n = max(n, count(p))
-			}
-			if e.Step == name {
-				n++
-			}
-			passes[e] = n
-			return n
-		}
-		most := 0
-		for _, e := range t.Executions {
-			most = max(most, count(e))
-		}
-		if most < 2 {
-			continue
-		}
-		if slices.ContainsFunc(t.Steps, func(s *Step) bool { return s.Name == name }) {
-			return t.At.Errorf("step %q reads what is made from its own output", name).
-				Hint("loops cannot be modelled; give a run without them")
-		}
-		var places []string
-		for _, e := range t.Executions {
-			if e.Step == name {
-				e.Tool, e.Step = cmp.Or(e.Tool, name), fmt.Sprintf("%s_%d", name, passes[e])
-				places = addOnce(places, e.Step)
-			}
-		}
-		t.Influences = spread(t.Influences, name, places)
-	}
-	return nil
-}
-
-// spread replaces a step by all of its places, in each pair.
-func spread(pairs [][2]string, name string, places []string) [][2]string {
-	for side := range 2 {
-		var next [][2]string
-		for _, pair := range pairs {
-			if pair[side] != name {
-				next = append(next, pair)
-				continue
-			}
-			for _, pair[side] = range places {
-				next = append(next, pair)
-			}
-		}
-		pairs = next
-	}
-	return pairs
-}
-
-// predecessors returns the other executions whose outputs each one used.
-func predecessors(t *Trace) map[*Execution][]*Execution {
-	makers := map[string][]*Execution{}
-	for _, e := range t.Executions {
-		for _, u := range e.Out {
-			u.Value.Walk(func(v *Value) { makers[v.ID] = append(makers[v.ID], e) })
-		}
-	}
-	delete(makers, "")
-	before := map[*Execution][]*Execution{}
-	for _, e := range t.Executions {
-		for _, u := range e.In {
-			u.Value.Walk(func(v *Value) {
-				for _, m := range makers[v.ID] {
-					if m != e {
-						before[e] = append(before[e], m)
-					}
-				}
-			})
-		}
-	}
-	return before
-}
-
-// cyclicSteps returns the steps that can be reached from themselves.
-func cyclicSteps(before map[*Execution][]*Execution) []string {
-	reads := map[string][]string{}
-	for e, makers := range before {
-		for _, m := range makers {
-			reads[e.Step] = addOnce(reads[e.Step], m.Step)
-		}
-	}
-	var cyclic []string
-	for _, start := range slices.Sorted(maps.Keys(reads)) {
-		seen, todo := map[string]bool{}, slices.Clone(reads[start])
-		for len(todo) > 0 && !seen[start] {
-			next := todo[len(todo)-1]
-			if todo = todo[:len(todo)-1]; !seen[next] {
-				seen[next], todo = true, append(todo, reads[next]...)
-			}
-		}
-		if seen[start] {
-			cyclic = append(cyclic, start)
-		}
-	}
-	return cyclic
 }

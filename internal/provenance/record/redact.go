@@ -20,9 +20,9 @@ func NewID() string {
 
 // View says what is kept back, by the graph's names.
 type View struct {
-	Name    string            // the workflow's, as its file gives it
-	Hidden  map[string]bool   // items
-	Private map[string]string // steps, each with the name that its tool is to go by
+	Name    string          // the workflow's, as its file gives it
+	Hidden  map[string]bool // items
+	Private map[string]bool // steps
 }
 
 // Touches reports whether a step reads or makes a hidden item.
@@ -38,7 +38,7 @@ func (v View) Covers(p Port) bool {
 // Public returns the graph as it may be published: every step, port and link,
 // but no definition, tool name or dependence of a private step.
 func (g *Graph) Public(view View) *Graph {
-	p := &Graph{Name: view.Name, Version: g.Version, Inputs: g.Inputs, Outputs: g.Outputs}
+	p := &Graph{Name: view.Name, Version: g.Version, Inputs: g.Inputs, Outputs: g.Outputs, Influences: g.Influences}
 	// Without a definition, a type may have been taken from the values.
 	declared := g.Version != ""
 	for _, it := range g.Items {
@@ -50,9 +50,9 @@ func (g *Graph) Public(view View) *Graph {
 	}
 	tools, taken := map[string]string{}, map[string]bool{}
 	for _, s := range g.Steps {
-		alias, private := view.Private[s.Name]
-		if !private {
-			alias = s.Tool
+		alias, private := s.Tool, view.Private[s.Name]
+		if private {
+			alias = s.Name
 		}
 		if tools[s.Tool] == "" {
 			tools[s.Tool] = Unique(alias, func(name string) bool { return taken[name] })
@@ -100,8 +100,9 @@ func (r *Run) Redact(g *Graph, view View) *Run {
 	}
 	for _, s := range g.Steps {
 		executions := r.Executions[s.Name]
-		if _, private := view.Private[s.Name]; private || view.Touches(s) || !s.Scatter || len(executions) == 1 && executions[0].Summary {
-			if private || view.Touches(s) || len(executions) > 0 || r.Executions == nil || made(s, r) {
+		guarded := view.Private[s.Name] || view.Touches(s)
+		if guarded || !s.Scatter || len(executions) == 0 || executions[0].Summary {
+			if guarded || s.Scatter || len(executions) > 0 || r.Executions == nil || made(s, r) {
 				p.Executions[s.Name] = []*Execution{{Step: s.Name, Summary: s.Scatter, In: p.Whole(s.In), Out: p.Whole(s.Out)}}
 			}
 			continue
@@ -115,9 +116,6 @@ func (r *Run) Redact(g *Graph, view View) *Run {
 				each.Out = append(each.Out, Use{port.Name, p.Values[port.Items[0]].Members[i]})
 			}
 			p.Executions[s.Name] = append(p.Executions[s.Name], each)
-		}
-		if len(executions) == 0 {
-			p.Executions[s.Name] = []*Execution{{Step: s.Name, Summary: true, In: p.Whole(s.In), Out: p.Whole(s.Out)}}
 		}
 	}
 	return p

@@ -49,8 +49,9 @@ type Value struct {
 	Path         string // of a file in its package; empty if the bytes are not there
 	URL          string // where it is kept, if not in the package
 
-	Ref   Name   // a PROV entity's own id
-	Types []Name // and its types
+	Ref   Name     // a PROV entity's own id
+	Types []Name   // and its types
+	Same  []string // the IDs of the entities that it is stated to be another view of
 
 	weight int // values in its tree, where shared ones count each time
 	key    string
