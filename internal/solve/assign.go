@@ -23,7 +23,7 @@ func (a *assignment) chosen() []bool {
 }
 
 // set replaces the pick of demand i.
-func (a *assignment) set(i int, pick []int32) {
+func (a *assignment) set(i int32, pick []int32) {
 	first := a.demands[i].group
 	for _, g := range a.picks[i] {
 		for _, b := range a.groups.of(first + g) {
@@ -44,7 +44,7 @@ func (a *assignment) set(i int, pick []int32) {
 
 // respond gives demand i its cheapest pick, when items that others use are free
 // and the rest have the given prices.
-func (a *assignment) respond(i int, price []float64) {
+func (a *assignment) respond(i int32, price []float64) {
 	a.set(i, nil)
 	d := &a.demands[i]
 	a.price = a.price[:0]
@@ -57,6 +57,7 @@ func (a *assignment) respond(i int, price []float64) {
 		}
 		a.price = append(a.price, sum)
 	}
+	a.work += 2*len(a.items(d)) + 4*len(a.price) + 6*int(d.optionEnd-d.option) + 16
 	if d.wide == nil {
 		a.set(i, a.options.of(a.cheapestOption(d, a.price)))
 		return
@@ -70,9 +71,9 @@ func (a *assignment) respond(i int, price []float64) {
 func (a *assignment) fill(hint func(item int32) float64) {
 	price := make([]float64, len(a.cost))
 	for b, c := range a.cost {
-		price[b] = float64(c) * max(1-hint(int32(b)), 1e-6)
+		price[b] = float64(c) * max(1-hint(int32(b)), 1e-9)
 	}
-	for i := range a.demands {
+	for i := range int32(len(a.demands)) {
 		a.respond(i, price)
 	}
 	for b, c := range a.cost {
@@ -80,13 +81,13 @@ func (a *assignment) fill(hint func(item int32) float64) {
 	}
 	for range 4 {
 		start := a.total
-		for i := range a.demands {
+		for i := range int32(len(a.demands)) {
 			before, pick := a.total, a.picks[i]
 			if a.respond(i, price); a.total > before {
 				a.set(i, pick)
 			}
 		}
-		if a.spend(a.size()) || a.total == start {
+		if a.spend(0) || a.total == start {
 			return
 		}
 	}
@@ -96,5 +97,17 @@ func (a *assignment) fill(hint func(item int32) float64) {
 func (r *relaxation) round() *assignment {
 	a := newAssignment(r.model, r.effort)
 	a.fill(r.usage)
+	return a
+}
+
+// near returns an assignment that keeps to the given items where it can.
+func near(m *model, items []bool, e *effort) *assignment {
+	a := newAssignment(m, e)
+	a.fill(func(b int32) float64 {
+		if items[b] {
+			return 1
+		}
+		return 0
+	})
 	return a
 }

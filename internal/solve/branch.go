@@ -97,7 +97,7 @@ func (dec decisions) narrows() bool {
 			options++
 		}
 	}
-	return items*int(tune[2]) > len(dec.item) || options*int(tune[3]) > len(dec.dead)
+	return 8*items > len(dec.item) || 3*options > len(dec.dead)
 }
 
 // companions returns the items of every option that has item b, b included.
@@ -137,21 +137,16 @@ func (r *relaxation) companions(b int32) []int32 {
 	return common
 }
 
-// branchItem picks the undecided item that the mixture is least clear about.
-func (r *relaxation) branchItem(dec decisions, p probe) int32 {
+// branchItem picks the undecided item that the mixture is least clear about,
+// weighted by its cost.
+func (r *relaxation) branchItem(dec decisions) int32 {
 	best, most := int32(-1), -1.0
 	for b := range int32(len(r.cost)) {
 		if dec.item[b] != undecided {
 			continue
 		}
 		x := min(r.usage(b), 1)
-		from, to := r.entries.span(b)
-		var active float64
-		for _, g := range r.group[from:to] {
-			active += r.use[g]
-		}
-		score := math.Pow(float64(r.cost[b]), tune[4]) * (math.Pow(x, tune[5])*(1-x) + 1e-9) * math.Pow(active/(x+1e-9)+1e-9, tune[6])
-		if score > most {
+		if score := float64(r.cost[b]) * (x*(1-x) + 1e-9); score > most {
 			best, most = b, score
 		}
 	}

@@ -19,7 +19,7 @@ var ErrInfeasible = errors.New("a demand fails even with everything chosen")
 // bound. A call that finishes always gives the same choice. The only error is
 // ErrInfeasible.
 func Minimize(ctx context.Context, p *Problem, start []bool) (Result, error) {
-	return minimize(ctx, p, start, limits{cells: 512, options: 1024, entries: 4 << 20, patience: 1 << 21})
+	return minimize(ctx, p, start, usual)
 }
 
 // limits say when one method gives way to another. They never change the cost
@@ -30,6 +30,8 @@ type limits struct {
 	entries  int // of a first model
 	patience int // the work before local search has its first turn
 }
+
+var usual = limits{cells: 512, options: 1024, entries: 4 << 20, patience: 1 << 21}
 
 func minimize(ctx context.Context, p *Problem, start []bool, lim limits) (Result, error) {
 	for i := range p.Demands {

@@ -4,8 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"math/big"
 	"math/rand/v2"
+	"runtime/debug"
 	"slices"
 	"testing"
 )
@@ -169,6 +171,26 @@ func (c *countdown) Err() error {
 	return nil
 }
 
+// stopEverywhere ends the search later and later, until it has its proof, and
+// holds each result against the least cost. It returns how many had no proof.
+func stopEverywhere(t *testing.T, name string, p *Problem, lim limits, least int64) (unproved int) {
+	t.Helper()
+	for asks := 0; ; asks += 1 + asks*3/2 {
+		name := fmt.Sprintf("%s, %d asks", name, asks)
+		ctx := &countdown{context.Background(), asks}
+		got, err := minimize(ctx, p, nil, lim)
+		if err != nil {
+			t.Fatalf("%s: %v", name, err)
+		}
+		if checkResult(t, name, p, got, least); got.Bound == got.Cost {
+			return unproved
+		}
+		if unproved++; ctx.left >= 0 {
+			t.Fatalf("%s: stopped early at %d, with bound %d", name, got.Cost, got.Bound)
+		}
+	}
+}
+
 // searchable returns a problem that needs branching, but not for long.
 func searchable(r *rand.Rand) *Problem {
 	var p *Problem
@@ -206,21 +228,7 @@ func TestMethodsAgreeAndStopWithTrueBounds(t *testing.T) {
 		p := searchable(r)
 		want, _ := minimize(context.Background(), p, nil, methods["elimination"])
 		for method, lim := range methods {
-			for asks := 0; ; asks += 1 + asks*3/2 {
-				name := fmt.Sprintf("seed %d, %s, %d asks", seed, method, asks)
-				ctx := &countdown{context.Background(), asks}
-				got, err := minimize(ctx, p, nil, lim)
-				if err != nil {
-					t.Fatalf("%s: %v", name, err)
-				}
-				checkResult(t, name, p, got, want.Cost)
-				if got.Bound == got.Cost {
-					break
-				}
-				if unproved++; ctx.left >= 0 {
-					t.Fatalf("%s: stopped early at %d, with bound %d", name, got.Cost, got.Bound)
-				}
-			}
+			unproved += stopEverywhere(t, fmt.Sprintf("seed %d, %s", seed, method), p, lim, want.Cost)
 		}
 	}
 	if unproved < 1000 {
@@ -244,5 +252,70 @@ func TestStartAndRepeatability(t *testing.T) {
 		}
 		got, _ = Minimize(ended, p, make([]bool, len(p.Cost)))
 		checkResult(t, fmt.Sprint(seed, " with an infeasible start"), p, got, first.Cost)
+	}
+}
+
+// A search that would take for ever must look at its context all along, and
+// unwind as soon as that has ended.
+func TestHardProblemsStopWhenAsked(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 5))
+	for name, p := range map[string]*Problem{
+		"circuit":     circuit{layers: 2, width: 800, fanIn: 6, demands: 100, outputs: 8, most: 3}.problem(r),
+		"many ways":   circuit{layers: 2, width: 600, fanIn: 6, demands: 20, outputs: 30, most: 12}.problem(r),
+		"hitting set": hittingSet(r, 500, 4000, 6, 3),
+	} {
+		var best Result
+		for _, asks := range []int{20_000, 2000, 200, 20, 0} {
+			ctx := &countdown{context.Background(), asks}
+			got, err := Minimize(ctx, p, nil)
+			if best.Chosen == nil {
+				best = got
+			}
+			if cost, ok := price(p, got.Chosen); err != nil || !ok || cost != got.Cost || got.Bound >= best.Cost {
+				t.Fatalf("%s, %d asks: cost %d, bound %d, feasible = %v, %v; a longer search costs %d", name, asks, got.Cost, got.Bound, ok, err, best.Cost)
+			}
+			if ctx.left < -50 {
+				t.Errorf("%s, %d asks: went on for %d more", name, asks, -ctx.left)
+			}
+		}
+		if best.Bound < best.Cost/2 {
+			t.Errorf("%s: a bound of %d says little of a cost of %d", name, best.Bound, best.Cost)
+		}
+	}
+}
+
+// Chains and trees are solved with no search, and no recursion over their depth.
+func TestChainsAndTreesNeedNoSearch(t *testing.T) {
+	defer debug.SetMaxStack(debug.SetMaxStack(1 << 20))
+	for _, window := range []int{1, 3, 1 << 30} {
+		p := tree(rand.New(rand.NewPCG(1, 6)), 100_000, window)
+		dv := divide(p)
+		for _, g := range dv.parts {
+			if !g.eliminate(context.Background(), usual.cells) {
+				t.Fatalf("window %d: a part of %d variables is left to search", window, len(g.cost))
+			}
+		}
+		got := dv.result(p)
+		checkResult(t, window, p, got, got.Cost)
+	}
+}
+
+// When price rises with gain, every subset is a trade-off, and a knapsack must thin them.
+func TestThinnedKnapsacks(t *testing.T) {
+	for seed := range uint64(10) {
+		r := rand.New(rand.NewPCG(seed, 7))
+		p := &Problem{Demands: []Demand{{AtLeast: 1e14 + r.Uint64N(1e15), Term: Term{Op: Product}}}}
+		var prices []float64
+		for v := range Var(13) {
+			gain := 20 + r.Uint64N(200)
+			p.Cost = append(p.Cost, int64(1e6*math.Log(float64(gain))))
+			p.Demands[0].Term.Terms = append(p.Demands[0].Term.Terms, Term{Var: v, Gain: gain})
+			prices = append(prices, float64(p.Cost[v]))
+		}
+		least := bruteForce(p)
+		if _, bound := new(knapsack).cheapest(&p.Demands[0], prices); bound >= float64(least) {
+			t.Fatalf("seed %d: a thinned knapsack gives %g, not less than the least cost, %d", seed, bound, least)
+		}
+		stopEverywhere(t, fmt.Sprint("seed ", seed), p, methods["wide"], least)
 	}
 }

@@ -57,7 +57,7 @@ func newRelaxation(m *model, e *effort) *relaxation {
 			r.charge[from] = cost
 			continue
 		}
-		r.pace[b] = cost * tune[0] / math.Pow(float64(to-from), tune[1])
+		r.pace[b] = cost / math.Sqrt(float64(to-from))
 		for _, g := range r.group[from:to] {
 			r.inertia[g] += r.pace[b]
 		}

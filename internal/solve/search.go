@@ -20,6 +20,9 @@ type effort struct {
 	between func()
 }
 
+// reduceWork is the work of reducing a model, as a multiple of its size.
+const reduceWork = 8
+
 // spend counts work, and reports whether to stop.
 func (e *effort) spend(work int) bool {
 	e.work += work
@@ -104,7 +107,7 @@ func (s *search) step() {
 		s.bound(n)
 		return
 	}
-	s.spend(8 * n.m.size())
+	s.spend(reduceWork * n.m.size())
 	if red := n.m.reduce(n.dec.clone()); red != nil && !s.descend(n, red) {
 		s.push(n)
 	}
@@ -174,9 +177,9 @@ func (s *search) bound(n node) {
 	target := func() float64 { return float64((s.upper - n.paid - 1) / unit * unit) }
 	r := newRelaxation(n.m, s.effort)
 	if n.depth == 0 {
-		r.improve(target(), int(tune[7]), tune[8])
+		r.improve(target(), 500, 0.05)
 	} else {
-		r.improve(target(), int(tune[9]), tune[10])
+		r.improve(target(), 60, 0.5) // it starts from its parent's shares
 	}
 	lower := r.certify()
 	if n.lower = max(n.lower, n.paid+roundUp(r.safe(lower), unit)); n.lower >= s.upper {
@@ -197,7 +200,7 @@ func (s *search) bound(n node) {
 		return
 	}
 
-	b := r.branchItem(n.dec, p)
+	b := r.branchItem(n.dec)
 	n.depth++
 	without, with := n, n
 	without.dec = n.dec.clone()
@@ -211,11 +214,10 @@ func (s *search) bound(n node) {
 		}
 		with.dec.item[c] = paid
 	}
-	if r.usage(b) < tune[11] {
+	// The side that the mixture leans to is searched first.
+	if r.usage(b) < 0.3 {
 		with, without = without, with
 	}
 	s.push(without)
 	s.push(with)
 }
-
-var tune = [20]float64{0: 1, 1: 0.5, 2: 8, 3: 3, 4: 1, 5: 1, 6: 0, 7: 500, 8: 0.05, 9: 60, 10: 0.5, 11: 0.3, 12: 4, 13: 3}
