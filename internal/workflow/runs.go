@@ -77,8 +77,15 @@ type Seen []Count
 
 // Size returns how many values of an item count towards Γ: those of its domain,
 // else those seen in the runs, and at least 1.
+//
+// A scattered step's cells are whole lists, of which there are far more than
+// its function has outputs. So only a size counts there, as that of one member.
 func (w *Workflow) Size(item int, seen Seen) Count {
-	if n := w.Items[item].Domain.Size(); n > 0 {
+	it := &w.Items[item]
+	if it.Producer >= 0 && w.Steps[it.Producer].Scatter && (it.Domain == nil || it.Domain.Listed()) {
+		return 1
+	}
+	if n := it.Domain.Size(); n > 0 {
 		return n
 	}
 	if seen == nil {

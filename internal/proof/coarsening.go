@@ -1,0 +1,152 @@
+package proof
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/scrim/scrim/internal/cover"
+	"github.com/scrim/scrim/internal/partition"
+	"github.com/scrim/scrim/internal/workflow"
+)
+
+// coarsening checks that the step's output can change with only masked items
+// moving, besides what is hidden with all that it reaches.
+//
+// Any other item that depends directly on a masked one is a tell. It must be a
+// known public function of the step's outputs, and those outputs are grouped by
+// their tells and their unmasked members. Within a group no tell moves, so
+// nothing visible does.
+func (c *checker) coarsening(cv cover.Cover) (workflow.Count, error) {
+	w, masked := c.w, setOf(cv.Base)
+	outputs := w.Steps[cv.Step].Outputs
+	items, listed, held := slices.Clone(outputs), setOf(outputs), map[int]bool{}
+	add := func(it int) {
+		if !listed[it] {
+			listed[it], items = true, append(items, it)
+		}
+	}
+	for _, it := range outputs {
+		held[it] = !masked[it]
+	}
+	for _, it := range cv.Base {
+		for _, next := range w.Items[it].Feeds {
+			if !masked[next] && !c.closed[next] {
+				held[next] = true
+				add(next)
+			}
+		}
+	}
+	for i := len(outputs); i < len(items); i++ {
+		item := &w.Items[items[i]]
+		if item.Producer < 0 || w.Steps[item.Producer].Private || !w.Steps[item.Producer].Known() {
+			return 0, fmt.Errorf("something visible depends on a masked item and on %q, which is outside the cone", item.Name)
+		}
+		for _, need := range item.Needs {
+			add(need)
+		}
+	}
+	slices.SortStableFunc(items[len(outputs):], func(a, b int) int { return cmp.Compare(w.Items[a].Producer, w.Items[b].Producer) })
+
+	isOutput := func(it int) bool { return w.Items[it].Producer == cv.Step }
+	n := workflow.Count(1)
+	for _, part := range partition.Link(items, func(it int) []int {
+		if isOutput(it) {
+			return []int{it}
+		}
+		return append([]int{it}, w.Items[it].Needs...)
+	}) {
+		roots := slices.DeleteFunc(slices.Clone(part), func(it int) bool { return !isOutput(it) })
+		switch {
+		case !slices.ContainsFunc(roots, func(it int) bool { return masked[it] }):
+		case len(part) == 1:
+			n = n.Times(w.Size(part[0], c.seen))
+		default:
+			groups, err := c.group(roots, part[len(roots):], slices.DeleteFunc(slices.Clone(part), func(it int) bool { return !held[it] }))
+			if err != nil {
+				return 0, err
+			}
+			n = n.Times(workflow.Count(slices.Min(groups)))
+		}
+	}
+	return n, nil
+}
+
+// group goes through every combination of the free items, works out the computed
+// ones in order, and returns the sizes of the groups that agree on the keys.
+func (c *checker) group(free, computed, keys []int) ([]int32, error) {
+	w := c.w
+	rows := w.Combinations(free)
+	if rows > workflow.MaxRows {
+		return nil, errors.New("it rests on domains that are undeclared or too large to list")
+	}
+	slot := map[int]int{}
+	for i, it := range slices.Concat(free, computed) {
+		slot[it] = i
+	}
+	type call struct {
+		step, output int
+		ports, slots []int
+		inputs       []workflow.Value
+	}
+	calls := make([]call, len(computed))
+	for i, it := range computed {
+		step := &w.Steps[w.Items[it].Producer]
+		calls[i] = call{step: w.Items[it].Producer, output: slices.Index(step.Outputs, it), inputs: make([]workflow.Value, len(step.Inputs))}
+		for _, need := range w.Items[it].Needs {
+			calls[i].ports, calls[i].slots = append(calls[i].ports, slices.Index(step.Inputs, need)), append(calls[i].slots, slot[need])
+		}
+	}
+	// The groups are the leaves of a tree with a level for each key.
+	type edge struct {
+		from  int32
+		value workflow.Value
+	}
+	type level struct {
+		slot   int
+		nodes  map[edge]int32
+		last   edge
+		lastTo int32
+	}
+	levels := make([]level, len(keys))
+	for i, it := range keys {
+		levels[i] = level{slot: slot[it], nodes: map[edge]int32{}, last: edge{from: -1}}
+	}
+	var sizes []int32
+	values := make([]workflow.Value, len(slot))
+	for row := range int64(rows) {
+		for i, rest := len(free)-1, row; i >= 0; i-- {
+			d := w.Items[free[i]].Domain
+			values[i], rest = d.At(rest%int64(d.Size())), rest/int64(d.Size())
+		}
+		for i := range calls {
+			f := &calls[i]
+			for j, port := range f.ports {
+				f.inputs[port] = values[f.slots[j]]
+			}
+			var err error
+			if values[len(free)+i], err = w.Eval(f.step, f.output, f.inputs); err != nil {
+				return nil, fmt.Errorf("step %q has a gap", w.Steps[f.step].Name)
+			}
+		}
+		var node int32
+		for i := range levels {
+			l := &levels[i]
+			if e := (edge{node, values[l.slot]}); e != l.last {
+				to, known := l.nodes[e]
+				if !known {
+					to = int32(len(l.nodes))
+					l.nodes[e] = to
+				}
+				l.last, l.lastTo = e, to
+			}
+			node = l.lastTo
+		}
+		if int(node) == len(sizes) {
+			sizes = append(sizes, 0)
+		}
+		sizes[node]++
+	}
+	return sizes, nil
+}
