@@ -1,0 +1,176 @@
+// Package audit bounds each private step's Γ for any view of recorded runs, and
+// finds leaks, other worlds and the cheapest safe view of all.
+//
+// Start with [New] and [Auditor.View]. A lower bound rests on a rule, or on worlds
+// that package proof has replayed. Where time, memory or the workflow file fall
+// short, the bounds stay apart; they are never guessed.
+package audit
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/proof"
+	"github.com/scrim/scrim/internal/workflow"
+)
+
+// Auditor answers questions about one set of runs, for one goroutine at a time.
+type Auditor struct {
+	w    *workflow.Workflow
+	runs *workflow.Runs
+
+	alphabets []*alphabet   // by item, once needed
+	counted   workflow.Seen // likewise
+	inverses  map[*workflow.Tab]lists
+}
+
+// New returns an auditor of runs that have been checked against w. If they lack
+// hidden items, as a published view does, its bounds hold whichever world is the true one.
+func New(w *workflow.Workflow, runs *workflow.Runs) *Auditor {
+	return &Auditor{w: w, runs: runs, alphabets: make([]*alphabet, len(w.Items)),
+		counted: make(workflow.Seen, len(w.Items)), inverses: map[*workflow.Tab]lists{}}
+}
+
+// Rules returns the Γ that rules prove for a step under a view, or 1.
+type Rules func(hidden workflow.Set, step int) workflow.Count
+
+// Options says how to count.
+type Options struct {
+	Exact   bool  // count past the Γ required
+	Lenient bool  // count by the paper's Definition 5
+	Rules   Rules // may be nil; they see through steps whose functions are not given
+
+	verdictOnly bool // stop at the first input that falls short
+	probe       bool // no decision will rest on a lower bound, so replay nothing
+}
+
+// Verdict says whether a view keeps the Γ required.
+type Verdict string
+
+const (
+	Safe    Verdict = "safe"
+	Unsafe  Verdict = "unsafe"
+	Unknown Verdict = "unknown"
+)
+
+// Bounds is what is known of one step's Γ.
+type Bounds struct {
+	Required, AtLeast workflow.Count
+	AtMost            workflow.Count // workflow.Many if no upper bound was needed or found
+	Weakest           int64          // a row whose input has at most AtMost candidates, or 0
+	Short, Doubtful   int64          // rows that fall short of Required, and others that may
+}
+
+// Verdict is Safe only from the lower bound, and Unsafe only from the upper.
+func (b Bounds) Verdict() Verdict {
+	switch {
+	case b.AtLeast >= b.Required:
+		return Safe
+	case b.AtMost < b.Required:
+		return Unsafe
+	}
+	return Unknown
+}
+
+// Overall returns the verdict on a whole view.
+func Overall(steps []Bounds) Verdict {
+	for _, v := range []Verdict{Unsafe, Unknown} {
+		if slices.ContainsFunc(steps, func(b Bounds) bool { return b.Verdict() == v }) {
+			return v
+		}
+	}
+	return Safe
+}
+
+// View returns bounds by step, zero for the public ones. When ctx ends, it
+// returns the bounds reached so far.
+func (a *Auditor) View(ctx context.Context, hidden workflow.Set, o Options) ([]Bounds, error) {
+	all := make([]Bounds, len(a.w.Steps))
+	// Each step has a share of the time, and those that ran out share what is left over.
+	todo := a.functions()
+	for range 2 {
+		var again []int
+		for i, step := range todo {
+			share, cancel := shareOf(ctx, len(todo)-i)
+			b, err := a.Step(share, hidden, step, o)
+			if share.Err() != nil && ctx.Err() == nil {
+				again = append(again, step)
+			}
+			if cancel(); err != nil {
+				return nil, err
+			}
+			if old := all[step]; old.Required > 0 {
+				least := max(old.AtLeast, b.AtLeast)
+				if old.AtMost < b.AtMost || old.Short > b.Short {
+					b = old
+				}
+				b.AtLeast = least
+			}
+			for _, place := range a.w.Steps[step].Places {
+				all[place] = b
+			}
+		}
+		todo = again
+	}
+	return all, nil
+}
+
+// shareOf returns a context with a generous share of the time that n tasks have left.
+func shareOf(ctx context.Context, n int) (context.Context, context.CancelFunc) {
+	if deadline, ok := ctx.Deadline(); ok && n > 1 {
+		return context.WithTimeout(ctx, time.Until(deadline)/time.Duration(min(n, 8)))
+	}
+	return context.WithCancel(ctx)
+}
+
+// functions returns the first place of each private function.
+func (a *Auditor) functions() []int {
+	return slices.DeleteFunc(a.w.Privates(), func(s int) bool { return a.w.Steps[s].Places[0] != s })
+}
+
+// Step is View for one private step.
+func (a *Auditor) Step(ctx context.Context, hidden workflow.Set, step int, o Options) (Bounds, error) {
+	return a.bound(&meter{ctx, unlimited}, hidden, step, o)
+}
+
+func (a *Auditor) bound(m *meter, hidden workflow.Set, step int, o Options) (Bounds, error) {
+	for it := range a.w.Items {
+		if item := &a.w.Items[it]; !hidden[it] && item.InStep() && !a.runs.Has(it) && a.runs.Len() > 0 {
+			return Bounds{}, fault.New("the runs have no values of %q, which the view shows", item.Name).Hint("hide it, or give runs that have it")
+		}
+	}
+	s := &a.w.Steps[step]
+	floor := a.standalone(step, a.renamable(step, hidden))
+	if o.Rules != nil && (floor < s.Gamma || o.Exact) {
+		floor = max(floor, o.Rules(hidden, step))
+	}
+	// Hiding more never lowers Γ, and with the inputs shown the search is far smaller.
+	if inputs := hidden.Among(s.Inputs); floor < s.Gamma && len(inputs) > 0 && len(hidden.Among(s.Outputs)) > 0 && a.runs.Has(inputs...) {
+		fewer := slices.Clone(hidden)
+		for _, it := range inputs {
+			fewer[it] = false
+		}
+		b, err := a.count(m, fewer, step, 1, &Options{verdictOnly: true, probe: o.probe}, stages[:cheapStages])
+		if err != nil {
+			return b, err
+		}
+		floor = max(floor, b.AtLeast)
+	}
+	return a.count(m, hidden, step, floor, &o, stages)
+}
+
+// renamable returns those of a step's items in a set that the standalone rule can use.
+func (a *Auditor) renamable(step int, among workflow.Set) []int {
+	return slices.DeleteFunc(among.Among(a.w.Steps[step].Items()), func(it int) bool { return !proof.Renamable(a.w, it) })
+}
+
+func (a *Auditor) standalone(step int, base []int) workflow.Count {
+	for _, out := range a.w.Steps[step].Outputs {
+		if slices.Contains(base, out) {
+			a.size(out) // counts it, if it has no domain
+		}
+	}
+	return proof.Standalone(a.w, a.runs, a.counted, step, base)
+}

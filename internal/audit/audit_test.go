@@ -1,0 +1,222 @@
+package audit_test
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"math/rand/v2"
+	"regexp"
+	"slices"
+	"testing"
+
+	"github.com/scrim/scrim/internal/audit"
+	"github.com/scrim/scrim/internal/testkit/cases"
+	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/worlds"
+)
+
+var seeds = flag.Uint64("seeds", 250, "how many random workflows each property test tries")
+
+// trial is a random workflow with a random view.
+type trial struct {
+	cases.Case
+	hidden workflow.Set
+	truth  *worlds.Search
+}
+
+func (c trial) String() string {
+	return fmt.Sprintf("%s, hiding %v\n%s%s", c.Name, c.W.Names(c.hidden.List()), c.YAML, c.CSV())
+}
+
+func eachTrial(t *testing.T, try func(c trial)) {
+	for seed := range *seeds {
+		c := cases.Random(t, seed, cases.Shape{Functions: seed%3 == 0})
+		r := rand.New(rand.NewPCG(seed, 2))
+		for share := 3; share <= 7; share += 2 {
+			hidden := c.W.Set()
+			for it := range hidden {
+				hidden[it] = r.IntN(10) < share
+			}
+			if len(hidden.List()) <= 6 { // brute force is slow beyond
+				try(trial{c, hidden, worlds.New(c.W, c.Rows, hidden)})
+			}
+		}
+	}
+}
+
+func view(t *testing.T, w *workflow.Workflow, runs *workflow.Runs, hidden workflow.Set, o audit.Options, about any) []audit.Bounds {
+	t.Helper()
+	bounds, err := audit.New(w, runs).View(t.Context(), hidden, o)
+	if err != nil {
+		t.Fatalf("%v\n%v", err, about)
+	}
+	return bounds
+}
+
+// redacted returns the runs as an outsider reads them from a published view.
+func redacted(c cases.Case, hidden workflow.Set) *workflow.Runs {
+	var rows [][]workflow.Value
+	for _, row := range c.Rows {
+		row = slices.Clone(row)
+		for _, it := range hidden.List() {
+			row[it] = workflow.Value{}
+		}
+		rows = append(rows, row)
+	}
+	runs := workflow.NewRuns(c.W, rows)
+	for _, it := range hidden.List() {
+		runs.Codes[it], runs.Values[it] = nil, nil
+	}
+	return runs
+}
+
+func TestKnownGammas(t *testing.T) {
+	for _, c := range cases.Shared(t) {
+		for _, v := range c.Expected.Views {
+			for lenient, gammas := range map[bool]map[string]workflow.Count{false: v.Gamma, true: v.Lenient} {
+				bounds := view(t, c.W, c.Runs(), cases.Set(t, c.W, v.Hidden...), audit.Options{Exact: true, Lenient: lenient}, c.Name)
+				for name, want := range gammas {
+					if step, _ := c.W.Step(name); bounds[step].AtLeast != want || bounds[step].AtMost != want {
+						t.Errorf("%s, hiding %v, lenient %t: %s has %+v, want %d", c.Name, v.Hidden, lenient, name, bounds[step], want)
+					}
+				}
+			}
+		}
+	}
+}
+
+func TestBoundsMeetAtTheTrueGamma(t *testing.T) {
+	eachTrial(t, func(c trial) {
+		exact := view(t, c.W, c.Runs(), c.hidden, audit.Options{Exact: true}, c)
+		lenient := view(t, c.W, c.Runs(), c.hidden, audit.Options{Exact: true, Lenient: true}, c)
+		quick := view(t, c.W, c.Runs(), c.hidden, audit.Options{}, c)
+		for _, p := range c.W.Privates() {
+			want := c.truth.Gamma(p)
+			if b := exact[p]; b.AtLeast != want || b.AtMost != want {
+				t.Fatalf("step %d has %+v, want %d: %v", p, b, want, c)
+			}
+			if b := quick[p]; b.AtLeast > want || b.AtMost < want || b.Verdict() == audit.Unknown || b.Doubtful > 0 || b.Short != exact[p].Short {
+				t.Fatalf("step %d has %+v without counting on, want %d and %d rows short: %v", p, b, want, exact[p].Short, c)
+			}
+			if b, want := lenient[p], c.truth.Lenient(p); b.AtLeast != want || b.AtMost != want {
+				t.Fatalf("step %d has lenient %+v, want %d: %v", p, b, want, c)
+			}
+		}
+	})
+}
+
+func TestBoundsHoldWithLessKnown(t *testing.T) {
+	listed := regexp.MustCompile(`values: \[[^]]*\], `)
+	eachTrial(t, func(c trial) {
+		n := 0
+		less := map[string]*workflow.Workflow{
+			"everything given":   c.W,
+			"functions withheld": c.Withheld(t),
+			"some domains withheld": cases.Parse(t, listed.ReplaceAllStringFunc(c.YAML, func(values string) string {
+				if n++; n%2 == 0 || slices.ContainsFunc(append([]int{c.W.Items[n-1].Producer}, c.W.Items[n-1].Readers...), func(s int) bool {
+					return s >= 0 && (c.W.Steps[s].Known() || len(c.W.Steps[s].Places) > 1 && c.W.Items[n-1].Producer >= 0)
+				}) {
+					return values
+				}
+				return []string{"", fmt.Sprintf("size: %d, ", c.W.Items[n-1].Domain.Size())}[n/2%2]
+			})),
+		}
+		for _, lenient := range []bool{false, true} {
+			want := map[int]workflow.Count{}
+			for _, p := range c.W.Privates() {
+				if want[p] = c.truth.Gamma(p); lenient {
+					want[p] = c.truth.Lenient(p)
+				}
+			}
+			for what, w := range less {
+				for who, runs := range map[string]*workflow.Runs{"owner": c.Runs(), "outsider": redacted(c.Case, c.hidden)} {
+					bounds := view(t, w, runs, c.hidden, audit.Options{Exact: true, Lenient: lenient}, fmt.Sprint(what, who, c))
+					for p, want := range want {
+						shown := !slices.ContainsFunc(w.Steps[p].Places, func(s int) bool { return c.hidden.Among(w.Steps[s].Inputs) != nil })
+						if b := bounds[p]; b.AtLeast > want || b.AtMost < want || w == c.W && shown && b.AtLeast != b.AtMost {
+							t.Fatalf("%s, lenient %t: the %s finds %+v for step %d, whose Γ is %d: %v", what, lenient, who, b, p, want, c)
+						}
+					}
+				}
+			}
+		}
+	})
+}
+
+// lateContext ends after so many looks at it.
+type lateContext struct {
+	context.Context
+	looks *int
+}
+
+func (c lateContext) Err() error {
+	if *c.looks--; *c.looks < 0 {
+		return context.DeadlineExceeded
+	}
+	return nil
+}
+
+func TestBoundsHoldWhenTimeRunsOut(t *testing.T) {
+	eachTrial(t, func(c trial) {
+		for _, p := range c.W.Privates() {
+			want := c.truth.Gamma(p)
+			for _, looks := range []int{0, 1, 2, 3, 5, 9, 17} {
+				b, err := audit.New(c.W, c.Runs()).Step(lateContext{t.Context(), &looks}, c.hidden, p, audit.Options{Exact: true})
+				if err != nil || b.AtLeast > want || b.AtMost < want {
+					t.Fatalf("step %d has %+v, %v, and its Γ is %d: %v", p, b, err, want, c)
+				}
+			}
+		}
+	})
+}
+
+func TestLeaksAreMinimal(t *testing.T) {
+	eachTrial(t, func(c trial) {
+		for _, p := range c.W.Privates() {
+			gamma := c.W.Steps[p].Gamma
+			if c.truth.Keeps(p, gamma) || len(c.W.Items) > 7 {
+				continue
+			}
+			leak, err := audit.New(c.W, c.Runs()).Leak(t.Context(), c.hidden, p, audit.Options{})
+			rest := c.W.Set(leak.Items...).Complement()
+			if err != nil || !leak.Minimal || c.hidden.Among(leak.Items) != nil || worlds.New(c.W, c.Rows, rest).Keeps(p, gamma) {
+				t.Fatalf("%+v, %v is no leak of step %d: %v", leak, err, p, c)
+			}
+			for _, it := range leak.Items {
+				if rest[it] = true; !worlds.New(c.W, c.Rows, rest).Keeps(p, gamma) {
+					t.Fatalf("%+v does not need item %d: %v", leak, it, c)
+				}
+				rest[it] = false
+			}
+		}
+	})
+}
+
+func TestOtherWorlds(t *testing.T) {
+	eachTrial(t, func(c trial) {
+		runs := c.Runs()
+		for _, p := range c.W.Privates() {
+			if !c.truth.Keeps(p, 2) {
+				continue
+			}
+			x, err := audit.New(c.W, runs).Other(t.Context(), c.hidden, p)
+			if err != nil {
+				t.Fatalf("step %d: %v: %v", p, err, c)
+			}
+			var rows [][]workflow.Value
+			for run := range runs.Len() {
+				row := make([]workflow.Value, len(c.W.Items))
+				for it := range row {
+					if row[it] = x.At(run, it); !c.hidden[it] && row[it] != runs.At(run, it) {
+						t.Fatalf("a visible cell moved: %v", c)
+					}
+				}
+				rows = append(rows, row)
+			}
+			// The table is a world, and no one set of functions gives both it and the runs.
+			if worlds.New(c.W, rows, c.W.Set()).Count() != 1 || worlds.New(c.W, append(rows, c.Rows...), c.W.Set()).Count() != 0 {
+				t.Fatalf("step %d: %v is not another world: %v", p, rows, c)
+			}
+		}
+	})
+}

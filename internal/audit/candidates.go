@@ -1,0 +1,252 @@
+package audit
+
+import (
+	"slices"
+
+	"github.com/scrim/scrim/internal/workflow"
+)
+
+// input is what is known of one input of the audited step, within one part.
+type input struct {
+	found  workflow.Count // candidates that have a world
+	most   workflow.Count // there are no more than this; 0 if no world runs the input
+	latest int32          // the last candidate found, or -1
+	bucket int32
+	// Under the lenient count: some world leaves the input out, or none does.
+	avoided, forced bool
+	vague           bool // it stands for any input with these visible values
+}
+
+// candidates is the audited step's inputs, and the outputs found for them.
+//
+// A use is one place of the step in one class, numbered class × places + place.
+// A bucket is the uses that agree on the inputs that every place shows; only
+// they can run the same input.
+type candidates struct {
+	keys    *tuples // by input
+	inputs  []input
+	buckets lists
+
+	// A question is what one place of one run asks: its input. Where an outsider
+	// cannot tell which that was, it is a list of guesses.
+	questionOf []int32 // by run, then place
+	guesses    [][]int32
+
+	found    *tuples // by candidate: the input, then the output in common codes
+	previous []int32 // by candidate: the one before it for the same input
+	enough   workflow.Count
+	spelling []map[workflow.Value]code // by port: the code that counts for a fold
+	tuple    []code                    // scratch
+
+	shownRuns  []int
+	shownCells []workflow.Value
+}
+
+func (p *part) use(u int32) (class int32, links []*link) {
+	return u / int32(len(p.asked)), p.asked[int(u)%len(p.asked)]
+}
+
+// shownInputs returns the inputs of a table's function that are visible in every place.
+func (p *part) shownInputs(t *table) (ports []int) {
+	for port := range t.keys.width {
+		if !slices.ContainsFunc(t.links, func(l *link) bool { return p.isHidden(l.ins[port]) }) {
+			ports = append(ports, port)
+		}
+	}
+	return ports
+}
+
+// bucketsOf numbers the buckets of a table's function, by use.
+func (p *part) bucketsOf(t *table) (of []int32, count int) {
+	ports := p.shownInputs(t)
+	keys, key := newTuples(len(ports)), make([]code, len(ports))
+	of = make([]int32, 0, len(p.first)*len(t.links))
+	for class := range int32(len(p.first)) {
+		for _, l := range t.links {
+			for i, port := range ports {
+				key[i] = p.common(l, l.ins[port], p.row(class)[l.ins[port]])
+			}
+			id, _ := keys.add(key)
+			of = append(of, id)
+		}
+	}
+	return of, keys.n
+}
+
+// listInputs finds the inputs that the step had, or for an outsider may have had.
+func (p *part) listInputs(leads []int32) {
+	places, lead := len(p.asked), p.asked[0][0]
+	p.keys, p.found = newTuples(len(lead.ins)), newTuples(1+len(p.ports))
+	p.spelling = make([]map[workflow.Value]code, len(p.ports))
+	if p.enough = p.a.w.Steps[p.step].Gamma; p.o.Exact {
+		p.enough = workflow.Many
+	}
+	bucketOf, count := p.bucketsOf(lead.table)
+	p.buckets = listBy(bucketOf, count)
+	var guessOf []int32
+	if p.hiddenInput && !p.owner {
+		guessOf = p.guess(bucketOf)
+	}
+	p.questionOf = make([]int32, p.a.runs.Len()*places)
+	row := make([]code, len(p.columns))
+	for run, class := range p.classOf {
+		for place, links := range p.asked {
+			u, at := int(class)*places+place, run*places+place
+			switch {
+			case guessOf != nil:
+				p.questionOf[at] = guessOf[u]
+			case leads != nil && int(leads[run]) < run:
+				p.questionOf[at] = p.questionOf[leads[run]]
+			case leads != nil:
+				p.questionOf[at] = p.addInput(p.keyOf(links[0], p.row(class)), bucketOf[u])
+			default:
+				p.questionOf[at] = p.addInput(p.keyOf(links[0], p.read(run, row)), bucketOf[u])
+			}
+		}
+	}
+}
+
+func (p *part) addInput(key []code, bucket int32) int32 {
+	id, fresh := p.keys.add(key)
+	if fresh {
+		p.inputs = append(roomy(p.inputs, 1), input{most: workflow.Many, latest: -1, bucket: bucket})
+	}
+	return id
+}
+
+// guess lists, for each use, every input that its own visible cells leave open.
+// Where those are too many, one vague input stands for them all.
+func (p *part) guess(bucketOf []int32) (guessOf []int32) {
+	lead := p.asked[0][0]
+	profiles, profile := newTuples(2+len(lead.ins)), []code{}
+	row, left := make([]code, len(p.columns)), workflow.Count(maxGuesses+4*len(bucketOf))
+	for u, bucket := range bucketOf {
+		class, links := p.use(int32(u))
+		l, open := links[0], p.sieve(upper).of(class)
+		profile = append(profile[:0], code(bucket), code(l.step))
+		for _, slot := range l.ins {
+			profile = append(profile, code(open[slot]))
+		}
+		id, fresh := profiles.add(profile)
+		if guessOf = append(guessOf, id); !fresh {
+			continue
+		}
+		var inputs []int32
+		if n := p.product(open, l.ins); n <= left {
+			left -= n
+			for range p.each(open, l.ins, row) {
+				inputs = append(inputs, p.addInput(p.keyOf(l, row), bucket))
+			}
+		} else {
+			inputs = append(inputs, p.addInput(slices.Repeat([]code{-1 - code(bucket)}, len(l.ins)), bucket))
+			p.inputs[inputs[0]].vague = true
+		}
+		p.guesses = append(p.guesses, inputs)
+	}
+	return guessOf
+}
+
+// meant returns the inputs that a question may be about.
+func (p *part) meant(question int32, one *[1]int32) []int32 {
+	if p.guesses != nil {
+		return p.guesses[question]
+	}
+	one[0] = question
+	return one[:]
+}
+
+// creditRecord counts the outputs that the step really gave, as the base may not
+// run every hidden input.
+func (p *part) creditRecord() {
+	row := make([]code, len(p.columns))
+	for at, in := range p.questionOf {
+		if p.inputs[in].found < p.enough {
+			p.credit(in, p.asked[at%len(p.asked)], p.read(at/len(p.asked), row))
+		}
+	}
+}
+
+// creditWorld counts the outputs in some rows of a world, and shows the world if
+// any is new.
+func (p *part) creditWorld(classes []int32, rows []code) {
+	if p.creditRows(rows) {
+		p.show(classes, rows)
+	}
+}
+
+func (p *part) creditRows(rows []code) (news bool) {
+	for row := range slices.Chunk(rows, len(p.columns)) {
+		for _, links := range p.asked {
+			if in := p.keys.find(p.keyOf(links[0], row)); in >= 0 && p.inputs[in].found < p.enough {
+				news = p.credit(in, links, row) || news
+			}
+		}
+	}
+	return news
+}
+
+func (p *part) credit(in int32, links []*link, row []code) bool {
+	if p.full() {
+		return false
+	}
+	id, fresh := p.found.add(p.candidate(in, links, row))
+	if fresh {
+		p.previous = append(roomy(p.previous, 1), p.inputs[in].latest)
+		p.inputs[in].latest = id
+		p.inputs[in].found++
+	}
+	return fresh
+}
+
+func (p *part) full() bool { return p.found.n >= maxCandidates+16*len(p.first) }
+
+// candidate returns a row's output as it counts: spellings of one value are one,
+// unless a domain lists them apart.
+func (p *part) candidate(in int32, links []*link, row []code) []code {
+	p.tuple = append(p.tuple[:0], code(in))
+	for port, l := range links {
+		k := p.common(l, l.out, row[l.out])
+		if c := &p.columns[l.out]; c.listed == nil && row[l.out] < code(len(c.seen)) && c.seen[row[l.out]].Kind() == workflow.Text {
+			if p.spelling[port] == nil {
+				p.spelling[port] = map[workflow.Value]code{}
+			}
+			fold := c.seen[row[l.out]].Fold()
+			if first, ok := p.spelling[port][fold]; ok {
+				k = first
+			} else {
+				p.spelling[port][fold] = k
+			}
+		}
+		p.tuple = append(p.tuple, k)
+	}
+	return p.tuple
+}
+
+// span returns bounds on the number of all outputs, over the part's ports.
+func (p *part) span() (least, most workflow.Count) {
+	return p.a.span(p.step, p.ports)
+}
+
+// bounds returns bounds on the candidates of one input.
+func (p *part) bounds(id int32) (least, most workflow.Count) {
+	in := &p.inputs[id]
+	least, most = max(in.found, 1), in.most
+	if p.o.Lenient && p.hiddenInput && !in.forced && most > 0 {
+		all, atMost := p.span()
+		if most = atMost; in.avoided {
+			least = all
+		}
+	}
+	return least, most
+}
+
+// answer returns bounds that hold whichever input a question is about.
+func (p *part) answer(question int32) (least, most workflow.Count) {
+	least = workflow.Many
+	for _, in := range p.meant(question, new([1]int32)) {
+		if lo, hi := p.bounds(in); hi > 0 {
+			least, most = min(least, lo), max(most, hi)
+		}
+	}
+	return min(least, most), most
+}

@@ -1,0 +1,132 @@
+package audit
+
+import (
+	"slices"
+
+	"github.com/scrim/scrim/internal/workflow"
+)
+
+// profile is what a use's own cells leave open of the audited step's items.
+type profile struct {
+	use     int32
+	outputs int32 // the same for uses that leave the same outputs open
+}
+
+// ceiling bounds an input's candidates by each run's own cells. It does not
+// finish a count that has reached goal.
+func (p *part) ceiling(id int32, goal workflow.Count) {
+	in := &p.inputs[id]
+	if !p.hiddenInput {
+		in.most = min(in.most, p.allowedByAll(p.buckets.of(in.bucket)))
+		return
+	}
+	// A candidate is an output of some use that can run the input.
+	var sum workflow.Count
+	counted := map[int32]bool{}
+	for _, pr := range p.profilesOf(in.bucket) {
+		class, links := p.use(pr.use)
+		cells := p.sieve(upper).of(class)
+		if counted[pr.outputs] || !in.vague && !p.canRun(links[0], cells, p.keys.at(id)) {
+			continue
+		}
+		counted[pr.outputs] = true
+		if sum += p.outputsLeft(links, cells); sum >= min(goal, in.most) || p.stopped() {
+			sum = workflow.Many
+			break
+		}
+	}
+	_, all := p.span()
+	in.most = min(in.most, sum, all)
+}
+
+// allowedByAll counts the outputs that all of some uses allow, which run one input.
+func (p *part) allowedByAll(uses []int32) workflow.Count {
+	most := workflow.Many
+	for _, links := range p.asked {
+		p.pins = p.pins[:0]
+		for _, u := range uses {
+			class, at := p.use(u)
+			if at[0] != links[0] {
+				continue
+			}
+			cells := p.sieve(upper).of(class)
+			if len(p.pins) == 0 {
+				p.pins = append(p.pins, cells...)
+			}
+			for _, l := range links {
+				p.pins[l.out] = p.meet(p.pins[l.out], cells[l.out])
+			}
+		}
+		if len(p.pins) > 0 {
+			most = min(most, p.outputsLeft(links, p.pins))
+		}
+	}
+	return most
+}
+
+func (p *part) outputsLeft(links []*link, cells []set) workflow.Count {
+	if slices.Contains(cells, none) {
+		return 0
+	}
+	n := workflow.Count(1)
+	for _, l := range links {
+		n = n.Times(min(workflow.Count(p.size(cells[l.out])), p.columns[l.out].most))
+	}
+	return n
+}
+
+// canRun reports whether a row's sets allow a link an input.
+func (p *part) canRun(l *link, cells []set, key []code) bool {
+	for i, slot := range l.ins {
+		if cells[slot] == open {
+			continue
+		}
+		if k, ok := p.local(l, slot, key[i]); !ok || !p.has(cells[slot], k) {
+			return false
+		}
+	}
+	return true
+}
+
+// profilesOf returns the distinct profiles of a bucket. On the way it bounds the
+// inputs that some use is certain to run.
+func (p *part) profilesOf(bucket int32) []profile {
+	if profiles, ok := p.profiles[bucket]; ok {
+		return profiles
+	}
+	var profiles []profile
+	var key []code
+	outputs, whole := newTuples(1+len(p.ports)), newTuples(1+p.keys.width)
+	certain, row := map[int32][]int32{}, make([]code, len(p.columns))
+	for _, u := range p.buckets.of(bucket) {
+		class, links := p.use(u)
+		cells := p.sieve(upper).of(class)
+		key = append(key[:0], code(links[0].step))
+		for _, l := range links {
+			key = append(key, code(cells[l.out]))
+		}
+		id, _ := outputs.add(key)
+		key = append(key[:0], code(id))
+		for _, slot := range links[0].ins {
+			key, row[slot] = append(key, code(cells[slot])), code(cells[slot])
+		}
+		if _, fresh := whole.add(key); !fresh {
+			continue
+		}
+		profiles = append(profiles, profile{u, id})
+		if p.product(cells, links[0].ins) == 1 {
+			if in := p.keys.find(p.keyOf(links[0], row)); in >= 0 {
+				certain[in] = append(certain[in], u)
+			}
+		}
+	}
+	for id, uses := range certain {
+		in := &p.inputs[id]
+		in.most, in.forced = min(in.most, p.allowedByAll(uses)), true
+	}
+	if p.profiles == nil {
+		p.profiles = map[int32][]profile{}
+	}
+	p.profiles[bucket] = profiles
+	return profiles
+}

@@ -1,0 +1,165 @@
+package audit
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/scrim/scrim/internal/solve"
+	"github.com/scrim/scrim/internal/workflow"
+)
+
+// Goal says which views to choose among. All keep the items that are always shown.
+type Goal struct {
+	Hidden  workflow.Set  // every view hides these
+	Start   workflow.Set  // such a view that is proved safe, or nil
+	Bound   workflow.Cost // no safe view is known to cost less
+	Lenient bool
+	Rules   Rules
+}
+
+// Choice is the cheapest safe view found.
+type Choice struct {
+	Hidden workflow.Set  // nil if none was found
+	Steps  []Bounds      // its proof, as View gives it; nil if it is the goal's Start
+	Bound  workflow.Cost // no safe view costs less
+	Leaks  []Leak        // every safe view hides an item of each
+	// Conflict, if set, is a leak of items that are always shown, so no view is safe.
+	Conflict *Leak
+}
+
+// search finds the cheapest view by hitting leaks: it takes the cheapest view that
+// hides an item of every leak known, and learns new leaks from it until it is safe.
+type search struct {
+	judge
+	Choice
+	goal   Goal
+	always workflow.Set
+	doubts []Leak // items that could not be proved safe to show together
+}
+
+// Cheapest returns the cheapest safe view of the runs. When ctx ends, or where
+// views cannot be judged, it returns the best so far, with a lower Bound.
+func (a *Auditor) Cheapest(ctx context.Context, g Goal) (Choice, error) {
+	s := &search{goal: g, always: a.w.Marked(workflow.Always), Choice: Choice{Hidden: g.Start, Bound: max(g.Bound, a.w.Cost(g.Hidden))},
+		judge: judge{a: a, ctx: ctx, o: Options{Lenient: g.Lenient, Rules: g.Rules}, work: a.firstWork()}}
+	for _, it := range g.Hidden.List() {
+		s.always[it] = false
+	}
+	for s.Conflict == nil && s.improves(s.Bound) && ctx.Err() == nil && s.err == nil {
+		view, bound := s.hit(slices.Concat(s.Leaks, s.doubts))
+		if len(s.doubts) == 0 {
+			s.Bound = max(s.Bound, bound)
+		}
+		if view != nil && s.improves(a.w.Cost(view)) {
+			s.complete(view)
+			continue
+		}
+		// Nothing cheaper can be proved safe with this much work.
+		if len(s.doubts) > 0 {
+			_, bound = s.hit(s.Leaks)
+			s.Bound = max(s.Bound, bound)
+		}
+		if !s.starved || !s.redouble() {
+			break
+		}
+		s.doubts, s.starved = nil, false
+	}
+	if s.Hidden != nil {
+		s.Bound = min(s.Bound, a.w.Cost(s.Hidden))
+	}
+	return s.Choice, s.err
+}
+
+func (s *search) improves(cost workflow.Cost) bool {
+	return s.Hidden == nil || cost < s.a.w.Cost(s.Hidden)
+}
+
+// hit returns the cheapest view that hides an item of each leak, or nil, and a bound on its cost.
+func (s *search) hit(leaks []Leak) (workflow.Set, workflow.Cost) {
+	w := s.a.w
+	problem := &solve.Problem{Cost: make([]int64, len(w.Items))}
+	for it := range w.Items {
+		problem.Cost[it] = int64(w.Price(it))
+	}
+	for _, leak := range leaks {
+		any := solve.Term{Op: solve.Max}
+		for _, it := range s.hideable(leak) {
+			any.Terms = append(any.Terms, solve.Term{Op: solve.Leaf, Var: solve.Var(it), Gain: 2})
+		}
+		problem.Demands = append(problem.Demands, solve.Demand{AtLeast: 2, Term: any})
+	}
+	result, err := solve.Minimize(s.ctx, problem, nil)
+	if err != nil {
+		return nil, 0
+	}
+	view := slices.Clone(s.goal.Hidden)
+	for _, leak := range leaks {
+		view.Add(workflow.Set(result.Chosen).Among(s.hideable(leak))...)
+	}
+	return view, workflow.Cost(result.Bound) + w.Cost(s.goal.Hidden)
+}
+
+func (s *search) hideable(leak Leak) []int {
+	return slices.DeleteFunc(slices.Clone(leak.Items), func(it int) bool { return s.always[it] })
+}
+
+// complete learns leaks from a view, and hides the cheapest item of each, until
+// the view is safe or too dear.
+func (s *search) complete(view workflow.Set) {
+	w := s.a.w
+	for _, step := range s.a.functions() {
+		for s.ctx.Err() == nil && s.err == nil {
+			border := newView(w, view).border(step)
+			verdict := s.verdict(step, border, 64*s.work)
+			if verdict == Safe {
+				break
+			}
+			leak := s.learn(step, border, verdict)
+			items := s.hideable(leak)
+			if len(items) == 0 {
+				return
+			}
+			view[slices.MinFunc(items, func(a, b int) int { return cmp.Compare(w.Price(a), w.Price(b)) })] = true
+			if !s.improves(w.Cost(view)) {
+				break
+			}
+		}
+	}
+	if s.improves(w.Cost(view)) && s.ctx.Err() == nil && s.err == nil {
+		s.accept(view)
+	}
+}
+
+// learn notes a leak, or a doubt, within a border that has the given verdict.
+func (s *search) learn(step int, border []int, verdict Verdict) Leak {
+	leak, starved := Leak{Step: step}, s.starved
+	if leak.Items, _ = s.shrink(step, border, s.always, verdict); verdict == Unsafe {
+		s.starved = starved // a leak that is larger than need be is still a leak
+	}
+	switch {
+	case verdict == Unknown:
+		s.doubts = append(s.doubts, leak)
+	case len(s.hideable(leak)) == 0:
+		leak.Items, leak.Minimal = s.shrink(step, leak.Items, s.a.w.Set(), Unsafe)
+		s.Conflict = &leak
+	default:
+		s.Leaks = append(s.Leaks, leak)
+	}
+	return leak
+}
+
+// accept makes a view the best so far, once its worlds have been replayed.
+func (s *search) accept(view workflow.Set) {
+	steps, err := s.a.View(s.ctx, view, s.o)
+	if s.err = err; err != nil {
+		return
+	}
+	for step, b := range steps {
+		if b.Verdict() != Safe {
+			s.doubts = append(s.doubts, Leak{Step: step, Items: newView(s.a.w, view).border(step)})
+			return
+		}
+	}
+	s.Hidden, s.Steps = view, steps
+}

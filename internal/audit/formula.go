@@ -1,0 +1,329 @@
+package audit
+
+import (
+	"slices"
+
+	"github.com/scrim/scrim/internal/sat"
+	"github.com/scrim/scrim/internal/workflow"
+)
+
+// eagerKeys is the most inputs that a row may have for a private step and still be
+// tied to its table from the start. Other rows are tied when a model breaks the table.
+const eagerKeys = 64
+
+// formula is the worlds of one group of classes, for a SAT solver. It has a
+// variable for each value of each hidden cell, and for each value of each table entry.
+type formula struct {
+	p       *part
+	s       *sat.Solver
+	classes []int32
+	cells   [][]set     // by class of the group, then slot; open if left out
+	first   [][]sat.Lit // the variable of each set's first member; the others follow
+	entries map[*table]*entries
+	truth   sat.Lit
+
+	// To fit in memory a formula may leave values out, or conditions.
+	sound    bool // every model is a world
+	complete bool // every world is a model
+
+	clause []sat.Lit
+	row    []code
+}
+
+type entries struct {
+	keys *tuples
+	of   []entry
+}
+
+type entry struct {
+	values  map[code]sat.Lit
+	any     sat.Lit // holds if one of values does
+	base    code    // its value in the base world, or -1
+	hasBase bool    // values has it
+}
+
+// newFormula returns the widest formula for a side that fits, or nil.
+func (p *part) newFormula(classes []int32, which side) *formula {
+	for _, width := range []int64{1 << 20, 256, 16, 4} {
+		f := &formula{p: p, classes: classes, row: make([]code, len(p.columns)), entries: map[*table]*entries{},
+			sound: which == lower, complete: which == upper || p.exact}
+		if f.fit(which, width) && f.encode(width) {
+			return f
+		}
+	}
+	return nil
+}
+
+// fit chooses the sets, with at most width values to choose from in each, and
+// reports whether the formula will be small enough.
+func (f *formula) fit(which side, width int64) bool {
+	p := f.p
+	var size workflow.Count
+	for _, class := range f.classes {
+		cells := slices.Clone(p.sieve(which).of(class))
+		narrowed := false
+		for slot := range p.hidden {
+			switch {
+			case p.size(cells[slot]) <= width:
+			case which == upper:
+				cells[slot] = open
+			case !p.derived(slot) && width <= 256:
+				cells[slot], narrowed = p.window(cells[slot], p.row(class)[slot], width), true
+			}
+		}
+		if narrowed {
+			f.complete = false
+			p.sieve(which).narrow(cells)
+		}
+		for _, x := range cells[:len(p.hidden)] {
+			if x != open || which == lower {
+				size += 3 * workflow.Count(p.size(x))
+			}
+			size = min(size, workflow.Many)
+		}
+		for _, l := range p.links {
+			switch n := p.product(cells, l.ins); {
+			case f.drops(l, cells, width):
+			case f.computes(l):
+				size += n
+			case n <= eagerKeys:
+				size += n.Times(workflow.Count(p.size(cells[l.out])))
+			}
+			size = min(size, workflow.Many)
+		}
+		if f.cells = append(f.cells, cells); size > maxClauses || p.stopped() {
+			return false
+		}
+	}
+	return true
+}
+
+// derived reports whether a public step gives a slot its value.
+func (p *part) derived(slot int) bool {
+	return slices.ContainsFunc(p.links, func(l *link) bool { return l.out == slot && l.kind != private })
+}
+
+// window returns the n members of x nearest to k.
+func (p *part) window(x set, k code, n int64) set {
+	centre, _ := p.place(x, k)
+	codes := make([]code, n)
+	for i := range codes {
+		codes[i] = p.near(x, centre, int64(i))
+	}
+	return p.setOf(codes, x)
+}
+
+// computes reports whether the formula follows a link's function, rather than a table.
+func (f *formula) computes(l *link) bool { return l.kind == known || l.kind == opaque && f.sound }
+
+// drops reports whether a formula for an upper bound leaves a link out of a row.
+func (f *formula) drops(l *link, cells []set, width int64) bool {
+	return !f.sound && (f.loose(l, cells) || l.kind == known && f.p.product(cells, l.ins) > workflow.Count(width*width))
+}
+
+func (f *formula) loose(l *link, cells []set) bool {
+	return cells[l.out] == open || slices.ContainsFunc(l.ins, func(slot int) bool { return cells[slot] == open })
+}
+
+// encode states the conditions: a clause for each input of each public step, and
+// for each input and output of each private one, in every row.
+func (f *formula) encode(width int64) bool {
+	p := f.p
+	f.s = sat.New()
+	f.truth = f.s.NewVar()
+	f.s.Add(f.truth)
+	for i, cells := range f.cells {
+		f.first = append(f.first, make([]sat.Lit, len(p.hidden)))
+		for slot, x := range cells[:len(p.hidden)] {
+			if x >= 0 || x == open {
+				continue
+			}
+			f.clause = f.clause[:0]
+			for range p.size(x) {
+				f.clause = append(f.clause, f.s.NewVar())
+			}
+			if f.s.ExactlyOne(f.clause...); x != none {
+				f.first[i][slot] = f.clause[0]
+			}
+			if l := f.is(i, slot, p.row(f.classes[i])[slot]); p.grounded && l != -f.truth {
+				f.s.Prefer(l)
+			}
+		}
+		for _, l := range p.links {
+			if f.drops(l, cells, width) || !f.computes(l) && p.product(cells, l.ins) > eagerKeys {
+				continue
+			}
+			for range p.each(cells, l.ins, f.row) {
+				if p.stopped() {
+					return false
+				}
+				if unless := f.unless(i, l, f.row); !f.computes(l) {
+					f.tie(i, l, p.keyOf(l, f.row), unless)
+				} else if k, ok := p.apply(l, f.row); ok {
+					f.add(unless, f.is(i, l.out, k))
+				} else {
+					f.add(unless)
+				}
+			}
+		}
+	}
+	return true
+}
+
+// is returns the literal for "this cell of row i has value k".
+func (f *formula) is(i, slot int, k code) sat.Lit {
+	x := f.cells[i][slot]
+	switch at, ok := f.p.place(x, k); {
+	case !ok:
+		return -f.truth
+	case x >= 0 || x == open:
+		return f.truth
+	default:
+		return f.first[i][slot] + sat.Lit(at)
+	}
+}
+
+// unless returns a clause for "row i does not give the link these inputs".
+func (f *formula) unless(i int, l *link, row []code) []sat.Lit {
+	f.clause = f.clause[:0]
+	for _, slot := range l.ins {
+		if lit := f.is(i, slot, row[slot]); lit != f.truth {
+			f.clause = append(f.clause, -lit)
+		}
+	}
+	return f.clause
+}
+
+func (f *formula) add(clause []sat.Lit, more ...sat.Lit) {
+	for _, lit := range more {
+		if lit == f.truth {
+			return
+		} else if lit != -f.truth {
+			clause = append(clause, lit)
+		}
+	}
+	f.s.Add(clause...)
+}
+
+// tie makes row i's output the table's entry for a key, unless a clause holds.
+func (f *formula) tie(i int, l *link, key []code, unless []sat.Lit) {
+	e, x := f.entry(l.table, key), f.cells[i][l.out]
+	for n := range f.p.size(x) {
+		k := f.p.nth(x, n)
+		f.add(unless, -f.is(i, l.out, k), f.holds(e, f.p.common(l, l.out, k)))
+	}
+}
+
+func (f *formula) entry(t *table, key []code) *entry {
+	es := f.entries[t]
+	if es == nil {
+		es = &entries{keys: newTuples(len(key))}
+		f.entries[t] = es
+	}
+	id, fresh := es.keys.add(key)
+	if fresh {
+		e := entry{values: map[code]sat.Lit{}, base: -1}
+		if at := t.keys.find(key); at >= 0 && t.rows[at] > 0 {
+			e.base = t.value[at]
+		}
+		es.of = append(es.of, e)
+	}
+	return &es.of[id]
+}
+
+// holds returns the literal for "the entry has this value". A ladder of three
+// clauses a value keeps the entry to one.
+func (f *formula) holds(e *entry, k code) sat.Lit {
+	if lit, ok := e.values[k]; ok {
+		return lit
+	}
+	lit := f.s.NewVar()
+	any := lit
+	if e.any != 0 {
+		any = f.s.NewVar()
+		f.s.Add(-e.any, -lit)
+		f.s.Add(-e.any, any)
+		f.s.Add(-lit, any)
+	}
+	if k == e.base {
+		e.hasBase = true
+		f.s.Prefer(lit)
+	}
+	if e.hasBase {
+		f.s.Prefer(any)
+	}
+	e.values[k], e.any = lit, any
+	return lit
+}
+
+// solve looks for a model in which every private step is a function, and returns
+// its rows.
+func (f *formula) solve(conflicts int64, assumptions ...sat.Lit) (sat.Status, []code) {
+	for f.s.Stats().Clauses <= 2*maxClauses && !f.p.spend(int64(len(f.cells)*len(f.row))) {
+		f.s.SetBudget(min(conflicts, 1+f.p.left/workPerConflict))
+		before := f.s.Stats().Propagations
+		status := f.s.Solve(f.p.ctx, assumptions...)
+		if f.p.spend((f.s.Stats().Propagations - before) / 2); status != sat.Sat {
+			return status, nil
+		}
+		if rows := f.model(); !f.repair(rows) {
+			return sat.Sat, rows
+		}
+	}
+	return sat.Unknown, nil
+}
+
+func (f *formula) model() []code {
+	rows := make([]code, 0, len(f.cells)*len(f.row))
+	for i, cells := range f.cells {
+		for slot, x := range cells {
+			var n int64
+			for x < open && !f.s.Value(f.first[i][slot]+sat.Lit(n)) {
+				n++
+			}
+			rows = append(rows, f.p.nth(x, n))
+		}
+	}
+	return rows
+}
+
+// repair ties the rows that give one input two outputs, and reports whether any did.
+func (f *formula) repair(rows []code) (broken bool) {
+	p, width := f.p, len(f.row)
+	type user struct {
+		i    int
+		l    *link
+		tied bool
+	}
+	for _, t := range p.tables {
+		if f.computes(t.links[0]) {
+			continue
+		}
+		keys, users := newTuples(t.keys.width), []user{}
+		for i, cells := range f.cells {
+			row := rows[i*width:][:width]
+			for _, l := range t.links {
+				if f.loose(l, cells) {
+					continue
+				}
+				id, fresh := keys.add(p.keyOf(l, row))
+				if fresh {
+					users = append(users, user{i: i, l: l})
+				}
+				u := &users[id]
+				earlier := rows[u.i*width:][:width]
+				if p.common(u.l, u.l.out, earlier[u.l.out]) == p.common(l, l.out, row[l.out]) {
+					continue
+				}
+				if broken = true; f.s.Stats().Clauses > 2*maxClauses {
+					return true
+				}
+				if f.tie(i, l, keys.at(id), f.unless(i, l, row)); !u.tied {
+					u.tied = true
+					f.tie(u.i, u.l, keys.at(id), f.unless(u.i, u.l, earlier))
+				}
+			}
+		}
+	}
+	return broken
+}

@@ -1,0 +1,188 @@
+package audit
+
+import (
+	"iter"
+	"slices"
+
+	"github.com/scrim/scrim/internal/workflow"
+)
+
+// set is the values that a cell may still have. A set of one value is that
+// value's code; the others are negative, and equal sets have equal numbers.
+type set int64
+
+const (
+	none set = -1
+	open set = -2 // anything, values that we cannot name included
+)
+
+// sets holds the sets of one part.
+type sets struct {
+	members []members // by ^set
+	byHash  map[uint64][]set
+	meets   map[[2]set]set
+	stored  int
+}
+
+type members struct {
+	n     int64
+	codes []code // rising; nil for 0 to n-1
+}
+
+func (s *sets) initSets() {
+	s.members = []members{{}, {n: int64(workflow.Many)}}
+	s.byHash, s.meets = map[uint64][]set{}, map[[2]set]set{}
+}
+
+// below returns the set of the codes under n.
+func (s *sets) below(n int64) set {
+	if n <= 1 {
+		return set(n - 1)
+	}
+	return s.intern(uint64(n), members{n: n})
+}
+
+// setOf returns the set of some codes, which it sorts. If there is no room left,
+// it returns the wider set that it is given.
+func (s *sets) setOf(codes []code, wider set) set {
+	slices.Sort(codes)
+	codes = slices.Compact(codes)
+	switch n := int64(len(codes)); {
+	case n == 1:
+		return set(codes[0])
+	case n == 0 || codes[n-1] == n-1:
+		return s.below(n)
+	case n == s.size(wider) || s.stored > maxSetCodes:
+		return wider
+	default:
+		return s.intern(hash(codes), members{n, codes})
+	}
+}
+
+func (s *sets) intern(h uint64, m members) set {
+	for _, id := range s.byHash[h] {
+		if old := s.members[^id]; old.n == m.n && slices.Equal(old.codes, m.codes) {
+			return id
+		}
+	}
+	id := ^set(len(s.members))
+	m.codes = slices.Clone(m.codes)
+	s.members, s.byHash[h], s.stored = append(s.members, m), append(s.byHash[h], id), s.stored+len(m.codes)+8
+	return id
+}
+
+func (s *sets) size(x set) int64 {
+	if x >= 0 {
+		return 1
+	}
+	return s.members[^x].n
+}
+
+// nth returns member i of a set that is not open.
+func (s *sets) nth(x set, i int64) code {
+	if x >= 0 {
+		return code(x)
+	}
+	if codes := s.members[^x].codes; codes != nil {
+		return codes[i]
+	}
+	return i
+}
+
+// place returns where k is among the members of x, or where it would be.
+func (s *sets) place(x set, k code) (int64, bool) {
+	if x >= 0 {
+		return 0, k == code(x)
+	}
+	m := &s.members[^x]
+	if m.codes == nil {
+		return k, k < m.n
+	}
+	i, ok := slices.BinarySearch(m.codes, k)
+	return int64(i), ok
+}
+
+func (s *sets) has(x set, k code) bool {
+	_, ok := s.place(x, k)
+	return ok
+}
+
+// near returns the i-th member of x in order of distance from its member number
+// centre. Close values tend to look the same to the steps that read them.
+func (s *sets) near(x set, centre, i int64) code {
+	n := s.size(x)
+	centre = min(centre, n-1)
+	switch reach := min(centre, n-1-centre); {
+	case i <= 2*reach && i%2 == 0:
+		return s.nth(x, centre-i/2)
+	case i <= 2*reach:
+		return s.nth(x, centre+(i+1)/2)
+	case reach == centre:
+		return s.nth(x, i)
+	default:
+		return s.nth(x, n-1-i)
+	}
+}
+
+// meet returns the intersection of two sets, or a set that contains it.
+func (s *sets) meet(x, y set) set {
+	if s.size(x) > s.size(y) || x == open {
+		x, y = y, x
+	}
+	switch {
+	case x == y || y == open || x == none:
+		return x
+	case x >= 0 && !s.has(y, code(x)):
+		return none
+	case x >= 0 || s.members[^x].codes == nil && s.members[^y].codes == nil:
+		return x
+	}
+	both, ok := s.meets[[2]set{x, y}]
+	if !ok {
+		var codes []code
+		for i := range s.size(x) {
+			if k := s.nth(x, i); s.has(y, k) {
+				codes = append(codes, k)
+			}
+		}
+		both = s.setOf(codes, x)
+		s.meets[[2]set{x, y}] = both
+	}
+	return both
+}
+
+// product returns how many ways there are to fill some slots.
+func (s *sets) product(cells []set, slots []int) workflow.Count {
+	n := workflow.Count(1)
+	for _, slot := range slots {
+		n = n.Times(workflow.Count(s.size(cells[slot])))
+	}
+	return n
+}
+
+// each writes every way to fill some slots into row, in turn. None may be open.
+func (s *sets) each(cells []set, slots []int, row []code) iter.Seq[struct{}] {
+	return func(yield func(struct{}) bool) {
+		if s.product(cells, slots) == 0 {
+			return
+		}
+		at := make([]int64, len(slots))
+		for _, slot := range slots {
+			row[slot] = s.nth(cells[slot], 0)
+		}
+		for yield(struct{}{}) {
+			i := len(slots) - 1
+			for ; i >= 0; i-- {
+				if at[i]++; at[i] == s.size(cells[slots[i]]) {
+					at[i] = 0
+				}
+				if row[slots[i]] = s.nth(cells[slots[i]], at[i]); at[i] > 0 {
+					break
+				}
+			}
+			if i < 0 {
+				return
+			}
+		}
+	}
+}

@@ -1,0 +1,306 @@
+package proof
+
+import (
+	"slices"
+
+	"github.com/scrim/scrim/internal/workflow"
+)
+
+// Family is worlds that differ from the runs only in some hidden items.
+type Family struct {
+	r *Replay
+	names
+	items   []int
+	column  map[int]int // by moving item: its place in a row of cells
+	copies  []int32
+	outputs []int           // of the steps that read or write a moving item
+	ports   []int           // the counted step's live outputs among them
+	renamed bool            // runs copy runs in which the counted step had another input
+	known   map[int][]int32 // by item, then code: the name of a recorded value, once needed
+	had     map[int32]bool  // the recorded values of unlisted items, and calls of steps that cannot be run
+	learnt  workflow.Set    // the items that had covers
+
+	base    [][]call // by run: what its row in the first world asks of private steps
+	answers []answer // by the name of a function and an input
+	counted map[uint64]bool
+	found   map[int32]workflow.Count // by the name of an input
+	args    []workflow.Value
+}
+
+type call struct{ question, output int32 }
+
+type answer struct{ output, rows int32 }
+
+// row is a run with other cells in the moving items, or with nil as recorded.
+type row struct {
+	run   int
+	cells []workflow.Value
+}
+
+// Family begins the worlds that move the given items. In each of them a run has
+// the hidden cells of the run that it copies, which must copy itself.
+func (r *Replay) Family(items []int, copies []int32) *Family {
+	w := r.w
+	f := &Family{r: r, items: items, copies: copies, column: map[int]int{}, known: map[int][]int32{}, had: map[int32]bool{}, learnt: w.Set(),
+		names: names{values: map[workflow.Value]int32{}, pairs: map[uint64]int32{}}, counted: map[uint64]bool{}, found: map[int32]workflow.Count{}}
+	r.families = append(r.families, f)
+	for i, it := range items {
+		if f.column[it] = i; !r.hidden[it] {
+			r.refuse("it changes %q, which is visible", w.Items[it].Name)
+		}
+	}
+	for s := range w.Steps {
+		for port, out := range w.Steps[s].Outputs {
+			if !f.touches(s, port) {
+				continue
+			}
+			if r.touched[out] {
+				r.refuse("two families both bear on %q", w.Items[out].Name)
+			}
+			if r.touched[out], f.outputs = true, append(f.outputs, out); s == r.step && r.live[out] {
+				f.ports = append(f.ports, port)
+			}
+		}
+	}
+	f.checkCopies()
+	if r.err == nil && !f.renamed && r.runs.Has(items...) {
+		for run := range copies {
+			f.count(row{run: run})
+		}
+	}
+	return f
+}
+
+func (f *Family) moves(item int) bool { _, ok := f.column[item]; return ok }
+
+// touches reports whether an output must be checked: it, or the same output at
+// another place of a private function, moves or is live and reads what moves.
+func (f *Family) touches(step, port int) bool {
+	w, places := f.r.w, []int{step}
+	if w.Steps[step].Private && !w.Scattered(step) {
+		places = w.Steps[step].Places
+	}
+	return slices.ContainsFunc(places, func(p int) bool {
+		out := w.Steps[p].Outputs[port]
+		return f.moves(out) || f.r.live[out] && slices.ContainsFunc(f.r.reads(out), f.moves)
+	})
+}
+
+// checkCopies makes sure that a row which suits a run suits all that copy it.
+// They must agree on every fixed item of the steps concerned. The counted step's
+// inputs may differ instead, as long as equal inputs copy equal inputs.
+func (f *Family) checkCopies() {
+	r, s := f.r, &f.r.w.Steps[f.r.step]
+	fixed, own := r.w.Set(), len(s.Places) == 1 && !slices.ContainsFunc(s.Inputs, f.moves)
+	for _, out := range f.outputs {
+		if fixed[out] = true; !own || r.w.Items[out].Producer != r.step {
+			fixed.Add(r.reads(out)...)
+		}
+	}
+	same := slices.DeleteFunc(fixed.List(), f.moves)
+	if len(f.copies) != r.runs.Len() || !r.runs.Has(same...) || own && !r.runs.Has(s.Inputs...) || r.w.Scattered(r.step) {
+		r.refuse("it leaves cells out")
+		return
+	}
+	for run, from := range f.copies {
+		if f.copies[from] != from || slices.ContainsFunc(same, func(it int) bool { return r.runs.Codes[it][run] != r.runs.Codes[it][from] }) {
+			r.refuse("row %d cannot copy row %d", r.runs.Row[run], r.runs.Row[from])
+			return
+		}
+	}
+	if f.renamed = own; own {
+		inputOf, first := r.runs.Group(s.Inputs)
+		for run, from := range f.copies {
+			if inputOf[from] != inputOf[f.copies[first[inputOf[run]]]] {
+				r.refuse("row %d cannot copy row %d", r.runs.Row[run], r.runs.Row[from])
+			}
+		}
+	}
+}
+
+// World replays a world, given as the moving items' cells in some runs, one run
+// after another. The first world has every run that copies itself, and each later
+// one the runs in which it differs from the first.
+func (f *Family) World(runs []int, cells []workflow.Value) {
+	r, first := f.r, f.base == nil
+	if r.err != nil {
+		return
+	}
+	if first {
+		f.base = make([][]call, len(f.copies))
+	}
+	lifted := make([][]call, len(runs))
+	for i, run := range runs {
+		if int(f.copies[run]) != run || !first && f.base[run] == nil {
+			r.refuse("row %d is out of place", r.runs.Row[run])
+			return
+		}
+		lifted[i], f.base[run] = f.base[run], nil
+		f.ask(lifted[i], -1)
+	}
+	calls := make([]call, 0, len(runs)*len(f.outputs))
+	for i, run := range runs {
+		at, before := row{run, cells[i*len(f.items):][:len(f.items)]}, len(calls)
+		calls = f.run(at, calls)
+		if f.count(at); first {
+			f.base[run] = calls[before:]
+		}
+	}
+	if f.ask(calls, 1); first {
+		if slices.ContainsFunc(f.copies, func(run int32) bool { return f.base[run] == nil }) {
+			r.refuse("it leaves runs out")
+		}
+		return
+	}
+	f.ask(calls, -1)
+	for i, run := range runs {
+		f.base[run] = lifted[i]
+		f.ask(lifted[i], 1)
+	}
+}
+
+// ask adds calls to those that the private steps must answer as functions, or
+// with -1 takes them away.
+func (f *Family) ask(calls []call, sign int32) {
+	for _, c := range calls {
+		for int(c.question) >= len(f.answers) {
+			f.answers = append(f.answers, answer{})
+		}
+		a := &f.answers[c.question]
+		if a.rows > 0 && a.output != c.output {
+			f.r.refuse("a private step has two outputs for one input")
+		}
+		a.output, a.rows = c.output, a.rows+sign
+	}
+}
+
+// run holds one row against the domains and the public steps, and adds what it
+// asks of the private ones to calls.
+func (f *Family) run(at row, calls []call) []call {
+	w := f.r.w
+	for _, it := range f.items {
+		if w.Items[it].Producer < 0 && !f.allows(at, it) {
+			f.r.refuse("%q leaves its domain", w.Items[it].Name)
+		}
+	}
+	for _, out := range f.outputs {
+		step := w.Items[out].Producer
+		s, ok := &w.Steps[step], true
+		port := slices.Index(s.Outputs, out)
+		switch {
+		case !f.r.live[out] && f.at(at, out) == workflow.Untold:
+		case slices.ContainsFunc(f.r.reads(out), func(it int) bool { return !f.r.live[it] && f.at(at, it) == workflow.Untold }):
+			ok = false
+		case w.Scattered(step) || !s.Private && !s.Known():
+			ok = f.recorded(at, out, append(slices.Clip(f.r.reads(out)), out))
+		case s.Private:
+			ok = !f.moves(out) || f.allows(at, out)
+			question := f.pair(-1-int32(w.Steps[s.Places[0]].Outputs[port]), f.tuple(at, s.Inputs))
+			calls = append(calls, call{question, f.name(at, out)})
+		default:
+			f.args = slices.Grow(f.args[:0], len(s.Inputs))[:len(s.Inputs)]
+			for _, it := range f.r.reads(out) {
+				f.args[slices.Index(s.Inputs, it)] = f.at(at, it)
+			}
+			v, err := w.Eval(step, port, f.args)
+			ok = err == nil && v == f.at(at, out)
+		}
+		if !ok {
+			f.r.refuse("step %q cannot give its %q in row %d", s.Name, w.Items[out].Name, f.r.runs.Row[at.run])
+		}
+	}
+	return calls
+}
+
+// allows reports whether an item's value is certainly in its domain.
+func (f *Family) allows(at row, item int) bool {
+	v, d := f.at(at, item), f.r.w.Items[item].Domain
+	if n, ok := v.Unseen(); ok {
+		return f.r.w.Anonymous(item) && n+int64(len(f.r.runs.Values[item])) < int64(d.Size())
+	}
+	if spelt, ok := d.Admit(v); ok && d.Listed() && spelt == v {
+		return true
+	}
+	return f.recorded(at, item, []int{item})
+}
+
+// recorded reports whether some run has a row's values of items. They are always
+// the same items for one key.
+func (f *Family) recorded(at row, key int, items []int) bool {
+	if !f.learnt[key] && f.r.runs.Has(items...) {
+		f.learnt[key] = true
+		_, distinct := f.r.runs.Group(items)
+		for _, run := range distinct {
+			f.had[f.pair(-1-int32(key), f.tuple(row{run: int(run)}, items))] = true
+		}
+	}
+	return f.had[f.pair(-1-int32(key), f.tuple(at, items))]
+}
+
+// count notes a row's output as a candidate for its input, at each place.
+// Spellings of one value are one candidate, unless a domain lists them apart.
+func (f *Family) count(at row) {
+	w := f.r.w
+	for _, p := range w.Steps[f.r.step].Places {
+		if len(f.ports) == 0 {
+			return
+		}
+		input, output := f.tuple(at, w.Steps[p].Inputs), int32(0)
+		for i, port := range f.ports {
+			out := w.Steps[p].Outputs[port]
+			v := f.at(at, out)
+			if !w.Items[out].Domain.Listed() {
+				v = v.Fold()
+			}
+			output = f.extend(i, output, f.value(v))
+		}
+		if key := uint64(input)<<32 | uint64(output); !f.counted[key] {
+			f.counted[key] = true
+			f.found[input]++
+		}
+	}
+}
+
+// candidates returns how many outputs the worlds give the input that a place had in a run.
+func (f *Family) candidates(place, run int) workflow.Count {
+	if f.renamed {
+		run = int(f.copies[run])
+	}
+	return max(1, f.found[f.tuple(row{run: run}, f.r.w.Steps[place].Inputs)])
+}
+
+func (f *Family) at(at row, item int) workflow.Value {
+	if i, ok := f.column[item]; ok && at.cells != nil {
+		return at.cells[i]
+	}
+	return f.r.runs.At(at.run, item)
+}
+
+func (f *Family) name(at row, item int) int32 {
+	if at.cells != nil && f.moves(item) {
+		return f.value(f.at(at, item))
+	}
+	if f.known[item] == nil {
+		f.known[item] = make([]int32, len(f.r.runs.Values[item]))
+	}
+	id := &f.known[item][f.r.runs.Codes[item][at.run]]
+	if *id == 0 {
+		*id = f.value(f.r.runs.At(at.run, item))
+	}
+	return *id
+}
+
+func (f *Family) tuple(at row, items []int) (id int32) {
+	for i, it := range items {
+		id = f.extend(i, id, f.name(at, it))
+	}
+	return id
+}
+
+// extend names a tuple of so many members with one more. A tuple of one has its member's name.
+func (f *Family) extend(members int, start, last int32) int32 {
+	if members == 0 {
+		return last
+	}
+	return f.pair(start, last)
+}

@@ -1,0 +1,129 @@
+package proof
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/scrim/scrim/internal/workflow"
+)
+
+// Replay counts one private step's candidates from worlds that a search claims
+// to have found. It takes nothing on trust: a world counts only after every step
+// that it touches has been run on it again.
+//
+// Worlds come in families, which keeps them few:
+//
+//   - An item is idle if no visible item can depend on it. Running the steps fills
+//     such items in, so worlds leave them out, and an idle output is free.
+//   - A Family moves some hidden items. Families that touch no common step output
+//     combine freely, so their counts multiply.
+//   - Within a family, many runs may copy the hidden cells of one.
+type Replay struct {
+	w            *workflow.Workflow
+	runs         *workflow.Runs
+	hidden, live workflow.Set
+	step         int
+	touched      workflow.Set // the outputs that some family answers for
+	families     []*Family
+	err          error
+}
+
+// NewReplay starts a count. The runs must have been checked against the workflow.
+// They may lack hidden items.
+func NewReplay(w *workflow.Workflow, runs *workflow.Runs, hidden workflow.Set, step int) *Replay {
+	r := &Replay{w: w, runs: runs, hidden: hidden, live: hidden.Complement(), step: step, touched: w.Set()}
+	for grew := true; grew; {
+		grew = false
+		for _, s := range slices.Backward(w.Steps) {
+			for port, out := range s.Outputs {
+				// What one place of a private function shows binds the others.
+				bound := r.live[out] || s.Private && slices.ContainsFunc(s.Places, func(p int) bool { return r.live[w.Steps[p].Outputs[port]] })
+				if bound && !(r.live[out] && r.live.Has(r.reads(out)...)) {
+					r.live.Add(out)
+					r.live.Add(r.reads(out)...)
+					grew = true
+				}
+			}
+		}
+	}
+	return r
+}
+
+// reads returns what an observer must take an output to be a function of.
+func (r *Replay) reads(out int) []int {
+	if s := &r.w.Steps[r.w.Items[out].Producer]; s.Private {
+		return s.Inputs
+	}
+	return r.w.Items[out].Needs
+}
+
+func (r *Replay) refuse(format string, args ...any) {
+	if r.err == nil {
+		r.err = fmt.Errorf("a world for step %q fails its replay: %s", r.w.Steps[r.step].Name, fmt.Sprintf(format, args...))
+	}
+}
+
+// Err returns the first fault in any world so far.
+func (r *Replay) Err() error { return r.err }
+
+// Gamma returns the fewest candidates that the worlds give any input of the
+// step. It reports false if the runs lack those inputs, or a world had a fault.
+func (r *Replay) Gamma() (workflow.Count, bool) {
+	w, places := r.w, r.w.Steps[r.step].Places
+	free := workflow.Count(1)
+	for port, out := range w.Steps[r.step].Outputs {
+		if r.live[out] {
+			continue
+		}
+		size := workflow.Many
+		for _, p := range places {
+			it := w.Steps[p].Outputs[port]
+			var seen workflow.Seen
+			if w.Items[it].Domain == nil {
+				seen = r.runs.SeenOf(it)
+			}
+			size = min(size, w.Size(it, seen))
+		}
+		free = free.Times(size)
+	}
+	if len(r.families) == 0 || r.runs.Len() == 0 || r.err != nil {
+		return free, r.err == nil
+	}
+	fewest := workflow.Many
+	for _, p := range places {
+		if !r.runs.Has(w.Steps[p].Inputs...) {
+			return 0, false
+		}
+		for run := range r.runs.Len() {
+			n := free
+			for _, f := range r.families {
+				n = n.Times(f.candidates(p, run))
+			}
+			fewest = min(fewest, n)
+		}
+	}
+	return fewest, true
+}
+
+// names gives each value and each tuple a number, so that they compare at once.
+type names struct {
+	values map[workflow.Value]int32
+	pairs  map[uint64]int32
+	count  int32
+}
+
+func number[K comparable](n *names, m map[K]int32, key K) int32 {
+	id, ok := m[key]
+	if !ok {
+		n.count++
+		id, m[key] = n.count, n.count
+	}
+	return id
+}
+
+func (n *names) value(v workflow.Value) int32 { return number(n, n.values, v) }
+
+// pair names a tuple by the name of its start, or a tag of 0 or less, and that of its last member.
+func (n *names) pair(start, last int32) int32 {
+	return number(n, n.pairs, uint64(uint32(start))<<32|uint64(last))
+}

@@ -1,0 +1,140 @@
+package proof_test
+
+import (
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/scrim/scrim/internal/proof"
+	"github.com/scrim/scrim/internal/testkit/cases"
+	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/worlds"
+)
+
+func someOf(r *rand.Rand, items []int) []int {
+	return slices.DeleteFunc(slices.Clone(items), func(int) bool { return r.IntN(2) == 0 })
+}
+
+// claim is a family of worlds that may be nonsense.
+type claim struct {
+	items  []int
+	copies []int32
+	runs   [][]int
+	cells  [][]workflow.Value
+}
+
+func replayClaims(c cases.Case, runs *workflow.Runs, hidden workflow.Set, step int, claims []claim) *proof.Replay {
+	replay := proof.NewReplay(c.W, runs, hidden, step)
+	for _, k := range claims {
+		f := replay.Family(k.items, k.copies)
+		for i := range k.runs {
+			f.World(k.runs[i], k.cells[i])
+		}
+	}
+	return replay
+}
+
+// A search that makes its worlds up, and keeps whichever pass, still gets no more than the true Γ.
+func TestReplayCannotBeTalkedIntoTooMuch(t *testing.T) {
+	gains := 0
+	for seed := range uint64(600) {
+		c, r := cases.Random(t, seed, cases.Shape{Functions: seed%3 == 0}), rand.New(rand.NewPCG(seed, 3))
+		all, runs := c.W.Set().Complement().List(), c.Runs()
+		hidden, step := c.W.Set(someOf(r, all)...), c.W.Privates()[r.IntN(len(c.W.Privates()))]
+		var claims []claim
+		for range 12 {
+			k := claim{items: someOf(r, hidden.List()), runs: [][]int{nil}, cells: [][]workflow.Value{nil}}
+			if r.IntN(8) == 0 {
+				k.items = someOf(r, all)
+			}
+			for run := range runs.Len() {
+				if from := r.IntN(3 * runs.Len()); from < run {
+					k.copies = append(k.copies, k.copies[from])
+					continue
+				}
+				k.copies, k.runs[0] = append(k.copies, int32(run)), append(k.runs[0], run)
+				for _, it := range k.items {
+					k.cells[0] = append(k.cells[0], runs.At(run, it))
+				}
+			}
+			passes := func(k claim) bool { return replayClaims(c, runs, hidden, step, append(claims, k)).Err() == nil }
+			if len(k.items) == 0 || !passes(k) {
+				continue
+			}
+			for range 40 {
+				moved, more := someOf(r, k.runs[0]), k
+				var cells []workflow.Value
+				for range moved {
+					for _, it := range k.items {
+						cells = append(cells, workflow.Num(float64(r.IntN(int(c.W.Items[it].Domain.Size())+r.IntN(8)/7))))
+					}
+				}
+				if more.runs, more.cells = append(k.runs, moved), append(k.cells, cells); passes(more) {
+					k = more
+				}
+			}
+			claims = append(claims, k)
+		}
+		got, ok := replayClaims(c, runs, hidden, step, claims).Gamma()
+		if !ok || !worlds.New(c.W, c.Rows, hidden).Keeps(step, got) {
+			t.Fatalf("%s, hiding %v: step %d is given Γ %d, %t by %v\n%s%s", c.Name, c.W.Names(hidden.List()), step, got, ok, claims, c.YAML, c.CSV())
+		}
+		if idle, _ := replayClaims(c, runs, hidden, step, nil).Gamma(); got > idle {
+			gains++
+		}
+	}
+	if gains < 10 {
+		t.Errorf("made-up worlds raised Γ only %d times, so little was tested", gains)
+	}
+}
+
+func TestReplayNamesWhatIsWrong(t *testing.T) {
+	c := cases.New(t, `
+data: {a: {range: [0, 3]}}
+steps:
+  p: {visibility: private, gamma: 2, inputs: [x], outputs: [a]}
+  half: {visibility: public, inputs: [a], outputs: [b], expr: {b: floor(a / 2)}}
+  q: {visibility: private, gamma: 1, inputs: [a], outputs: [c]}`, "x,a,b,c\n1,0,0,u\n2,1,0,v\n3,2,1,w\n")
+	a, _ := c.W.Item("a")
+	b, _ := c.W.Item("b")
+	cells := func(numbers ...float64) (cells []workflow.Value) {
+		for _, n := range numbers {
+			cells = append(cells, workflow.Num(n))
+		}
+		return cells
+	}
+	own, base := []int32{0, 1, 2}, cells(0, 1, 2)
+	for want, k := range map[string]claim{
+		"which is visible":          {items: []int{b}, copies: own},
+		"row 2 cannot copy row 1":   {items: []int{a}, copies: []int32{0, 0, 2}},
+		"leaves runs out":           {[]int{a}, own, [][]int{{0, 1}}, [][]workflow.Value{cells(0, 1)}},
+		`"half" cannot give its`:    {[]int{a}, own, [][]int{{0, 1, 2}, {0}}, [][]workflow.Value{base, cells(3)}},
+		`"p" cannot give its`:       {[]int{a}, own, [][]int{{0, 1, 2}, {2}}, [][]workflow.Value{base, cells(2.5)}},
+		"two outputs for one input": {[]int{a}, own, [][]int{{0, 1, 2}, {0}}, [][]workflow.Value{base, cells(1)}},
+		"row 1 is out of place":     {[]int{a}, own, [][]int{{0, 1, 2}, {0, 0}}, [][]workflow.Value{base, cells(0, 0)}},
+	} {
+		replay := replayClaims(c, c.Runs(), c.W.Set(a), 0, []claim{k})
+		if _, ok := replay.Gamma(); ok || !strings.Contains(replay.Err().Error(), want) {
+			t.Errorf("got %v, want %s", replay.Err(), want)
+		}
+	}
+}
+
+func TestStandaloneIsALowerBound(t *testing.T) {
+	for seed := range uint64(1500) {
+		c, r := cases.Random(t, seed, cases.Shape{Functions: seed%3 == 0}), rand.New(rand.NewPCG(seed, 4))
+		for _, p := range c.W.Privates() {
+			base := someOf(r, c.W.Steps[p].Items())
+			if got := proof.Standalone(c.W, c.Runs(), nil, p, base); got > 1 && !worlds.New(c.W, c.Rows, c.W.Set(base...)).Keeps(p, got) {
+				t.Fatalf("%s: hiding %v is said to give step %d Γ %d\n%s%s", c.Name, c.W.Names(base), p, got, c.YAML, c.CSV())
+			}
+		}
+	}
+	c := cases.Folder(t, "cases", "paper-standalone")
+	for hidden, want := range map[[2]string]workflow.Count{{"a2", "a4"}: 4, {"a3", "a4"}: 4, {"a1", "a2"}: 3} {
+		if got := proof.Standalone(c.W, c.Runs(), nil, 0, cases.Set(t, c.W, hidden[:]...).List()); got != want {
+			t.Errorf("hiding %v gives Γ %d, want %d", hidden, got, want)
+		}
+	}
+}
