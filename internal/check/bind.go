@@ -49,7 +49,12 @@ func Bind(w *workflow.Workflow, name string, columns []table.Column, optional wo
 	slices.SortFunc(b.Order, func(x, y int) int { return cmp.Compare(b.Column[x], b.Column[y]) })
 	for i, c := range columns {
 		if _, named := owner[i]; !named {
-			b.Unnamed = append(b.Unnamed, cmp.Or(strings.TrimSpace(c.Name), fmt.Sprintf("(column %d)", i+1)))
+			// After a stray quote, what follows a line end in a name is rows.
+			name := strings.TrimSpace(c.Name)
+			if end := strings.IndexAny(name, "\r\n"); end >= 0 {
+				name = name[:end] + "..."
+			}
+			b.Unnamed = append(b.Unnamed, cmp.Or(name, fmt.Sprintf("(column %d)", i+1)))
 		}
 	}
 	if len(missing) > 0 && len(owner) == 0 {
@@ -60,7 +65,8 @@ func Bind(w *workflow.Workflow, name string, columns []table.Column, optional wo
 	}
 	for _, column := range missing {
 		hint := "add the column, or give its name with column: in the workflow file"
-		if near := fault.Suggest(column, b.Unnamed); strings.HasPrefix(near, "did you mean") {
+		// With most names missing, the header may be a row that happens to hold one.
+		if near := fault.Suggest(column, b.Unnamed); len(owner) >= len(missing) && strings.HasPrefix(near, "did you mean") {
 			hint = near + " Give its name with column: in the workflow file"
 		}
 		problems.Add(at.Errorf("there is no column %q", column).Hint("%s", hint))

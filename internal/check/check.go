@@ -75,6 +75,7 @@ func Copy(ctx context.Context, t Table, w *workflow.Workflow, need source.Need, 
 		}
 	}
 	p := newPass(w, b, absent, need, o)
+	p.rules.headings = newHeadings(r.Columns(), p.rules.fields)
 	if create == nil {
 		return p.verdict(p.run(ctx, r))
 	}

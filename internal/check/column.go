@@ -13,8 +13,10 @@ import (
 // column is what the cells of one item mean, in one goroutine's batch.
 type column struct {
 	*field
-	codes  []int64          // by row
-	values []workflow.Value // by row, if the domain is not listed; their text is borrowed
+	codes   []int64          // by row
+	values  []workflow.Value // by row, if the domain is not listed; their text is borrowed
+	respelt []int            // the rows whose cell is not spelt as the domain spells it
+	plain   table.Vector     // the column with those cells as the domain spells them
 
 	dictionary  int64 // whose entries these are:
 	entryCodes  []int64
@@ -22,12 +24,6 @@ type column struct {
 
 	short []spelt // recent cells of a listed domain
 	long  map[string]int64
-}
-
-// spelt is a cell of under 16 bytes, with its length in the last, and its code.
-type spelt struct {
-	low, high uint64
-	code      int64
 }
 
 func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
@@ -38,6 +34,40 @@ func (c *column) at(row int) workflow.Value {
 		return c.domain.At(c.codes[row])
 	}
 	return c.values[row]
+}
+
+// respelt is added to the code of such a cell, until the judge takes it off.
+const respelt = 1 << 62
+
+// spell is code, plus respelt where that is due. A plain number keeps its digits.
+func (c *column) spell(cell []byte, style spelling.Style) int64 {
+	code := c.code(cell, style)
+	if code < 0 {
+		return code
+	}
+	v := c.domain.At(code)
+	if v.Kind() == workflow.Number && v == workflow.Parse(borrow(cell)) || v.String() == string(cell) {
+		return code
+	}
+	return code + respelt
+}
+
+// published returns the cells of v, which were loaded, as a view has them: in one
+// spelling, as the choice among several could tell what the value does not.
+func (c *column) published(v *table.Vector) table.Vector {
+	c.plain.Reset()
+	left := c.respelt
+	for row := range c.codes {
+		cell := v.Cell(row)
+		if len(left) > 0 && left[0] == row {
+			if left = left[1:]; cell.Type == table.Untyped || cell.Type == table.String {
+				value := c.at(row)
+				cell.Text, cell.Null = []byte(value.String()), value.Kind() == workflow.Null
+			}
+		}
+		c.plain.Append(cell)
+	}
+	return c.plain
 }
 
 // load reads the rows of a vector.
@@ -73,11 +103,11 @@ func (c *column) entries(v *table.Vector, codes []int64, values []workflow.Value
 			values[i], codes[i] = c.value(v.Text(i), style)
 		}
 	case c.domain.Grid() != nil:
+		c.prepare(len(codes))
 		c.points(v, codes, style)
 	default:
-		for i, span := range v.Spans {
-			codes[i] = c.recall(v.Data[span.Start:span.End], style)
-		}
+		c.prepare(len(codes))
+		c.recallAll(v, codes, style)
 	}
 	return codes, values
 }
@@ -85,16 +115,23 @@ func (c *column) entries(v *table.Vector, codes []int64, values []workflow.Value
 // points finds numbers on a range in whole units, and leaves the rest to recall.
 func (c *column) points(v *table.Vector, codes []int64, style spelling.Style) {
 	origin, step, scale := c.domain.Grid().Units()
-	scalePlaces, points := slices.Index(powers[:], scale), c.domain.Points()
+	scalePlaces, points := slices.Index(powers[:], scale), uint64(c.domain.Points())
+	data := v.Data[:cap(v.Data)]
 	for i, span := range v.Spans {
-		cell := v.Data[span.Start:span.End]
-		mantissa, places, ok := decimal(cell)
+		cell := data[span.Start:span.End]
+		mantissa, places, ok := int64(0), 0, false
+		if uint(len(cell)-1) < 8 && cap(cell) >= 8 {
+			mantissa, places, ok = shortDecimal(binary.LittleEndian.Uint64(cell[:8]), len(cell))
+		}
+		if !ok {
+			mantissa, places, ok = decimal(cell)
+		}
 		if shift := scalePlaces - places; ok && shift >= 0 && len(cell)+shift <= 18 {
 			code := mantissa*powers[shift] - origin
 			if step != 1 {
 				ok, code = code%step == 0, code/step
 			}
-			if ok && code >= 0 && code < points {
+			if ok && uint64(code) < points {
 				codes[i] = code
 				continue
 			}
@@ -103,55 +140,88 @@ func (c *column) points(v *table.Vector, codes []int64, style spelling.Style) {
 	}
 }
 
-// recall is code, with a bounded memory of the cells that came before.
-func (c *column) recall(cell []byte, style spelling.Style) int64 {
-	const most = 4096
-	n := len(cell)
-	if n >= 16 {
-		code, ok := c.long[string(cell)]
-		if !ok {
-			if c.long == nil || len(c.long) == most {
-				c.long = map[string]int64{}
-			}
-			if code = c.code(cell, style); n <= 256 && code >= 0 {
-				c.long[string(cell)] = code
+// recallAll is recall of each entry, with the commonest case in line.
+func (c *column) recallAll(v *table.Vector, codes []int64, style spelling.Style) {
+	data, short := v.Data[:cap(v.Data)], c.short
+	for i, span := range v.Spans {
+		cell := data[span.Start:span.End]
+		if len(cell) < shortCell && cap(cell) >= shortCell {
+			key := keyOf((*[shortCell]byte)(cell[:shortCell]), len(cell))
+			if s := &short[key.hash()&uint64(len(short)-1)]; (s.a^key.a)|(s.b^key.b)|(s.c^key.c) == 0 {
+				codes[i] = s.code
+				continue
 			}
 		}
-		return code
+		codes[i] = c.recall(cell, style)
 	}
-	var own [16]byte
-	if cap(cell) < len(own) {
-		copy(own[:], cell)
-		return c.recallShort(&own, cell, style)
+}
+
+// prepare makes the memory of short cells, roomy enough that few of them collide.
+func (c *column) prepare(rows int) {
+	if want := min(max(4*int(min(c.domain.Size(), 1024)), 128), 4*rows+4); len(c.short) < want {
+		c.short = make([]spelt, 1<<bits.Len(uint(want-1)))
 	}
-	return c.recallShort((*[16]byte)(cell[:16]), cell, style)
+}
+
+// recall is spell, with a bounded memory of the cells that came before.
+func (c *column) recall(cell []byte, style spelling.Style) int64 {
+	if len(cell) >= shortCell {
+		return c.recallLong(cell, style)
+	}
+	var block [shortCell]byte
+	key := keyOf(&block, copy(block[:], cell))
+	var s *spelt
+	for probe := range uint64(4) {
+		if s = &c.short[(key.hash()+probe)&uint64(len(c.short)-1)]; s.cellKey == key {
+			return s.code
+		} else if s.c == 0 {
+			break
+		}
+	}
+	*s = spelt{key, c.spell(cell, style)}
+	return s.code
+}
+
+func (c *column) recallLong(cell []byte, style spelling.Style) int64 {
+	const most, longest = 4096, 256
+	code, ok := c.long[string(cell)]
+	if !ok {
+		if c.long == nil || len(c.long) == most {
+			c.long = map[string]int64{}
+		}
+		if code = c.spell(cell, style); len(cell) <= longest && code >= 0 {
+			c.long[string(cell)] = code
+		}
+	}
+	return code
+}
+
+const shortCell = 24
+
+// cellKey is a cell of under shortCell bytes, with its length plus one in the last.
+type cellKey struct{ a, b, c uint64 }
+
+// spelt is a short cell and its code.
+type spelt struct {
+	cellKey
+	code int64
 }
 
 // keep has, by length, the masks of the bytes that belong to a short cell.
-var keep = func() (masks [16][2]uint64) {
+var keep = func() (masks [shortCell]cellKey) {
+	mask := func(n int) uint64 { return 1<<(8*min(max(n, 0), 8)) - 1 }
 	for n := range masks {
-		masks[n] = [2]uint64{1<<(8*min(n, 8)) - 1, 1<<(8*max(n-8, 0)) - 1}
+		masks[n] = cellKey{mask(n), mask(n - 8), mask(n - 16)}
 	}
 	return masks
 }()
 
-func (c *column) recallShort(block *[16]byte, cell []byte, style spelling.Style) int64 {
-	if c.short == nil {
-		c.short = make([]spelt, 4<<bits.Len64(uint64(min(c.domain.Size(), 1023))))
-	}
-	n := len(cell) & 15
-	low := binary.LittleEndian.Uint64(block[:8]) & keep[n][0]
-	high := binary.LittleEndian.Uint64(block[8:])&keep[n][1] | uint64(n+1)<<56
-	hash, mask := (low^high*31)*0x9e3779b97f4a7c15, uint64(len(c.short)-1)
-	hash = (hash ^ hash>>32) * 0x9e3779b97f4a7c15 >> 40
-	var s *spelt
-	for probe := range uint64(4) {
-		if s = &c.short[(hash+probe)&mask]; s.low == low && s.high == high {
-			return s.code
-		} else if s.high == 0 {
-			break
-		}
-	}
-	*s = spelt{low, high, c.code(cell, style)}
-	return s.code
+func keyOf(block *[shortCell]byte, n int) cellKey {
+	word, mask := binary.LittleEndian, &keep[n]
+	return cellKey{word.Uint64(block[:]) & mask.a, word.Uint64(block[8:]) & mask.b, word.Uint64(block[16:])&mask.c | uint64(n+1)<<56}
+}
+
+func (k cellKey) hash() uint64 {
+	high, low := bits.Mul64(k.a+k.b*31+k.c*961, 0x9e3779b97f4a7c15)
+	return (high ^ low) * 0xd6e8feb86659fd93 >> 40
 }

@@ -1,6 +1,7 @@
 package check
 
 import (
+	"math/bits"
 	"sync"
 	"unsafe"
 
@@ -134,4 +135,25 @@ func decimal(cell []byte) (mantissa int64, places int, ok bool) {
 		mantissa = -mantissa
 	}
 	return mantissa, places, true
+}
+
+// shortDecimal is decimal for the first n bytes of a word, from 1 to 8. It takes
+// no sign, and has no branch that depends on the digits.
+func shortDecimal(word uint64, n int) (mantissa int64, places int, ok bool) {
+	const ones = 0x0101010101010101
+	word ^= ones * '0'
+	leadingZero := n > 1 && word&0x10ff == 0
+	word <<= 8 * uint(8-n) & 63
+	// Among digits, only a point has this bit. The digits before it close up.
+	if mark := word & (ones * 0x10); mark != 0 {
+		at := uint(bits.TrailingZeros64(mark)) & 56
+		if places = 7 - int(at/8); byte(word>>at) != '.'^'0' || places == 0 {
+			return 0, 0, false
+		}
+		word = word&(1<<at-1)<<8 | word>>at>>8<<8<<at
+	}
+	ok = (word|(word+ones*6))&(ones*0xf0) == 0 && !leadingZero
+	word = word * (10<<8 + 1) >> 8 & 0x00ff00ff00ff00ff
+	word = word * (100<<16 + 1) >> 16 & 0x0000ffff0000ffff
+	return int64(word * (10000<<32 + 1) >> 32), places, ok
 }

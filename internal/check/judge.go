@@ -74,12 +74,18 @@ func (j *judge) examine(b *table.Batch) {
 			continue
 		}
 		c.load(&b.Columns[c.column], rows, j.style)
+		c.respelt = c.respelt[:0]
 		for row, code := range c.codes {
-			if code < 0 {
+			if uint64(code) < respelt {
+				continue
+			} else if code < 0 {
 				j.fail(row, kindOf(code), it)
+			} else {
+				c.codes[row], c.respelt = code-respelt, append(c.respelt, row)
 			}
 		}
 	}
+	j.findHeaders()
 	for i, f := range j.functions {
 		if tab := j.w.Steps[f.step].Tabs[f.output]; tab != nil {
 			j.lookUp(f, tab)
@@ -110,23 +116,39 @@ func (j *judge) examine(b *table.Batch) {
 	}
 }
 
-// lookUp holds an output against its listed function.
-func (j *judge) lookUp(f function, tab *workflow.Tab) {
-	out := &j.columns[f.item]
-	j.cases = resize(j.cases, len(j.bad))
-	cases := j.cases
-	clear(cases)
-	for _, it := range tab.Inputs {
-		c := &j.columns[it]
-		size := int64(c.domain.Size())
-		for row, code := range c.codes {
-			if cases[row]|code < 0 {
-				cases[row] = -1
-			} else {
-				cases[row] = cases[row]*size + code
+// published returns the batch that was examined, with its cells as a view has them.
+func (j *judge) published() *table.Batch {
+	b := j.batch
+	for it := range j.columns {
+		if c := &j.columns[it]; len(c.respelt) > 0 && len(b.Rows) > 0 {
+			if b == j.batch {
+				copied := *b
+				b, copied.Columns = &copied, slices.Clone(b.Columns)
 			}
+			b.Columns[c.column] = c.published(&b.Columns[c.column])
 		}
 	}
+	return b
+}
+
+// number returns, by row, the number of the values of some items among all their
+// combinations, or -1 if one is bad. It is valid until the next call.
+func (j *judge) number(items []int) []int64 {
+	j.cases = resize(j.cases, len(j.bad))
+	clear(j.cases)
+	for _, it := range items {
+		c := &j.columns[it]
+		size, cases := int64(c.domain.Size()), j.cases[:len(c.codes)]
+		for row, code := range c.codes {
+			cases[row] = (cases[row]*size + code) | (cases[row]|code)>>63
+		}
+	}
+	return j.cases
+}
+
+// lookUp holds an output against its listed function.
+func (j *judge) lookUp(f function, tab *workflow.Tab) {
+	out, cases := &j.columns[f.item], j.number(tab.Inputs)
 	for row, code := range out.codes {
 		if cases[row]|code < 0 {
 			continue // reported already
@@ -200,6 +222,12 @@ func own(v workflow.Value) workflow.Value {
 // digests returns the digest of some items in each row that is not bad.
 func (j *judge) digests(dst []digest, items []int, byValue bool) []digest {
 	dst = resize(dst, len(j.bad))
+	if !byValue && j.w.Combinations(items) < workflow.Many {
+		for row, n := range j.number(items) {
+			dst[row] = j.hasher.number(uint64(n))
+		}
+		return dst
+	}
 	for row, bad := range j.bad {
 		if !bad {
 			dst[row] = j.digest(row, items, byValue)

@@ -60,7 +60,10 @@ func Lookup(r table.Reader, items []workflow.Item, o table.Options) (rows [][]wo
 // runs. It returns the first row whose cell has two readings, or -1.
 func respell(rows [][]workflow.Value, it int, domain *workflow.Domain, style spelling.Style) (int, causeKind) {
 	f := &field{domain: domain, least: spelling.Certain}
-	if domain.Grid() != nil || slices.ContainsFunc(rows, func(row []workflow.Value) bool { return row[it].Kind() == workflow.Number }) {
+	if domain.Grid() != nil || slices.ContainsFunc(rows, func(row []workflow.Value) bool {
+		v, _ := f.value([]byte(row[it].String()), style)
+		return v.Kind() == workflow.Number
+	}) {
 		f.least = spelling.Likely
 	}
 	for i, row := range rows {

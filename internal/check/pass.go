@@ -132,6 +132,9 @@ func (p *pass) work(ctx context.Context, r table.Reader, d table.Decoder) {
 		}
 		close(mine.entered)
 
+		if write {
+			b = j.published()
+		}
 		if write && chunks != nil {
 			encoded = chunks.Encode(encoded[:0], b, p.visible, j.bad)
 		}
@@ -198,7 +201,7 @@ func (l *ledger) close(name string) (*source.Facts, error) {
 		}
 	}
 	problems := l.problems.list(l.rules)
-	if len(fatal) > 0 || slices.ContainsFunc(problems, func(p Problem) bool { return p.ambiguous }) {
+	if len(fatal) > 0 || slices.ContainsFunc(problems, func(p Problem) bool { return p.fatal }) {
 		for _, p := range problems {
 			fatal.Add(p.fault())
 		}

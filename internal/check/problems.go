@@ -24,8 +24,8 @@ type Problem struct {
 	Rows       int64
 	First      []Offence
 
-	ambiguous bool // the rows may be good, so they cannot be skipped
-	listed    int64
+	fatal  bool // the rows may be good, or others bad unseen, so skipping mends nothing
+	listed int64
 }
 
 // Offence is a bad row, with the row that it contradicts, if any.
@@ -49,6 +49,8 @@ type causeKind uint8
 
 const (
 	malformed       causeKind = iota // the row cannot be split into the columns
+	headerMoved                      // the row names the columns, in another order
+	headerAgain                      // or in the same
 	ambiguousNumber                  // a cell has two readings
 	ambiguousDate
 	outside    // a value is not in its domain
@@ -70,7 +72,7 @@ type problems struct {
 func (p *problems) add(c cause, o Offence, weight int64) {
 	g := p.groups[c]
 	if g == nil {
-		g = &Problem{ambiguous: c.kind.ambiguous()}
+		g = &Problem{fatal: c.kind.ambiguous() || c.kind == headerMoved}
 		p.groups[c] = g
 	}
 	if g.Rows += weight; len(g.First) < p.keep {
@@ -96,6 +98,11 @@ func (c cause) describe(r *rules) (what, hint string) {
 	switch c.kind {
 	case malformed:
 		return c.why, c.hint
+	case headerMoved:
+		return "the header comes again, with other columns or in another order,",
+			"give each part a file of its own, and pass their folder; if these names are values, list them in the workflow file"
+	case headerAgain:
+		return "the header comes again", "remove it; if these names are values, list them in the workflow file"
 	case twoOutputs:
 		use := r.dependencies[c.index].Uses[c.use]
 		step := &w.Steps[use.Step]

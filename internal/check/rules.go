@@ -17,7 +17,8 @@ type rules struct {
 	need         source.Need
 	style        spelling.Style
 	hasher       hasher
-	fields       []field // by item
+	fields       []field   // by item
+	headings     *headings // nil where no header is looked for among the rows
 	functions    []function
 	dependencies []Dependency
 	tallied      []int // items whose distinct values are counted

@@ -31,7 +31,7 @@ func (t *tally) add(j *judge, i, row int) {
 		return
 	}
 	r := spelling.Read(c.values[row].String(), j.style, spelling.Possible)
-	if r.Certainty == spelling.None {
+	if r.Certainty == spelling.None && !spelling.Missing(c.values[row].String()) { // which is read as the empty cell
 		return
 	}
 	sum := func(s string) digest { return j.hasher.sum(appendFold(j.key[:0], workflow.Parse(s))) }

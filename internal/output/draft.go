@@ -26,13 +26,18 @@ func newDraft(dir string, scratch bool) (*draft, error) {
 	if f := createUnnamed(dir, mode); f != nil {
 		return &draft{File: f}, nil
 	}
+	d, err := newNamedDraft(dir, mode)
+	if err == nil && scratch && os.Remove(d.path) == nil {
+		d.path = ""
+	}
+	return d, err
+}
+
+func newNamedDraft(dir string, mode fs.FileMode) (*draft, error) {
 	path := hiddenName(dir)
 	f, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE|os.O_EXCL, mode)
 	if err != nil {
 		return nil, err
-	}
-	if scratch && os.Remove(path) == nil {
-		path = ""
 	}
 	return &draft{File: f, path: path}, nil
 }

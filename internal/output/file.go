@@ -11,10 +11,11 @@ import (
 
 // File is a file that is being staged.
 type File struct {
-	target Target
-	draft  *draft
-	digest hash.Hash
-	err    error // the first failed write, after which nothing is committed
+	target     Target
+	draft      *draft
+	digest     hash.Hash
+	size, sent int64 // bytes written, and those of them on their way to the disk
+	err        error // the first failed write, after which nothing is committed
 }
 
 // Create starts a file. The caller must Discard it, also after Commit.
@@ -53,6 +54,10 @@ func (f *File) Write(p []byte) (int, error) {
 	}
 	n, err := f.draft.Write(p)
 	f.digest.Write(p[:n])
+	if f.size += int64(n); f.size-f.sent >= 8<<20 && f.target.Path != Stdout {
+		startSync(f.draft.File, f.sent, f.size-f.sent)
+		f.sent = f.size
+	}
 	if err != nil {
 		f.err = failed(f.target.Path, err)
 	}

@@ -75,7 +75,7 @@ func readTimestamp(s string, colon int, order string) Reading {
 	if r.Certainty == None {
 		return r
 	}
-	for _, layout := range []string{"15:04:05Z07:00", "15:04:05", "15:04", "15:04:05Z07", "15:04:05 MST", "3:04:05 PM", "3:04 PM"} {
+	for _, layout := range []string{"15:04:05Z07:00", "15:04:05", "15:04", "15:04:05Z07", "15:04:05Z0700", "15:04:05 Z0700", "15:04:05 Z07:00", "15:04:05 MST", "3:04:05 PM", "3:04 PM"} {
 		at := func(date string) string {
 			t, err := time.ParseInLocation("2006-01-02 "+layout, date+" "+s[split+1:], time.UTC)
 			if zone, _ := t.Zone(); err != nil || zone != "" && zone != "UTC" {

@@ -71,6 +71,9 @@ type Options struct {
 	Verbatim  bool   // write cells that a spreadsheet would run as they are
 	// TrustQuotes takes a quoted cell of CSV as it is, even if it seems to hold other rows.
 	TrustQuotes bool
+	// TrailingSeparator says that where the header and the rows of CSV differ by
+	// an empty last cell, that is only a separator at the end of the line.
+	TrailingSeparator bool
 	// Published says that the file should be a view as Scrim wrote it. A reader
 	// then guesses nothing, and refuses what Scrim does not write.
 	Published bool

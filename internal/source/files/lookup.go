@@ -12,7 +12,10 @@ import (
 // Of o it takes what says how text is spelt, and not what picks out the runs.
 func LookupReader(ctx context.Context, o table.Options) func(path string, items []workflow.Item) ([][]workflow.Value, []int, error) {
 	return func(path string, items []workflow.Item) ([][]workflow.Value, []int, error) {
-		o := table.Options{Encoding: o.Encoding, Decimal: o.Decimal, Dates: o.Dates, TrustQuotes: o.TrustQuotes, Notice: o.Notice}
+		o := table.Options{
+			Encoding: o.Encoding, Decimal: o.Decimal, Dates: o.Dates, Notice: o.Notice,
+			TrustQuotes: o.TrustQuotes, TrailingSeparator: o.TrailingSeparator,
+		}
 		for _, item := range items {
 			o.Expect = append(o.Expect, item.Name, item.Column)
 		}

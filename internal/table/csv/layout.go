@@ -15,12 +15,12 @@ import (
 // layout is how a file holds its table.
 type layout struct {
 	delimiter byte
-	spaced    bool // a space follows each delimiter
 	columns   []table.Column
 	// width is the cells in every row. If that is one more than the columns, rows
 	// end with a separator. A row of another width is never bent to fit, as that
 	// could move a hidden cell into a visible column.
 	width    int
+	overhang bool   // the rows end with a separator, and the header does not
 	named    []bool // by column: whether anyone will look at its cells
 	decimals []decimals
 }
@@ -71,6 +71,11 @@ func (r *reader) readHeader(usual byte) error {
 	case !utf8.ValidString(all) && (best.matches < len(r.o.Expect) || best.matches == 0):
 		return text.NotUTF8(r.at(r.line - 1))
 	}
+	for _, name := range header {
+		if r.swallowsNames(name) {
+			return r.at(r.line - 1).Errorf("a quoted name in the header seems to have swallowed the cells of rows").Hint(swallowedHint)
+		}
+	}
 	if above := slices.DeleteFunc(slices.Clone(best.records[:best.header]), isEmpty); len(above) > 0 {
 		r.o.Notify("%s: the header is on line %d; what is above it is left out", r.name, r.line-1)
 	}
@@ -78,8 +83,9 @@ func (r *reader) readHeader(usual byte) error {
 		best.records = append(best.records, best.record()) // more evidence of the decimal mark
 	}
 	rows := slices.DeleteFunc(best.records[best.header+1:], isEmpty)
-	r.spaced = bytes.Contains(head[:end], []byte(", "))
-	r.setColumns(header, rows)
+	if sure := r.setColumns(header, rows); !sure && !r.o.TrailingSeparator {
+		return r.uneven()
+	}
 	r.decimals = r.findDecimals(rows)
 	return nil
 }
@@ -133,7 +139,7 @@ func (r *reader) sample(head []byte, delimiter byte) *sample {
 	if !r.ended {
 		head = head[:(&splitter{delimiter: delimiter}).whole(head)]
 	}
-	s := &sample{scanner: scanner{data: slices.Clone(head), delimiter: delimiter, exact: r.o.Published}}
+	s := &sample{scanner: scanner{data: append(make([]byte, 0, len(head)+padding), head...), delimiter: delimiter, exact: r.o.Published}}
 	for cells := 0; s.pos < len(s.data) && len(s.records) < table.HeaderRows && cells < 4*table.MaxColumns; {
 		record := s.record()
 		s.records, s.ends, cells = append(s.records, record), append(s.ends, s.pos), cells+len(record)
@@ -158,8 +164,9 @@ func isEmpty(record []string) bool {
 	return !slices.ContainsFunc(record, func(cell string) bool { return cell != "" })
 }
 
-// setColumns tells a separator at the end of each line from a last column.
-func (r *reader) setColumns(header []string, rows [][]string) {
+// setColumns tells a separator at the end of each line from a last column, and
+// reports whether the file leaves no doubt of it.
+func (r *reader) setColumns(header []string, rows [][]string) (sure bool) {
 	// all reports whether the rows have a width, and past the columns are empty.
 	// A few odd rows, such as a note at the end, do not count against it.
 	all := func(width, columns int) bool {
@@ -176,7 +183,7 @@ func (r *reader) setColumns(header []string, rows [][]string) {
 		return 2*n >= len(rows)
 	}
 	n := len(header)
-	r.width = n
+	r.width, sure = n, true
 	switch unnamed := header[n-1] == ""; {
 	case r.o.Published:
 		if n == 1 && unnamed {
@@ -186,8 +193,9 @@ func (r *reader) setColumns(header []string, rows [][]string) {
 		header = header[:n-1]
 	case unnamed && all(n-1, n-1):
 		header, r.width = header[:n-1], n-1
+		sure = slices.ContainsFunc(rows, func(row []string) bool { return len(row) == n-1 && row[n-2] != "" })
 	case len(rows) > 0 && all(n+1, n):
-		r.width = n + 1
+		r.width, r.overhang, sure = n+1, true, false
 	}
 	for _, name := range header {
 		if r.o.Published && !r.o.Verbatim && isEscaped([]byte(name)) {
@@ -202,4 +210,5 @@ func (r *reader) setColumns(header []string, rows [][]string) {
 			r.named[c] = true
 		}
 	}
+	return sure
 }

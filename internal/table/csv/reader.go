@@ -77,6 +77,7 @@ type decoder struct {
 	line, lines int64 // the first of data, and how many it has
 	loose       bool  // whether data may have a quote inside an unquoted cell
 
+	stops  []byte
 	spans  []table.Span // by column, then row
 	stride int
 	quoted []bool // by column
@@ -119,6 +120,7 @@ func (d *decoder) Decode() (*table.Batch, error) {
 	d.spans = slices.Grow(d.spans[:0], d.stride*r.width)[:d.stride*r.width]
 	b.Rows, b.Broken = b.Rows[:0], b.Broken[:0]
 	clear(d.quoted)
+	d.stops = findStops(d.stops[:0], d.data, r.delimiter)
 	valid := utf8.Valid(d.data)
 	s := scanner{data: d.data, line: d.line, delimiter: r.delimiter, exact: r.o.Published}
 	for s.pos < len(s.data) {
@@ -157,8 +159,8 @@ func (d *decoder) row(s *scanner) error {
 	line, row := s.line, len(b.Rows)
 	at, surplus, why, hint := row, false, "", quoteHint
 	for more := true; more; more = s.more() {
-		at = s.plainCells(d.spans, at, d.stride)
-		before := s.line
+		at = s.plainCells(d.stops, d.spans, at, d.stride)
+		before, start := s.line, s.pos
 		span := s.cell()
 		switch {
 		case s.flaw == unclosed:
@@ -168,11 +170,11 @@ func (d *decoder) row(s *scanner) error {
 		case at >= len(d.spans):
 			surplus = surplus || span.End > span.Start
 		case s.quoted:
-			column := at / d.stride
+			column := int(uint32(at) / uint32(d.stride))
 			d.quoted[column] = true
-			if s.line > before && r.swallowsRows(d.data[span.Start:span.End], column) {
+			if s.line > before && len(r.named) > 0 && r.named[min(column, len(r.named)-1)] && r.swallowsRows(d.data[span.Start:span.End], s.spacedAround(start), column, r.width) {
 				why = "a quoted cell seems to have swallowed the cells of other rows"
-				hint = "remove the stray quotes; or, if the cell is right as it is, pass --trust-quotes"
+				hint = swallowedHint
 			}
 		}
 		if at < len(d.spans) {
@@ -187,6 +189,8 @@ func (d *decoder) row(s *scanner) error {
 		return nil
 	case cells < r.width:
 		why, hint = fmt.Sprintf("there are fewer cells than the header's %d", len(r.columns)), "give the row a cell for each column, or remove it if it is a note or a total"
+	case cells == r.width && r.overhang && last.End > last.Start:
+		return r.shifted(line)
 	case cells > r.width || r.width > len(r.columns) && last.End > last.Start:
 		why, hint = fmt.Sprintf("there are more cells than the header's %d", len(r.columns)), fmt.Sprintf("put quotes around a cell that holds %q", r.delimiter)
 	default:
@@ -197,7 +201,10 @@ func (d *decoder) row(s *scanner) error {
 	return nil
 }
 
-const quoteHint = "put quotes around the whole cell, and write each quote inside it twice"
+const (
+	quoteHint     = "put quotes around the whole cell, and write each quote inside it twice"
+	swallowedHint = "remove the stray quotes; or, if the cell is right as it is, pass --trust-quotes"
+)
 
 func (d *decoder) empty(row, cells int) bool {
 	for c := range cells {
@@ -206,19 +213,4 @@ func (d *decoder) empty(row, cells int) bool {
 		}
 	}
 	return true
-}
-
-// swallowsRows reports whether a cell is just what stray quotes in one column of
-// two rows make of all that lies between them. That is well-formed CSV, and it
-// would carry hidden cells into a visible one.
-func (r *reader) swallowsRows(cell []byte, column int) bool {
-	if r.o.Published || r.o.TrustQuotes || r.width < 2 || !r.named[min(column, len(r.named)-1)] {
-		return false
-	}
-	delimiter := []byte{r.delimiter}
-	if r.delimiter == ',' && !r.spaced && bytes.Count(cell, []byte(", ")) == bytes.Count(cell, delimiter) {
-		return false // prose
-	}
-	first, last := bytes.IndexAny(cell, "\r\n"), bytes.LastIndexAny(cell, "\r\n")
-	return bytes.Count(cell[:first], delimiter) >= r.width-1-column && bytes.Count(cell[last:], delimiter) >= column
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"math/bits"
+	"slices"
 
 	"github.com/scrim/scrim/internal/table"
 )
@@ -56,9 +57,12 @@ func (s *scanner) cell() table.Span {
 		return table.Span{}
 	}
 	text := data[start+1 : end]
-	breaks := lineEnds(text)
+	var breaks int64
+	if hasControl(text) {
+		breaks = lineEnds(text)
+	}
 	s.line += breaks
-	if after := s.literal(end+1, end+1); len(bytes.Trim(data[after.Start:after.End], " \t")) > 0 {
+	if after := s.literal(end+1, end+1); after.End > after.Start && len(bytes.Trim(data[after.Start:after.End], " \t")) > 0 {
 		// Text such as "Big" Jim is itself, unless the quotes would have mattered.
 		if breaks > 0 || bytes.IndexByte(text, s.delimiter) >= 0 {
 			s.flaw = stray
@@ -105,37 +109,46 @@ func (s *scanner) more() bool {
 	return false
 }
 
+const (
+	ones  = 0x0101010101010101
+	lows  = 0x7f * ones
+	highs = 0x80 * ones
+)
+
+// findStops appends a bit for each byte of data, set if it is the delimiter or
+// a control character, and then a word of set bits. It works on eight bytes at once.
+func findStops(stops, data []byte, delimiter byte) []byte {
+	words, delimiters := (len(data)+7)/8, ones*uint64(delimiter)
+	stops, data = slices.Grow(stops, words+8)[:words], data[:8*words]
+	for i := range stops {
+		word := binary.LittleEndian.Uint64(data[8*i : 8*i+8])
+		low := word & lows
+		others := ((low^delimiters)+lows)&(low+(0x80-' ')*ones) | word
+		stops[i] = byte(^others & highs * 0x02040810204081 >> 56)
+	}
+	return binary.LittleEndian.AppendUint64(stops, 1<<64-1)
+}
+
 // plainCells reads cells into spans[at], spans[at+stride] and so on, for as long
 // as they are unquoted, have no blanks around them and end at a delimiter. It
-// returns the next index. This is where the time goes, so it works on eight
-// bytes at once.
-func (s *scanner) plainCells(spans []table.Span, at, stride int) int {
-	const ones, highs = 0x0101010101010101, 0x8080808080808080
-	data, pos, delimiter := s.data[:len(s.data)+padding], s.pos, s.delimiter
-	delimiters := ones * uint64(delimiter)
-	for ; at < len(spans); at += stride {
-		word := binary.LittleEndian.Uint64(data[pos:])
-		if first := byte(word); first == '"' || first == ' ' {
-			break
+// returns the next index. This is where the time goes.
+func (s *scanner) plainCells(stops []byte, spans []table.Span, at, stride int) int {
+	data, pos, delimiter := s.data, uint(s.pos), s.delimiter
+	base := pos &^ 7
+	ahead := binary.LittleEndian.Uint64(stops[base/8:]) >> (pos & 7) << (pos & 7)
+	for ; uint(at) < uint(len(spans)); at += stride {
+		for ahead == 0 {
+			base += 64
+			ahead = binary.LittleEndian.Uint64(stops[base/8:])
 		}
-		end := pos
-		for {
-			// The lowest mark is exact: the first delimiter or control character.
-			x := word ^ delimiters
-			if marks := ((x-ones)&^x | (word-ones*('\r'+1))&^word) & highs; marks != 0 {
-				end += bits.TrailingZeros64(marks) >> 3
-				break
-			}
-			end += 8
-			word = binary.LittleEndian.Uint64(data[end:])
-		}
-		if data[end] != delimiter || end > pos && data[end-1] == ' ' {
+		end := base + uint(bits.TrailingZeros64(ahead))
+		if first := data[pos]; data[end] != delimiter || first|2 == '"' || data[max(end, 1)-1] == ' ' { // or first is a space
 			break
 		}
 		spans[at] = table.Span{Start: uint32(pos), End: uint32(end)}
-		pos = end + 1
+		pos, ahead = end+1, ahead&(ahead-1)
 	}
-	s.pos = pos
+	s.pos = int(pos)
 	return at
 }
 
@@ -162,6 +175,16 @@ func closingQuote(data []byte, open int) (end int, doubled bool) {
 			return end, doubled
 		}
 	}
+}
+
+// hasControl reports whether text, which is followed by padding, may have a control character.
+func hasControl(text []byte) bool {
+	var marks uint64
+	for i := 0; i < len(text); i += 8 {
+		word := binary.LittleEndian.Uint64(text[i : i+8])
+		marks |= (word - ' '*ones) &^ word
+	}
+	return marks&highs != 0
 }
 
 func lineEnds(data []byte) int64 {

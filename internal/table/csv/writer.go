@@ -2,7 +2,6 @@ package csv
 
 import (
 	"io"
-	"slices"
 	"sync/atomic"
 
 	"github.com/scrim/scrim/internal/table"
@@ -12,16 +11,20 @@ type writer struct {
 	out       io.Writer
 	delimiter byte
 	o         table.Options
-	special   [256]bool // the bytes that need quotes
+	special   [256]byte // by byte: what it needs
 	buffer    []byte
 	escaped   atomic.Int64
 }
 
+// What a byte in a cell needs.
+const (
+	enclosed = 1 << iota
+	doubled
+)
+
 func create(out io.Writer, columns []table.Column, delimiter byte, o table.Options) *writer {
 	w := &writer{out: out, delimiter: delimiter, o: o}
-	for _, c := range []byte{delimiter, '"', '\r', '\n'} {
-		w.special[c] = true
-	}
+	w.special[delimiter], w.special['\r'], w.special['\n'], w.special['"'] = enclosed, enclosed, enclosed, doubled
 	header := make([]table.Cell, len(columns))
 	for i, c := range columns {
 		header[i].Text = []byte(c.Name)
@@ -64,10 +67,11 @@ func (w *writer) cell(dst, text []byte) []byte {
 	if len(text) == 0 {
 		return dst
 	}
-	quote := isBlank(text[0], 0) || isBlank(text[len(text)-1], 0)
-	for i := 0; i < len(text) && !quote; i++ {
-		quote = w.special[text[i]]
+	var marks byte
+	for _, c := range text {
+		marks |= w.special[c]
 	}
+	quote := marks != 0 || isBlank(text[0], 0) || isBlank(text[len(text)-1], 0)
 	if quote {
 		dst = append(dst, '"')
 	}
@@ -75,44 +79,100 @@ func (w *writer) cell(dst, text []byte) []byte {
 		dst = append(dst, '\'')
 		w.escaped.Add(1)
 	}
-	if !quote {
-		return append(dst, text...)
-	}
-	for _, c := range text {
-		if dst = append(dst, c); c == '"' {
-			dst = append(dst, c)
+	if marks&doubled == 0 {
+		dst = append(dst, text...)
+	} else {
+		for _, c := range text {
+			if dst = append(dst, c); c == '"' {
+				dst = append(dst, c)
+			}
 		}
 	}
-	return append(dst, '"')
+	if quote {
+		dst = append(dst, '"')
+	}
+	return dst
 }
 
-// short is the length up to which a cell is copied as one block, whatever its
+// stretch is neighbouring columns of a view. If it has data, each row's cells lie
+// there just as they are written, delimiters included, from first to last.
+type stretch struct {
+	first, last []table.Span
+	data        []byte
+	vector      *table.Vector // if not, the one column
+}
+
+func (w *writer) stretches(b *table.Batch, columns []int) []stretch {
+	var all []stretch
+	for _, c := range columns {
+		v := &b.Columns[c]
+		switch n := len(all) - 1; {
+		case !w.asWritten(v):
+			all = append(all, stretch{vector: v})
+		case n >= 0 && all[n].adjoins(v, w.delimiter):
+			all[n].last = v.Spans
+		default:
+			all = append(all, stretch{first: v.Spans, last: v.Spans, data: v.Data})
+		}
+	}
+	return all
+}
+
+// asWritten reports whether no cell of v needs quotes or an escape.
+func (w *writer) asWritten(v *table.Vector) bool {
+	if v.Bare != w.delimiter || v.Codes != nil || len(v.Data) == 0 {
+		return false
+	}
+	data := v.Data
+	for _, span := range v.Spans {
+		if int(span.Start) < len(data) && suspect[data[span.Start]] && !w.o.Verbatim && needsEscape(data[span.Start:span.End]) {
+			return false
+		}
+	}
+	return true
+}
+
+// adjoins reports whether in every row just a delimiter lies between s and v's cell.
+func (s *stretch) adjoins(v *table.Vector, delimiter byte) bool {
+	if s.data == nil || &s.data[0] != &v.Data[0] {
+		return false
+	}
+	data, last := v.Data, s.last[:len(v.Spans)]
+	for row, span := range v.Spans {
+		if end := last[row].End; span.Start != end+1 || data[end] != delimiter {
+			return false
+		}
+	}
+	return true
+}
+
+// short is the length up to which a stretch is copied as one block, whatever its
 // length. What the block takes of the cells after it is written over, or lies
 // past the end of dst.
-const short = 32
+const short = 64
 
 func (w *writer) Encode(dst []byte, b *table.Batch, columns []int, skip []bool) []byte {
+	stretches := w.stretches(b, columns)
 	for row := range b.Rows {
 		if skip != nil && skip[row] {
 			continue
 		}
 		start := len(dst)
-		for _, c := range columns {
-			v := &b.Columns[c]
-			if v.Bare == w.delimiter && v.Codes == nil {
-				span := v.Spans[row]
-				from, n, at := int(span.Start), int(span.End-span.Start), len(dst)
-				if n < short && from+short <= cap(v.Data) && at+short <= cap(dst) {
-					if block := (*[short]byte)(v.Data[from : from+short]); !suspect[block[0]] {
-						to := (*[short]byte)(dst[at : at+short])
-						*to = *block
-						to[n] = w.delimiter
-						dst = dst[:at+n+1]
-						continue
-					}
-				}
+		for i := range stretches {
+			s := &stretches[i]
+			if s.data == nil {
+				dst = append(w.cell(dst, s.vector.Cell(row).Text), w.delimiter)
+				continue
 			}
-			dst = append(w.cell(slices.Grow(dst, 2*short), v.Cell(row).Text), w.delimiter)
+			text, at := s.data[s.first[row].Start:s.last[row].End], len(dst)
+			if len(text) < short && cap(text) >= short && at+short <= cap(dst) {
+				block := (*[short]byte)(dst[at : at+short])
+				*block = [short]byte(text[:short])
+				block[len(text)] = w.delimiter
+				dst = dst[:at+len(text)+1]
+			} else {
+				dst = append(append(dst, text...), w.delimiter)
+			}
 		}
 		dst = endRow(dst, start)
 	}

@@ -27,3 +27,8 @@ func linkUnnamed(f *os.File, path string) error {
 }
 
 func handle(f *os.File) string { return "/proc/self/fd/" + strconv.Itoa(int(f.Fd())) }
+
+// startSync starts writing part of f to the disk, so that Sync has little to wait for.
+func startSync(f *os.File, offset, n int64) {
+	_ = unix.SyncFileRange(int(f.Fd()), offset, n, unix.SYNC_FILE_RANGE_WRITE) // Sync reports a failure
+}

@@ -1,0 +1,56 @@
+package csv
+
+import (
+	"bytes"
+	"strings"
+
+	"github.com/scrim/scrim/internal/table"
+)
+
+// Some damage leaves well-formed CSV, in which hidden cells lie in visible columns.
+
+// swallowsRows reports whether a cell of several lines is what stray quotes in
+// two rows make of all that lies between them.
+func (r *reader) swallowsRows(cell []byte, spaced bool, column, width int) bool {
+	if r.o.Published || r.o.TrustQuotes || width < 2 {
+		return false
+	}
+	delimiter := []byte{r.delimiter}
+	if !spaced && bytes.Count(cell, []byte{r.delimiter, ' '}) == bytes.Count(cell, delimiter) {
+		return false // punctuated as prose, which the row around it is not
+	}
+	lines := bytes.FieldsFunc(cell, func(c rune) bool { return c == '\r' || c == '\n' })
+	for _, line := range lines {
+		if bytes.Count(line, delimiter) == width-1 {
+			return true
+		}
+	}
+	first, last := bytes.IndexAny(cell, "\r\n"), bytes.LastIndexAny(cell, "\r\n")
+	return bytes.Count(cell[:first], delimiter) >= width-1-column && bytes.Count(cell[last:], delimiter) >= column
+}
+
+// swallowsNames is swallowsRows for a name in the header. It is stricter, as the
+// cells after it would be taken for names, which messages print.
+func (r *reader) swallowsNames(name string) bool {
+	return !r.o.Published && !r.o.TrustQuotes && strings.ContainsAny(name, "\r\n") &&
+		strings.IndexByte(name, r.delimiter) >= 0 && table.Matches([]string{name}, r.o.Expect) == 0
+}
+
+// spacedAround reports whether a space follows the delimiter on either side of
+// the quoted cell that was just read, which began at start.
+func (s *scanner) spacedAround(start int) bool {
+	return s.data[start] == ' ' || s.data[s.pos] == s.delimiter && s.data[s.pos+1] == ' '
+}
+
+// uneven is the problem of rows that all end with a separator, and are not as
+// wide as the header. They may as well have an empty last column, and be shifted.
+func (r *reader) uneven() error {
+	return r.at(r.line - 1).Errorf("the header and the rows differ by one cell, which may be a trailing separator, or may put cells under the wrong names").
+		Hint("if each name stands over its own column, pass --trailing-separator; if not, correct the header")
+}
+
+// shifted is the problem of a row that shows the user's word on that to be wrong.
+func (r *reader) shifted(line int64) error {
+	return r.at(line).Errorf("the rows have one cell more than the header has names, and here it is not empty").
+		Hint("name every column in the header, that of row names too")
+}
