@@ -32,7 +32,8 @@ type candidates struct {
 	questionOf []int32 // by run, then place
 	guesses    [][]int32
 
-	found    *tuples // by candidate: the input, then the output in common codes
+	found    []code  // by candidate: the input, then the output in common codes
+	indexed  *tuples // the same, for inputs with more than a few
 	previous []int32 // by candidate: the one before it for the same input
 	enough   workflow.Count
 	spelling []map[workflow.Value]code // by port: the code that counts for a fold
@@ -76,7 +77,7 @@ func (p *part) bucketsOf(t *table) (of []int32, count int) {
 // listInputs finds the inputs that the step had, or for an outsider may have had.
 func (p *part) listInputs(leads []int32) {
 	places, lead := len(p.asked), p.asked[0][0]
-	p.keys, p.found = newTuples(len(lead.ins)), newTuples(1+len(p.ports))
+	p.keys, p.indexed = newTuples(len(lead.ins)), newTuples(1+len(p.ports))
 	p.spelling = make([]map[workflow.Value]code, len(p.ports))
 	if p.enough = p.a.w.Steps[p.step].Gamma; p.o.Exact {
 		p.enough = workflow.Many
@@ -185,20 +186,42 @@ func (p *part) creditRows(rows []code) (news bool) {
 	return news
 }
 
-func (p *part) credit(in int32, links []*link, row []code) bool {
-	if p.full() {
+func (p *part) credit(id int32, links []*link, row []code) bool {
+	in, candidate := &p.inputs[id], p.candidate(id, links, row)
+	if p.full() || p.knows(candidate) {
 		return false
 	}
-	id, fresh := p.found.add(p.candidate(in, links, row))
-	if fresh {
-		p.previous = append(roomy(p.previous, 1), p.inputs[in].latest)
-		p.inputs[in].latest = id
-		p.inputs[in].found++
+	p.found, p.previous = append(roomy(p.found, len(candidate)), candidate...), append(roomy(p.previous, 1), in.latest)
+	in.latest = int32(len(p.previous) - 1)
+	if in.found++; in.found > fewCandidates {
+		for c := in.latest; c >= 0; c = p.previous[c] {
+			if _, fresh := p.indexed.add(p.foundAt(c)); !fresh {
+				break
+			}
+		}
 	}
-	return fresh
+	return true
 }
 
-func (p *part) full() bool { return p.found.n >= maxCandidates+16*len(p.first) }
+// fewCandidates is how many are quicker to look through than to look up.
+const fewCandidates = 12
+
+func (p *part) foundAt(c int32) []code { return p.found[int(c)*p.indexed.width:][:p.indexed.width] }
+
+// knows reports whether a candidate has been found.
+func (p *part) knows(candidate []code) bool {
+	in := &p.inputs[candidate[0]]
+	if in.found > fewCandidates {
+		return p.indexed.find(candidate) >= 0
+	}
+	c := in.latest
+	for c >= 0 && !slices.Equal(p.foundAt(c), candidate) {
+		c = p.previous[c]
+	}
+	return c >= 0
+}
+
+func (p *part) full() bool { return len(p.previous) >= maxCandidates+16*len(p.first) }
 
 // candidate returns a row's output as it counts: spellings of one value are one,
 // unless a domain lists them apart.

@@ -187,7 +187,7 @@ func (f *formula) count(id int32, need workflow.Count, conflicts int64) {
 		f.s.Add(clause...)
 	}
 	for c := in.latest; c >= 0; c = p.previous[c] {
-		exclude(p.found.at(c)[1:])
+		exclude(p.foundAt(c)[1:])
 	}
 	for in.found < min(need, in.most) && (f.sound || excluded < min(need, in.most)) && !p.full() {
 		status, rows := f.solve(conflicts, asking)

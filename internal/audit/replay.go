@@ -259,7 +259,7 @@ func (p *part) vary(id, u int32, held []int32, need workflow.Count, failures int
 			p.cut = true
 			break
 		}
-		if p.found.find(p.candidate(id, links, row)) >= 0 {
+		if p.knows(p.candidate(id, links, row)) {
 			continue
 		}
 		for _, l := range links {

@@ -10,7 +10,7 @@ import (
 type tuples struct {
 	width, n int
 	cells    []code
-	index    []uint64 // open addressing: the top half of a hash, then a number plus one
+	index    []uint64 // open addressing: a home, then a number plus one
 }
 
 func newTuples(width int) *tuples { return &tuples{width: width, index: make([]uint64, 8)} }
@@ -22,6 +22,16 @@ func hash(t []code) uint64 {
 		h = hi ^ lo
 	}
 	return h * 0xd6e8feb86659fd93
+}
+
+// home is 32 bits of hash. Tuples that end in neighbouring codes get neighbouring
+// slots, as they tend to be looked up together.
+func home(t []code) uint64 {
+	if len(t) == 0 {
+		return 0
+	}
+	last := t[len(t)-1]
+	return (hash([]code{code(hash(t[:len(t)-1])), last >> 3})>>32 + uint64(last&7)) & (1<<32 - 1)
 }
 
 func (t *tuples) at(id int32) []code { return t.cells[int(id)*t.width : (int(id)+1)*t.width] }
@@ -38,13 +48,13 @@ func (t *tuples) probe(tuple []code, top uint64) (id int32, slot int) {
 
 // find returns the number of a tuple, or -1.
 func (t *tuples) find(tuple []code) int32 {
-	id, _ := t.probe(tuple, hash(tuple)>>32)
+	id, _ := t.probe(tuple, home(tuple))
 	return id
 }
 
 // add returns the number of a tuple, and whether it is new.
 func (t *tuples) add(tuple []code) (int32, bool) {
-	top := hash(tuple) >> 32
+	top := home(tuple)
 	id, slot := t.probe(tuple, top)
 	if id >= 0 {
 		return id, false

@@ -8,26 +8,26 @@ import (
 
 // Family is worlds that differ from the runs only in some hidden items.
 type Family struct {
-	r *Replay
-	names
+	r       *Replay
 	items   []int
-	column  map[int]int // by moving item: its place in a row of cells
+	column  []int // by item: its place in a row of cells plus one, or 0 if it does not move
 	copies  []int32
-	outputs []int           // of the steps that read or write a moving item
-	ports   []int           // the counted step's live outputs among them
-	renamed bool            // runs copy runs in which the counted step had another input
-	known   map[int][]int32 // by item, then code: the name of a recorded value, once needed
-	had     map[int32]bool  // the recorded values of unlisted items, and calls of steps that cannot be run
-	learnt  workflow.Set    // the items that had covers
+	outputs []int // of the steps that read or write a moving item
+	ports   []int // the counted step's live outputs among them
+	renamed bool  // runs copy runs in which the counted step had another input
 
-	base    [][]call // by run: what its row in the first world asks of private steps
-	answers []answer // by the name of a function and an input
-	counted map[uint64]bool
-	found   map[int32]workflow.Count // by the name of an input
-	args    []workflow.Value
+	values  names[workflow.Value]
+	pairs   map[int]names[uint64]  // by the function whose inputs they name, or -1
+	had     map[int]map[int32]bool // by item: its recorded values, or its step's recorded calls
+	base    [][]call               // by run: what its row in the first world asks of private steps
+	answers [][]answer             // by a function's output at its first place, then by input
+	found   tally
+
+	args []workflow.Value // scratch
 }
 
-type call struct{ question, output int32 }
+// call says that a private function has an output for an input.
+type call struct{ function, input, output int32 }
 
 type answer struct{ output, rows int32 }
 
@@ -41,11 +41,11 @@ type row struct {
 // the hidden cells of the run that it copies, which must copy itself.
 func (r *Replay) Family(items []int, copies []int32) *Family {
 	w := r.w
-	f := &Family{r: r, items: items, copies: copies, column: map[int]int{}, known: map[int][]int32{}, had: map[int32]bool{}, learnt: w.Set(),
-		names: names{values: map[workflow.Value]int32{}, pairs: map[uint64]int32{}}, counted: map[uint64]bool{}, found: map[int32]workflow.Count{}}
+	f := &Family{r: r, items: items, copies: copies, column: make([]int, len(w.Items)), answers: make([][]answer, len(w.Items)),
+		values: names[workflow.Value]{}, pairs: map[int]names[uint64]{}, had: map[int]map[int32]bool{}, found: tally{rest: map[[2]int32]bool{}}}
 	r.families = append(r.families, f)
 	for i, it := range items {
-		if f.column[it] = i; !r.hidden[it] {
+		if f.column[it] = i + 1; !r.hidden[it] {
 			r.refuse("it changes %q, which is visible", w.Items[it].Name)
 		}
 	}
@@ -71,7 +71,7 @@ func (r *Replay) Family(items []int, copies []int32) *Family {
 	return f
 }
 
-func (f *Family) moves(item int) bool { _, ok := f.column[item]; return ok }
+func (f *Family) moves(item int) bool { return f.column[item] > 0 }
 
 // touches reports whether an output must be checked: it, or the same output at
 // another place of a private function, moves or is live and reads what moves.
@@ -163,10 +163,7 @@ func (f *Family) World(runs []int, cells []workflow.Value) {
 // with -1 takes them away.
 func (f *Family) ask(calls []call, sign int32) {
 	for _, c := range calls {
-		for int(c.question) >= len(f.answers) {
-			f.answers = append(f.answers, answer{})
-		}
-		a := &f.answers[c.question]
+		a := slot(&f.answers[c.function], c.input)
 		if a.rows > 0 && a.output != c.output {
 			f.r.refuse("a private step has two outputs for one input")
 		}
@@ -195,8 +192,7 @@ func (f *Family) run(at row, calls []call) []call {
 			ok = f.recorded(at, out, append(slices.Clip(f.r.reads(out)), out))
 		case s.Private:
 			ok = !f.moves(out) || f.allows(at, out)
-			question := f.pair(-1-int32(w.Steps[s.Places[0]].Outputs[port]), f.tuple(at, s.Inputs))
-			calls = append(calls, call{question, f.name(at, out)})
+			calls = append(calls, call{int32(w.Steps[s.Places[0]].Outputs[port]), f.input(at, step), f.name(at, out)})
 		default:
 			f.args = slices.Grow(f.args[:0], len(s.Inputs))[:len(s.Inputs)]
 			for _, it := range f.r.reads(out) {
@@ -227,14 +223,14 @@ func (f *Family) allows(at row, item int) bool {
 // recorded reports whether some run has a row's values of items. They are always
 // the same items for one key.
 func (f *Family) recorded(at row, key int, items []int) bool {
-	if !f.learnt[key] && f.r.runs.Has(items...) {
-		f.learnt[key] = true
+	if f.had[key] == nil && f.r.runs.Has(items...) {
+		f.had[key] = map[int32]bool{}
 		_, distinct := f.r.runs.Group(items)
 		for _, run := range distinct {
-			f.had[f.pair(-1-int32(key), f.tuple(row{run: int(run)}, items))] = true
+			f.had[key][f.tuple(row{run: int(run)}, -1, items)] = true
 		}
 	}
-	return f.had[f.pair(-1-int32(key), f.tuple(at, items))]
+	return f.had[key][f.tuple(at, -1, items)]
 }
 
 // count notes a row's output as a candidate for its input, at each place.
@@ -245,19 +241,16 @@ func (f *Family) count(at row) {
 		if len(f.ports) == 0 {
 			return
 		}
-		input, output := f.tuple(at, w.Steps[p].Inputs), int32(0)
+		output := int32(0)
 		for i, port := range f.ports {
 			out := w.Steps[p].Outputs[port]
 			v := f.at(at, out)
 			if !w.Items[out].Domain.Listed() {
 				v = v.Fold()
 			}
-			output = f.extend(i, output, f.value(v))
+			output = extend(f.pairsOf(-1), i, output, f.values.of(v))
 		}
-		if key := uint64(input)<<32 | uint64(output); !f.counted[key] {
-			f.counted[key] = true
-			f.found[input]++
-		}
+		f.found.add(f.input(at, p), output)
 	}
 }
 
@@ -266,41 +259,42 @@ func (f *Family) candidates(place, run int) workflow.Count {
 	if f.renamed {
 		run = int(f.copies[run])
 	}
-	return max(1, f.found[f.tuple(row{run: run}, f.r.w.Steps[place].Inputs)])
+	return max(1, f.found.of(f.input(row{run: run}, place)))
 }
 
 func (f *Family) at(at row, item int) workflow.Value {
-	if i, ok := f.column[item]; ok && at.cells != nil {
-		return at.cells[i]
+	if f.moves(item) && at.cells != nil {
+		return at.cells[f.column[item]-1]
 	}
 	return f.r.runs.At(at.run, item)
 }
 
+// name names a cell. The runs' own code will do, unless the cell is compared with
+// a world's, or with one at another place of a function.
 func (f *Family) name(at row, item int) int32 {
-	if at.cells != nil && f.moves(item) {
-		return f.value(f.at(at, item))
+	if f.moves(item) || f.r.shared[item] {
+		return f.values.of(f.at(at, item))
 	}
-	if f.known[item] == nil {
-		f.known[item] = make([]int32, len(f.r.runs.Values[item]))
-	}
-	id := &f.known[item][f.r.runs.Codes[item][at.run]]
-	if *id == 0 {
-		*id = f.value(f.r.runs.At(at.run, item))
-	}
-	return *id
+	return int32(f.r.runs.Codes[item][at.run])
 }
 
-func (f *Family) tuple(at row, items []int) (id int32) {
+// input names a step's inputs, in the same way at every place of its function.
+func (f *Family) input(at row, step int) int32 {
+	s := &f.r.w.Steps[step]
+	return f.tuple(at, s.Places[0], s.Inputs)
+}
+
+func (f *Family) tuple(at row, owner int, items []int) (id int32) {
+	pairs := f.pairsOf(owner)
 	for i, it := range items {
-		id = f.extend(i, id, f.name(at, it))
+		id = extend(pairs, i, id, f.name(at, it))
 	}
 	return id
 }
 
-// extend names a tuple of so many members with one more. A tuple of one has its member's name.
-func (f *Family) extend(members int, start, last int32) int32 {
-	if members == 0 {
-		return last
+func (f *Family) pairsOf(owner int) names[uint64] {
+	if f.pairs[owner] == nil {
+		f.pairs[owner] = names[uint64]{}
 	}
-	return f.pair(start, last)
+	return f.pairs[owner]
 }

@@ -24,6 +24,7 @@ type Replay struct {
 	hidden, live workflow.Set
 	step         int
 	touched      workflow.Set // the outputs that some family answers for
+	shared       workflow.Set // the items of functions with several places
 	families     []*Family
 	err          error
 }
@@ -31,7 +32,12 @@ type Replay struct {
 // NewReplay starts a count. The runs must have been checked against the workflow.
 // They may lack hidden items.
 func NewReplay(w *workflow.Workflow, runs *workflow.Runs, hidden workflow.Set, step int) *Replay {
-	r := &Replay{w: w, runs: runs, hidden: hidden, live: hidden.Complement(), step: step, touched: w.Set()}
+	r := &Replay{w: w, runs: runs, hidden: hidden, live: hidden.Complement(), step: step, touched: w.Set(), shared: w.Set()}
+	for _, s := range w.Steps {
+		if s.Shared() {
+			r.shared.Add(s.Items()...)
+		}
+	}
 	for grew := true; grew; {
 		grew = false
 		for _, s := range slices.Backward(w.Steps) {
@@ -103,27 +109,4 @@ func (r *Replay) Gamma() (workflow.Count, bool) {
 		}
 	}
 	return fewest, true
-}
-
-// names gives each value and each tuple a number, so that they compare at once.
-type names struct {
-	values map[workflow.Value]int32
-	pairs  map[uint64]int32
-	count  int32
-}
-
-func number[K comparable](n *names, m map[K]int32, key K) int32 {
-	id, ok := m[key]
-	if !ok {
-		n.count++
-		id, m[key] = n.count, n.count
-	}
-	return id
-}
-
-func (n *names) value(v workflow.Value) int32 { return number(n, n.values, v) }
-
-// pair names a tuple by the name of its start, or a tag of 0 or less, and that of its last member.
-func (n *names) pair(start, last int32) int32 {
-	return number(n, n.pairs, uint64(uint32(start))<<32|uint64(last))
 }
