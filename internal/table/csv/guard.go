@@ -2,6 +2,7 @@ package csv
 
 import (
 	"bytes"
+	"slices"
 	"strings"
 
 	"github.com/scrim/scrim/internal/table"
@@ -29,11 +30,18 @@ func (r *reader) swallowsRows(cell []byte, spaced bool, column, width int) bool 
 	return bytes.Count(cell[:first], delimiter) >= width-1-column && bytes.Count(cell[last:], delimiter) >= column
 }
 
-// swallowsNames is swallowsRows for a name in the header. It is stricter, as the
-// cells after it would be taken for names, which messages print.
-func (r *reader) swallowsNames(name string) bool {
-	return !r.o.Published && !r.o.TrustQuotes && strings.ContainsAny(name, "\r\n") &&
-		strings.IndexByte(name, r.delimiter) >= 0 && table.Matches([]string{name}, r.o.Expect) == 0
+// swallowsNames is swallowsRows for the header. It is stricter, as the cells after
+// the quote would be taken for names, which messages print: a name of several
+// lines must be expected, or have no delimiter and rows below that fit.
+func (r *reader) swallowsNames(header []string, rows [][]string) bool {
+	if r.o.Published || r.o.TrustQuotes {
+		return false
+	}
+	fit := slices.ContainsFunc(rows, func(row []string) bool { return len(row) == len(header) })
+	return slices.ContainsFunc(header, func(name string) bool {
+		return strings.ContainsAny(name, "\r\n") && (!fit || strings.IndexByte(name, r.delimiter) >= 0) &&
+			table.Matches([]string{name}, r.o.Expect) == 0
+	})
 }
 
 // spacedAround reports whether a space follows the delimiter on either side of

@@ -71,11 +71,6 @@ func (r *reader) readHeader(usual byte) error {
 	case !utf8.ValidString(all) && (best.matches < len(r.o.Expect) || best.matches == 0):
 		return text.NotUTF8(r.at(r.line - 1))
 	}
-	for _, name := range header {
-		if r.swallowsNames(name) {
-			return r.at(r.line - 1).Errorf("a quoted name in the header seems to have swallowed the cells of rows").Hint(swallowedHint)
-		}
-	}
 	if above := slices.DeleteFunc(slices.Clone(best.records[:best.header]), isEmpty); len(above) > 0 {
 		r.o.Notify("%s: the header is on line %d; what is above it is left out", r.name, r.line-1)
 	}
@@ -83,6 +78,9 @@ func (r *reader) readHeader(usual byte) error {
 		best.records = append(best.records, best.record()) // more evidence of the decimal mark
 	}
 	rows := slices.DeleteFunc(best.records[best.header+1:], isEmpty)
+	if r.swallowsNames(header, rows) {
+		return r.at(r.line - 1).Errorf("a quoted name in the header seems to have swallowed the cells of rows").Hint(swallowedHint)
+	}
 	if sure := r.setColumns(header, rows); !sure && !r.o.TrailingSeparator {
 		return r.uneven()
 	}
