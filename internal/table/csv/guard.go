@@ -32,15 +32,15 @@ func (r *reader) swallowsRows(cell []byte, spaced bool, column, width int) bool 
 
 // swallowsNames is swallowsRows for the header. It is stricter, as the cells after
 // the quote would be taken for names, which messages print: a name of several
-// lines must be expected, or have no delimiter and rows below that fit.
+// lines needs rows below that fit, and to be expected if it holds a delimiter.
 func (r *reader) swallowsNames(header []string, rows [][]string) bool {
 	if r.o.Published || r.o.TrustQuotes {
 		return false
 	}
 	fit := slices.ContainsFunc(rows, func(row []string) bool { return len(row) == len(header) })
 	return slices.ContainsFunc(header, func(name string) bool {
-		return strings.ContainsAny(name, "\r\n") && (!fit || strings.IndexByte(name, r.delimiter) >= 0) &&
-			table.Matches([]string{name}, r.o.Expect) == 0
+		return strings.ContainsAny(name, "\r\n") &&
+			(!fit || strings.IndexByte(name, r.delimiter) >= 0 && table.Matches([]string{name}, r.o.Expect) == 0)
 	})
 }
 

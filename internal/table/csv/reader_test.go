@@ -90,6 +90,7 @@ func TestLayouts(t *testing.T) {
 		{name: "stray pair, trusted", in: "a,b\n\"1,2\n3\",4\n", o: table.Options{TrustQuotes: true}, want: "a|b / 1,2\n3|4"},
 		{name: "stray pair from the header", in: "a,b,\"c,d\n1,2\",3,4\n", want: "!name in the header"},
 		{name: "stray pair from the header's end", in: "a,b,\"c\n1\",2,3\n", want: "!name in the header"},
+		{name: "stray pair around a line end", in: "a,\"b\n\",2\n", want: "!name in the header"},
 		{name: "name of two lines", in: "a,b,\"c\nd\"\n1,2,3\n", want: "a|b|c\nd / 1|2|3"},
 
 		{name: "empty", in: "", want: "!the file is empty"},
