@@ -178,43 +178,15 @@ func (b *binding) checkView(v record.View, hidden workflow.Set) error {
 			}
 		}
 	}
-	if exposed := b.influenced(v); exposed != nil {
+	var exposed []string
+	for _, item := range b.Graph.Informed(v) {
+		if !v.Hidden[item] && b.w.Items[b.items[item]].Show != workflow.Always {
+			exposed = append(exposed, b.name(item))
+		}
+	}
+	if exposed != nil {
 		problems.Add(fault.Unsafe("the record says that steps informed each other (wasInformedBy) but not with what, so these may depend on something hidden: %s", fault.Some(exposed, 20)).
 			Hint("give each show: never, or show: always if you know that it does not"))
 	}
 	return problems.Err()
-}
-
-// influenced returns the visible items that may be made from a hidden one by way
-// of a communication that names no data.
-func (b *binding) influenced(v record.View) []string {
-	producers := b.Graph.Producers()
-	// A step knows a secret if it is private, or if it reads a hidden output.
-	knows, told := map[string]bool{}, map[string]bool{}
-	for _, s := range b.Graph.Steps {
-		knows[s.Name] = v.Private[s.Name] || slices.ContainsFunc(s.Inputs(), func(item string) bool { return v.Hidden[item] && producers[item] != nil })
-	}
-	for grown := len(b.Graph.Influences) > 0; grown; {
-		grown = false
-		tell := func(step string) { grown, told[step] = grown || !told[step], true }
-		for _, pair := range b.Graph.Influences {
-			if knows[pair[0]] || told[pair[0]] {
-				tell(pair[1])
-			}
-		}
-		for _, s := range b.Graph.Steps {
-			if slices.ContainsFunc(s.Inputs(), func(item string) bool { return producers[item] != nil && told[producers[item].Name] }) {
-				tell(s.Name)
-			}
-		}
-	}
-	var exposed []string
-	for _, s := range b.Graph.Steps {
-		for _, item := range s.Outputs() {
-			if told[s.Name] && !v.Hidden[item] && b.w.Items[b.items[item]].Show != workflow.Always {
-				exposed = append(exposed, b.name(item))
-			}
-		}
-	}
-	return exposed
 }

@@ -88,7 +88,54 @@ func NewDraft(ctx context.Context, locations, private []string, report func(task
 			d.tool(places[s.Tool])
 		}
 	}
+	d.keepBack()
 	return d.draft, nil
+}
+
+// keepBack gives show: never to what the record ties to a private step in other
+// ways than by links, which are all that a plan follows.
+func (d *drafter) keepBack() {
+	view := record.View{Private: map[string]bool{}}
+	var secret []string
+	for _, s := range d.draft.Steps {
+		if view.Private[s.Name] = s.Private; s.Private {
+			secret = append(secret, s.Outputs...)
+		}
+	}
+	never := func(items []string, why string) {
+		for item := range d.Graph.Downstream(items...) {
+			if it := d.items[item]; it.Show == "" {
+				it.Show, it.Note, secret = "never", why, append(secret, item)
+			}
+		}
+	}
+	for known := -1; known < len(secret); {
+		known, view.Hidden = len(secret), d.Graph.Downstream(secret...)
+		never(d.Graph.Informed(view), "may hold what a private step told another (wasInformedBy)")
+		never(d.otherNames(view.Hidden), "another name of what a private step leads to, or made from one")
+	}
+}
+
+// otherNames returns the items that share an entity with some given ones.
+func (d *drafter) otherNames(of map[string]bool) (items []string) {
+	for _, r := range d.Runs {
+		names := map[string]bool{}
+		for item := range of {
+			r.Values[item].Walk(func(v *record.Value) {
+				for _, id := range v.Names() {
+					names[id] = true
+				}
+			})
+		}
+		for item, value := range r.Values {
+			value.Walk(func(v *record.Value) {
+				if names[v.ID] && !of[item] {
+					items = append(items, item)
+				}
+			})
+		}
+	}
+	return items
 }
 
 // resolve returns the steps and groups that are private if the named ones are.
@@ -232,7 +279,7 @@ func (d *drafter) domain(items []string, scatter bool) {
 		case first.Unused && d.Graph.Version != "":
 			it.Values, note = []string{""}, "a port that this place of the tool leaves unset"
 		case t.List || opaque || unbounded(t.Kind):
-			it.Size, note = "unbounded", "an assumption: too many possible values to try"
+			it.Size, note = "unbounded", "an assumption"
 		case values != nil && scatter:
 			it.Size, note = fmt.Sprint(len(values)), "for each member of the list"
 		default:

@@ -25,7 +25,8 @@ type rows struct {
 	name    string
 	runs    []*record.Run
 	columns []table.Column
-	items   []string // by column: the graph's item, or nothing
+	items   []string        // by column: the graph's item, or nothing
+	blank   map[string]bool // items whose cells are left empty
 }
 
 // newRows returns the table of a set, with the columns that w expects.
@@ -53,15 +54,6 @@ func newRows(name string, set *record.Set, w *workflow.Workflow) *rows {
 		}
 	}
 	return t
-}
-
-// only returns the table with some of its columns.
-func (t *rows) only(columns []int) *rows {
-	kept := &rows{name: t.name, runs: t.runs}
-	for _, i := range columns {
-		kept.columns, kept.items = append(kept.columns, t.columns[i]), append(kept.items, t.items[i])
-	}
-	return kept
 }
 
 func (t *rows) Rows(context.Context) (table.Reader, error) {
@@ -92,6 +84,8 @@ func (r *rowReader) Next() ([]table.Cell, error) {
 	r.next++
 	for i, c := range r.columns {
 		switch v := run.Values[r.items[i]]; {
+		case r.blank[r.items[i]]:
+			r.cells[i] = table.Cell{Null: true}
 		case v != nil:
 			r.cells[i] = table.Cell{Text: []byte(v.Cell()), Null: v.Cell() == "", Type: cellTypes[v.Kind]}
 		case runColumn.MatchString(c.Name):

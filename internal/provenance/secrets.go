@@ -19,7 +19,6 @@ import (
 
 	"github.com/scrim/scrim/internal/fault"
 	"github.com/scrim/scrim/internal/provenance/archive"
-	"github.com/scrim/scrim/internal/provenance/provjson"
 	"github.com/scrim/scrim/internal/provenance/record"
 	"github.com/scrim/scrim/internal/provenance/scan"
 	"github.com/scrim/scrim/internal/workflow"
@@ -76,13 +75,8 @@ func (s *secrets) addRun(ctx context.Context, r *record.Run, a *archive.Archive)
 	delete(visible, "")
 	add := func(item string, value *record.Value) {
 		value.Walk(func(v *record.Value) {
-			names := v.Same
-			// Engines give equal scalars and equal files one id, but nothing else.
-			if !v.Scalar() && v.Kind != record.Null && v.SHA1+v.SHA256 == "" && len(v.Members) == 0 {
-				names = append(slices.Clip(names), v.ID)
-			}
-			for _, id := range names {
-				if other := visible[id]; err == nil && other != "" && !strings.HasPrefix(id, provjson.SHA1Space) {
+			for _, id := range v.Names() {
+				if other := visible[id]; err == nil && other != "" {
 					err = s.both(r, item, other)
 				}
 			}
@@ -114,7 +108,7 @@ func (s *secrets) addRun(ctx context.Context, r *record.Run, a *archive.Archive)
 
 func (s *secrets) both(r *record.Run, hidden, visible string) error {
 	e := fault.Unsafe("the hidden %q holds the same value as the visible %q", s.name(hidden), s.name(visible)).
-		Hint("give %q show: never; if one is made from the other, add that link to the steps too", s.name(visible))
+		Hint("give show: never to %q, and to all that is made from it", s.name(visible))
 	e.Place = r.At
 	return e
 }

@@ -183,7 +183,7 @@ func (p *published) checkContent(ctx context.Context, w *workflow.Workflow, hidd
 	if err := p.checkPlaceholders(b, b.view(hidden)); err != nil {
 		return err
 	}
-	items, columns := b.found.Visible(w, b.rows.columns, hidden)
+	_, columns := b.found.Visible(w, b.rows.columns, hidden)
 	if !slices.Equal(slices.Sorted(slices.Values(table.Names(columns))), slices.Sorted(slices.Values(view.Columns))) {
 		return p.unsafe("the view does not have the items that its certificate lists")
 	}
@@ -192,16 +192,9 @@ func (p *published) checkContent(ctx context.Context, w *workflow.Workflow, hidd
 			return p.unsafe("the view does not have %q", item.Name)
 		}
 	}
-	var comparable []int
-	for _, it := range items {
-		if column := b.found.Column[it]; !b.anonymous(b.rows.items[column]) {
-			comparable = append(comparable, column)
-		}
-	}
+	b.rows.blank = b.anonymous()
 	o := source.Options{Options: table.Options{Decimal: view.Reading[decimalKey], Dates: view.Reading[datesKey]}}
-	if len(comparable) > 0 {
-		_, err = check.Rows(ctx, b.rows.only(comparable), w, source.Need{Redacted: true}, o)
-	}
+	_, err = check.Rows(ctx, b.rows, w, source.Need{Redacted: true}, o)
 	return err
 }
 
@@ -232,13 +225,16 @@ func (p *published) checkPlaceholders(b *binding, view record.View) error {
 	return problems.Err()
 }
 
-// anonymous reports whether an item has a value that is known by a fresh id
-// alone, so that a view cannot show which runs had the same.
-func (b *binding) anonymous(item string) (found bool) {
-	for i := 0; item != "" && i < len(b.Runs); i++ {
-		b.Runs[i].Values[item].Walk(func(v *record.Value) { found = found || v.Content() != "" && v.Content() == v.ID })
+// anonymous returns the items with a value that is known by a fresh id alone, so
+// that a view cannot show which runs had the same.
+func (b *binding) anonymous() map[string]bool {
+	items := map[string]bool{}
+	for _, r := range b.Runs {
+		for item, value := range r.Values {
+			value.Walk(func(v *record.Value) { items[item] = items[item] || v.Content() != "" && v.Content() == v.ID })
+		}
 	}
-	return found
+	return items
 }
 
 // checkEvents checks that events name no hidden column, and have no private code.

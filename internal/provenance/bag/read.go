@@ -21,14 +21,11 @@ const (
 	workflow = "workflow/packed.cwl"
 
 	prov   = provjson.Prov
-	wfprov = "http://purl.org/wf4ever/wfprov#"
+	wfprov = provjson.WFProv
 	wfdesc = "http://purl.org/wf4ever/wfdesc#"
 )
 
-var (
-	numbered = regexp.MustCompile(`_[0-9]+$`)
-	sha1Hex  = regexp.MustCompile(`^[0-9a-f]{40}$`)
-)
+var sha1Hex = regexp.MustCompile(`^[0-9a-f]{40}$`)
 
 type reader struct {
 	a     *archive.Archive
@@ -160,7 +157,7 @@ func (r *reader) call(p *record.Process, plan string, exact bool, depth int) (*r
 		}
 		return nil
 	}
-	named, base := find(plan), find(numbered.ReplaceAllString(plan, ""))
+	named, base := find(plan), find(provjson.Unnumbered(plan))
 	if !exact && named != nil && base != nil && base != named && (base.Scatter || depth > 0) {
 		return nil, r.a.At.Errorf("the record cannot tell step %q from a later execution of step %q", named.Name, base.Name).
 			Hint("rename %q in the workflow, and run it again", named.Name)

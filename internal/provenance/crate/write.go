@@ -48,6 +48,10 @@ func NewWriter(files record.Sink, metadata io.Writer, g *record.Graph, view reco
 		return nil, err
 	}
 	terms := record.Object{"item": record.Terms + "item"}
+	// These repeat the context, so that a reader which cannot fetch it still finds a valid root.
+	for _, term := range []string{"Dataset", "datePublished", "description", "license", "name"} {
+		terms[term] = "http://schema.org/" + term
+	}
 	for _, term := range []string{"ParameterConnection", "connection", "sha1", "sha256", "sourceParameter", "targetParameter"} {
 		terms[term] = runTerms + term
 	}

@@ -24,10 +24,10 @@ type allowed struct {
 }
 
 var facetsKept = map[string]allowed{
-	"jobType":              {"2-0-3/JobTypeJobFacet", []string{"processingType", "integration", "jobType"}},
-	"sql":                  {"1-0-1/SQLJobFacet", []string{"query"}},
+	"jobType":              {"2-0-4/JobTypeJobFacet", []string{"processingType", "integration", "jobType"}},
+	"sql":                  {"1-1-0/SQLJobFacet", []string{"query"}},
 	"sourceCode":           {"1-0-1/SourceCodeJobFacet", []string{"language", "sourceCode"}},
-	"documentation":        {"1-0-1/DocumentationJobFacet", []string{"description"}},
+	"documentation":        {"1-1-0/DocumentationJobFacet", []string{"description"}},
 	"inputStatistics":      {"1-0-0/InputStatisticsInputDatasetFacet", []string{"rowCount", "size", "fileCount"}},
 	"outputStatistics":     {"1-0-2/OutputStatisticsOutputDatasetFacet", []string{"rowCount", "size", "fileCount"}},
 	"lifecycleStateChange": {"1-0-1/LifecycleStateChangeDatasetFacet", []string{"lifecycleStateChange"}},
@@ -129,7 +129,7 @@ func (w *writer) event(r *run) record.Object {
 	if r.id != "" {
 		facets := record.Object{}
 		if r.parent != nil {
-			facets["parent"] = facet("1-0-1/ParentRunFacet", record.Object{
+			facets["parent"] = facet("1-2-0/ParentRunFacet", record.Object{
 				"run": record.Object{"runId": w.id(record.String(r.parent, "run", "runId"))}, "job": keyOf(r.parent["job"]).object(),
 			})
 		}
@@ -196,7 +196,7 @@ func (w *writer) dataset(r *run, k key, from record.Object, side string) record.
 		fields = append(fields, field)
 	}
 	if fields != nil {
-		facets["schema"] = facet("1-1-1/SchemaDatasetFacet", record.Object{"fields": fields})
+		facets["schema"] = facet("1-2-0/SchemaDatasetFacet", record.Object{"fields": fields})
 	}
 	if side == "output" && from["columnLineage"] != nil && !w.private(r.job) {
 		facets["columnLineage"] = facet("1-2-0/ColumnLineageDatasetFacet", record.Object{"fields": w.lineage(r, k, from)})

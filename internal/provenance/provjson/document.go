@@ -15,6 +15,7 @@ const (
 	Prov    = "http://www.w3.org/ns/prov#"
 	XSD     = "http://www.w3.org/2001/XMLSchema#"
 	CWLProv = "https://w3id.org/cwl/prov#"
+	WFProv  = "http://purl.org/wf4ever/wfprov#"
 )
 
 // Document is the records of a PROV document, with every name in full.

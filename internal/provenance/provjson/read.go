@@ -54,6 +54,9 @@ func trace(at fault.Place, d *Document) (*record.Trace, error) {
 		}
 	}
 	for activity, a := range d.Elements["activity"] {
+		if a.Is(WFProv+"ProcessRun") && a[Prov+"has_provenance"] != nil {
+			return nil, at.Errorf("the steps of a nested workflow are recorded in another document").Hint("give the whole CWLProv bag")
+		}
 		if a[record.Terms+"step"] != nil {
 			active[activity] = true
 		}
@@ -72,8 +75,12 @@ func trace(at fault.Place, d *Document) (*record.Trace, error) {
 		if err != nil {
 			return nil, err
 		}
-		if a.Is(record.Terms + "Run") {
+		switch {
+		case a.Is(record.Terms + "Run"):
 			t.Name, t.In = a.Text(Prov+"label"), in
+			continue
+		case a.Is(WFProv + "WorkflowRun"):
+			t.In = append(t.In, in...)
 			continue
 		}
 		t.Executions = append(t.Executions, &record.Execution{
@@ -106,7 +113,7 @@ func note(uses map[string][]use, activity string, u use) {
 func (r *reader) collect() {
 	for kind, uses := range map[string]map[string][]use{"used": r.in, "wasGeneratedBy": r.out} {
 		for _, u := range r.Relations[kind] {
-			role := cmp.Or(u.Text(record.Terms+"port"), r.Names[u.Ref(Prov+"role")].Local)
+			role := cmp.Or(u.Text(record.Terms+"port"), r.short(u.Ref(Prov+"role")))
 			note(uses, u.Ref(Prov+"activity"), use{role, u.Ref(Prov + "entity")})
 		}
 	}
@@ -204,6 +211,9 @@ func (r *reader) stepNames(activities []string) map[string]string {
 		for _, a := range associations[activity] {
 			plans[activity] = cmp.Or(plans[activity], a.Ref(Prov+"plan"))
 		}
+		if plan := plans[activity]; r.Entity(plan) == nil && r.Entity(Unnumbered(plan)) != nil {
+			plans[activity] = Unnumbered(plan)
+		}
 		distinct[plans[activity]] = true
 	}
 	names, owners := map[string]string{}, map[string]string{}
@@ -221,11 +231,22 @@ func (r *reader) stepNames(activities []string) map[string]string {
 		if len(distinct) > 1 && plans[activity] != "" {
 			key = plans[activity]
 		}
-		name := record.Unique(record.Label(r.Names[key].Local), func(n string) bool { return owners[n] != "" && owners[n] != key })
+		name := record.Unique(record.Label(r.short(key)), func(n string) bool { return owners[n] != "" && owners[n] != key })
 		owners[name], names[activity] = key, cmp.Or(a.Text(record.Terms+"step"), name)
 	}
 	return names
 }
+
+// short returns the last part of a name, by which the user knows it.
+func (r *reader) short(iri string) string {
+	local := strings.TrimSuffix(r.Names[iri].Local, "/")
+	return local[strings.LastIndexByte(local, '/')+1:]
+}
+
+var numbered = regexp.MustCompile(`_[0-9]+$`)
+
+// Unnumbered returns a plan without the number that cwltool gives it from its second execution on.
+func Unnumbered(plan string) string { return numbered.ReplaceAllString(plan, "") }
 
 // settings returns an activity's attributes, other than PROV's own, as one value.
 func (r *reader) settings(a Attributes) *record.Value {

@@ -90,7 +90,7 @@ func (in *inference) declare(t *Trace) []string {
 	for _, e := range t.Executions {
 		s := step(e.Step, e.Tool)
 		if e.Settings != nil {
-			e.In, e.Settings = append(e.In, Use{SettingsPort, e.Settings}), nil
+			e.In, e.Settings = append(e.In, Use{Port: SettingsPort, Value: e.Settings}), nil
 		}
 		for i := range e.In {
 			e.In[i].Port = cmp.Or(e.In[i].Port, anyInput)

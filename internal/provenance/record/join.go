@@ -121,7 +121,11 @@ func bind(g *Graph, r *Run, t *Trace) error {
 			if len(p.Items) != 1 || p.Computed || r.Values[p.Items[0]] != nil || g.Item(p.Items[0]).Unused {
 				continue
 			}
-			if v := across(p.Each, r.Executions[s.Name], func(e *Execution) []*Value { return valuesAt(e.In, p.Name) }); v.Kind != Null {
+			// A wrong guess would publish a hidden value under a visible name.
+			sure := func(e *Execution) []*Value {
+				return valuesAt(slices.DeleteFunc(slices.Clone(e.In), func(u Use) bool { return u.Guessed }), p.Name)
+			}
+			if v := across(p.Each, r.Executions[s.Name], sure); v.Kind != Null {
 				r.Values[p.Items[0]] = v
 			}
 		}

@@ -118,6 +118,7 @@ func Flatten(at fault.Place, root *Process, folded func(name string) bool) (*Gra
 	if err := f.survey(root); err != nil {
 		return nil, nil, err
 	}
+	f.checkNames(&Call{Name: "main", Run: root})
 	top := &frame{process: root, inputs: map[string]Port{}}
 	for _, p := range root.In {
 		name := f.g.Add(Item{Name: p.Name, Type: p.Type}).Name
@@ -147,6 +148,7 @@ func (f *flattener) survey(root *Process) error {
 			for _, l := range c.In {
 				f.linked[c.Run.ID][l.Port] = true
 			}
+			f.checkNames(c)
 			if len(paths) > maxSteps || depth == MaxDepth || !visit(Within(at, c.Name), c.Run, depth+1) {
 				return false
 			}
@@ -167,6 +169,19 @@ func (f *flattener) survey(root *Process) error {
 		f.names[p], taken[name] = name, true
 	}
 	return nil
+}
+
+// checkNames refuses a step whose ports cannot be told apart.
+func (f *flattener) checkNames(c *Call) {
+	for _, params := range [][]Param{c.Run.In, c.Run.Out} {
+		seen := map[string]bool{"": true}
+		for _, p := range params {
+			if seen[p.Name] || c.Name == "" || f.linked[c.Run.ID][""] {
+				f.fail("step %q has no name, or a port with no name of its own", c.Name)
+			}
+			seen[p.Name] = true
+		}
+	}
 }
 
 // origin follows a workflow's output back to the one step that makes it.

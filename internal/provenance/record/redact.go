@@ -35,6 +35,38 @@ func (v View) Covers(p Port) bool {
 	return slices.ContainsFunc(p.Items, func(item string) bool { return v.Hidden[item] })
 }
 
+// Informed returns the items that may be made from a secret by way of a
+// communication that names no data. A step knows a secret if it is private, or if
+// it reads a hidden output.
+func (g *Graph) Informed(v View) []string {
+	producers, told := g.Producers(), map[string]bool{}
+	knows := map[string]bool{}
+	for _, s := range g.Steps {
+		knows[s.Name] = v.Private[s.Name] || slices.ContainsFunc(s.Inputs(), func(item string) bool { return v.Hidden[item] && producers[item] != nil })
+	}
+	for grown := len(g.Influences) > 0; grown; {
+		grown = false
+		tell := func(step string) { grown, told[step] = grown || !told[step], true }
+		for _, pair := range g.Influences {
+			if knows[pair[0]] || told[pair[0]] {
+				tell(pair[1])
+			}
+		}
+		for _, s := range g.Steps {
+			if slices.ContainsFunc(s.Inputs(), func(item string) bool { return producers[item] != nil && told[producers[item].Name] }) {
+				tell(s.Name)
+			}
+		}
+	}
+	var items []string
+	for _, s := range g.Steps {
+		if told[s.Name] {
+			items = append(items, s.Outputs()...)
+		}
+	}
+	return items
+}
+
 // Public returns the graph as it may be published: every step, port and link,
 // but no definition, tool name or dependence of a private step.
 func (g *Graph) Public(view View) *Graph {
@@ -113,7 +145,7 @@ func (r *Run) Redact(g *Graph, view View) *Run {
 				each.In = append(each.In, p.members(port, valuesAt(e.In, port.Name), find)...)
 			}
 			for _, port := range s.Out {
-				each.Out = append(each.Out, Use{port.Name, p.Values[port.Items[0]].Members[i]})
+				each.Out = append(each.Out, Use{Port: port.Name, Value: p.Values[port.Items[0]].Members[i]})
 			}
 			p.Executions[s.Name] = append(p.Executions[s.Name], each)
 		}
@@ -132,7 +164,7 @@ func (r *Run) Whole(ports []Port) []Use {
 	var uses []Use
 	for _, p := range ports {
 		for _, item := range p.Items {
-			uses = append(uses, Use{p.Name, r.Values[item]})
+			uses = append(uses, Use{Port: p.Name, Value: r.Values[item]})
 		}
 	}
 	return uses
@@ -141,13 +173,16 @@ func (r *Run) Whole(ports []Port) []Use {
 // members returns the uses that give a port the parts of its items that one
 // execution saw, or all of them if it saw something computed from them.
 func (r *Run) members(p Port, seen []*Value, find func(item string, v *Value) *Value) []Use {
+	if seen == nil {
+		return r.Whole([]Port{p})
+	}
 	var uses []Use
 	for _, v := range seen {
 		i := slices.IndexFunc(p.Items, func(item string) bool { return find(item, v) != nil })
 		if i < 0 || p.Computed {
 			return r.Whole([]Port{p})
 		}
-		uses = append(uses, Use{p.Name, find(p.Items[i], v)})
+		uses = append(uses, Use{Port: p.Name, Value: find(p.Items[i], v)})
 	}
 	return uses
 }

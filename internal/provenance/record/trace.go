@@ -48,6 +48,8 @@ type Execution struct {
 type Use struct {
 	Port  string
 	Value *Value
+	// Guessed is set if the value was at this port or at another of the same execution.
+	Guessed bool
 }
 
 // Run is a trace bound to a graph.

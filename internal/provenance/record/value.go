@@ -11,6 +11,7 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/scrim/scrim/internal/fault"
@@ -106,6 +107,17 @@ func (v *Value) Content() string {
 		return v.URL
 	}
 	return v.ID
+}
+
+// Names returns the ids under which a trace has this very value. Engines give
+// equal scalars and equal files one id though they are unrelated, so the ids of
+// those are left out, as are those of containers, whose members count instead.
+func (v *Value) Names() []string {
+	names := slices.DeleteFunc(slices.Clone(v.Same), func(id string) bool { return strings.HasPrefix(id, "urn:hash:") })
+	if v.ID != "" && !v.Scalar() && v.Kind != Null && v.SHA1+v.SHA256 == "" && len(v.Members) == 0 {
+		names = append(names, v.ID)
+	}
+	return names
 }
 
 // Walk visits v, then all that it holds.
