@@ -119,20 +119,11 @@ func (d *drafter) keepBack() {
 // otherNames returns the items that share an entity with some given ones.
 func (d *drafter) otherNames(of map[string]bool) (items []string) {
 	for _, r := range d.Runs {
-		names := map[string]bool{}
-		for item := range of {
-			r.Values[item].Walk(func(v *record.Value) {
-				for _, id := range v.Names() {
-					names[id] = true
-				}
-			})
-		}
+		holders := r.Holders(of)
 		for item, value := range r.Values {
-			value.Walk(func(v *record.Value) {
-				if names[v.ID] && !of[item] {
-					items = append(items, item)
-				}
-			})
+			if !of[item] && value.Shared(holders) != "" {
+				items = append(items, item)
+			}
 		}
 	}
 	return items

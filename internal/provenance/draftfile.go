@@ -96,6 +96,9 @@ func (s *DraftStep) write(b *strings.Builder) {
 	if s.Private && len(s.Outputs) == 0 {
 		b.WriteString("    gamma: 1    # it has no outputs to hide; its definition is still kept out\n")
 	}
+	if s.Private && len(s.Outputs) > 1 {
+		b.WriteString("    # Hiding one output may be enough for gamma. The others are then shown, unless they have show: never.\n")
+	}
 	if s.Function != "" {
 		fmt.Fprintf(b, "    function: %s    # steps that run one tool are protected together\n", scalar(s.Function))
 	}

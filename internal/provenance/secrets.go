@@ -66,28 +66,16 @@ func newSecrets(b *binding, view record.View) *secrets {
 // run's package, or nil if it has no files.
 func (s *secrets) addRun(ctx context.Context, r *record.Run, a *archive.Archive) error {
 	var err error
-	visible := map[string]string{} // the item that shows each object
+	holders := r.Holders(s.view.Hidden)
 	for _, it := range s.Graph.Items {
-		if !s.view.Hidden[it.Name] {
-			r.Values[it.Name].Walk(func(v *record.Value) { visible[v.ID] = it.Name })
-		}
-	}
-	delete(visible, "")
-	add := func(item string, value *record.Value) {
-		value.Walk(func(v *record.Value) {
-			for _, id := range v.Names() {
-				if other := visible[id]; err == nil && other != "" {
-					err = s.both(r, item, other)
+		if value := r.Values[it.Name]; s.view.Hidden[it.Name] {
+			value.Walk(func(v *record.Value) {
+				if err == nil {
+					err = s.addValue(ctx, r, a, it.Name, v)
 				}
-			}
-			if err == nil {
-				err = s.addValue(ctx, r, a, item, v)
-			}
-		})
-	}
-	for _, it := range s.Graph.Items {
-		if s.view.Hidden[it.Name] {
-			add(it.Name, r.Values[it.Name])
+			})
+		} else if hidden := value.Shared(holders); hidden != "" {
+			return s.both(r, hidden, it.Name)
 		}
 	}
 	for _, item := range slices.Sorted(maps.Keys(r.Inner)) {

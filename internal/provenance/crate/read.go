@@ -287,7 +287,7 @@ func (r *reader) trace(run entity, actions []action) (*record.Trace, error) {
 		t.Executions = []*record.Execution{whole}
 		return &t, nil
 	}
-	for _, a := range needed(actions, run) {
+	for _, a := range r.needed(actions, run) {
 		tool := r.entities[a.text("instrument")]
 		name := cmp.Or(toolName(tool), "action")
 		if a.step != nil {
@@ -308,20 +308,30 @@ func (r *reader) trace(run entity, actions []action) (*record.Trace, error) {
 }
 
 // needed leaves out the actions that are of no step and whose results no step
-// goes on to use, such as drawing the workflow or copying its outputs.
-func needed(actions []action, run entity) []action {
+// goes on to use, such as drawing the workflow or copying its outputs. Where the
+// workflow declares no steps, the actions that lead to its results are its steps.
+func (r *reader) needed(actions []action, run entity) []action {
 	if run == nil {
 		return actions
 	}
 	keep, used := make([]bool, len(actions)), map[string]bool{}
+	if len(r.steps) == 0 && r.base.Process == nil {
+		r.contents(run.ids("result"), used)
+	}
 	for grown := true; grown; {
 		grown = false
 		for i, a := range actions {
-			if !keep[i] && (a.step != nil || slices.ContainsFunc(a.ids("result"), func(id string) bool { return used[id] })) {
-				keep[i], grown = true, true
-				for _, id := range a.ids("object") {
-					used[id] = true
+			if keep[i] {
+				continue
+			}
+			if keep[i] = a.step != nil; !keep[i] {
+				for id := range r.contents(a.ids("result"), map[string]bool{}) {
+					keep[i] = keep[i] || used[id]
 				}
+			}
+			if keep[i] {
+				r.contents(a.ids("object"), used)
+				grown = true
 			}
 		}
 	}
@@ -332,4 +342,15 @@ func needed(actions []action, run entity) []action {
 		}
 	}
 	return kept
+}
+
+// contents adds some entities and all that they hold to a set, and returns it.
+func (r *reader) contents(ids []string, set map[string]bool) map[string]bool {
+	for ; len(ids) > 0; ids = ids[1:] {
+		if e := r.entities[ids[0]]; !set[ids[0]] {
+			set[ids[0]] = true
+			ids = append(append(append(ids, e.ids("hasPart")...), e.ids("mainEntity")...), e.ids("value")...)
+		}
+	}
+	return set
 }

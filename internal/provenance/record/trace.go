@@ -65,6 +65,22 @@ type Run struct {
 	Credit      Credit
 }
 
+// Holders returns the item that has each value, by its Names, among some items.
+func (r *Run) Holders(among map[string]bool) map[string]string {
+	holders := map[string]string{}
+	for item, value := range r.Values {
+		if !among[item] {
+			continue
+		}
+		value.Walk(func(v *Value) {
+			for _, name := range v.Names() {
+				holders[name] = max(holders[name], item)
+			}
+		})
+	}
+	return holders
+}
+
 func valuesAt(uses []Use, port string) []*Value {
 	var values []*Value
 	for _, u := range uses {

@@ -11,6 +11,7 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -109,15 +110,27 @@ func (v *Value) Content() string {
 	return v.ID
 }
 
-// Names returns the ids under which a trace has this very value. Engines give
-// equal scalars and equal files one id though they are unrelated, so the ids of
-// those are left out, as are those of containers, whose members count instead.
+var hasDigest = regexp.MustCompile(`[0-9a-fA-F]{40}`)
+
+// Names returns the ids and the path under which a trace has this very value. A
+// digest is no such name, as equal values share one though they are unrelated.
 func (v *Value) Names() []string {
-	names := slices.DeleteFunc(slices.Clone(v.Same), func(id string) bool { return strings.HasPrefix(id, "urn:hash:") })
-	if v.ID != "" && !v.Scalar() && v.Kind != Null && v.SHA1+v.SHA256 == "" && len(v.Members) == 0 {
-		names = append(names, v.ID)
+	if v.Kind == Null {
+		return nil
 	}
-	return names
+	return slices.DeleteFunc(append([]string{v.ID, v.Path}, v.Same...), func(name string) bool {
+		return name == "" || len(name) >= 40 && hasDigest.MatchString(name)
+	})
+}
+
+// Shared returns an item that has a part of v under one of its names, by an index from Run.Holders.
+func (v *Value) Shared(holders map[string]string) (item string) {
+	v.Walk(func(m *Value) {
+		for _, name := range m.Names() {
+			item = cmp.Or(item, holders[name])
+		}
+	})
+	return item
 }
 
 // Walk visits v, then all that it holds.
