@@ -12,7 +12,6 @@ import (
 	"time"
 
 	"github.com/scrim/scrim/internal/fault"
-	"github.com/scrim/scrim/internal/proof"
 	"github.com/scrim/scrim/internal/workflow"
 )
 
@@ -142,7 +141,7 @@ func (a *Auditor) bound(m *meter, hidden workflow.Set, step int, o Options) (Bou
 		}
 	}
 	s := &a.w.Steps[step]
-	floor := a.standalone(step, a.renamable(step, hidden))
+	floor, _ := a.Standalone(hidden, step)
 	if o.Rules != nil && (floor < s.Gamma || o.Exact) {
 		floor = max(floor, o.Rules(hidden, step))
 	}
@@ -159,18 +158,4 @@ func (a *Auditor) bound(m *meter, hidden workflow.Set, step int, o Options) (Bou
 		floor = max(floor, b.AtLeast)
 	}
 	return a.count(m, hidden, step, floor, &o, stages)
-}
-
-// renamable returns those of a step's items in a set that the standalone rule can use.
-func (a *Auditor) renamable(step int, among workflow.Set) []int {
-	return slices.DeleteFunc(among.Among(a.w.Steps[step].Items()), func(it int) bool { return !proof.Renamable(a.w, it) })
-}
-
-func (a *Auditor) standalone(step int, base []int) workflow.Count {
-	for _, out := range a.w.Steps[step].Outputs {
-		if slices.Contains(base, out) {
-			a.size(out) // counts it, if it has no domain
-		}
-	}
-	return proof.Standalone(a.w, a.runs, a.counted, step, base)
 }

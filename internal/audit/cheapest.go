@@ -11,9 +11,8 @@ import (
 
 // Goal says which views to choose among. All keep the items that are always shown.
 type Goal struct {
-	Hidden  workflow.Set  // every view hides these
-	Start   workflow.Set  // such a view that is proved safe, or nil
-	Bound   workflow.Cost // no safe view is known to cost less
+	Hidden  workflow.Set // every view hides these
+	Start   workflow.Set // such a view that is proved safe, or nil
 	Lenient bool
 	Rules   Rules
 }
@@ -23,7 +22,6 @@ type Choice struct {
 	Hidden workflow.Set  // nil if none was found
 	Steps  []Bounds      // its proof, as View gives it; nil if it is the goal's Start
 	Bound  workflow.Cost // no safe view costs less
-	Leaks  []Leak        // every safe view hides an item of each
 	// Conflict, if set, is a leak of items that are always shown, so no view is safe.
 	Conflict *Leak
 }
@@ -35,19 +33,20 @@ type search struct {
 	Choice
 	goal   Goal
 	always workflow.Set
+	leaks  []Leak // every safe view hides an item of each
 	doubts []Leak // items that could not be proved safe to show together
 }
 
 // Cheapest returns the cheapest safe view of the runs. When ctx ends, or where
 // views cannot be judged, it returns the best so far, with a lower Bound.
 func (a *Auditor) Cheapest(ctx context.Context, g Goal) (Choice, error) {
-	s := &search{goal: g, always: a.w.Marked(workflow.Always), Choice: Choice{Hidden: g.Start, Bound: max(g.Bound, a.w.Cost(g.Hidden))},
+	s := &search{goal: g, always: a.w.Marked(workflow.Always), Choice: Choice{Hidden: g.Start, Bound: a.w.Cost(g.Hidden)},
 		judge: judge{a: a, ctx: ctx, o: Options{Lenient: g.Lenient, Rules: g.Rules}, work: a.firstWork()}}
 	for _, it := range g.Hidden.List() {
 		s.always[it] = false
 	}
 	for s.Conflict == nil && s.improves(s.Bound) && ctx.Err() == nil && s.err == nil {
-		view, bound := s.hit(slices.Concat(s.Leaks, s.doubts))
+		view, bound := s.hit(slices.Concat(s.leaks, s.doubts))
 		if len(s.doubts) == 0 {
 			s.Bound = max(s.Bound, bound)
 		}
@@ -57,7 +56,7 @@ func (a *Auditor) Cheapest(ctx context.Context, g Goal) (Choice, error) {
 		}
 		// Nothing cheaper can be proved safe with this much work.
 		if len(s.doubts) > 0 {
-			_, bound = s.hit(s.Leaks)
+			_, bound = s.hit(s.leaks)
 			s.Bound = max(s.Bound, bound)
 		}
 		if !s.starved || !s.redouble() {
@@ -127,7 +126,19 @@ func (s *search) complete(view workflow.Set) {
 		}
 	}
 	if s.improves(w.Cost(view)) && s.ctx.Err() == nil && s.err == nil {
+		s.spare(view)
 		s.accept(view)
+	}
+}
+
+// spare shows again the items that cost nothing to hide, and that a safe view does not need.
+func (s *search) spare(view workflow.Set) {
+	for _, it := range view.List() {
+		if s.a.w.Price(it) == 0 && !s.goal.Hidden[it] {
+			view[it] = false
+			v := newView(s.a.w, view)
+			view[it] = slices.ContainsFunc(s.a.functions(), func(step int) bool { return s.verdict(step, v.border(step), 64*s.work) != Safe })
+		}
 	}
 }
 
@@ -144,7 +155,7 @@ func (s *search) learn(step int, border []int, verdict Verdict) Leak {
 		leak.Items, leak.Minimal = s.shrink(step, leak.Items, s.a.w.Set(), Unsafe)
 		s.Conflict = &leak
 	default:
-		s.Leaks = append(s.Leaks, leak)
+		s.leaks = append(s.leaks, leak)
 	}
 	return leak
 }

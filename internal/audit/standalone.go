@@ -1,0 +1,63 @@
+package audit
+
+import (
+	"context"
+	"slices"
+
+	"github.com/scrim/scrim/internal/proof"
+	"github.com/scrim/scrim/internal/workflow"
+)
+
+// Standalone returns the Γ that the standalone rule proves for a step under a
+// view, and the hidden items that it counts on.
+func (a *Auditor) Standalone(hidden workflow.Set, step int) (workflow.Count, []int) {
+	s := &a.w.Steps[step]
+	base := slices.DeleteFunc(hidden.Among(s.Items()), func(it int) bool { return !proof.Renamable(a.w, it) })
+	return a.standalone(step, base), base
+}
+
+func (a *Auditor) standalone(step int, base []int) workflow.Count {
+	for _, out := range a.w.Steps[step].Outputs {
+		if slices.Contains(base, out) {
+			a.size(out) // counts it, if it has no domain
+		}
+	}
+	return proof.Standalone(a.w, a.runs, a.counted, step, base)
+}
+
+// StandaloneCovers lists the minimal sets of allowed items that protect a step by
+// the standalone rule, and reports whether that is all of them. If there is any,
+// it lists at least one.
+func (a *Auditor) StandaloneCovers(ctx context.Context, allowed workflow.Set, step int) (covers [][]int, whole bool) {
+	gamma := a.w.Steps[step].Gamma
+	most, items := a.Standalone(allowed, step)
+	if most < gamma {
+		return nil, true
+	}
+	slices.Reverse(items) // outputs first, as they need no pass over the runs
+	m := &meter{ctx, 1 << 27}
+	protects := func(base []int) bool {
+		return !m.spend(int64(a.runs.Len())+4096) && a.standalone(step, base) >= gamma
+	}
+	// Hiding more never lowers standalone Γ. Each call has taken short of it, and taken with rest enough.
+	var extend func(taken, rest []int)
+	extend = func(taken, rest []int) {
+		for i := range rest {
+			if i > 0 && !protects(slices.Concat(taken, rest[i:])) {
+				return
+			}
+			more := append(slices.Clip(taken), rest[i])
+			if !protects(more) {
+				extend(more, rest[i+1:])
+			} else if !slices.ContainsFunc(taken, func(spare int) bool {
+				return protects(slices.DeleteFunc(slices.Clone(more), func(it int) bool { return it == spare }))
+			}) {
+				covers = append(covers, more)
+			}
+		}
+	}
+	if extend(nil, items); covers == nil {
+		covers = [][]int{items}
+	}
+	return covers, m.left >= 0
+}
