@@ -1,7 +1,6 @@
 package table
 
 import (
-	"context"
 	"errors"
 	"io"
 
@@ -128,11 +127,10 @@ type ChunkWriter interface {
 // Projector is a Reader that can copy whole columns faster than row by row.
 type Projector interface {
 	Reader
-	// Project returns a function that writes a whole file in the named format, or
-	// nil if it cannot. The file has every row, and just the columns numbered in
-	// from, described by to. The function runs beside the reader's decoders, and
-	// must copy the very bytes that they decode.
-	Project(format string, from []int, to []Column) func(ctx context.Context, out io.Writer) error
+	// Project starts a file in the named format, or returns nil if it cannot. The
+	// file has just the columns numbered in from, described by to, and every row
+	// that the reader's decoders go on to claim, from the very bytes that they decode.
+	Project(format string, from []int, to []Column, out io.Writer) Projected
 }
 
 // Projected is the Writer of a file that a Projector is writing. It needs no

@@ -13,3 +13,8 @@ func TooLong(at fault.Place) *fault.Error {
 	return at.Errorf("the row is longer than the limit of %d MB", MaxRow>>20).
 		Hint("look for a quote that is not closed; or put a name or a digest in place of a very large cell")
 }
+
+// TooWide is the problem of a table past MaxColumns.
+func TooWide(at fault.Place) *fault.Error {
+	return at.Errorf("the table has more than the limit of %d columns", MaxColumns).Hint("leave out the columns that the workflow does not name")
+}

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"slices"
 	"strings"
 	"unicode"
 
@@ -59,4 +60,15 @@ func Names(columns []Column) []string {
 		names[i] = c.Name
 	}
 	return names
+}
+
+// Expected marks the columns that answer to one of some names, or all if there are no names.
+func Expected(columns []Column, names []string) []bool {
+	marked, index := slices.Repeat([]bool{len(names) == 0}, len(columns)), NewIndex(columns)
+	for _, name := range names {
+		for _, c := range index.Find(name) {
+			marked[c] = true
+		}
+	}
+	return marked
 }

@@ -169,9 +169,9 @@ func (r *parts) Progress() (done, total int64) {
 }
 
 // Project is for a table in one file.
-func (r *parts) Project(format string, from []int, to []table.Column) func(context.Context, io.Writer) error {
+func (r *parts) Project(format string, from []int, to []table.Column, out io.Writer) table.Projected {
 	if p, ok := r.open[0].Reader.(table.Projector); ok && len(r.files) == 1 {
-		return p.Project(format, from, to)
+		return p.Project(format, from, to, out)
 	}
 	return nil
 }

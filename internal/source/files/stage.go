@@ -61,10 +61,8 @@ func (s *staged) write(ctx context.Context, t check.Table, w *workflow.Workflow,
 			for i, c := range columns {
 				from[i] = index.Find(c.Name)[0] // the only one, or it would not have been bound
 			}
-			if project := p.Project(format.Name, from, columns); project != nil {
-				done := make(chan error, 1)
-				go func() { done <- project(ctx, stream) }()
-				return table.Projected(func() error { return <-done }), nil
+			if projected := p.Project(format.Name, from, columns, stream); projected != nil {
+				return projected, nil
 			}
 		}
 		return format.Create(ctx, stream, columns, o.Options)

@@ -65,7 +65,7 @@ func (r *reader) readHeader(usual byte) error {
 	r.delimiter, r.pending, r.line = best.delimiter, head[end:], 1+lineEnds(head[:end])
 	switch all := strings.Join(header, ""); {
 	case len(header) > table.MaxColumns:
-		return r.at(r.line-1).Errorf("the table has more than the limit of %d columns", table.MaxColumns).Hint("leave out the columns that the workflow does not name")
+		return table.TooWide(r.at(r.line - 1))
 	case best.matches == 0 && bytes.IndexByte(head, 0) >= 0 && bytes.IndexByte(head, 0) < 1024:
 		return r.at(0).Errorf("this is not a table in a format that Scrim reads").Hint("save it as CSV, or name its format with --format")
 	case !utf8.ValidString(all) && (best.matches < len(r.o.Expect) || best.matches == 0):
@@ -200,13 +200,7 @@ func (r *reader) setColumns(header []string, rows [][]string) (sure bool) {
 			name = name[1:]
 		}
 		r.columns = append(r.columns, table.Column{Name: strings.ToValidUTF8(name, "\ufffd")})
-		r.named = append(r.named, len(r.o.Expect) == 0)
 	}
-	index := table.NewIndex(r.columns)
-	for _, name := range r.o.Expect {
-		for _, c := range index.Find(name) {
-			r.named[c] = true
-		}
-	}
+	r.named = table.Expected(r.columns, r.o.Expect)
 	return sure
 }

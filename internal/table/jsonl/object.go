@@ -1,0 +1,137 @@
+package jsonl
+
+import (
+	"bytes"
+	"encoding/json"
+	"unicode/utf8"
+
+	"github.com/scrim/scrim/internal/table"
+	"github.com/scrim/scrim/internal/table/typed"
+)
+
+// member is a key, and its value as it is spelt.
+type member struct{ key, value []byte }
+
+// members appends those of the one object that record must be. It accepts what
+// encoding/json does, and the words that Python writes for numbers that are not finite.
+func members(dst []member, record []byte) ([]member, bool) {
+	rest, ok := cut(record, '{')
+	if after, empty := cut(rest, '}'); ok && empty {
+		return dst, len(after) == 0
+	}
+	for more := ok; more; {
+		n := valueLength(rest)
+		if n == 0 || rest[0] != '"' {
+			return dst, false
+		}
+		key := unquote(rest[:n])
+		if rest, ok = cut(rest[n:], ':'); !ok {
+			return dst, false
+		}
+		if n = valueLength(rest); n == 0 {
+			return dst, false
+		}
+		dst = append(dst, member{key, rest[:n]})
+		rest, more = cut(rest[n:], ',')
+	}
+	rest, closed := cut(rest, '}')
+	return dst, ok && closed && len(rest) == 0
+}
+
+// cut takes off a mark, with the spaces around it.
+func cut(text []byte, mark byte) ([]byte, bool) {
+	if text = skipSpace(text); len(text) == 0 || text[0] != mark {
+		return text, false
+	}
+	return skipSpace(text[1:]), true
+}
+
+func skipSpace(text []byte) []byte {
+	for len(text) > 0 && (text[0] == ' ' || text[0] == '\t' || text[0] == '\r' || text[0] == '\n') {
+		text = text[1:]
+	}
+	return text
+}
+
+// valueLength returns that of the value that text starts with, or 0 if there is none.
+func valueLength(text []byte) int {
+	if len(text) == 0 {
+		return 0
+	}
+	n := 0
+	switch text[0] {
+	case '"':
+		for n = 1; n < len(text) && text[n] >= ' ' && text[n] != '\\'; n++ {
+			if text[n] == '"' {
+				return n + 1
+			}
+		}
+		fallthrough
+	case '{', '[':
+		if n = nestedLength(text); n < 0 || !json.Valid(text[:n]) {
+			return 0
+		}
+		return n
+	}
+	for n < len(text) && text[n] > ' ' && text[n] != ',' && text[n] != '}' {
+		n++
+	}
+	switch string(text[:n]) {
+	case "null", "true", "false", "NaN", "Infinity", "-Infinity":
+		return n
+	}
+	if _, ok := typed.SplitNumber(text[:n]); !ok {
+		return 0
+	}
+	return n
+}
+
+// nestedLength returns where the string, object or array that text starts with is closed, or -1.
+func nestedLength(text []byte) int {
+	depth, quoted := 0, false
+	for i := 0; i < len(text); i++ {
+		switch c := text[i]; {
+		case c == '"':
+			quoted = !quoted
+		case quoted && c == '\\':
+			i++
+		case quoted:
+		case c == '{' || c == '[':
+			depth++
+		case c == '}' || c == ']':
+			depth--
+		}
+		if depth == 0 && !quoted {
+			return i + 1
+		}
+	}
+	return -1
+}
+
+// unquote returns the text of a valid string. Bytes that are not UTF-8 stay so.
+func unquote(quoted []byte) []byte {
+	var s string
+	if bytes.IndexByte(quoted, '\\') < 0 || !utf8.Valid(quoted) || json.Unmarshal(quoted, &s) != nil {
+		return quoted[1 : len(quoted)-1]
+	}
+	return []byte(s)
+}
+
+// cellOf reads a valid value.
+func cellOf(value []byte) table.Cell {
+	switch value[0] {
+	case 'n':
+		return table.Cell{Null: true}
+	case 't', 'f':
+		return table.Cell{Text: value, Type: table.Bool}
+	case '"':
+		return table.Cell{Text: unquote(value), Type: table.String}
+	case '{', '[':
+		text, _ := typed.AppendJSON(nil, value)
+		return table.Cell{Text: text, Type: table.JSON}
+	}
+	if n, ok := typed.SplitNumber(value); ok {
+		return table.Cell{Text: value, Type: n.Type(value)}
+	}
+	return table.Cell{Text: bytes.TrimSuffix(value, []byte("inity")), Type: table.Float}
+}

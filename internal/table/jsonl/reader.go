@@ -1,0 +1,219 @@
+package jsonl
+
+import (
+	"bufio"
+	"bytes"
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"unicode/utf8"
+
+	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/output"
+	"github.com/scrim/scrim/internal/table"
+	"github.com/scrim/scrim/internal/text"
+)
+
+const (
+	chunkSize  = 128 << 10
+	chunkCells = 1 << 16
+	// headSize is how far every key is looked for. Those of the workflow are
+	// looked for until they are found.
+	headSize = 4 << 20
+)
+
+type reader struct {
+	*table.Cursor
+	*keys
+	records *records
+	o       table.Options
+	ahead   lookahead
+	named   []bool // by column
+}
+
+func open(_ context.Context, in table.Input, o table.Options) (table.Reader, error) {
+	stream, err := text.NewReader(in.Name, in.Stream, o.Encoding)
+	if err != nil {
+		return nil, err
+	}
+	buffered := bufio.NewReader(stream)
+	head, err := buffered.Peek(512)
+	if err != nil && err != io.EOF {
+		return nil, err
+	}
+	spread := isSpread(head) && !o.Published
+	r := &reader{keys: newKeys(o.Expect), o: o}
+	if err := r.findKeys(newRecords(in.Name, io.TeeReader(buffered, &r.ahead), spread)); err != nil {
+		r.Close()
+		return nil, err
+	}
+	r.records = newRecords(in.Name, io.MultiReader(r.ahead.replay(), buffered), spread)
+	r.named = table.Expected(r.columns, o.Expect)
+	r.Cursor = table.NewCursor(r, in.Name)
+	return r, nil
+}
+
+// findKeys reads ahead, as a row may leave out the keys of its empty cells.
+func (r *reader) findKeys(records *records) error {
+	var row []member
+	size, failed := 0, int64(0)
+	for (size < headSize || len(r.missing) > 0) && records.Scan() {
+		var ok bool
+		if row, ok = members(row[:0], records.Bytes()); !ok {
+			failed = cmp.Or(failed, records.line)
+		} else if r.learn(row, size >= headSize); len(r.columns) > table.MaxColumns {
+			return table.TooWide(records.at())
+		} else if r.o.Published {
+			return nil
+		}
+		size += len(records.Bytes())
+	}
+	if err := records.end(); records.Err() != nil {
+		return err
+	}
+	if r.rows == 0 && failed > 0 {
+		return fault.Place{File: records.name, Line: int(failed)}.Errorf(notObject).Hint(objectHint)
+	}
+	return nil
+}
+
+const (
+	noKeys     = "the row has none of the workflow's keys"
+	notObject  = "the row is not one JSON object"
+	objectHint = `write each run as {"column": value, ...} on a line of its own; a file that ends within one may be cut short`
+)
+
+func (r *reader) Columns() []table.Column { return r.columns }
+
+func (r *reader) Close() error {
+	if r.ahead.remove != nil {
+		r.ahead.remove()
+	}
+	return nil
+}
+
+// lookahead keeps bytes to be read again: in memory, and past that in a scratch file.
+type lookahead struct {
+	head   bytes.Buffer
+	file   *os.File
+	remove func()
+}
+
+func (l *lookahead) Write(p []byte) (n int, err error) {
+	if l.head.Len() < 2*headSize {
+		return l.head.Write(p)
+	}
+	if l.file == nil {
+		if l.file, l.remove, err = output.Scratch(); err != nil {
+			return 0, err
+		}
+	}
+	if n, err = l.file.Write(p); err != nil {
+		err = fault.New("cannot keep a copy of the runs while looking for their keys: %v", err).Hint("set TMPDIR to a folder with room for them")
+	}
+	return n, err
+}
+
+func (l *lookahead) replay() io.Reader {
+	if l.file == nil {
+		return &l.head
+	}
+	return io.MultiReader(&l.head, io.NewSectionReader(l.file, 0, 1<<62))
+}
+
+func (r *reader) NewDecoder(wanted []bool) table.Decoder { return &decoder{r: r, wanted: wanted} }
+
+type decoder struct {
+	r      *reader
+	wanted []bool
+	data   []byte
+	claims []claim
+
+	row    []member
+	values [][]byte // of the row, by column
+	batch  table.Batch
+}
+
+// claim is a record that ends at an offset in decoder.data.
+type claim struct {
+	end  int
+	line int64
+}
+
+func (d *decoder) Claim() error {
+	records := d.r.records
+	d.data, d.claims = d.data[:0], d.claims[:0]
+	for len(d.data) < chunkSize && len(d.claims)*len(d.wanted) < chunkCells && records.Err() == nil && records.Scan() {
+		d.data = append(d.data, records.Bytes()...)
+		d.claims = append(d.claims, claim{len(d.data), records.line})
+	}
+	if len(d.claims) == 0 || records.Err() != nil {
+		return records.end()
+	}
+	return nil
+}
+
+func (d *decoder) Decode() (*table.Batch, error) {
+	b := &d.batch
+	if b.Columns == nil {
+		b.Name, b.Columns, d.values = d.r.records.name, make([]table.Vector, len(d.wanted)), make([][]byte, len(d.wanted))
+	}
+	b.Rows, b.Broken = b.Rows[:0], b.Broken[:0]
+	for c := range b.Columns {
+		b.Columns[c].Reset()
+	}
+	start, valid := 0, utf8.Valid(d.data)
+	for _, claim := range d.claims {
+		why, hint := d.split(d.data[start:claim.end])
+		if start = claim.end; why == noKeys && len(d.row) == 0 {
+			continue // an empty row
+		} else if why != "" {
+			b.Broken = append(b.Broken, table.Broken{Name: b.Name, Row: claim.line, Why: why, Hint: hint})
+			continue
+		}
+		for c, value := range d.values {
+			switch {
+			case !d.wanted[c]:
+			case value == nil:
+				b.Columns[c].Append(table.Cell{Null: true})
+			case !valid && d.r.named[c] && !utf8.Valid(value):
+				return nil, text.NotUTF8(fault.Place{File: b.Name, Line: int(claim.line)})
+			default:
+				b.Columns[c].Append(cellOf(value))
+			}
+		}
+		b.Rows = append(b.Rows, claim.line)
+	}
+	return b, nil
+}
+
+// split sets d.values, or says what is wrong with a record.
+func (d *decoder) split(record []byte) (why, hint string) {
+	r := d.r
+	var ok bool
+	if d.row, ok = members(d.row[:0], record); !ok {
+		return notObject, objectHint
+	}
+	clear(d.values)
+	usual, known := len(d.row) == len(r.columns), false
+	for c, m := range d.row {
+		if c >= len(r.columns) || string(m.key) != r.columns[c].Name {
+			if c, usual = r.find(m.key), false; c < 0 {
+				continue
+			}
+		}
+		if d.values[c] != nil && r.named[c] {
+			return fmt.Sprintf("the row has the key %q twice", r.columns[c].Name), "remove or rename one of them"
+		}
+		d.values[c], known = m.value, known || r.named[c]
+	}
+	switch {
+	case r.o.Published && !usual:
+		return "the row does not have the keys of the first", "publish the view again"
+	case !r.o.Published && !known:
+		return noKeys, "remove it if it is a title or a note"
+	}
+	return "", ""
+}

@@ -1,0 +1,189 @@
+package parquet
+
+import (
+	"bytes"
+	"encoding/binary"
+	"slices"
+
+	"github.com/klauspost/compress/s2"
+	"github.com/parquet-go/parquet-go/encoding/rle"
+	"github.com/parquet-go/parquet-go/format"
+)
+
+// A chunk keeps its values in a dictionary until that is full, or until its
+// first entries show that they hardly repeat. The rest are written plainly.
+const (
+	maxEntries    = 1 << 15
+	maxEntryBytes = 1 << 20
+	trialEntries  = 1 << 11
+	trialRepeats  = 1 << 5
+)
+
+// column gathers one chunk of a view. What it writes follows from its values
+// alone, in whatever pages they came.
+type column struct {
+	leafType
+	name string
+
+	defined []byte // by row: 0 for a null, or 1
+	entries values // in the order of their first use
+	index   map[string]int32
+	codes   []int32
+	coded   int    // how many of the rows use the dictionary, or -1 while all do
+	plain   []byte // the values of the others
+
+	source *values // a dictionary of the runs, and by its entry:
+	known  []int32 // the code here, or -1
+}
+
+func newColumn(name string, t leafType) *column {
+	c := &column{leafType: t, name: name, entries: newValues(t.width()), index: map[string]int32{}}
+	c.reset()
+	return c
+}
+
+func (c *column) reset() {
+	c.entries.reset()
+	clear(c.index)
+	c.defined, c.codes, c.plain, c.coded, c.source = c.defined[:0], c.codes[:0], c.plain[:0], -1, nil
+	if c.physical == format.Boolean {
+		c.coded = 0
+	}
+}
+
+// size is the bytes that c holds. A row adds at most rowOverhead more than its value.
+func (c *column) size() int {
+	return len(c.defined) + 4*len(c.codes) + len(c.entries.data) + len(c.plain)
+}
+
+const rowOverhead = 1 + 4 + 4
+
+func (c *column) addNull() { c.defined = append(c.defined, 0) }
+
+// add returns the value's code, or -1 if it is written plainly.
+func (c *column) add(value []byte) int32 {
+	c.defined = append(c.defined, 1)
+	if c.coded >= 0 {
+		if c.entries.width == 0 {
+			c.plain = le.AppendUint32(c.plain, uint32(len(value)))
+		}
+		c.plain = append(c.plain, value...)
+		return -1
+	}
+	code, ok := c.index[string(value)]
+	if !ok {
+		code = int32(c.entries.n)
+		c.index[string(value)] = code
+		c.entries.add(value)
+	}
+	c.codes = append(c.codes, code)
+	if n := c.entries.n; n == maxEntries || len(c.entries.data) > maxEntryBytes || n == trialEntries && len(c.codes) < n+trialRepeats {
+		c.coded = len(c.defined)
+	}
+	return code
+}
+
+// addPlaces is add or addNull for each of n places in a page.
+func (c *column) addPlaces(p *page, from, n int) {
+	for end := from + n; from < end; from++ {
+		if c.coded >= 0 && p.codes == nil {
+			c.plain = append(c.plain, p.values.between(from, end)...)
+			c.defined = appendOnes(c.defined, end-from)
+			return
+		}
+		if c.coded < 0 && p.picks() {
+			if from += c.addKnown(p.values, p.codes[from:end]); from == end {
+				return
+			}
+		}
+		if value, there := p.value(from); !there {
+			c.addNull()
+		} else if code := c.add(value); c.source == p.values {
+			c.known[p.codes[from]] = code
+		}
+	}
+}
+
+// addKnown adds the entries of a dictionary that are picked, up to the first
+// that is null or new to this chunk, and returns how many.
+func (c *column) addKnown(source *values, picks []uint32) int {
+	if c.source != source {
+		c.source, c.known = source, slices.Grow(c.known[:0], source.n+1)[:source.n+1]
+		for i := range c.known {
+			c.known[i] = -1
+		}
+	}
+	before := len(c.codes)
+	c.codes = slices.Grow(c.codes, len(picks))
+	codes, known, n := c.codes[before:][:len(picks)], c.known, 0
+	for ; n < len(picks) && known[picks[n]] >= 0; n++ {
+		codes[n] = known[picks[n]]
+	}
+	c.codes, c.defined = c.codes[:before+n], appendOnes(c.defined, n)
+	return n
+}
+
+func appendOnes(dst []byte, n int) []byte {
+	const ones = "\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01"
+	for ; n > 0; n -= len(ones) {
+		dst = append(dst, ones[:min(n, len(ones))]...)
+	}
+	return dst
+}
+
+// encoder writes chunks, and keeps its buffers from one to the next.
+type encoder struct {
+	chunk                       []byte
+	place                       chunkPlace
+	page, levels, codes, packed []byte
+}
+
+// encode sets e.chunk and e.place for a chunk that starts at an offset. The
+// run-length encoders fail only for numbers that are wider than they were told.
+func (e *encoder) encode(c *column, at int64) {
+	e.chunk = e.chunk[:0]
+	e.place = chunkPlace{
+		Type: c.physical, Path: []string{c.name}, Codec: format.Snappy, Values: int64(len(c.defined)),
+		Encodings: []format.Encoding{format.Plain, format.RLE}, Data: at,
+	}
+	coded := c.coded
+	if c.entries.n == 0 {
+		coded = 0
+	} else {
+		if coded < 0 {
+			coded = len(c.defined)
+		}
+		e.add(pageHeader{Type: format.DictionaryPage, Dictionary: &format.DictionaryPageHeader{NumValues: int32(c.entries.n)}}, c.entries.data)
+		e.place.Dictionary, e.place.Data, e.place.Encodings = at, at+int64(len(e.chunk)), append(e.place.Encodings, format.RLEDictionary)
+		e.codes, _ = new(rle.DictionaryEncoding).EncodeInt32(e.codes, c.codes)
+		e.addData(format.RLEDictionary, c.defined[:coded], e.codes)
+	}
+	if plain := c.plain; coded < len(c.defined) {
+		if c.physical == format.Boolean {
+			plain = make([]byte, (len(c.plain)+7)/8)
+			for i, bit := range c.plain {
+				plain[i/8] |= bit << (i % 8)
+			}
+		}
+		e.addData(format.Plain, c.defined[coded:], plain)
+	}
+	e.place.Size = int64(len(e.chunk))
+}
+
+func (e *encoder) addData(encoding format.Encoding, defined, values []byte) {
+	if bytes.IndexByte(defined, 0) < 0 {
+		e.levels = append(binary.AppendUvarint(e.levels[:0], uint64(len(defined))<<1), 1) // one run
+	} else {
+		e.levels, _ = (&rle.Encoding{BitWidth: 1}).EncodeLevels(e.levels, defined)
+	}
+	e.page = append(append(le.AppendUint32(e.page[:0], uint32(len(e.levels))), e.levels...), values...)
+	e.add(pageHeader{Type: format.DataPage, Data: &dataHeader{int32(len(defined)), encoding, format.RLE, format.RLE}}, e.page)
+}
+
+func (e *encoder) add(h pageHeader, page []byte) {
+	e.packed = s2.EncodeSnappy(e.packed[:cap(e.packed)], page)
+	h.RawSize, h.Size = int32(len(page)), int32(len(e.packed))
+	header := marshal(h)
+	e.chunk = append(append(e.chunk, header...), e.packed...)
+	e.place.RawSize += int64(len(header) + len(page))
+}

@@ -1,0 +1,131 @@
+package parquet
+
+import (
+	"github.com/parquet-go/parquet-go/deprecated"
+	"github.com/parquet-go/parquet-go/encoding/thrift"
+	"github.com/parquet-go/parquet-go/format"
+)
+
+// node is a field of the schema. Only a leaf has values, in a chunk of each row group.
+type node struct {
+	leafType   // of a group, only logical
+	name       string
+	repeated   bool
+	children   []*node
+	first, end int // its leaves, in the order of the chunks
+	// The levels at which a value of this field is there, and at which it repeats.
+	definition, repetition uint32
+}
+
+// flat reports whether a column has one plain value in each row.
+func (n *node) flat() bool { return n.children == nil && !n.repeated }
+
+// schema builds the tree that a footer lists parent first.
+type schema struct {
+	rest   []format.SchemaElement
+	leaves []*node
+}
+
+func (s *schema) children(parent *node, count int32, depth int) error {
+	parent.first, parent.children = len(s.leaves), []*node{}
+	for range count {
+		if len(s.rest) == 0 || depth > maxNesting {
+			return errDamaged
+		}
+		e := s.rest[0]
+		s.rest = s.rest[1:]
+		n := &node{leafType: typeOf(e), name: e.Name, definition: parent.definition, repetition: parent.repetition}
+		if e.RepetitionType.V != format.Required {
+			n.definition++
+		}
+		if n.repeated = e.RepetitionType.V == format.Repeated; n.repeated {
+			n.repetition++
+		}
+		var sound bool
+		if e.NumChildren.V > 0 {
+			sound = s.children(n, e.NumChildren.V, depth+1) == nil
+		} else if n.leafType, sound = n.checked(); e.Type.Valid {
+			n.first, n.end, s.leaves = len(s.leaves), len(s.leaves)+1, append(s.leaves, n)
+		} else {
+			continue // a group with no fields
+		}
+		if !sound {
+			return errDamaged
+		}
+		if n.end > n.first {
+			parent.children = append(parent.children, n)
+		}
+	}
+	parent.end = len(s.leaves)
+	return nil
+}
+
+func typeOf(e format.SchemaElement) leafType {
+	t := leafType{physical: e.Type.V, length: int(e.TypeLength.V), scale: int(e.Scale.V), precision: int(e.Precision.V)}
+	clock := func(zoned bool, unit format.TimeUnit) {
+		if t.zoned = zoned; unit.Value != nil {
+			t.unit = int(unit.Value.FieldID())
+		}
+	}
+	switch l := e.LogicalType.Value.(type) {
+	case nil:
+		if e.ConvertedType.Valid {
+			t.annotate(e.ConvertedType.V)
+		}
+		return t
+	case *format.DecimalType:
+		t.scale, t.precision = int(l.Scale), int(l.Precision)
+	case *format.TimeType:
+		clock(l.IsAdjustedToUTC, l.Unit)
+	case *format.TimestampType:
+		clock(l.IsAdjustedToUTC, l.Unit)
+	case *format.IntType:
+		t.bits, t.unsigned = int(l.BitWidth), !l.IsSigned
+	}
+	t.logical = int(e.LogicalType.Value.FieldID())
+	return t
+}
+
+// annotate gives t the logical type that an annotation of the older kind stands for.
+func (t *leafType) annotate(old deprecated.ConvertedType) {
+	switch {
+	case old == deprecated.TimeMillis || old == deprecated.TimeMicros:
+		t.logical, t.unit, t.zoned = timeKind, millis+int(old-deprecated.TimeMillis), true
+	case old == deprecated.TimestampMillis || old == deprecated.TimestampMicros:
+		t.logical, t.unit, t.zoned = instantKind, millis+int(old-deprecated.TimestampMillis), true
+	case old >= deprecated.Uint8 && old <= deprecated.Int64:
+		t.logical, t.bits, t.unsigned = integerKind, 8<<((old-deprecated.Uint8)%4), old < deprecated.Int8
+	default:
+		t.logical = map[deprecated.ConvertedType]int{
+			deprecated.UTF8: stringKind, deprecated.Enum: stringKind, deprecated.Json: jsonKind, deprecated.Decimal: decimalKind,
+			deprecated.Date: dateKind, deprecated.List: listKind, deprecated.Map: mapKind, deprecated.MapKeyValue: mapKind,
+		}[old]
+	}
+}
+
+// element describes a column of a view, in both ways, as many readers know only the older.
+func (t leafType) element(name string) format.SchemaElement {
+	e := format.SchemaElement{Name: name, Type: thrift.New(t.physical), RepetitionType: thrift.New(format.Optional)}
+	if t.length > 0 {
+		e.TypeLength.Set(int32(t.length))
+	}
+	for old := deprecated.UTF8; old <= deprecated.Json && t.logical != plain && !e.ConvertedType.Valid; old++ {
+		u := leafType{physical: t.physical, length: t.length, scale: t.scale, precision: t.precision}
+		if u.annotate(old); u == t {
+			e.ConvertedType.Set(old)
+		}
+	}
+	if t.logical == decimalKind {
+		e.Scale.Set(int32(t.scale))
+		e.Precision.Set(int32(t.precision))
+	}
+	unit := format.TimeUnit{Value: [...]format.TimeUnitValue{millis: &format.MilliSeconds{}, micros: &format.MicroSeconds{}, nanos: &format.NanoSeconds{}}[t.unit]}
+	e.LogicalType.Value = map[int]format.LogicalTypeValue{
+		stringKind: &format.StringType{}, jsonKind: &format.JsonType{}, uuidKind: &format.UUIDType{}, dateKind: &format.DateType{},
+		decimalKind: &format.DecimalType{Scale: int32(t.scale), Precision: int32(t.precision)},
+		timeKind:    &format.TimeType{IsAdjustedToUTC: t.zoned, Unit: unit},
+		instantKind: &format.TimestampType{IsAdjustedToUTC: t.zoned, Unit: unit},
+		integerKind: &format.IntType{BitWidth: int8(t.bits), IsSigned: !t.unsigned},
+	}[t.logical]
+	return e
+}

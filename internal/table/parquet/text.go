@@ -1,0 +1,233 @@
+package parquet
+
+import (
+	"bytes"
+	"encoding/binary"
+	"encoding/hex"
+	"encoding/json"
+	"math"
+	"math/big"
+	"strconv"
+	"time"
+	"unicode/utf8"
+
+	"github.com/parquet-go/parquet-go/format"
+
+	"github.com/scrim/scrim/internal/table/typed"
+)
+
+const (
+	secondsADay = 24 * 60 * 60
+	julianEpoch = 2440588 // the Julian day of 1970-01-01
+	clockLayout = "15:04:05.999999999"
+)
+
+var (
+	le        = binary.LittleEndian
+	perSecond = [...]int64{millis: 1e3, micros: 1e6, nanos: 1e9}
+)
+
+// integer reads a value of 4 or 8 bytes.
+func integer(raw []byte) int64 {
+	if len(raw) == 4 {
+		return int64(int32(le.Uint32(raw)))
+	}
+	return int64(le.Uint64(raw))
+}
+
+// appendText appends the plain spelling of a stored value.
+func (t *leafType) appendText(dst, raw []byte) []byte {
+	switch t.logical {
+	case jsonKind:
+		if nested, ok := typed.AppendJSON(dst, raw); ok && utf8.Valid(raw) {
+			return nested
+		}
+		return append(dst, raw...)
+	case stringKind:
+		return append(dst, raw...)
+	case decimalKind:
+		return t.appendDecimal(dst, raw)
+	case dateKind:
+		return time.Unix(integer(raw)*secondsADay, 0).UTC().AppendFormat(dst, time.DateOnly)
+	case timeKind, instantKind:
+		v, per := integer(raw), perSecond[t.unit]
+		at := time.Unix(v/per, v%per*(1e9/per)).UTC()
+		if t.logical == instantKind {
+			return typed.AppendTimestamp(dst, at, t.zoned)
+		} else if v == secondsADay*per {
+			return append(dst, "24:00:00"...)
+		}
+		return at.AppendFormat(dst, clockLayout)
+	case uuidKind:
+		for _, n := range []int{4, 2, 2, 2} {
+			dst, raw = append(hex.AppendEncode(dst, raw[:n]), '-'), raw[n:]
+		}
+		return hex.AppendEncode(dst, raw)
+	case halfKind:
+		return typed.AppendFloat(dst, half(le.Uint16(raw)), 32)
+	}
+	switch t.physical {
+	case format.Boolean:
+		return strconv.AppendBool(dst, raw[0] != 0)
+	case format.Int32, format.Int64:
+		if t.unsigned {
+			return strconv.AppendUint(dst, uint64(integer(raw))&(math.MaxUint64>>(64-8*len(raw))), 10)
+		}
+		return strconv.AppendInt(dst, integer(raw), 10)
+	case format.Int96:
+		return typed.AppendTimestamp(dst, time.Unix((integer(raw[8:])-julianEpoch)*secondsADay, integer(raw[:8])), false)
+	case format.Float:
+		return typed.AppendFloat(dst, float64(math.Float32frombits(le.Uint32(raw))), 32)
+	case format.Double:
+		return typed.AppendFloat(dst, math.Float64frombits(le.Uint64(raw)), 64)
+	}
+	return hex.AppendEncode(dst, raw)
+}
+
+// half reads a float of 16 bits.
+func half(h uint16) float64 {
+	sign, exponent, fraction := 1-2*float64(h>>15), int(h>>10&31), float64(h&1023)
+	switch {
+	case exponent == 0:
+		return sign * math.Ldexp(fraction, -24)
+	case exponent < 31:
+		return sign * math.Ldexp(1024+fraction, exponent-25)
+	case fraction == 0:
+		return math.Inf(int(sign))
+	}
+	return math.NaN()
+}
+
+func (t *leafType) appendDecimal(dst, raw []byte) []byte {
+	var buf [48]byte
+	var digits []byte
+	if t.physical < format.ByteArray {
+		digits = strconv.AppendInt(buf[:0], integer(raw), 10)
+	} else { // two's complement, high byte first
+		v := new(big.Int).SetBytes(raw)
+		if len(raw) > 0 && raw[0] >= 0x80 {
+			v.Sub(v, new(big.Int).Lsh(big.NewInt(1), uint(8*len(raw))))
+		}
+		digits = v.Append(nil, 10)
+	}
+	if digits[0] == '-' {
+		dst, digits = append(dst, '-'), digits[1:]
+	}
+	whole := max(len(digits)-t.scale, 0)
+	if dst = append(dst, digits[:whole]...); whole == 0 {
+		dst = append(dst, '0')
+	}
+	if t.scale > 0 {
+		dst = append(dst, '.')
+		for range t.scale - len(digits) {
+			dst = append(dst, '0')
+		}
+	}
+	return append(dst, digits[whole:]...)
+}
+
+// appendStored is the inverse of appendText. It reports false if t cannot hold
+// the value exactly.
+func (t *leafType) appendStored(dst, text []byte) ([]byte, bool) {
+	switch t.logical {
+	case jsonKind:
+		return append(dst, text...), json.Valid(text)
+	case stringKind:
+		return append(dst, text...), t.length == 0 || t.length == len(text)
+	case decimalKind:
+		return t.appendUnscaled(dst, text)
+	case dateKind:
+		at, _, ok := typed.ParseTime(text)
+		return t.appendInteger(dst, at.Unix()/secondsADay), ok
+	case timeKind:
+		at, err := time.Parse(clockLayout, string(text))
+		v, exact := t.ticks(at.AddDate(1970, 0, 0))
+		return t.appendInteger(dst, v), err == nil && exact
+	case instantKind:
+		at, zoned, ok := typed.ParseTime(text)
+		v, exact := t.ticks(at)
+		return t.appendInteger(dst, v), ok && exact && zoned == t.zoned
+	case uuidKind:
+		dst, err := hex.AppendDecode(dst, bytes.ReplaceAll(text, []byte("-"), nil))
+		return dst, err == nil && len(text) == 36 && bytes.Count(text, []byte("-")) == 4
+	case halfKind:
+		return dst, false
+	}
+	switch t.physical {
+	case format.Boolean:
+		if typed.IsTrue(text) {
+			return append(dst, 1), true
+		}
+		return append(dst, 0), true
+	case format.Int32, format.Int64:
+		if t.unsigned {
+			v, err := strconv.ParseUint(string(text), 10, t.bits)
+			return t.appendInteger(dst, int64(v)), err == nil
+		}
+		bits := t.bits
+		if bits == 0 {
+			bits = 8 * t.width()
+		}
+		v, err := strconv.ParseInt(string(text), 10, bits)
+		return t.appendInteger(dst, v), err == nil
+	case format.Int96:
+		at, zoned, ok := typed.ParseTime(text)
+		day := at.Truncate(24 * time.Hour)
+		return le.AppendUint32(le.AppendUint64(dst, uint64(at.Sub(day))), uint32(day.Unix()/secondsADay+julianEpoch)), ok && !zoned
+	case format.Float:
+		f, ok := typed.ParseFloat(text, 32)
+		var buf [32]byte
+		return le.AppendUint32(dst, math.Float32bits(float32(plainFloat(f)))), ok && bytes.Equal(typed.AppendFloat(buf[:0], f, 32), text)
+	case format.Double:
+		f, ok := typed.ParseFloat(text, 64)
+		return le.AppendUint64(dst, math.Float64bits(plainFloat(f))), ok
+	}
+	dst, err := hex.AppendDecode(dst, text)
+	return dst, err == nil && (t.length == 0 || 2*t.length == len(text))
+}
+
+func (t *leafType) appendInteger(dst []byte, v int64) []byte {
+	if t.physical == format.Int32 {
+		return le.AppendUint32(dst, uint32(v))
+	}
+	return le.AppendUint64(dst, uint64(v))
+}
+
+// ticks counts t's units from 1970 to an instant, and reports whether that is exact.
+func (t *leafType) ticks(at time.Time) (int64, bool) {
+	per := perSecond[t.unit]
+	v := at.Unix()*per + int64(at.Nanosecond())/(1e9/per)
+	return v, time.Unix(v/per, v%per*(1e9/per)).Equal(at)
+}
+
+func (t *leafType) appendUnscaled(dst, text []byte) ([]byte, bool) {
+	n, ok := typed.SplitNumber(text)
+	if !ok || len(n.Exponent) > 0 || len(n.Fraction) > t.scale || len(bytes.TrimLeft(n.Whole, "0")) > t.precision-t.scale {
+		return dst, false
+	}
+	var buf [maxPrecision + 2]byte
+	digits := buf[:0]
+	if n.Negative {
+		digits = append(digits, '-')
+	}
+	digits = append(append(digits, n.Whole...), n.Fraction...)
+	for range t.scale - len(n.Fraction) {
+		digits = append(digits, '0')
+	}
+	if t.physical < format.ByteArray {
+		v, err := strconv.ParseInt(string(digits), 10, 8*t.width())
+		return t.appendInteger(dst, v), err == nil
+	}
+	v, _ := new(big.Int).SetString(string(digits), 10)
+	size := v.BitLen()/8 + 1
+	if t.length > 0 {
+		if size > t.length {
+			return dst, false
+		}
+		size = t.length
+	}
+	if v.Sign() < 0 {
+		v.Add(v, new(big.Int).Lsh(big.NewInt(1), uint(8*size)))
+	}
+	return append(dst, v.FillBytes(make([]byte, size))...), true
+}

@@ -1,0 +1,65 @@
+package typed
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/table"
+)
+
+// Candidate is one of the tables in a file.
+type Candidate struct {
+	Name      string
+	Secondary bool // a hidden sheet or a view, which loses a tie
+}
+
+// Choose returns the candidate that the user named, or else the one with the
+// most of the expected columns. noun is what the format calls a table. header
+// gives a candidate's column names, or none if it is empty.
+func Choose(at fault.Place, noun string, candidates []Candidate, o table.Options, header func(i int) ([]string, error)) (int, error) {
+	names := make([]table.Column, len(candidates))
+	for i, c := range candidates {
+		names[i].Name = c.Name
+	}
+	switch found := table.Find(names, o.Table); {
+	case len(candidates) == 0:
+		return 0, at.Errorf("the file has no %s", noun).Hint("check that it is the one with the runs")
+	case o.Table != "" && len(found) == 1:
+		return found[0], nil
+	case o.Table != "":
+		return 0, at.Errorf("there is no %s %q", noun, o.Table).Hint("%s", fault.Suggest(o.Table, table.Names(names)))
+	case len(candidates) == 1:
+		return 0, nil
+	}
+	scores := make([]int, len(candidates))
+	for i, c := range candidates {
+		columns, err := header(i)
+		if err != nil {
+			return 0, err
+		}
+		if len(columns) > 0 {
+			if scores[i] = 2 + 2*table.Matches(columns, o.Expect); c.Secondary {
+				scores[i]--
+			}
+		}
+	}
+	best := slices.Max(scores)
+	var tied []string
+	for i, c := range candidates {
+		if scores[i] == best {
+			tied = append(tied, fmt.Sprintf("%q", c.Name))
+		}
+	}
+	if len(tied) > 1 && best > 0 {
+		return 0, at.Errorf("it is not clear which %s has the runs: %s", noun, fault.Some(tied, 8)).Hint("name one with --table")
+	}
+	i := slices.Index(scores, best)
+	o.Notify("%s: reading the %s %q; --table names another", at.File, noun, candidates[i].Name)
+	return i, nil
+}
+
+// NotAsWritten is the refusal to verify a file that has more than a view's cells.
+func NotAsWritten(at fault.Place) error {
+	return fault.Unsafe("%s holds more than the rows of a view", at.File).Hint("publish the view again, and do not save it from another program")
+}

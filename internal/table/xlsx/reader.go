@@ -1,0 +1,229 @@
+package xlsx
+
+import (
+	"archive/zip"
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/table"
+	"github.com/scrim/scrim/internal/table/typed"
+)
+
+type reader struct {
+	ctx     context.Context
+	name    string
+	o       table.Options
+	file    *os.File
+	sheet   *sheet
+	columns []table.Column
+	named   []bool // by column
+	ahead   []*row // read while looking for the header
+	number  int64  // of the last row
+
+	merges map[int64][]merge
+	merged map[int]merged // by column
+	cells  []table.Cell
+
+	hiddenRows sync.Once
+
+	done  atomic.Int64
+	total int64
+}
+
+// merged is a cell that stands in each row down to the last.
+type merged struct {
+	table.Cell
+	last int64
+}
+
+func open(ctx context.Context, in table.Input, o table.Options) (table.Reader, error) {
+	r := &reader{ctx: ctx, name: in.Name, o: o, merged: map[int]merged{}}
+	var err error
+	if r.file, err = os.Open(in.Path); err != nil {
+		return nil, err
+	}
+	if err := r.start(); err != nil {
+		r.Close()
+		return nil, r.explain(err)
+	}
+	return r, nil
+}
+
+func (r *reader) start() error {
+	at := fault.Place{File: r.name}
+	head := make([]byte, len(compoundMagic))
+	if r.file.Read(head); string(head) == compoundMagic {
+		return at.Errorf("this is a workbook with a password, or in the old .xls format").Hint("save it as .xlsx, with no password")
+	}
+	info, err := r.file.Stat()
+	if err != nil {
+		return err
+	}
+	archive, err := zip.NewReader(r.file, info.Size())
+	if err != nil {
+		return err
+	}
+	if r.o.Published && !slices.EqualFunc(archive.File, viewParts, func(f *zip.File, p viewPart) bool { return f.Name == p.name }) {
+		return typed.NotAsWritten(at)
+	}
+	b, err := readBook(r.ctx, at, archive)
+	if err != nil {
+		return err
+	}
+	i, err := typed.Choose(at, "sheet", b.sheets, r.o, func(i int) ([]string, error) {
+		header, err := r.findHeader(b, i)
+		if err != nil || header < 0 {
+			return nil, err
+		}
+		return r.ahead[header].texts(), nil
+	})
+	if err != nil {
+		return err
+	}
+	header, err := r.findHeader(b, i)
+	if err != nil {
+		return err
+	} else if header < 0 {
+		return at.Errorf("the sheet %q is empty", b.sheets[i].Name).Hint("its first row must name the columns")
+	} else if header > 0 {
+		r.o.Notify("%s: the header is in row %d; what is above it is left out", r.name, r.ahead[header].number)
+	}
+	r.setColumns(r.ahead[header])
+	r.ahead, r.total = r.ahead[header+1:], int64(b.files[b.paths[i]].UncompressedSize64)
+	r.merges, err = b.merges(i)
+	return err
+}
+
+// findHeader turns to a sheet, reads its first rows into r.ahead, and returns
+// which of them is the header, or -1.
+func (r *reader) findHeader(b *book, i int) (header int, err error) {
+	if r.sheet, err = b.openSheet(i); err != nil {
+		return 0, err
+	}
+	r.ahead = nil
+	var texts [][]string
+	for size := 0; len(texts) < table.HeaderRows && size < table.MaxRow; {
+		row, err := r.read()
+		if err == io.EOF {
+			break
+		} else if err != nil {
+			return 0, err
+		}
+		r.ahead, texts = append(r.ahead, row), append(texts, row.texts())
+		for _, cell := range row.cells {
+			size += len(cell.Text)
+		}
+	}
+	if r.o.Published {
+		return min(0, len(texts)-1), nil
+	}
+	return table.FindHeader(texts, r.o.Expect), nil
+}
+
+// setColumns leaves out the empty cells that formatting leaves at the end of a header.
+func (r *reader) setColumns(header *row) {
+	names := header.texts()
+	for len(names) > 0 && names[len(names)-1] == "" {
+		names = names[:len(names)-1]
+	}
+	for _, name := range names {
+		r.columns = append(r.columns, table.Column{Name: name})
+	}
+	r.named, r.cells = table.Expected(r.columns, r.o.Expect), make([]table.Cell, len(names))
+}
+
+// read returns the sheet's next row that is not empty. In a view, every row counts.
+func (r *reader) read() (*row, error) {
+	for {
+		row, err := r.sheet.next()
+		r.done.Store(r.sheet.part.read)
+		switch {
+		case err != nil:
+			return nil, err
+		case r.o.Published && (row.formulas || row.hidden):
+			return nil, typed.NotAsWritten(fault.Place{File: r.name})
+		case r.o.Published || row.unsaved != nil || slices.ContainsFunc(row.cells, filled):
+			return row, nil
+		}
+	}
+}
+
+func filled(c table.Cell) bool { return len(bytes.TrimSpace(c.Text)) > 0 }
+
+func (r *reader) Next() ([]table.Cell, error) {
+	var row *row
+	if len(r.ahead) > 0 {
+		row, r.ahead = r.ahead[0], r.ahead[1:]
+	} else if next, err := r.read(); err != nil {
+		return nil, r.explain(err)
+	} else {
+		row = next
+	}
+	if r.number = row.number; r.o.Published && len(row.cells) > len(r.cells) {
+		return nil, typed.NotAsWritten(fault.Place{File: r.name})
+	} else if row.hidden {
+		r.hiddenRows.Do(func() {
+			r.o.Notify("%s: rows that are hidden or filtered out, such as row %d, are runs like any other", r.name, row.number)
+		})
+	}
+	for c := copy(r.cells, row.cells); c < len(r.cells); c++ {
+		r.cells[c] = table.Cell{Null: true}
+	}
+	r.fillMerged()
+	for _, c := range row.unsaved {
+		if c < len(r.named) && r.named[c] {
+			return nil, &table.Broken{
+				Name: r.name, Row: row.number, Why: fmt.Sprintf("column %q has a formula whose result is not in the file", r.columns[c].Name),
+				Hint: "open the workbook in a spreadsheet and save it, so that its formulas are worked out",
+			}
+		}
+	}
+	return r.cells, nil
+}
+
+// fillMerged copies merged cells downwards. None is copied sideways, which
+// could move a hidden cell into a visible column.
+func (r *reader) fillMerged() {
+	for c, m := range r.merged {
+		if m.last < r.number {
+			delete(r.merged, c)
+		} else {
+			r.cells[c] = m.Cell
+		}
+	}
+	for _, m := range r.merges[r.number] {
+		if m.column < len(r.cells) {
+			r.merged[m.column] = merged{r.cells[m.column], m.last}
+		}
+	}
+}
+
+func (r *reader) Columns() []table.Column       { return r.columns }
+func (r *reader) Position() (string, int64)     { return r.name, r.number }
+func (r *reader) Progress() (done, total int64) { return r.done.Load(), r.total }
+func (r *reader) Close() error                  { return r.file.Close() }
+
+// explain words an error. Those of the XML decoder may quote a cell.
+func (r *reader) explain(err error) error {
+	at := fault.Place{File: r.name}
+	switch _, worded := errors.AsType[*fault.Error](err); {
+	case err == io.EOF && r.cells != nil, worded:
+		return err
+	case r.ctx.Err() != nil:
+		return r.ctx.Err()
+	case errors.Is(err, errTooLong):
+		if r.sheet != nil {
+			at.Line = int(r.sheet.last)
+		}
+		return table.TooLong(at)
+	}
+	return at.Errorf("this is not an xlsx workbook, or it is damaged or cut short").Hint("copy it again, or open it in a spreadsheet and save it as .xlsx")
+}
