@@ -83,7 +83,7 @@ func (c *chunk) turnTo(s stored, n int32) error {
 
 func (c *chunk) readDictionary(s stored) error {
 	h := s.header.Dictionary
-	if h.NumValues < 0 || h.Encoding != format.Plain && h.Encoding != format.PlainDictionary {
+	if h.NumValues < 0 || h.Encoding != format.Plain && h.Encoding != oldDictionary {
 		return errDamaged
 	}
 	data, err := s.unpack(0, true)

@@ -13,6 +13,9 @@ import (
 // The decoders of parquet-go allocate whatever their input asks for. These are
 // told how many values there are.
 
+// oldDictionary is what many writers still call the encoding of a dictionary, and of picks from it.
+const oldDictionary format.Encoding = 2
+
 // padding is how far bitpack may read past the end of its input.
 const padding = bitpack.PaddingInt64
 

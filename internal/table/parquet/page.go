@@ -57,7 +57,7 @@ func (p *page) read(s stored) error {
 			there--
 		}
 	}
-	if encoding != format.RLEDictionary && encoding != format.PlainDictionary || there == 0 {
+	if encoding != format.RLEDictionary && encoding != oldDictionary || there == 0 {
 		p.values, err = p.leaf.decode(encoding, data, there)
 	} else {
 		err = p.readCodes(data, there)

@@ -55,9 +55,10 @@ func styleOf(code string) style {
 // epoch is the day that a workbook's dates count from, in days after 1899-12-30.
 type epoch int64
 
+const epoch1904 epoch = 1462
+
 const (
-	epoch1904 epoch = 1462
-	unixDay         = 25569
+	unixDay = 25569
 	// Excel counts a 29 February 1900, so programs disagree on the days before.
 	firstDay   = 61
 	lastDay    = 2958465 // 9999-12-31
