@@ -1,0 +1,144 @@
+package main
+
+import (
+	"context"
+	"maps"
+	"net/url"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/scrim/scrim/internal/draft"
+	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/output"
+	"github.com/scrim/scrim/internal/source"
+	"github.com/scrim/scrim/internal/table"
+)
+
+func init() { register(initCommand) }
+
+// drafter drafts workflow files from one kind of source.
+type drafter struct {
+	claims func(location string) bool
+	// draft returns the file, and what the user should do next.
+	draft func(ctx context.Context, locations []string, r draft.Request, o source.Options) (file []byte, next string, err error)
+}
+
+// drafters take the sources that they claim. Any other is a table.
+var drafters []drafter
+
+func initCommand(con *console) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "init SOURCE... [-o FILE]",
+		Short: "Draft a workflow file from runs or provenance",
+		Long: `Draft a commented workflow file. From a table it has the columns, and you fill in
+the steps. From RO-Crates, CWLProv bags, PROV-JSON, a CWL file or OpenLineage
+events it has the steps too.`,
+		Example: `  scrim init runs.csv -o workflow.yaml --private scorecard
+  scrim init crates/* -o workflow.yaml --private classify --gamma 100`,
+		Args: takes,
+	}
+	var target output.Target
+	var r draft.Request
+	var gamma string
+	var options source.Options
+	f := cmd.Flags()
+	f.SortFlags = false
+	f.StringVarP(&target.Path, "output", "o", output.Stdout, "`file` to write, or - for standard output")
+	f.StringSliceVar(&r.Private, "private", nil, "name of a proprietary `step` (repeatable)")
+	f.StringVar(&gamma, "gamma", "10", "`number` of outputs that must stay possible for each input of a private step")
+	f.BoolVar(&target.Force, "force", false, "overwrite an earlier draft; an input is never overwritten")
+	addReadingFlags(cmd, &options)
+	cmd.RunE = func(cmd *cobra.Command, locations []string) error {
+		if target.Path == output.Stdout {
+			con.leaveStdout()
+		}
+		n, err := parseGamma(gamma)
+		if err != nil {
+			return err
+		}
+		if options, err = con.reading(options); err != nil {
+			return err
+		}
+		r.Gamma, r.Name = max(int64(n), 1), nameAfter(locations[0])
+		for _, location := range locations {
+			if location != "-" {
+				r.Runs = append(r.Runs, seenFrom(target.Path, location))
+			}
+			if location != "-" && !source.IsURL(location) {
+				target.Protect = append(target.Protect, location)
+			}
+		}
+		chosen := drafter{draft: draftTable}
+		if i := slices.IndexFunc(drafters, func(d drafter) bool { return d.claims(locations[0]) }); i >= 0 {
+			chosen = drafters[i]
+		}
+		file, next, err := chosen.draft(cmd.Context(), locations, r, options)
+		if err != nil {
+			return err
+		}
+		if err := output.WriteFile(target, file); err != nil {
+			return err
+		}
+		if con.json {
+			con.printJSON(map[string]string{"output": target.Path, "next": next})
+		} else if target.Path != output.Stdout {
+			con.printf("Wrote %s. %s\n", target.Path, next)
+		}
+		return nil
+	}
+	return cmd
+}
+
+func draftTable(ctx context.Context, locations []string, r draft.Request, o source.Options) ([]byte, string, error) {
+	src, err := source.Open(ctx, locations, o)
+	if err != nil {
+		return nil, "", err
+	}
+	defer src.Close()
+	tabular, ok := src.(source.Tabular)
+	if !ok {
+		return nil, "", fault.New("a workflow cannot be drafted from %s", source.Display(locations[0])).Hint("give a table or a provenance package")
+	}
+	rows, err := tabular.Rows(ctx)
+	if err != nil {
+		return nil, "", err
+	}
+	defer rows.Close()
+	return draft.Table(r, table.Names(rows.Columns())), "Fill in its steps, then run scrim check.", nil
+}
+
+// nameAfter returns a name for the workflow of the runs at a location.
+func nameAfter(location string) string {
+	name, _, _ := strings.Cut(filepath.Base(location), ".")
+	if name == "" || name == "-" || source.IsURL(location) || strings.ContainsAny(name, "*?[") {
+		return "workflow"
+	}
+	return name
+}
+
+// seenFrom returns a location as the workflow file at path should give it: relative to
+// the file, or for a URL, without its password.
+func seenFrom(path, location string) string {
+	if source.IsURL(location) {
+		u, ok := source.ParseURL(location)
+		if !ok {
+			return source.Display(location)
+		}
+		if _, has := u.User.Password(); has {
+			u.User = url.User(u.User.Username())
+		}
+		query := u.Query()
+		maps.DeleteFunc(query, func(key string, _ []string) bool { return strings.Contains(strings.ToLower(key), "password") })
+		u.RawQuery = query.Encode()
+		return u.String()
+	}
+	folder, _ := filepath.Abs(filepath.Dir(path))
+	full, _ := filepath.Abs(location)
+	if relative, err := filepath.Rel(folder, full); err == nil && (!filepath.IsAbs(location) || filepath.IsLocal(relative)) {
+		return filepath.ToSlash(relative)
+	}
+	return full
+}

@@ -1,0 +1,154 @@
+// Scrim publishes a workflow's provenance without giving away its proprietary steps.
+//
+// Run scrim --help for the commands, or see docs/commands.md.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/plan"
+)
+
+// version is set when a release is built.
+var version string
+
+// The exit codes.
+const (
+	exitUnsafe      = 1
+	exitBadInput    = 2
+	exitUndecided   = 3
+	exitInterrupted = 130
+)
+
+// commands has a function for each command. Each file adds its own from init.
+var commands []func(*console) *cobra.Command
+
+func register(command func(*console) *cobra.Command) { commands = append(commands, command) }
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the program at once
+	os.Exit(run(ctx, os.Args[1:], newConsole(os.Stdout, os.Stderr)))
+}
+
+func run(ctx context.Context, args []string, con *console) int {
+	root := newRoot(con)
+	root.SetArgs(args)
+	cmd, err := root.ExecuteContextC(ctx)
+	con.endProgress()
+	if err == nil && con.out.err != nil {
+		err = fault.New("cannot write the result: %v", con.out.err)
+	}
+	if err == nil {
+		return 0
+	}
+	if code, ok := errors.AsType[exitStatus](err); ok {
+		return int(code)
+	}
+	if ctx.Err() != nil && !errors.Is(err, fault.ErrUndecided) {
+		fmt.Fprintln(con.err, "scrim: interrupted; nothing was written")
+		return exitInterrupted
+	}
+	if !con.started {
+		err = fault.New("%s", strings.TrimSpace(err.Error())).Hint("see %s --help", cmd.CommandPath())
+	}
+	return con.fail(err)
+}
+
+// exitStatus is the error of a command that has printed its verdict itself.
+type exitStatus int
+
+func (s exitStatus) Error() string { return fmt.Sprint("exit status ", int(s)) }
+
+func (con *console) fail(err error) int {
+	problems := fault.Flatten(err)
+	for _, e := range problems {
+		fmt.Fprintf(con.err, "scrim: %v\n", e)
+	}
+	if c, ok := errors.AsType[*plan.Conflict](err); ok && con.json {
+		con.printJSON(conflictJSON(c))
+	} else if con.json {
+		con.printJSON(map[string]any{"errors": problemsJSON(problems)})
+	}
+	switch {
+	case errors.Is(err, fault.ErrUnsafe):
+		return exitUnsafe
+	case errors.Is(err, fault.ErrUndecided):
+		return exitUndecided
+	}
+	return exitBadInput
+}
+
+func newRoot(con *console) *cobra.Command {
+	root := &cobra.Command{
+		Use:   "scrim",
+		Short: "Publish a workflow's runs without giving away its proprietary steps",
+		Long: `Scrim publishes a workflow's runs without giving away its proprietary steps.
+
+It finds the cheapest set of items to hide, proves that every private step keeps
+at least Γ (gamma) possible outputs for each input, and writes the view.
+
+Exit codes: 0 done, or safe; 1 unsafe, or no safe view exists; 2 bad input or
+usage; 3 undecided within the limits.`,
+		Example: `  scrim init runs.csv -o workflow.yaml --private scorecard
+  scrim plan workflow.yaml
+  scrim publish workflow.yaml -o view.csv
+  scrim verify workflow.yaml view.csv`,
+		Version:       programVersion(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.SetVersionTemplate("scrim {{.Version}}\n")
+	root.SetOut(con.out)
+	root.SetErr(con.err)
+	root.PersistentFlags().BoolVar(&con.json, "json", false, "print the result as JSON")
+	for _, command := range commands {
+		cmd := command(con)
+		work := cmd.RunE
+		cmd.RunE = func(cmd *cobra.Command, args []string) error {
+			con.started = true
+			return work(cmd, args)
+		}
+		root.AddCommand(cmd)
+	}
+	return root
+}
+
+func programVersion() string {
+	if version != "" {
+		return version
+	}
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+		return info.Main.Version
+	}
+	return "(devel)"
+}
+
+// takes checks the arguments against the command's usage line, where those in
+// brackets may be left out and one with dots may be repeated.
+func takes(cmd *cobra.Command, args []string) error {
+	var names []string
+	for _, word := range strings.Fields(cmd.Use)[1:] {
+		if strings.HasPrefix(strings.TrimPrefix(word, "["), "-") {
+			break
+		}
+		names = append(names, word)
+	}
+	switch {
+	case len(args) < len(names) && !strings.HasPrefix(names[len(args)], "["):
+		return fmt.Errorf("%s is missing: scrim %s", strings.TrimSuffix(names[len(args)], "..."), cmd.Use)
+	case len(args) > len(names) && !strings.HasSuffix(names[len(names)-1], "..."):
+		return fmt.Errorf("there are too many arguments: scrim %s", cmd.Use)
+	}
+	return nil
+}

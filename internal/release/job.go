@@ -1,0 +1,153 @@
+// Package release does Scrim's jobs from end to end, for the program and the
+// library alike. No view leaves it without passing the proof checker.
+package release
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/scrim/scrim/internal/certificate"
+	"github.com/scrim/scrim/internal/cover"
+	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/source"
+	"github.com/scrim/scrim/internal/source/files"
+	"github.com/scrim/scrim/internal/spec"
+	"github.com/scrim/scrim/internal/table"
+	"github.com/scrim/scrim/internal/workflow"
+)
+
+// DefaultTimeLimit is how long a search may take unless the user says otherwise.
+const DefaultTimeLimit = 30 * time.Second
+
+// Load reads a workflow file. A gamma above zero replaces the file's default.
+func Load(ctx context.Context, path string, gamma workflow.Count, o table.Options) (*workflow.Workflow, error) {
+	return spec.Load(path, spec.Options{Gamma: gamma, ReadTable: files.LookupReader(ctx, o)})
+}
+
+// Options is what the user asked for.
+type Options struct {
+	Runs  []string // replaces the workflow file's
+	Scope certificate.Scope
+	Rules cover.Rules
+	// TimeLimit bounds each search, not the reading of runs. Zero means DefaultTimeLimit.
+	TimeLimit time.Duration
+	Source    source.Options
+}
+
+// Job is a workflow with its runs, which are opened when first needed. It is not
+// safe for concurrent use.
+type Job struct {
+	W *workflow.Workflow
+	Options
+	runs *runs
+}
+
+// runs is shared by a job and its variants.
+type runs struct {
+	source    source.Source
+	need      source.Need // what facts has
+	facts     *source.Facts
+	announced bool // the columns that are left out
+}
+
+// New starts a job. The caller must Close it.
+func New(w *workflow.Workflow, o Options) (*Job, error) {
+	if len(o.Runs) == 0 {
+		o.Runs = w.Runs
+	}
+	if o.TimeLimit == 0 {
+		o.TimeLimit = DefaultTimeLimit
+	}
+	switch o.Scope {
+	case "":
+		o.Scope = certificate.Future
+	case certificate.Future, certificate.Recorded:
+	default:
+		return nil, fault.New("there is no scope %q", o.Scope).Hint("choose future, for any runs, or recorded, for these runs only")
+	}
+	if o.Scope == certificate.Future && slices.Contains(o.Rules, cover.Standalone) {
+		return nil, fault.New("the standalone rule holds only for recorded runs").Hint("add --scope recorded, or choose another rule")
+	}
+	return &Job{w, o, &runs{}}, nil
+}
+
+// With returns a job on the same runs with other demands. w is j.W, or a Clone of
+// it. The variant is closed with j.
+func (j *Job) With(w *workflow.Workflow, scope certificate.Scope, rules cover.Rules) *Job {
+	v := *j
+	v.W, v.Scope, v.Rules = w, scope, rules
+	return &v
+}
+
+// Close lets go of the runs.
+func (j *Job) Close() error {
+	if j.runs.source == nil {
+		return nil
+	}
+	return j.runs.source.Close()
+}
+
+// HasRuns reports whether any runs were named.
+func (j *Job) HasRuns() bool { return len(j.Runs) > 0 }
+
+// Open returns the runs.
+func (j *Job) Open(ctx context.Context) (source.Source, error) {
+	if j.runs.source == nil {
+		src, err := source.Open(ctx, j.Runs, j.Source)
+		if err != nil {
+			return nil, err
+		}
+		j.runs.source = src
+	}
+	return j.runs.source, nil
+}
+
+// Inputs returns the files that the job reads, which no output may replace.
+func (j *Job) Inputs(ctx context.Context) []string {
+	paths := slices.Concat(j.W.Files, slices.DeleteFunc(slices.Concat(j.W.Runs, j.Runs), func(l string) bool { return l == "-" || source.IsURL(l) }))
+	if j.runs.source != nil || j.HasRuns() && j.Runs[0] != "-" && !source.IsURL(j.Runs[0]) {
+		if src, err := j.Open(ctx); err == nil { // a job that needs no runs may name ones that are not there
+			paths = append(paths, src.Paths()...)
+		}
+	}
+	return paths
+}
+
+// Facts checks the runs and returns at least what is needed of them. They are read
+// again only if an earlier pass did not collect it.
+func (j *Job) Facts(ctx context.Context, need source.Need) (*source.Facts, error) {
+	r := j.runs
+	counted := j.W.Set(r.need.Count...)
+	if r.facts != nil && r.need.Redacted == need.Redacted {
+		if counted.Has(need.Count...) && (r.need.Runs || !need.Runs) && r.need.Sample >= need.Sample {
+			return r.facts, nil
+		}
+		counted.Add(need.Count...)
+		need.Count, need.Runs, need.Sample = counted.List(), need.Runs || r.need.Runs, max(need.Sample, r.need.Sample)
+	}
+	src, err := j.Open(ctx)
+	if err != nil {
+		return nil, err
+	}
+	facts, err := src.Check(ctx, j.W, need)
+	if err != nil {
+		return nil, err
+	}
+	r.need, r.facts = need, facts
+	j.announce(facts)
+	return facts, nil
+}
+
+// announce says, once, which columns are never published.
+func (j *Job) announce(facts *source.Facts) {
+	if len(facts.Unnamed) > 0 && !j.runs.announced {
+		j.runs.announced = true
+		j.Source.Notify("columns that the workflow does not name are never published: %s", fault.Some(facts.Unnamed, 20))
+	}
+}
+
+// Limited returns a context that ends at the time limit.
+func (j *Job) Limited(ctx context.Context) (context.Context, context.CancelFunc) {
+	return context.WithTimeout(ctx, j.TimeLimit)
+}

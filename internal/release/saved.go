@@ -1,0 +1,82 @@
+package release
+
+import (
+	"encoding/json"
+	"os"
+
+	"github.com/scrim/scrim/internal/certificate"
+	"github.com/scrim/scrim/internal/cover"
+	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/text"
+	"github.com/scrim/scrim/internal/workflow"
+)
+
+// PlanVersion is the format of a saved plan.
+const PlanVersion = 1
+
+// Summary is a view as scripts see it, and as a plan is saved. It is for the
+// owner: its counts may come from hidden values.
+type Summary struct {
+	Version    int                    `json:"version"`
+	Workflow   string                 `json:"workflow"`
+	Scope      certificate.Scope      `json:"scope"`
+	Hidden     []string               `json:"hidden"`
+	Never      []string               `json:"never,omitempty"` // those hidden by show: never, at no cost
+	Cost       workflow.Cost          `json:"cost"`
+	LowerBound workflow.Cost          `json:"lower_bound"`
+	Optimal    bool                   `json:"optimal"`
+	Steps      map[string]StepSummary `json:"steps"`
+}
+
+// StepSummary is what a view proves for one private step.
+type StepSummary struct {
+	Required workflow.Count `json:"required"`
+	AtLeast  workflow.Count `json:"at_least"`
+	Rule     cover.Rule     `json:"rule"`
+}
+
+// Summarize describes a view.
+func Summarize(w *workflow.Workflow, v *cover.View) Summary {
+	s := Summary{
+		Version: PlanVersion, Workflow: w.Name, Scope: v.Scope, Hidden: HiddenNames(w, v), Never: sortedNames(w, w.Marked(workflow.Never).List()),
+		Cost: v.Cost, LowerBound: v.Bound, Optimal: v.Optimal, Steps: make(map[string]StepSummary, len(v.Covers)),
+	}
+	for _, c := range v.Covers {
+		s.Steps[w.Steps[c.Step].Name] = StepSummary{w.Steps[c.Step].Gamma, c.AtLeast, c.Rule}
+	}
+	return s
+}
+
+// ReadPlan returns the hidden items and the scope of a saved plan, or of a
+// certificate. Nothing else in it is believed: the view must be proved again.
+func ReadPlan(w *workflow.Workflow, path string) ([]int, certificate.Scope, error) {
+	at := fault.Place{File: path}
+	const remedy = "save one with scrim plan -o FILE"
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return nil, "", at.Errorf("cannot read the plan").Hint(remedy)
+	}
+	if decoded, err := text.Decode(path, data); err == nil { // PowerShell's > writes UTF-16
+		data = decoded
+	}
+	var saved struct {
+		Version int
+		Scope   certificate.Scope
+		Hidden  []string
+	}
+	switch err := json.Unmarshal(data, &saved); {
+	case saved.Version > PlanVersion:
+		return nil, "", at.Errorf("the plan has format version %d, and this program reads up to %d", saved.Version, PlanVersion).Hint("upgrade scrim")
+	case err != nil || saved.Version < 1 || saved.Hidden == nil || saved.Scope != certificate.Future && saved.Scope != certificate.Recorded:
+		return nil, "", at.Errorf("this is not a plan with a view in it").Hint(remedy)
+	}
+	items, err := w.Resolve(saved.Hidden)
+	if err != nil {
+		problems := fault.Flatten(err)
+		for _, e := range problems {
+			e.Place = at
+		}
+		return nil, "", problems
+	}
+	return items, saved.Scope, nil
+}

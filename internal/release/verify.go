@@ -1,0 +1,129 @@
+package release
+
+import (
+	"context"
+	"maps"
+	"os"
+	"slices"
+
+	"github.com/scrim/scrim/internal/certificate"
+	"github.com/scrim/scrim/internal/cover"
+	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/source"
+	"github.com/scrim/scrim/internal/workflow"
+)
+
+// Verified is a published view that has passed.
+type Verified struct {
+	Certificate *certificate.Certificate
+	W           *workflow.Workflow // the job's, with the Γ that the certificate claims
+	View        *cover.View
+}
+
+// Verify checks a published view against its certificate: its digest, its columns
+// and its proof. certificatePath is empty for the usual place. A mismatch is a
+// fault.Unsafe. It reads the runs only if the proof rests on them.
+func (j *Job) Verify(ctx context.Context, location, certificatePath string) (*Verified, error) {
+	published, err := source.OpenPublished(ctx, location, j.Source)
+	if err != nil {
+		return nil, err
+	}
+	defer published.Close()
+	var cert *certificate.Certificate
+	if certificatePath != "" {
+		cert, err = ReadCertificate(certificatePath)
+	} else if name, data, e := published.Certificate(ctx); e != nil {
+		err = e
+	} else {
+		cert, err = certificate.Decode(name, data)
+	}
+	if err != nil {
+		return nil, err
+	}
+	w, v, err := claims(j.W, cert)
+	if err != nil {
+		return nil, err
+	}
+	if err := published.Verify(ctx, w, v.Hidden, cert); err != nil {
+		return nil, err
+	}
+	claimed := j.With(w, cert.Scope, nil)
+	if cert.Scope == certificate.Recorded {
+		err = claimed.verifyRecorded(ctx, v, cert, location)
+	} else {
+		err = claimed.verifyFuture(ctx, v)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return &Verified{cert, w, v}, nil
+}
+
+// verifyFuture turns to the runs only if the declared domains are not enough.
+func (j *Job) verifyFuture(ctx context.Context, v *cover.View) error {
+	err := j.prove(v, &source.Facts{})
+	uncounted := j.W.Set(j.W.Uncounted()...)
+	i := slices.IndexFunc(v.Covers, func(c cover.Cover) bool { return len(uncounted.Among(c.Base)) > 0 })
+	if err == nil || i < 0 {
+		return err
+	}
+	if _, err := j.Open(ctx); err != nil {
+		return append(fault.List{fault.New("the proof counts the values of %s in the runs, as the workflow declares no domain",
+			fault.Some(j.W.Names(uncounted.Among(v.Covers[i].Base)), 12)).
+			Hint("pass --runs, or ask the publisher for a workflow file with domains")}, fault.Flatten(err)...)
+	}
+	facts, err := j.grounds(ctx, v.Scope)
+	if err != nil {
+		return err
+	}
+	return j.prove(v, facts)
+}
+
+// ReadCertificate reads a certificate's file.
+func ReadCertificate(path string) (*certificate.Certificate, error) {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return nil, fault.Place{File: path}.Errorf("cannot read the certificate").Hint("give the path of a %s file", certificate.Suffix)
+	}
+	return certificate.Decode(path, data)
+}
+
+// claims returns the view that a certificate describes, and the workflow with the Γ
+// that it claims, which must be no less than the workflow's own.
+func claims(asked *workflow.Workflow, cert *certificate.Certificate) (*workflow.Workflow, *cover.View, error) {
+	const remedy = "use the workflow file that the view was published with"
+	w := asked.Clone()
+	var problems fault.List
+	resolve := func(names []string) []int {
+		var items []int
+		for _, name := range names {
+			if it, ok := w.Item(name); ok {
+				items = append(items, it)
+			} else if len(problems) == 0 {
+				problems.Add(fault.Unsafe("the certificate names an item %q, which the workflow does not have", name).Hint(remedy))
+			}
+		}
+		return items
+	}
+	v := &cover.View{Scope: cert.Scope, Hidden: w.Set(resolve(cert.Hidden)...)}
+	v.Cost = w.Cost(v.Hidden)
+	for _, p := range w.Privates() {
+		step := &w.Steps[p]
+		claim, ok := cert.Steps[step.Name]
+		if !ok {
+			return nil, nil, fault.Unsafe("the certificate has no proof for private step %q", step.Name).Hint(remedy)
+		}
+		if claim.Required < int64(step.Gamma) {
+			return nil, nil, fault.Unsafe("step %q asks for Γ = %v, and the certificate claims only %d", step.Name, step.Gamma, claim.Required).
+				Hint("if the view was published with --gamma, and that is enough for you, pass it here too")
+		}
+		step.Gamma = workflow.Count(claim.Required)
+		v.Covers = append(v.Covers, cover.Cover{Step: p, Rule: cover.Rule(claim.Rule), Base: resolve(claim.Base), Sealed: resolve(claim.Sealed)})
+	}
+	for _, name := range slices.Sorted(maps.Keys(cert.Steps)) {
+		if s, ok := w.Step(name); !ok || !w.Steps[s].Private {
+			return nil, nil, fault.Unsafe("the certificate has a proof for %q, which is no private step of the workflow", name).Hint(remedy)
+		}
+	}
+	return w, v, problems.Err()
+}
