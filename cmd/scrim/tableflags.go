@@ -1,9 +1,16 @@
 package main
 
 import (
+	"cmp"
+	"strings"
+
 	"github.com/spf13/cobra"
 
+	"github.com/scrim/scrim/internal/fault"
 	"github.com/scrim/scrim/internal/source"
+	"github.com/scrim/scrim/internal/spelling"
+	"github.com/scrim/scrim/internal/table/csv"
+	"github.com/scrim/scrim/internal/text"
 )
 
 // addReadingFlags adds the flags that say how to read runs.
@@ -15,8 +22,11 @@ func addReadingFlags(cmd *cobra.Command, o *source.Options) {
 	f.StringVar(&o.Delimiter, "delimiter", "", "`character` between the cells of CSV")
 	f.StringVar(&o.Decimal, "decimal", "", "decimal `mark` of numbers: point or comma")
 	f.StringVar(&o.Dates, "dates", "", "`order` of dates such as 01/02/2024: dmy or mdy")
+	f.BoolVar(&o.TrailingSeparator, "trailing-separator", false, "take an empty last cell that only the rows or only the header have for a separator")
 	f.BoolVar(&o.TrustQuotes, "trust-quotes", false, "take a quoted cell as it is, even if it seems to hold other rows")
 	f.BoolVar(&o.SkipBadRows, "skip-bad-rows", false, "leave out rows that break the model, from both the proof and the view")
+	offer(cmd, "decimal", spelling.Point, spelling.Comma)
+	offer(cmd, "dates", spelling.DayFirst, spelling.MonthFirst)
 }
 
 // addWritingFlags adds the flags that say how to write a view.
@@ -27,8 +37,22 @@ func addWritingFlags(cmd *cobra.Command, o *source.Options) {
 	f.BoolVar(&o.Shuffle, "shuffle", false, "publish the rows in an order that says nothing about them")
 }
 
-// reading returns the options that the flags gave, with notices going to the console.
+// reading returns the options that the flags gave, with notices and progress going to the console.
 func (con *console) reading(o source.Options) (source.Options, error) {
-	o.Notice = con.notice
-	return o, nil
+	o.Decimal, o.Dates = strings.ToLower(o.Decimal), strings.ToLower(o.Dates)
+	o.Decimal = cmp.Or(map[string]string{".": spelling.Point, ",": spelling.Comma}[o.Decimal], o.Decimal)
+	var err error
+	switch {
+	case o.Decimal != "" && o.Decimal != spelling.Point && o.Decimal != spelling.Comma:
+		err = fault.New("--decimal must be point or comma, not %q", o.Decimal).Hint("give the mark before a number's fraction")
+	case o.Dates != "" && o.Dates != spelling.DayFirst && o.Dates != spelling.MonthFirst:
+		err = fault.New("--dates must be dmy or mdy, not %q", o.Dates).Hint("dmy has the day first, and mdy the month")
+	case o.Encoding != "":
+		_, err = text.Encoding(o.Encoding)
+	}
+	if err == nil && o.Delimiter != "" {
+		_, err = csv.Delimiter(o.Delimiter)
+	}
+	o.Notice, o.Progress = con.notice, con.startProgress()
+	return o, err
 }
