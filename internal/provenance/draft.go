@@ -42,6 +42,11 @@ type DraftStep struct {
 	Notes           []string
 }
 
+// Uncounted reports whether an item is a private step's output, and has no domain.
+func (d *Draft) Uncounted(it *DraftItem) bool {
+	return it.Values == nil && it.Size == "" && slices.ContainsFunc(d.Steps, func(s *DraftStep) bool { return s.Private && slices.Contains(s.Outputs, it.Name) })
+}
+
 type drafter struct {
 	*record.Set
 	draft *Draft
@@ -70,7 +75,7 @@ func NewDraft(ctx context.Context, locations, private []string, report func(task
 	}
 	d := &drafter{Set: set, items: map[string]*DraftItem{}, steps: map[string]*DraftStep{}}
 	d.draft = &Draft{Format: string(c.format), HasRuns: c.format != cwlFormat}
-	if name := set.Graph.Name; name != "" && name != "packed" {
+	if name := c.Graph.Name; name != "" && name != "packed" {
 		d.draft.Name = record.Label(name)
 	}
 	for _, it := range set.Graph.Items {

@@ -6,14 +6,12 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-
-	"github.com/scrim/scrim/internal/workflow"
 )
 
 const lineWidth = 110
 
 // File returns the draft as a workflow file. runs is what it says under runs:.
-func (d *Draft) File(runs []string, gamma workflow.Count) []byte {
+func (d *Draft) File(runs []string, gamma int64) []byte {
 	var b strings.Builder
 	fmt.Fprintf(&b, "# Drafted by scrim init from %s. Check that every proprietary step is private,\n", formatNames[format(d.Format)])
 	b.WriteString("# and that no domain is larger than what an observer would believe possible.\nversion: 1\n")
@@ -28,7 +26,7 @@ func (d *Draft) File(runs []string, gamma workflow.Count) []byte {
 	default:
 		writeList(&b, "", "runs", runs)
 	}
-	fmt.Fprintf(&b, "gamma: %d    # how many outputs must stay possible for each input of a private step\n", int64(gamma))
+	fmt.Fprintf(&b, "gamma: %d    # how many outputs must stay possible for each input of a private step\n", gamma)
 	d.writeData(&b)
 	b.WriteString("\nsteps:\n")
 	for _, s := range d.Steps {

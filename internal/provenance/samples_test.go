@@ -16,6 +16,7 @@ import (
 	"testing"
 
 	"github.com/scrim/scrim/internal/provenance/record"
+	"github.com/scrim/scrim/internal/release"
 	"github.com/scrim/scrim/internal/testkit"
 	"github.com/scrim/scrim/internal/workflow"
 )
@@ -125,7 +126,8 @@ func TestRevsortKeepsItsInputAlone(t *testing.T) {
 	file := func(id string) string { return string(must(os.ReadFile(sample(t, "ro-crate/runcrate-revsort/"+id)))) }
 	input := file("327fc7aedf4f6b69a42a7c8b808dc5a7aff61376")
 	for _, name := range []string{"cwlprov/revsort", "ro-crate/runcrate-revsort"} {
-		all := everything(t, mustPublish(t, drafted(t, sample(t, name), "rev")))
+		out, _ := released(t, drafted(t, sample(t, name), "rev"))
+		all := everything(t, out)
 		has(t, all, input, `"baseCommand": "sort"`)
 		lacks(t, all, `"baseCommand": "rev"`, "revtool", "Reverse each line")
 		for _, later := range []string{file("97fe1b50b4582cebc7d853796ebd62e3e163aa3f"), file("b9214658cc453331b62c2282b772a5c063dbd284")} {
@@ -135,24 +137,44 @@ func TestRevsortKeepsItsInputAlone(t *testing.T) {
 	}
 }
 
-// eachView publishes each sample with each of its steps private in turn.
-func eachView(t *testing.T, visit func(t *testing.T, location string, w *workflow.Workflow, out string)) {
+// released plans, publishes and verifies as the program does.
+func released(t *testing.T, w *workflow.Workflow) (out string, hidden workflow.Set) {
+	t.Helper()
+	job, out := must(release.New(w, release.Options{})), filepath.Join(t.TempDir(), "public")
+	defer job.Close()
+	view, err := job.Plan(t.Context())
+	ok(t, err)
+	_, err = job.Publish(t.Context(), view, release.Output{Location: out})
+	ok(t, err)
+	_, err = job.Verify(t.Context(), out, "")
+	ok(t, err)
+	return out, view.Hidden
+}
+
+// eachDraft drafts each sample with each of its steps private in turn, and then with all.
+func eachDraft(t *testing.T, visit func(t *testing.T, location string, w *workflow.Workflow)) {
 	for _, s := range samples {
 		location := sample(t, s.name)
+		var all []string
 		for _, step := range newDraft(t, location).Steps {
-			t.Run(s.name+"/"+step.Name, func(t *testing.T) {
-				w := drafted(t, location, step.Name)
-				visit(t, location, w, mustPublish(t, w))
-			})
+			all = append(all, step.Name)
+			t.Run(s.name+"/"+step.Name, func(t *testing.T) { visit(t, location, drafted(t, location, step.Name)) })
 		}
+		t.Run(s.name, func(t *testing.T) { visit(t, location, drafted(t, location, all...)) })
 	}
 }
 
 func TestEachStepOfEachSample(t *testing.T) {
 	searched := 0
-	eachView(t, func(t *testing.T, location string, w *workflow.Workflow, out string) {
+	eachDraft(t, func(t *testing.T, location string, w *workflow.Workflow) {
+		out, hidden := released(t, w)
+		for _, p := range w.Privates() {
+			if outputs := w.Steps[p].Outputs; len(outputs) > 0 && hidden.Among(outputs) == nil {
+				t.Errorf("no output of %s is hidden", w.Steps[p].Name)
+			}
+		}
 		c := must(load(t.Context(), []string{location}, nil))
-		secret, shown := traces(c, w, downstream(w))
+		secret, shown := traces(c, w, hidden)
 		files := contents(t, out)
 		delete(files, record.Certificate) // it lists the hidden items, as the workflow file does
 		for _, text := range secret {
@@ -168,8 +190,8 @@ func TestEachStepOfEachSample(t *testing.T) {
 		}
 		all := everything(t, out)
 		for _, r := range c.Runs {
-			for it, hidden := range downstream(w) {
-				if v := r.Values[w.Items[it].Name]; v != nil && !hidden {
+			for it, item := range w.Items {
+				if v := r.Values[item.Name]; v != nil && !hidden[it] {
 					v.Walk(func(v *record.Value) {
 						if v.Path != "" {
 							has(t, all, string(must(os.ReadFile(filepath.Join(location, v.Path)))))
@@ -182,7 +204,7 @@ func TestEachStepOfEachSample(t *testing.T) {
 			t.Errorf("the view has the edges %q, want %q", got, want)
 		}
 	})
-	if t.Logf("searched for %d texts", searched); searched < 300 && !t.Skipped() {
+	if t.Logf("searched for %d texts", searched); searched < 300 {
 		t.Errorf("only %d texts were searched for", searched)
 	}
 }

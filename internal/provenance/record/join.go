@@ -1,6 +1,7 @@
 package record
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/scrim/scrim/internal/fault"
@@ -37,6 +38,7 @@ func Join(traces []*Trace) (*Set, error) {
 	if err != nil {
 		return nil, err
 	}
+	g.Name = cmp.Or(first.Name, g.Name)
 	set := &Set{Graph: g, at: first.At, process: first.Process}
 	for _, t := range traces {
 		r := newRun(t)

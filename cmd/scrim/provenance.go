@@ -1,0 +1,43 @@
+package main
+
+import (
+	"context"
+	"slices"
+
+	"github.com/scrim/scrim/internal/draft"
+	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/provenance"
+	"github.com/scrim/scrim/internal/source"
+)
+
+func init() { drafters = append(drafters, drafter{claims: provenance.Claims, draft: draftProvenance}) }
+
+// draftProvenance leaves r.Name aside: it comes from a package's own name, which
+// may hold a value, and a workflow's name is published.
+func draftProvenance(ctx context.Context, locations []string, r draft.Request, o source.Options) ([]byte, string, error) {
+	d, err := provenance.NewDraft(ctx, locations, r.Private, o.Progress)
+	if err != nil {
+		return nil, "", err
+	}
+	var private, public []string
+	for _, s := range d.Steps {
+		if s.Private {
+			private = append(private, s.Name)
+		} else {
+			public = append(public, s.Name)
+		}
+	}
+	next := "Private: " + fault.Some(private, mostRows) + ". "
+	if public != nil {
+		next += "Public, with their definitions: " + fault.Some(public, mostRows) + ". "
+	}
+	switch {
+	case private == nil:
+		next = "Its steps are " + fault.Some(public, mostRows) + ". None is private yet: run it again with --private STEP and --force."
+	case slices.ContainsFunc(d.Items, d.Uncounted):
+		next += "Give a domain to each private output that has {}, then run scrim plan."
+	default:
+		next += "Read it through, then run scrim plan."
+	}
+	return d.File(r.Runs, r.Gamma), next, nil
+}

@@ -1,0 +1,57 @@
+package provenance
+
+import (
+	"fmt"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"testing"
+
+	"github.com/scrim/scrim/internal/audit"
+	"github.com/scrim/scrim/internal/certificate"
+	"github.com/scrim/scrim/internal/release"
+	"github.com/scrim/scrim/internal/source"
+	made "github.com/scrim/scrim/internal/testkit/packages"
+)
+
+// answers returns the plans of some runs, and the audits of some views of them.
+func answers(t *testing.T, text, runs string) (all []any) {
+	// With no domain, the values of classify.calls are counted in the runs.
+	w := parse(t, text, `classify.calls: +\{size: unbounded\}`, "classify.calls: {}")
+	job := must(release.New(w, release.Options{Runs: []string{runs}}))
+	defer job.Close()
+	facts, err := job.Facts(t.Context(), source.Need{Runs: true, Count: w.Uncounted()})
+	ok(t, err)
+	for _, scope := range []certificate.Scope{certificate.Future} {
+		view, err := job.With(w, scope, nil).Plan(t.Context())
+		ok(t, err)
+		all = append(all, release.Summarize(w, view))
+	}
+	var verdicts []string
+	for _, hide := range [][]string{{}, {"triage.tier", "classify.calls"}, {"triage.tier", "courier", "classify.calls", "report"}, {"site", "urgent", "classify.motif"}} {
+		bounds, err := audit.New(w, facts.Runs).View(t.Context(), w.Set(must(w.Resolve(hide))...), audit.Options{})
+		ok(t, err)
+		for _, p := range w.Privates() {
+			if bounds[p].Weakest > 0 {
+				bounds[p].Weakest -= facts.Runs.Row[0] // a table's first run is on its second line
+			}
+			all, verdicts = append(all, bounds[p]), append(verdicts, fmt.Sprint(bounds[p].Verdict()))
+		}
+	}
+	if !slices.Contains(verdicts, fmt.Sprint(audit.Safe)) || !slices.Contains(verdicts, fmt.Sprint(audit.Unsafe)) {
+		t.Errorf("the verdicts %v test little", verdicts)
+	}
+	return append(all, facts.Rows, facts.Runs.Len(), facts.Seen)
+}
+
+func TestPackagesAnswerAsTheirTableDoes(t *testing.T) {
+	for f, n := range map[format]int{crateFormat: 1000, bagFormat: 40} {
+		runs := someRuns(n, motif)
+		dir := generate(t, engines[f], runs...)
+		text := draftText(t, filepath.Join(dir, "batch-1"), "classify", "triage")
+		want := answers(t, text, filepath.Join(folderOf(t, "runs.csv", string(made.CSV(runs))), "runs.csv"))
+		if got := answers(t, text, dir); !reflect.DeepEqual(got, want) {
+			t.Errorf("%d packages of %s give\n%+v\nand their table\n%+v", n, f, got, want)
+		}
+	}
+}
