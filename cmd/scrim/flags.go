@@ -18,7 +18,7 @@ import (
 
 // jobFlags is the flags that every command on a workflow takes.
 type jobFlags struct {
-	runs, rules             []string
+	runs, rules, after      []string
 	gamma, scope, timeLimit string
 	force                   bool
 	source                  source.Options
@@ -32,6 +32,7 @@ func addJobFlags(cmd *cobra.Command) *jobFlags {
 	f.StringVar(&jf.gamma, "gamma", "", "`number` of outputs that must stay possible, in place of the workflow file's default")
 	f.StringVar(&jf.scope, "scope", string(certificate.Future), "`runs` that the view must be safe for: future (any) or recorded (these only)")
 	f.StringSliceVar(&jf.rules, "rule", nil, "use only this `rule`: "+strings.Join(cover.Choices, ", ")+" (repeatable)")
+	f.StringArrayVar(&jf.after, "after", nil, "count what the release of this `certificate` shows as visible (repeatable)")
 	f.StringVar(&jf.timeLimit, "time-limit", release.DefaultTimeLimit.String(), "`duration` after which a search gives its best answer, or none")
 	f.BoolVar(&jf.force, "force", false, "overwrite earlier output; an input is never overwritten")
 	addReadingFlags(cmd, &jf.source)
@@ -45,7 +46,7 @@ func addJobFlags(cmd *cobra.Command) *jobFlags {
 
 // open loads the workflow file and starts a job, which the caller must close.
 func (jf *jobFlags) open(cmd *cobra.Command, con *console, path string) (*release.Job, error) {
-	o := release.Options{Runs: jf.runs, Scope: certificate.Scope(jf.scope)}
+	o := release.Options{Runs: jf.runs, Scope: certificate.Scope(jf.scope), After: jf.after}
 	gamma, err := parseGamma(jf.gamma)
 	if err != nil {
 		return nil, err
@@ -137,7 +138,8 @@ func (vf *viewFlags) view(cmd *cobra.Command, job *release.Job) (*cover.View, er
 	case given:
 		return job.Judge(cmd.Context(), items)
 	}
-	return job.Plan(cmd.Context())
+	v, err := job.Plan(cmd.Context())
+	return v, job.Advise(cmd.Context(), err)
 }
 
 // given reports whether the view was named by the user, and not searched for.

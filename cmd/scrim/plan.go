@@ -43,7 +43,7 @@ Where no view exists it names the demands that conflict, and exits with 1.`,
 		}
 		v, err := job.Plan(cmd.Context())
 		if err != nil {
-			return err
+			return job.Advise(cmd.Context(), err)
 		}
 		if path != "" {
 			if err := output.WriteFile(target, encodeJSON(release.Summarize(job.W, v))); err != nil {

@@ -11,7 +11,8 @@ import (
 // has no name at all, so that a kill leaves nothing behind.
 type draft struct {
 	*os.File
-	path string // its hidden name, if it has one
+	path    string // its hidden name, if it has one
+	private bool   // it keeps its mode, whatever file it replaces
 }
 
 func hiddenName(dir string) string { return filepath.Join(dir, ".scrim-"+rand.Text()+".tmp") }
@@ -45,7 +46,7 @@ func newNamedDraft(dir string, mode fs.FileMode) (*draft, error) {
 // publish gives the draft its name in one step. Unless replace is set, a file
 // that took the name meanwhile is left alone.
 func (d *draft) publish(path string, replace bool) error {
-	if old, err := os.Lstat(path); err == nil && old.Mode().IsRegular() {
+	if old, err := os.Lstat(path); err == nil && old.Mode().IsRegular() && !d.private {
 		_ = d.Chmod(old.Mode().Perm()) // some file systems have no modes
 	}
 	if d.path == "" {

@@ -31,6 +31,9 @@ func Create(t Target) (*File, error) {
 	if err != nil {
 		return nil, failed(t.Path, err)
 	}
+	if d.private = t.Private; d.private {
+		_ = d.Chmod(0o600) // some file systems have no modes
+	}
 	return &File{target: t, draft: d, digest: sha256.New()}, nil
 }
 

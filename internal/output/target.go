@@ -24,6 +24,7 @@ type Target struct {
 	Certificate string
 	Force       bool     // replace what is there
 	Protect     []string // inputs: never replaced, and never written into
+	Private     bool     // a file that only its owner may read
 }
 
 // Certified returns t with a certificate: at path, or beside the output if path

@@ -22,8 +22,9 @@ type Conflict struct {
 	Step  int
 	Shown []int // items marked show: always, none of which can be spared from the conflict
 	// Highest has, for every step that falls short, the highest Γ that can be had.
-	Highest map[int]workflow.Count
-	Note    string // a further remedy, if there is one
+	Highest   map[int]workflow.Count
+	Published workflow.Set // the items that an earlier release shows, which count as show: always; may be nil
+	Note      string       // a further remedy, if there is one
 }
 
 func (c *Conflict) Error() string { return c.Unwrap().Error() }
@@ -33,9 +34,23 @@ func (c *Conflict) Unwrap() error {
 	step, highest := &c.W.Steps[c.Step], c.Highest[c.Step]
 	message := fmt.Sprintf("no safe view exists: step %q asks for Γ = %v", step.Name, step.Gamma)
 	var remedies []string
-	if len(c.Shown) > 0 {
-		message += fmt.Sprintf(" while %s must be shown", fault.Some(c.W.Names(c.Shown), 12))
+	var marked, published, reasons []string
+	for _, it := range c.Shown {
+		if c.Published != nil && c.Published[it] {
+			published = append(published, c.W.Items[it].Name)
+		} else {
+			marked = append(marked, c.W.Items[it].Name)
+		}
+	}
+	if published != nil {
+		reasons = append(reasons, "with "+fault.Some(published, 12)+" already published")
+	}
+	if marked != nil {
+		reasons = append(reasons, "while "+fault.Some(marked, 12)+" must be shown")
 		remedies = append(remedies, "take show: always off one of those items")
+	}
+	if reasons != nil {
+		message += " " + strings.Join(reasons, " and ")
 	}
 	message += fmt.Sprintf(", and the highest it can have is %v", highest)
 	if highest > 1 {
@@ -43,6 +58,9 @@ func (c *Conflict) Unwrap() error {
 	}
 	if len(c.Shown) == 0 {
 		remedies = append(remedies, c.domainRemedy())
+	}
+	if remedies == nil {
+		remedies = append(remedies, "publish nothing more of these runs")
 	}
 	var others []string
 	for _, p := range c.W.Privates() {

@@ -38,12 +38,17 @@ func Cheapest(ctx context.Context, w *workflow.Workflow, seen workflow.Seen, rul
 		return nil, refuse(ctx, w, book, short)
 	}
 	v := Choose(ctx, w, space, demands)
-	chosen, found := book.Within(v.Hidden), map[int]cover.Cover{}
+	v.Covers = Picks(w, book.Within(v.Hidden), demands)
+	return v, nil
+}
+
+// Picks returns a cover for each private step, within a space that meets the demands.
+func Picks(w *workflow.Workflow, chosen *rule.Space, demands []Demand) []cover.Cover {
+	found := map[int]cover.Cover{}
 	for _, d := range demands {
 		found[d.Step] = chosen.Pick(d.Step, d.Ways)
 	}
-	v.Covers = everyPlace(w, found)
-	return v, nil
+	return everyPlace(w, found)
 }
 
 // protected returns the steps that need a cover: of those that run one function, the first.

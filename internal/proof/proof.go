@@ -45,6 +45,15 @@ func Check(w *workflow.Workflow, seen workflow.Seen, v *cover.View) ([]workflow.
 	return counts, nil
 }
 
+// Count returns the candidates that one cover proves under a view: 1 if it does not hold.
+func Count(w *workflow.Workflow, seen workflow.Seen, hidden workflow.Set, cv cover.Cover) workflow.Count {
+	n, err := newChecker(w, seen, hidden).count(cv)
+	if err != nil {
+		return 1
+	}
+	return n
+}
+
 type checker struct {
 	w      *workflow.Workflow
 	seen   workflow.Seen

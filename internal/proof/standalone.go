@@ -22,15 +22,22 @@ func Renamable(w *workflow.Workflow, item int) bool {
 // swapping two values of each item of base everywhere. Only private steps touch
 // those items, and each is still a function afterwards.
 func Standalone(w *workflow.Workflow, runs *workflow.Runs, seen workflow.Seen, step int, base []int) workflow.Count {
+	if slices.ContainsFunc(base, func(it int) bool { return !Renamable(w, it) }) {
+		return 1
+	}
+	return Alone(w, runs, seen, step, base)
+}
+
+// Alone returns the Γ that a step would have on the runs if there were no other:
+// the fewest distinct visible outputs among runs with the same visible inputs,
+// times the sizes of the hidden outputs. By itself it proves nothing.
+func Alone(w *workflow.Workflow, runs *workflow.Runs, seen workflow.Seen, step int, base []int) workflow.Count {
 	s := &w.Steps[step]
 	inBase := func(it int) bool { return slices.Contains(base, it) }
 	inputs, outputs := slices.DeleteFunc(slices.Clone(s.Inputs), inBase), slices.DeleteFunc(slices.Clone(s.Outputs), inBase)
 	gamma := workflow.Count(1)
 	for _, it := range base {
-		switch {
-		case !Renamable(w, it):
-			return 1
-		case slices.Contains(s.Outputs, it):
+		if slices.Contains(s.Outputs, it) {
 			gamma = gamma.Times(w.Size(it, seen))
 		}
 	}

@@ -33,6 +33,7 @@ type Options struct {
 	// TimeLimit bounds each search, not the reading of runs. Zero means DefaultTimeLimit.
 	TimeLimit time.Duration
 	Source    source.Options
+	After     []string // the certificates of earlier releases, whose items count as visible
 }
 
 // Job is a workflow with its runs, which are opened when first needed. It is not
@@ -40,7 +41,8 @@ type Options struct {
 type Job struct {
 	W *workflow.Workflow
 	Options
-	runs *runs
+	runs    *runs
+	earlier []*earlier
 }
 
 // runs is shared by a job and its variants.
@@ -69,7 +71,11 @@ func New(w *workflow.Workflow, o Options) (*Job, error) {
 	if o.Scope == certificate.Future && slices.Contains(o.Rules, cover.Standalone) {
 		return nil, fault.New("the standalone rule holds only for recorded runs").Hint("add --scope recorded, or choose another rule")
 	}
-	return &Job{w, o, &runs{}}, nil
+	earlier, err := readEarlier(w, o.After)
+	if err != nil {
+		return nil, err
+	}
+	return &Job{w, o, &runs{}, earlier}, nil
 }
 
 // With returns a job on the same runs with other demands. w is j.W, or a Clone of
@@ -105,7 +111,7 @@ func (j *Job) Open(ctx context.Context) (source.Source, error) {
 
 // Inputs returns the files that the job reads, which no output may replace.
 func (j *Job) Inputs(ctx context.Context) []string {
-	paths := slices.Concat(j.W.Files, slices.DeleteFunc(slices.Concat(j.W.Runs, j.Runs), func(l string) bool { return l == "-" || source.IsURL(l) }))
+	paths := slices.Concat(j.W.Files, j.After, slices.DeleteFunc(slices.Concat(j.W.Runs, j.Runs), func(l string) bool { return l == "-" || source.IsURL(l) }))
 	if j.runs.source != nil || j.HasRuns() && j.Runs[0] != "-" && !source.IsURL(j.Runs[0]) {
 		if src, err := j.Open(ctx); err == nil { // a job that needs no runs may name ones that are not there
 			paths = append(paths, src.Paths()...)

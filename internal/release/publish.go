@@ -47,7 +47,7 @@ func (j *Job) Publish(ctx context.Context, v *cover.View, out Output) (*Publishe
 	defer staged.Discard()
 	facts := staged.Facts()
 	j.announce(facts)
-	if err := j.prove(v, facts); err != nil {
+	if err := j.prove(ctx, v, facts); err != nil {
 		return nil, err
 	}
 	p := &Published{Unnamed: facts.Unnamed, Warnings: warn.Check(j.W, v.Hidden, facts, j.Source.Shuffle)}

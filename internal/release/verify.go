@@ -61,7 +61,7 @@ func (j *Job) Verify(ctx context.Context, location, certificatePath string) (*Ve
 
 // verifyFuture turns to the runs only if the declared domains are not enough.
 func (j *Job) verifyFuture(ctx context.Context, v *cover.View) error {
-	err := j.prove(v, &source.Facts{})
+	err := j.prove(ctx, v, &source.Facts{})
 	uncounted := j.W.Set(j.W.Uncounted()...)
 	i := slices.IndexFunc(v.Covers, func(c cover.Cover) bool { return len(uncounted.Among(c.Base)) > 0 })
 	if err == nil || i < 0 {
@@ -76,7 +76,7 @@ func (j *Job) verifyFuture(ctx context.Context, v *cover.View) error {
 	if err != nil {
 		return err
 	}
-	return j.prove(v, facts)
+	return j.prove(ctx, v, facts)
 }
 
 // ReadCertificate reads a certificate's file.

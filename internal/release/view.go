@@ -19,6 +19,9 @@ import (
 // Plan returns the cheapest safe view that it finds before the time limit or the
 // end of ctx. With no view the error is a *plan.Conflict, or a fault.Undecided.
 func (j *Job) Plan(ctx context.Context) (*cover.View, error) {
+	if j.earlier != nil {
+		return j.afterwards(ctx, nil, func(union *Job) (*cover.View, error) { return union.Plan(ctx) })
+	}
 	if j.Scope == certificate.Recorded {
 		return j.planRecorded(ctx)
 	}
@@ -37,7 +40,7 @@ func (j *Job) Plan(ctx context.Context) (*cover.View, error) {
 	if err != nil {
 		return nil, err
 	}
-	return v, j.prove(v, facts)
+	return v, j.prove(ctx, v, facts)
 }
 
 // Judge returns the view that hides the given items and those marked show: never, if
@@ -48,6 +51,9 @@ func (j *Job) Judge(ctx context.Context, items []int) (*cover.View, error) {
 	if shown := w.Marked(workflow.Always).Among(items); len(shown) > 0 {
 		return nil, fault.New("the view hides what is marked show: always: %s", fault.Some(w.Names(shown), 12)).
 			Hint("leave it visible, or take show: always off it")
+	}
+	if j.earlier != nil {
+		return j.afterwards(ctx, items, func(union *Job) (*cover.View, error) { return union.Judge(ctx, j.stillSecret(hidden).List()) })
 	}
 	if j.Scope == certificate.Recorded {
 		return j.judgeRecorded(ctx, hidden)
@@ -76,7 +82,7 @@ func (j *Job) Judge(ctx context.Context, items []int) (*cover.View, error) {
 		return nil, refuse("this view is not proved safe: %s", fault.Some(short, 4)).Hint("%s", j.repair(limited, facts.Seen, hidden))
 	}
 	v := &cover.View{Scope: certificate.Future, Hidden: hidden, Covers: covers, Cost: w.Cost(hidden)}
-	return v, j.prove(v, facts)
+	return v, j.prove(ctx, v, facts)
 }
 
 // repair says what else to hide, to make a view safe.
@@ -122,9 +128,12 @@ func (j *Job) uncounted(step int) error {
 }
 
 // prove puts a view through the proof checker, and gives it the checker's counts.
-func (j *Job) prove(v *cover.View, facts *source.Facts) error {
+func (j *Job) prove(ctx context.Context, v *cover.View, facts *source.Facts) error {
+	if j.earlier != nil {
+		return j.proveUnion(ctx, v, facts)
+	}
 	if v.Scope == certificate.Recorded {
-		return j.proveRecorded(v, facts)
+		return j.proveRecorded(ctx, v, facts)
 	}
 	counts, err := proof.Check(j.W, facts.Seen, v)
 	for i, n := range counts {

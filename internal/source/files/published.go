@@ -57,14 +57,19 @@ func (p *published) Verify(ctx context.Context, w *workflow.Workflow, hidden wor
 		return fault.Unsafe("%s is not the view that was certified: its SHA-256 differs", p.file.name()).
 			Hint("the file was changed after it was published, or the certificate is another view's")
 	}
-	o := source.Options{Progress: p.o.Progress, Options: table.Options{
-		Format: view.Format, Expect: view.Columns, Published: true,
-		Decimal: view.Reading[decimalKey], Dates: view.Reading[datesKey], Verbatim: view.Reading[verbatimKey] == "true",
-	}}
+	o := source.Options{Progress: p.o.Progress, Options: ViewOptions(view)}
 	opened := &part{}
 	defer opened.Close()
 	if err := opened.open(ctx, p.file, stored, o.Options); err != nil {
 		return err
 	}
 	return check.View(ctx, opened.Reader, w, hidden, view, o)
+}
+
+// ViewOptions returns the options under which a published table is read back.
+func ViewOptions(view certificate.View) table.Options {
+	return table.Options{
+		Format: view.Format, Expect: view.Columns, Published: true,
+		Decimal: view.Reading[decimalKey], Dates: view.Reading[datesKey], Verbatim: view.Reading[verbatimKey] == "true",
+	}
 }

@@ -1,0 +1,167 @@
+package release
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/scrim/scrim/internal/audit"
+	"github.com/scrim/scrim/internal/certificate"
+	"github.com/scrim/scrim/internal/cover"
+	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/plan"
+	"github.com/scrim/scrim/internal/source"
+	"github.com/scrim/scrim/internal/source/files"
+	"github.com/scrim/scrim/internal/table"
+	"github.com/scrim/scrim/internal/warn"
+	"github.com/scrim/scrim/internal/workflow"
+)
+
+// AuditOptions says which view to audit, and how.
+type AuditOptions struct {
+	// Hidden is the items that the view hides, besides those marked show: never. If it
+	// is nil, the runs are taken as already redacted, and the view is what they show.
+	Hidden         workflow.Set
+	Exact, Lenient bool
+}
+
+// Audited is what an audit found. It holds names, counts and row numbers, and no cell.
+type Audited struct {
+	Verdict  audit.Verdict
+	Hidden   workflow.Set // without what an earlier release shows
+	Redacted bool         // the runs lack hidden items
+	Rows     int64
+	Steps    []audit.Bounds     // by step
+	Leaks    map[int]audit.Leak // by step, for the unsafe ones
+	Doubt    string             // what would settle an Unknown verdict
+	// For an unsafe view, Repair is the cheapest safe one found that hides all that
+	// it does. If there is none, Conflict says so.
+	Repair   *cover.View
+	Conflict *plan.Conflict
+	Warnings []warn.Warning
+
+	r *recorded
+}
+
+// Audit bounds each private step's Γ for a view of the runs. It spends up to the time
+// limit on that, and what is left of it, or a quarter, on the evidence.
+func (j *Job) Audit(ctx context.Context, o AuditOptions) (*Audited, error) {
+	facts, hidden, err := j.auditedRuns(ctx, o.Hidden)
+	if err != nil {
+		return nil, err
+	}
+	if err := j.coversEarlier(ctx, facts); err != nil {
+		return nil, err
+	}
+	hidden = j.stillSecret(hidden)
+	// The view's items are paid for, which leaves the cost of any others.
+	paid := j.union()
+	for _, it := range paid.W.Marked(workflow.Never).List() {
+		paid.W.Items[it].Show = workflow.Either
+	}
+	for _, it := range hidden.List() {
+		paid.W.Items[it].Show = workflow.Never
+	}
+	r := paid.over(facts)
+	a := &Audited{Hidden: hidden, Redacted: slices.Contains(facts.Absent, true), Rows: facts.Rows, Leaks: map[int]audit.Leak{}, r: r}
+
+	limited, cancel := j.Limited(ctx)
+	defer cancel()
+	if a.Steps, err = r.auditor.View(limited, hidden, audit.Options{Exact: o.Exact, Lenient: o.Lenient, Rules: r.rules(limited)}); err != nil {
+		return nil, err
+	}
+	switch a.Verdict = audit.Overall(a.Steps); {
+	case a.Verdict == audit.Unknown && a.Redacted && limited.Err() == nil:
+		a.Doubt = "audit the full runs with --hide, as the answer may rest on hidden values; or " + r.doubt(limited)
+	case a.Verdict == audit.Unknown:
+		a.Doubt = r.doubt(limited)
+	case a.Verdict == audit.Unsafe:
+		deadline, _ := limited.Deadline()
+		if err := a.findEvidence(ctx, max(time.Until(deadline), j.TimeLimit/4), o.Lenient); err != nil {
+			return nil, err
+		}
+	}
+	a.Warnings = warn.Check(j.W, hidden, facts, false)
+	return a, nil
+}
+
+// auditedRuns reads the runs, and returns them with all that the view hides.
+func (j *Job) auditedRuns(ctx context.Context, given workflow.Set) (*source.Facts, workflow.Set, error) {
+	need := j.recordedNeed()
+	need.Sample, need.Redacted = warn.SampleRows(j.W), given == nil
+	hidden := j.W.Set()
+	var cert *certificate.Certificate
+	if given != nil {
+		hidden.Add(slices.Concat(given.List(), j.W.Marked(workflow.Never).List())...)
+	} else if j.runs.announced = true; len(j.Runs) == 1 && j.runs.source == nil {
+		cert = certificateBeside(j.Runs[0])
+	}
+	if cert != nil {
+		if _, err := table.Named(cert.View.Format); err == nil {
+			notice := j.Source.Notice
+			j.Source.Options = files.ViewOptions(cert.View)
+			j.Source.Notice = notice
+		}
+	}
+	facts, err := j.Facts(ctx, need)
+	if err != nil && given != nil && ctx.Err() == nil {
+		// The runs may lack the columns of hidden items, but not those of others.
+		need.Redacted = true
+		if partial, e := j.Facts(ctx, need); e == nil && hidden.Has(partial.Absent.List()...) {
+			facts, err = partial, nil
+		}
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	if facts.Runs.Len() == 0 {
+		return nil, nil, errNoRuns()
+	}
+	if given != nil {
+		return facts, hidden, nil
+	}
+	hidden.Add(facts.Absent.List()...)
+	if blank := hidden.Among(facts.Order); cert != nil {
+		for _, it := range blank {
+			hidden[it] = slices.Contains(cert.Hidden, j.W.Items[it].Name)
+		}
+		showBlanks(j.W, facts.Runs, hidden)
+	} else if len(blank) > 0 {
+		j.Source.Notify("columns with no values are taken as hidden: %s; if they were empty in the runs too, give the view with --hide", fault.Some(j.W.Names(blank), 12))
+	}
+	if !slices.Contains(hidden, true) {
+		j.Source.Notify("the table has every item, so nothing is hidden; name a view with --hide")
+	}
+	if len(facts.Unnamed) > 0 {
+		j.Source.Notify("the audit cannot tell what is given away by columns that the workflow does not name: %s", fault.Some(facts.Unnamed, 20))
+	}
+	return facts, hidden, nil
+}
+
+// findEvidence gives half of some time to the leaks, and the rest to a repair.
+func (a *Audited) findEvidence(ctx context.Context, allowed time.Duration, lenient bool) error {
+	ctx, cancel := context.WithTimeout(ctx, allowed)
+	defer cancel()
+	var unsafe []int
+	for step, b := range a.Steps {
+		if b.Verdict() == audit.Unsafe {
+			unsafe = append(unsafe, step)
+		}
+	}
+	for _, step := range unsafe {
+		share, cancel := context.WithTimeout(ctx, allowed/time.Duration(2*len(unsafe)))
+		leak, err := a.r.auditor.Leak(share, a.Hidden, step, audit.Options{Lenient: lenient, Rules: a.r.rules(share)})
+		if cancel(); err != nil {
+			return err
+		}
+		a.Leaks[step] = leak
+	}
+	v, err := a.r.cheapest(ctx, lenient)
+	if a.Conflict, _ = errors.AsType[*plan.Conflict](err); err == nil {
+		a.Repair = v
+	} else if a.Conflict == nil && !errors.Is(err, fault.ErrUndecided) {
+		return err
+	}
+	return nil
+}
