@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/proof"
 	"github.com/scrim/scrim/internal/release"
 	"github.com/scrim/scrim/internal/safety"
 	"github.com/scrim/scrim/internal/shape"
@@ -85,7 +86,7 @@ and why.`,
 		}
 		in := inspect(cmd.Context(), job, step, facts.Seen)
 		if given {
-			in.Standalone = safety.Standalone(w, step, facts.Runs, facts.Seen, w.Set(append(hidden, w.Marked(workflow.Never).List()...)...))
+			in.Standalone = proof.Alone(w, facts.Runs, facts.Seen, step, w.Set(append(hidden, w.Marked(workflow.Never).List()...)...).Among(w.Steps[step].Items()))
 		}
 		con.printInspection(in)
 		return nil
