@@ -44,6 +44,10 @@ func Expecting(t Table, w *workflow.Workflow) Table {
 // Create starts a view of the given items, which have the given columns.
 type Create func(items []int, columns []table.Column) (table.Writer, error)
 
+// ErrRespelt stops a table.Projected view, which copies cells as they are, at one
+// that must be given its declared spelling.
+var ErrRespelt = errors.New("a visible cell is not spelt as its domain spells it")
+
 // Rows checks every row of t.
 func Rows(ctx context.Context, t Table, w *workflow.Workflow, need source.Need, o source.Options) (*source.Facts, error) {
 	return Copy(ctx, t, w, need, o, nil, nil)
@@ -84,7 +88,9 @@ func Copy(ctx context.Context, t Table, w *workflow.Workflow, need source.Need, 
 	if err != nil {
 		return nil, err
 	}
-	if _, whole := out.(table.Projected); !whole {
+	if _, whole := out.(table.Projected); whole {
+		p.projected = items
+	} else {
 		if o.Shuffle {
 			out = shuffle.NewWriter(ctx, out)
 		}

@@ -60,7 +60,7 @@ func (c *column) published(v *table.Vector) table.Vector {
 	for row := range c.codes {
 		cell := v.Cell(row)
 		if len(left) > 0 && left[0] == row {
-			if left = left[1:]; cell.Type == table.Untyped || cell.Type == table.String {
+			if left = left[1:]; c.changes(v, row) {
 				value := c.at(row)
 				cell.Text, cell.Null = []byte(value.String()), value.Kind() == workflow.Null
 			}
@@ -68,6 +68,13 @@ func (c *column) published(v *table.Vector) table.Vector {
 		c.plain.Append(cell)
 	}
 	return c.plain
+}
+
+// changes reports whether a view respells a row that is in c.respelt. A typed
+// cell stays as it is, unless it is a NaN that stands for an empty one.
+func (c *column) changes(v *table.Vector, row int) bool {
+	t := v.Cell(row).Type
+	return t == table.Untyped || t == table.String || c.at(row).Kind() == workflow.Null
 }
 
 // load reads the rows of a vector.

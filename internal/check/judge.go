@@ -116,6 +116,14 @@ func (j *judge) examine(b *table.Batch) {
 	}
 }
 
+// respells reports whether a view changes a cell of some items in the batch that was examined.
+func (j *judge) respells(items []int) bool {
+	return len(j.batch.Rows) > 0 && slices.ContainsFunc(items, func(it int) bool {
+		c := &j.columns[it]
+		return slices.ContainsFunc(c.respelt, func(row int) bool { return c.changes(&j.batch.Columns[c.column], row) })
+	})
+}
+
 // published returns the batch that was examined, with its cells as a view has them.
 func (j *judge) published() *table.Batch {
 	b := j.batch

@@ -22,11 +22,12 @@ const maxWorkers = 8
 // stages. They claim, enter and write in the order of the rows, so the result is
 // that of one worker alone; they decode, judge and encode side by side.
 type pass struct {
-	rules   *rules
-	ledger  *ledger
-	o       source.Options
-	out     table.Writer // nil if nothing is written
-	visible []int        // the columns for out
+	rules     *rules
+	ledger    *ledger
+	o         source.Options
+	out       table.Writer // nil if nothing is written
+	visible   []int        // the columns for out
+	projected []int        // the items that the reader itself writes
 
 	claiming sync.Mutex
 	last     turn // of the batch claimed last
@@ -119,7 +120,9 @@ func (p *pass) work(ctx context.Context, r table.Reader, d table.Decoder) {
 			if j == nil {
 				j = newJudge(p.rules)
 			}
-			j.examine(b)
+			if j.examine(b); j.respells(p.projected) {
+				err = ErrRespelt
+			}
 		}
 
 		<-before.entered

@@ -3,6 +3,7 @@ package files
 import (
 	"cmp"
 	"context"
+	"errors"
 	"io"
 	"maps"
 	"path/filepath"
@@ -21,12 +22,21 @@ import (
 // Stage checks the rows of t, from whatever source, and stages their visible
 // cells as the table file that out names.
 func Stage(ctx context.Context, t check.Table, w *workflow.Workflow, need source.Need, out source.Output, o source.Options) (source.Staged, error) {
+	s, err := stage(ctx, t, w, need, out, o, !o.SkipBadRows && !o.Shuffle)
+	if errors.Is(err, check.ErrRespelt) {
+		return stage(ctx, t, w, need, out, o, false)
+	}
+	return s, err
+}
+
+// stage is Stage. With project, a reader that can write the view itself does.
+func stage(ctx context.Context, t check.Table, w *workflow.Workflow, need source.Need, out source.Output, o source.Options, project bool) (source.Staged, error) {
 	format, compression, err := outputFormat(out.Location, o.Options)
 	if err != nil {
 		return nil, err
 	}
 	target := output.Target{Path: out.Location, Force: out.Force, Protect: slices.Concat(out.Protect, w.Files)}.Certified(out.Certificate)
-	s := &staged{certificate: target.Certificate, view: certificate.View{Format: format.Name, Reading: reading(o.Options)}}
+	s := &staged{project: project, certificate: target.Certificate, view: certificate.View{Format: format.Name, Reading: reading(o.Options)}}
 	if s.file, err = output.Create(target); err != nil {
 		return nil, err
 	}
@@ -56,7 +66,7 @@ func (s *staged) write(ctx context.Context, t check.Table, w *workflow.Workflow,
 	})
 	s.facts, err = check.Copy(ctx, rows, w, need, o, hidden, func(_ []int, columns []table.Column) (table.Writer, error) {
 		s.view.Columns = table.Names(columns)
-		if p, ok := first.(table.Projector); ok && !o.SkipBadRows && !o.Shuffle {
+		if p, ok := first.(table.Projector); ok && s.project {
 			index, from := table.NewIndex(p.Columns()), make([]int, len(columns))
 			for i, c := range columns {
 				from[i] = index.Find(c.Name)[0] // the only one, or it would not have been bound
@@ -112,6 +122,7 @@ func reading(o table.Options) map[string]string {
 }
 
 type staged struct {
+	project     bool
 	file        *output.File
 	certificate string
 	facts       *source.Facts

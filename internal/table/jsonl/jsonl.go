@@ -5,8 +5,7 @@
 package jsonl
 
 import (
-	"regexp"
-	"sync"
+	"bytes"
 
 	"github.com/scrim/scrim/internal/table"
 )
@@ -14,9 +13,13 @@ import (
 func init() {
 	table.Register(&table.Format{
 		Name: "jsonl", Extensions: []string{".jsonl", ".ndjson"},
-		Sniff: func(head []byte) bool { return start().Match(head) },
-		Open:  open, Create: create,
+		Sniff: sniff, Open: open, Create: create,
 	})
 }
 
-var start = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^\x{feff}?\s*(\[\s*)?\{\s*"`) })
+// sniff looks for an object with a key, past any byte-order mark and the zeros of UTF-16.
+func sniff(head []byte) bool {
+	head, _ = cut(bytes.TrimLeft(bytes.ReplaceAll(head, []byte{0}, nil), "\ufeff\xff\xfe"), '[')
+	head, object := cut(head, '{')
+	return object && bytes.HasPrefix(head, []byte(`"`))
+}

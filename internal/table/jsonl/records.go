@@ -62,7 +62,7 @@ func (r *records) split(data []byte, ended bool) (advance int, record []byte, er
 		case c == ' ' || c == '\t' || c == '\r' || c == '\x1a' || c == '\x1e': // DOS ends a file so, and RFC 7464 starts a record
 		case r.spread && (c == '[' && !r.open || c == ']' && r.open):
 			r.open = !r.open
-		case r.open && c == ',':
+		case c == ',':
 		case bytes.HasPrefix(data[advance:], []byte("\ufeff")): // of a file that was joined on
 			advance += 2
 		default:
@@ -75,6 +75,8 @@ func (r *records) split(data []byte, ended bool) (advance int, record []byte, er
 			record, r.line = data[advance:advance+n], r.next
 			if r.spread {
 				r.next += int64(bytes.Count(record, []byte("\n")))
+			} else {
+				record = bytes.TrimRight(record, ", \t")
 			}
 			return advance + n, record, nil
 		}
