@@ -1,11 +1,19 @@
 package plan
 
 import (
+	"context"
+	"encoding/json"
 	"errors"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/scrim/scrim/internal/cover"
+	"github.com/scrim/scrim/internal/fault"
 	"github.com/scrim/scrim/internal/proof"
+	"github.com/scrim/scrim/internal/testkit"
 	"github.com/scrim/scrim/internal/testkit/cases"
 	"github.com/scrim/scrim/internal/workflow"
 	"github.com/scrim/scrim/internal/worlds"
@@ -85,5 +93,165 @@ func TestPlansAgainstWorlds(t *testing.T) {
 	}
 	if min(used[cover.Downstream], used[cover.Closure], used[cover.Coarsening], sealed) < 100 {
 		t.Errorf("too few covers were tried: %v, %d sealed", used, sealed)
+	}
+}
+
+// No view in which the rules find a cover for every step is cheaper than the plan.
+func TestPlanIsCheapestOfAllProvedViews(t *testing.T) {
+	for seed := range uint64(150) {
+		w := cases.Random(t, seed, shapes[seed%3]).W
+		least := workflow.Cost(-1)
+		for mask := range 1 << len(w.Items) {
+			hidden := w.Set()
+			for it := range hidden {
+				hidden[it] = mask>>it&1 == 1
+			}
+			if least >= 0 && w.Cost(hidden) >= least || len(w.Marked(workflow.Always).Among(hidden.List())) > 0 {
+				continue
+			}
+			if covers, _ := Covers(t.Context(), w, nil, nil, hidden); !slices.ContainsFunc(covers, short(w)) {
+				least = w.Cost(hidden)
+			}
+		}
+		if v := cheapest(t, w, nil); v == nil && least >= 0 || v != nil && v.Cost != least {
+			t.Fatalf("seed %d: the plan is %+v, and the cheapest proved view costs %v", seed, v, least)
+		}
+	}
+}
+
+func short(w *workflow.Workflow) func(cover.Cover) bool {
+	return func(c cover.Cover) bool { return c.AtLeast < w.Steps[c.Step].Gamma }
+}
+
+func TestConflictsAreMinimalAndGiveTheHighestGamma(t *testing.T) {
+	conflicts := 0
+	for seed := range uint64(1500) {
+		w := cases.Random(t, seed, cases.Shape{Demands: true}).W
+		_, err := Cheapest(t.Context(), w, nil, nil)
+		c, ok := errors.AsType[*Conflict](err)
+		if !ok {
+			continue
+		}
+		conflicts++
+		possible := func(shown []int, gamma workflow.Count) bool {
+			asked := w.Clone()
+			for it := range asked.Items {
+				if asked.Items[it].Show = workflow.Either; slices.Contains(shown, it) {
+					asked.Items[it].Show = workflow.Always
+				}
+			}
+			for _, p := range asked.Privates() {
+				asked.Steps[p].Gamma = 1
+			}
+			asked.Steps[c.Step].Gamma = gamma
+			return cheapest(t, asked, nil) != nil
+		}
+		always, gamma, highest := w.Marked(workflow.Always).List(), w.Steps[c.Step].Gamma, c.Highest[c.Step]
+		if possible(c.Shown, gamma) || !possible(always, highest) || possible(always, highest+1) {
+			t.Fatalf("seed %d: this is no conflict, or not the highest Γ: %v", seed, c)
+		}
+		for i := range c.Shown {
+			if !possible(slices.Delete(slices.Clone(c.Shown), i, i+1), gamma) {
+				t.Fatalf("seed %d: this is not minimal: %v", seed, c)
+			}
+		}
+	}
+	if conflicts < 100 {
+		t.Errorf("only %d conflicts were tried", conflicts)
+	}
+}
+
+// With no time at all, a plan is still safe, and its bound true.
+func TestOutOfTime(t *testing.T) {
+	ended, cancel := context.WithCancel(t.Context())
+	cancel()
+	unproved := 0
+	for seed := range uint64(600) {
+		w := cases.Random(t, seed, shapes[seed%3]).W
+		best := cheapest(t, w, nil)
+		v, err := Cheapest(ended, w, nil, nil)
+		if err != nil {
+			if best != nil && !errors.Is(err, fault.ErrUndecided) {
+				t.Fatalf("seed %d has a view, but: %v", seed, err)
+			}
+			continue
+		}
+		if _, err := proof.Check(w, nil, v); err != nil || v.Bound > best.Cost || v.Optimal && v.Cost != best.Cost {
+			t.Fatalf("seed %d: %+v, where the cheapest costs %v: %v", seed, v, best.Cost, err)
+		}
+		if !v.Optimal {
+			unproved++
+		}
+	}
+	if unproved == 0 {
+		t.Error("no search was cut short")
+	}
+}
+
+func TestWhatIsHidden(t *testing.T) {
+	for name, tc := range map[string]struct {
+		yaml, hidden string
+		optimal      bool
+	}{
+		"overlapping covers are chosen together": {`
+gamma: 2
+data: {a: {size: 2, cost: 3}, b: &one {size: 2}, c: {size: 2, cost: 3}, d: *one, both: {cost: 3}}
+steps:
+  p: {visibility: private, inputs: [x], outputs: [a, b]}
+  q: {visibility: private, inputs: [y], outputs: [c, d]}
+  m: {visibility: public, inputs: [b, d], outputs: [both]}`, "b both d", true},
+		"what costs nothing is not hidden for nothing": {`
+gamma: 2
+data: {a: &free {size: 2, cost: 0}, b: *free, c: *free, d: *free}
+steps:
+  p: {visibility: private, inputs: [x], outputs: [a, b]}
+  m: {visibility: public, inputs: [a], outputs: [c, d]}`, "b", true},
+		"what is never shown is paid for": {`
+gamma: 2
+data: {a: {size: 2}, b: {size: 2, cost: 9, show: never}}
+steps: {p: {visibility: private, inputs: [x], outputs: [a, b]}}`, "b", true},
+		"a scattered step counts only the size of a member": {`
+gamma: 3
+data: {lists: {values: ['[0,0]', '[0,1]', '[1,0]']}, member: {size: 3, cost: 2}}
+steps: {p: {visibility: private, scatter: true, inputs: [x], outputs: [lists, member]}}`, "member", true},
+		"a cone too large to list is not called optimal": {`
+gamma: 2
+data: {a: &wide {range: [0, 9999]}, b: *wide}
+steps:
+  p: {visibility: private, inputs: [x], outputs: [a, b]}
+  m: {visibility: public, inputs: [a, b], outputs: [high], expr: {high: a + b > 9999}}
+  n: {visibility: public, inputs: [a, b], outputs: [odd, last], expr: {odd: a % 2, last: b}}`, "a high", false},
+	} {
+		w := cases.Parse(t, tc.yaml)
+		v, err := Cheapest(t.Context(), w, nil, nil)
+		if err == nil {
+			_, err = proof.Check(w, nil, v)
+		}
+		if err != nil {
+			t.Fatalf("%s: %v", name, err)
+		}
+		if got := strings.Join(slices.Sorted(slices.Values(w.Names(v.Hidden.List()))), " "); got != tc.hidden || v.Optimal != tc.optimal {
+			t.Errorf("%s: hid %q, optimal %v", name, got, v.Optimal)
+		}
+	}
+}
+
+func TestRealWorkflows(t *testing.T) {
+	folders, _ := filepath.Glob(filepath.Join(testkit.Shared(t, "workflows"), "*", "expected.json"))
+	for _, path := range folders {
+		var expected struct {
+			Cost float64 `json:"downstream_cost"`
+		}
+		answers, _ := os.ReadFile(path)
+		yaml, _ := os.ReadFile(filepath.Join(filepath.Dir(path), "workflow.yaml"))
+		if err := json.Unmarshal(answers, &expected); err != nil {
+			t.Fatal(err)
+		}
+		if v := cheapest(t, cases.Parse(t, string(yaml)), ruleSets["downstream"]); v == nil || v.Cost != workflow.CostOf(expected.Cost) {
+			t.Errorf("%s: want cost %v", path, expected.Cost)
+		}
+	}
+	if len(folders) < 10 {
+		t.Errorf("only %d workflows were found", len(folders))
 	}
 }

@@ -3,6 +3,8 @@ package warn
 import (
 	"fmt"
 	"slices"
+
+	"github.com/scrim/scrim/internal/shape"
 )
 
 // minCopied is how many different values two columns must share to be copies without further evidence.
@@ -21,7 +23,7 @@ func (c *checker) findCopies() {
 				c.work += mapCost
 				kind, how := compare(h, v)
 				if kind != "" && related == nil {
-					related = c.reach(v.item, needs, feeds)
+					related = c.relatives(v.item)
 				}
 				if kind == "" || related[h.item] {
 					return false
@@ -36,6 +38,25 @@ func (c *checker) findCopies() {
 			}
 		}
 	}
+}
+
+// relatives returns the items that the workflow itself leads one to expect to move with an item:
+// those on a path with it and, if a known public function gives it, those made from the same items.
+func (c *checker) relatives(item int) map[int]bool {
+	related := c.reach(item, needs, feeds)
+	if p := c.w.Items[item].Producer; p >= 0 && !c.w.Steps[p].Private && c.w.Steps[p].Known() {
+		var made []int
+		for it := range c.reach(item, needs) {
+			if c.w.Items[it].Producer >= 0 {
+				made = append(made, it)
+			}
+		}
+		for _, it := range shape.Downward(c.w, made...).List() {
+			related[it] = true
+		}
+		c.work += len(c.w.Items)
+	}
+	return related
 }
 
 // copied tests whether v and h are equal wherever both have a value.
