@@ -119,6 +119,7 @@ func (p *pass) check(ctx context.Context, need source.Need) (*source.Facts, erro
 	if p.grew {
 		p.o.Notify("%s: rows were added during the check, and the newest may have missed part of it", p.at.Place)
 	}
+	facts.Reordered = true
 	facts.Order, facts.Unnamed = p.binding.Order, p.binding.Unnamed
 	facts.Absent = p.w.Set(p.binding.Order...).Complement()
 	return facts, nil

@@ -24,6 +24,8 @@ type Engine struct {
 	Snapshot bool
 	// Isolated says that one database of a server cannot see the tables of another.
 	Isolated bool
+	// Caveat, if set, is what the owner of a new view must know.
+	Caveat string
 	// Connect reaches the location's host and port, and nothing else.
 	Connect func(ctx context.Context, at *Location) (Conn, error)
 }

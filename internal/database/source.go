@@ -105,6 +105,7 @@ func (r *runs) checkRedacted(ctx context.Context, w *workflow.Workflow, need sou
 	if err != nil {
 		return nil, err
 	}
+	facts.Reordered = true
 	facts.Order, facts.Unnamed = binding.Order, binding.Unnamed
 	for _, it := range binding.Order {
 		if !isChecked(w, it, need) {

@@ -2,38 +2,47 @@ package database
 
 import (
 	"context"
-	"fmt"
-	"strings"
 
 	"github.com/scrim/scrim/internal/fault"
 	"github.com/scrim/scrim/internal/source"
 	"github.com/scrim/scrim/internal/workflow"
 )
 
-// Script returns, as SQL with comments, the statements that checking src would
+// Section is some statements with one purpose.
+type Section struct {
+	Purpose    string   `json:"purpose"` // it holds no name, so it is safe in a comment
+	Statements []string `json:"statements"`
+}
+
+// Script returns the statements that checking src would
 // run, and those that publishing to out would if it is not nil. It looks names up
 // in the server's catalogue, and runs none of them.
-func Script(ctx context.Context, src source.Source, w *workflow.Workflow, need source.Need, out *source.Output) (string, error) {
+func Script(ctx context.Context, src source.Source, w *workflow.Workflow, need source.Need, out *source.Output) ([]Section, error) {
 	r, ok := src.(*runs)
 	if !ok {
-		return "", fault.New("the runs are not in a database").Hint("pass --runs with a postgres:// or clickhouse:// URL")
+		return nil, fault.New("the runs are not in a database")
 	}
 	p, err := r.begin(ctx, w, nil)
 	if err != nil {
-		return "", err
+		return nil, err
 	}
 	defer p.Close()
 
-	var script strings.Builder
-	// A comment holds no name, as a line break in one would end it.
-	section := func(comment string, statements ...string) {
+	var script []Section
+	section := func(purpose string, statements ...string) {
 		if len(statements) > 0 {
-			fmt.Fprintf(&script, "-- %s\n%s;\n\n", comment, strings.Join(statements, ";\n"))
+			script = append(script, Section{purpose, statements})
 		}
 	}
 	section("One snapshot for all that is read.", p.Begin()...)
 	section("The rows that each answer must account for.", p.countQuery())
 	sets, pools := p.parts(need)
+	if out != nil && !source.IsURL(out.Location) {
+		// A file's rows are checked as they come. Groups serve only a plan that rests on the runs.
+		if need.Sample = 0; !need.Runs && len(need.Count) == 0 {
+			sets, pools = nil, nil
+		}
+	}
 	var places, queries []string
 	for _, shared := range pools {
 		for _, items := range shared.places {
@@ -49,6 +58,9 @@ func Script(ctx context.Context, src source.Source, w *workflow.Workflow, need s
 	} else {
 		section("The distinct inputs and outputs of each step, and the values of each other item with a domain.", queries...)
 	}
+	if p.o.SkipBadRows && !need.Runs {
+		section("The distinct runs, to find the rows to leave out.", p.groupQuery(p.columns(p.checked(need))))
+	}
 	if need.Sample > 0 {
 		section("The first rows, to look for leaks that lie outside the model.", p.sampleQuery(need.Sample))
 	}
@@ -61,20 +73,20 @@ func Script(ctx context.Context, src source.Source, w *workflow.Workflow, need s
 	if out != nil && source.IsURL(out.Location) {
 		at, name, err := r.viewTarget(*out)
 		if err != nil {
-			return "", err
+			return nil, err
 		}
 		v, err := p.newView(at, name, *out)
 		if err != nil {
-			return "", err
+			return nil, err
 		}
 		c, err := v.preview(ctx)
 		if err != nil {
-			return "", err
+			return nil, err
 		}
 		if len(c.statements) == 0 {
-			script.WriteString("-- The view is there as it should be, and is left alone.\n\n")
+			script = append(script, Section{"The view is there as it should be, and is left alone.", []string{}})
 		}
 		section("The view, made only once the checks and the proof have passed.", c.statements...)
 	}
-	return strings.TrimSuffix(script.String(), "\n"), nil
+	return script, nil
 }

@@ -206,5 +206,8 @@ func (v *liveView) Commit(ctx context.Context, cert []byte) (string, error) {
 	if c.replaces {
 		v.notify("%s: the view's columns have changed. Whoever read the old one and reads this one has the columns of both, which may not be safe: check who is granted it", v.at.Place)
 	}
+	if caveat := v.at.engine.Caveat; caveat != "" && len(c.statements) > 0 {
+		v.notify("%s", caveat)
+	}
 	return v.certificate, nil
 }

@@ -35,9 +35,7 @@ func (j *Job) Publish(ctx context.Context, v *cover.View, out Output) (*Publishe
 	if err != nil {
 		return nil, err
 	}
-	need := j.need(v.Scope)
-	need.Sample = warn.SampleRows(j.W)
-	staged, err := source.Stage(ctx, src, j.W, need, source.Output{
+	staged, err := source.Stage(ctx, src, j.W, j.PublishNeed(v.Scope), source.Output{
 		Location: out.Location, Certificate: out.Certificate, Hidden: v.Hidden, Scope: v.Scope,
 		Force: out.Force, Protect: slices.Concat(j.Inputs(ctx), out.Protect),
 	}, j.Source)
@@ -61,6 +59,13 @@ func (j *Job) Publish(ctx context.Context, v *cover.View, out Output) (*Publishe
 		return nil, err
 	}
 	return p, nil
+}
+
+// PublishNeed returns what Publish collects from the runs, for the proof and the warnings.
+func (j *Job) PublishNeed(scope certificate.Scope) source.Need {
+	need := j.need(scope)
+	need.Sample = warn.SampleRows(j.W)
+	return need
 }
 
 // Statement returns the guarantee of a scope in plain words.

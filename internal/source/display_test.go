@@ -1,6 +1,20 @@
 package source
 
-import "testing"
+import (
+	"strings"
+	"testing"
+)
+
+func TestAURLWithNoDriverIsRefusedWithoutItsPassword(t *testing.T) {
+	const location = "postgres://ann:hunter2@db/lab?table=runs"
+	_, reading := Open(t.Context(), []string{location}, Options{})
+	_, writing := Stage(t.Context(), nil, nil, Need{}, Output{Location: location}, Options{})
+	for _, err := range []error{reading, writing} {
+		if err == nil || !strings.Contains(err.Error(), "no database driver") || strings.Contains(err.Error(), "hunter2") {
+			t.Errorf("got %v", err)
+		}
+	}
+}
 
 func TestDisplayWithholdsPasswords(t *testing.T) {
 	for location, want := range map[string]string{

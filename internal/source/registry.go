@@ -33,6 +33,10 @@ func kindOf(location string) (*Kind, error) {
 			return k, nil
 		}
 	}
+	if IsURL(location) { // an error about a missing file would repeat its password
+		return nil, fault.Place{File: Display(location)}.Errorf("this program was built with no database driver").
+			Hint(`import _ "github.com/scrim/scrim/databases"`)
+	}
 	if fallback == nil {
 		return nil, fault.New("this program was built with no reader for runs")
 	}
@@ -62,7 +66,15 @@ func OpenPublished(ctx context.Context, location string, o Options) (Published, 
 
 // Stage stages a view of src, in whichever form out asks for.
 func Stage(ctx context.Context, src Source, w *workflow.Workflow, need Need, out Output, o Options) (Staged, error) {
-	for _, k := range kinds {
+	exporters := kinds
+	if IsURL(out.Location) { // no other kind may take it for a path
+		k, err := kindOf(out.Location)
+		if err != nil {
+			return nil, err
+		}
+		exporters = []Kind{*k}
+	}
+	for _, k := range exporters {
 		if k.Export == nil {
 			continue
 		}

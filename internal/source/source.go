@@ -62,6 +62,8 @@ type Facts struct {
 	Seen   workflow.Seen      // for Need.Count; values with one Fold count once
 	Runs   *workflow.Runs     // for Need.Runs
 	Sample [][]workflow.Value // for Need.Sample: rows in their order, each by item
+	// Reordered says that a view's rows are not published in the order of Sample.
+	Reordered bool
 }
 
 // Output says what to publish, and where.

@@ -68,7 +68,7 @@ func Check(w *workflow.Workflow, hidden workflow.Set, facts *source.Facts, shuff
 	c := newChecker(w, hidden, facts)
 	var warnings []Warning
 	complete := true
-	for _, search := range []func(){func() { c.findSorted(shuffled) }, c.findCopies, c.findComputable, c.findLooseDomains} {
+	for _, search := range []func(){func() { c.findSorted(shuffled || c.facts.Reordered) }, c.findCopies, c.findComputable, c.findLooseDomains} {
 		c.found, c.work = nil, 0
 		search()
 		warnings = append(warnings, c.found...)

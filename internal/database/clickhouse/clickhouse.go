@@ -31,6 +31,8 @@ func init() {
 			}
 			return "9000"
 		},
+		Caveat: "ClickHouse runs a view with its reader's rights, and a reader with rights to the table can read its hidden columns. " +
+			"Give the view SQL SECURITY DEFINER and grant it alone, or hand outsiders a file",
 		Connect: connect,
 	})
 }

@@ -7,6 +7,7 @@ import (
 	"crypto/rand"
 	"fmt"
 	"net/url"
+	"slices"
 	"strings"
 	"testing"
 
@@ -173,20 +174,28 @@ func (d *Database) Insert(table string, rows ...string) {
 // Load makes a table of text columns. The first row names them.
 func (d *Database) Load(table string, rows [][]string) {
 	d.t.Helper()
-	var columns, values []string
-	for _, name := range rows[0] {
+	var columns, picks, values []string
+	for i, name := range rows[0] {
 		columns = append(columns, d.Quote(name)+d.Pick(" text", " Nullable(String)"))
+		picks = append(picks, fmt.Sprintf("nullIf(cells[%d], %s)", i+1, d.literal(Null)))
 	}
 	d.Create(table, strings.Join(columns, ", "))
-	escape := strings.NewReplacer(`\`, `\\`, `'`, `\'`)
 	for _, row := range rows[1:] {
 		cells := make([]string, len(row))
 		for i, cell := range row {
-			if cells[i] = d.Pick("E'", "'") + escape.Replace(cell) + "'"; cell == Null {
-				cells[i] = "NULL"
-			}
+			cells[i] = d.literal(cell)
 		}
-		values = append(values, strings.Join(cells, ", "))
+		values = append(values, d.Pick("(ARRAY[", "[")+strings.Join(cells, ", ")+d.Pick("])", "]"))
 	}
-	d.Insert(table, values...)
+	// Each shard gets a part, and no statement is longer than ClickHouse takes.
+	turn := 0
+	for part := range slices.Chunk(values, min(max(len(values)/len(d.nodes), 1), 100)) {
+		from := fmt.Sprintf(d.Pick("(VALUES %s) AS given (cells)", "(SELECT arrayJoin([%s]) AS cells)"), strings.Join(part, ", "))
+		d.check(d.nodes[turn%len(d.nodes)]("INSERT INTO " + d.Quote(table+d.Pick("", "_local")) + " SELECT " + strings.Join(picks, ", ") + " FROM " + from))
+		turn++
+	}
+}
+
+func (d *Database) literal(text string) string {
+	return d.Pick("E'", "'") + strings.NewReplacer(`\`, `\\`, `'`, `\'`).Replace(text) + "'"
 }
