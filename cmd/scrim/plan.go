@@ -20,11 +20,14 @@ At the time limit, or on Ctrl-C, it gives its best safe view and a lower bound.
 Where no view exists it names the demands that conflict, and exits with 1.`,
 		Example: `  scrim plan workflow.yaml
   scrim plan workflow.yaml --gamma 100 --rule downstream
-  scrim plan workflow.yaml -o plan.json`,
+  scrim plan workflow.yaml -o plan.json
+  scrim plan workflow.yaml --sweep`,
 		Args: takes,
 	}
 	var path string
 	cmd.Flags().StringVarP(&path, "output", "o", "", "also save the plan in this `file`, for publish --plan")
+	sweep := cmd.Flags().Bool("sweep", false, "list the cheapest view at every gamma, in both scopes unless --scope names one")
+	cmd.MarkFlagsMutuallyExclusive("sweep", "output")
 	jf := addJobFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		job, err := jf.open(cmd, con, args[0])
@@ -32,6 +35,9 @@ Where no view exists it names the demands that conflict, and exits with 1.`,
 			return err
 		}
 		defer job.Close()
+		if *sweep {
+			return runSweep(cmd, con, job)
+		}
 		target := output.Target{Path: path, Force: jf.force}
 		if path == output.Stdout {
 			con.json, path = true, ""

@@ -1,0 +1,71 @@
+package main
+
+import (
+	"bytes"
+	"errors"
+	"os"
+	"time"
+)
+
+func init() { register(benchmark{name: "report", order: 80, run: benchReport}) }
+
+// benchReport times the owner's page of the largest real workflow, with all its planning,
+// and then a browser's opening of it, beside that of an empty page.
+func benchReport(s *session) error {
+	const maxSize, maxTime = 2e6, 2 * time.Second
+	workflow, err := s.shared("workflows/science-montage/workflow.yaml")
+	if err != nil {
+		return err
+	}
+	path := s.scratch("report.html")
+	var page []byte
+	got, err := s.measure(func([]sample) (err error) {
+		page, err = os.ReadFile(path)
+		if err == nil && (bytes.Count(page, []byte(`<g class="private">`))+bytes.Count(page, []byte(`<g class="public">`)) != 1312 || bytes.Contains(page, []byte(`id="unproved"`))) {
+			err = errors.New("the page does not draw 1,312 steps, or leaves something unproved")
+		}
+		return err
+	}, s.process(s.scrim, "report", workflow[0], "-o", path, "--force"))
+	if err != nil {
+		return err
+	}
+	s.report(row{
+		work:   "`report` on `science-montage` (1,312 steps): plans, layout and page",
+		scrim:  formatTime(got[0].wall) + ", " + formatBytes(got[0].peak),
+		result: formatTime(got[0].wall) + ", a page of " + formatBytes(int64(len(page))),
+		target: "under 2 s and 2 MB", met: got[0].wall < maxTime && len(page) < maxSize,
+	})
+	return benchOpening(s, path, maxTime)
+}
+
+func benchOpening(s *session, page string, target time.Duration) error {
+	chromium, err := s.peer("Chromium", "chromium", "chromium", "--version")
+	if err != nil {
+		return err
+	}
+	empty := s.scratch("empty.html")
+	if err := os.WriteFile(empty, []byte("<!doctype html>"), 0o600); err != nil {
+		return err
+	}
+	open := func(path string) job {
+		return s.process(chromium, "--headless", "--no-sandbox", "--disable-background-networking", "--user-data-dir="+s.scratch("profile"),
+			"--window-size=1280,2000", "--screenshot="+path+".png", "file://"+path)
+	}
+	got, err := s.measure(func([]sample) error {
+		drawn, err := os.ReadFile(page + ".png")
+		if blank, _ := os.ReadFile(empty + ".png"); err == nil && len(drawn) <= len(blank) {
+			err = errors.New("the page is blank")
+		}
+		return err
+	}, open(page), open(empty))
+	if err != nil {
+		return err
+	}
+	opening := max(got[0].wall-got[1].wall, 0)
+	s.report(row{
+		work:  "Chromium opens and paints that page",
+		scrim: formatTime(got[0].wall), beside: "an empty page " + formatTime(got[1].wall),
+		result: formatTime(opening) + " more", target: "under 2 s more", met: opening < target,
+	})
+	return nil
+}

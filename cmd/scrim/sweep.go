@@ -1,0 +1,108 @@
+package main
+
+import (
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/scrim/scrim/internal/certificate"
+	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/release"
+	"github.com/scrim/scrim/internal/sweep"
+	"github.com/scrim/scrim/internal/workflow"
+)
+
+type sweepJSON struct {
+	Version  int         `json:"version"`
+	Workflow string      `json:"workflow"`
+	Varied   []string    `json:"varied"`
+	Curves   []curveJSON `json:"curves"`
+}
+
+type curveJSON struct {
+	Scope    certificate.Scope `json:"scope"`
+	Levels   []levelJSON       `json:"levels"`
+	Complete bool              `json:"complete"`
+}
+
+type levelJSON struct {
+	From    workflow.Count `json:"from"`
+	To      workflow.Count `json:"to"`
+	Cost    workflow.Cost  `json:"cost"`
+	Hidden  []string       `json:"hidden"`
+	Optimal bool           `json:"optimal"`
+}
+
+// runSweep is plan --sweep.
+func runSweep(cmd *cobra.Command, con *console, job *release.Job) error {
+	scopes := sweep.Scopes(job)
+	if cmd.Flags().Changed("scope") {
+		scopes = []certificate.Scope{job.Scope}
+	}
+	curves, err := sweep.Run(cmd.Context(), job, scopes, job.TimeLimit)
+	if err != nil {
+		return err
+	}
+	found := slices.ContainsFunc(curves, func(c sweep.Curve) bool { return len(c.Levels) > 0 })
+	for _, c := range curves {
+		if c.Obstacle != nil && !found {
+			return c.Obstacle
+		} else if c.Obstacle != nil {
+			con.notice("the sweep for " + safeFor(c.Scope) + " stopped: " + fault.Flatten(c.Obstacle)[0].Error())
+		}
+	}
+	if con.json {
+		con.printJSON(summarizeSweep(job.W, curves))
+	} else {
+		con.printSweep(job.W, curves)
+	}
+	switch {
+	case found:
+		return nil
+	case slices.ContainsFunc(curves, func(c sweep.Curve) bool { return !c.Complete }):
+		return exitStatus(exitUndecided)
+	}
+	return exitStatus(exitUnsafe)
+}
+
+func levelNames(w *workflow.Workflow, l sweep.Level) []string {
+	return orEmpty(slices.Sorted(slices.Values(w.Names(l.Hidden.List()))))
+}
+
+func summarizeSweep(w *workflow.Workflow, curves []sweep.Curve) sweepJSON {
+	s := sweepJSON{Version: release.PlanVersion, Workflow: w.Name, Varied: w.StepNames(sweep.Varied(w))}
+	for _, c := range curves {
+		levels := []levelJSON{}
+		for _, l := range c.Levels {
+			levels = append(levels, levelJSON{l.From, l.To, l.Cost, levelNames(w, l), l.Optimal})
+		}
+		s.Curves = append(s.Curves, curveJSON{c.Scope, levels, c.Complete})
+	}
+	return s
+}
+
+func (con *console) printSweep(w *workflow.Workflow, curves []sweep.Curve) {
+	con.printf("The cheapest view at each Γ of %s.\n", fault.Some(w.StepNames(sweep.Varied(w)), 6))
+	unproved := false
+	for _, c := range curves {
+		var rows [][]string
+		for _, l := range c.Levels {
+			cost := l.Cost.String()
+			if !l.Optimal {
+				cost, unproved = cost+" or less", true
+			}
+			rows = append(rows, []string{l.Stretch(), cost, fault.Some(levelNames(w, l), 6)})
+		}
+		if c.Beyond() > 0 {
+			verdict := "no view"
+			if !c.Complete {
+				verdict, unproved = "not settled", unproved || c.Obstacle == nil
+			}
+			rows = append(rows, []string{sweep.Level{From: c.Beyond(), To: workflow.Many}.Stretch(), "-", verdict})
+		}
+		con.printTable([]string{"Γ, for " + safeFor(c.Scope), "Cost", "Hidden"}, len(rows), func(i int) []string { return rows[i] })
+	}
+	if unproved {
+		con.printf("\nEvery view listed is proved safe. A longer --time-limit may settle more.\n")
+	}
+}

@@ -1,0 +1,180 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+
+	"github.com/scrim/scrim/internal/certificate"
+	"github.com/scrim/scrim/internal/sweep"
+	"github.com/scrim/scrim/internal/workflow"
+)
+
+// A percent is a position in a chart. With no fixed coordinates a chart
+// stretches to any width, while its text keeps its size.
+type percent float64
+
+func (p percent) String() string { return fmt.Sprintf("%.2f%%", float64(p)) }
+
+// The plot lies between these heights. The axis labels go below it.
+const chartCeiling, chartFloor percent = 4, 82
+
+// A chart is the step chart of cost against Γ.
+type chart struct {
+	Floor         percent
+	Costs, Gammas []tick
+	Series        []series
+	Here          *marker // the chosen view
+	Beyond        *band   // the Γ that no view reaches
+
+	maxGamma, maxCost float64
+}
+
+type tick struct {
+	At    percent
+	Text  string
+	Minor bool // left out on a narrow screen
+}
+
+type series struct {
+	Scope certificate.Scope
+	Title string
+	Lines []line
+}
+
+type line struct{ X1, Y1, X2, Y2 percent }
+
+type marker struct {
+	X, Y   percent
+	Anchor string
+}
+
+type band struct {
+	X1, Width, Middle percent
+	Text              string
+}
+
+func (c *chart) x(gamma workflow.Count) percent {
+	return percent(100 * min(1, math.Log(float64(gamma)/2)/math.Log(c.maxGamma/2)))
+}
+
+func (c *chart) y(cost float64) percent {
+	return chartFloor - (chartFloor-chartCeiling)*percent(cost/c.maxCost)
+}
+
+// newChart plots curves, and marks the chosen view if gamma is not 0. It
+// returns nil if there is nothing to plot.
+func newChart(curves []sweep.Curve, gamma workflow.Count, cost workflow.Cost) *chart {
+	lastBreak, reach, dearest, complete := max(gamma, 2), workflow.Count(0), cost, true
+	for _, curve := range curves {
+		complete = complete && curve.Complete
+		for _, l := range curve.Levels {
+			lastBreak, reach, dearest = max(lastBreak, l.From), max(reach, l.To), max(dearest, l.Cost)
+			if l.To < workflow.Many {
+				lastBreak = max(lastBreak, l.To+1)
+			}
+		}
+	}
+	if reach == 0 {
+		return nil
+	}
+	// The axis runs on past the last break by a fifth of its length.
+	c := &chart{Floor: chartFloor, maxGamma: max(2*math.Pow(float64(lastBreak)/2, 1.2), 8)}
+	c.addCostTicks(dearest.Float())
+	c.addGammaTicks()
+	for _, curve := range curves {
+		c.addSeries(curve)
+	}
+	if reach < workflow.Many {
+		x := c.x(reach + 1)
+		c.Beyond = &band{x, 100 - x, (100 + x) / 2, "Not settled"}
+		if complete {
+			c.Beyond.Text = "No safe view"
+		}
+	}
+	if gamma >= 2 {
+		c.Here = &marker{c.x(gamma), c.y(cost.Float()), "middle"}
+		if c.Here.X < 8 {
+			c.Here.Anchor = "start"
+		}
+	}
+	return c
+}
+
+func (c *chart) addSeries(curve sweep.Curve) {
+	s := series{Scope: curve.Scope, Title: scopeTitle(curve.Scope)}
+	for i, l := range curve.Levels {
+		from, to, y := c.x(l.From), c.x(l.To+1), c.y(l.Cost.Float())
+		if l.To == workflow.Many {
+			to = 100
+		}
+		if i > 0 {
+			s.Lines = append(s.Lines, line{from, c.y(curve.Levels[i-1].Cost.Float()), from, y})
+		}
+		s.Lines = append(s.Lines, line{from, y, to, y})
+	}
+	c.Series = append(c.Series, s)
+}
+
+// addCostTicks sets maxCost to a round number above dearest, with at most six rules below it.
+func (c *chart) addCostTicks(dearest float64) {
+	if dearest == 0 {
+		dearest = 1
+	}
+	step := math.Pow(10, math.Floor(math.Log10(dearest/5)))
+	if dearest == math.Trunc(dearest) {
+		step = max(step, 1)
+	}
+	for _, factor := range []float64{2, 2.5, 2} {
+		if dearest/step > 5 {
+			step *= factor
+		}
+	}
+	rules := int(dearest*1.05/step) + 1
+	c.maxCost = float64(rules) * step
+	for i := range rules + 1 {
+		c.Costs = append(c.Costs, tick{At: c.y(float64(i) * step), Text: brief(float64(i) * step)})
+	}
+}
+
+// addGammaTicks labels powers of two on a short axis, and of ten on a long one.
+func (c *chart) addGammaTicks() {
+	base := 10.0
+	if c.maxGamma <= 512 {
+		base = 2
+	}
+	stride := math.Ceil(math.Log(c.maxGamma) / math.Log(base) / 9)
+	c.Gammas = []tick{{Text: "2"}}
+	lastMajor := percent(0)
+	for power := stride; math.Pow(base, power) <= min(c.maxGamma*1.001, float64(workflow.Many)); power += stride {
+		gamma := math.Round(math.Pow(base, power))
+		at := c.x(workflow.Count(gamma))
+		if at < 5 {
+			continue
+		}
+		minor := at-lastMajor < 19
+		if !minor {
+			lastMajor = at
+		}
+		c.Gammas = append(c.Gammas, tick{at, brief(gamma), minor})
+	}
+}
+
+// brief writes a round number in few characters: 2,500, 10k, 1M.
+func brief(n float64) string {
+	if 1000 <= n && n < 10000 {
+		return workflow.Count(n).String()
+	}
+	units := []string{"", "k", "M", "B", "T"}
+	for ; n >= 1000 && len(units) > 1; n /= 1000 {
+		units = units[1:]
+	}
+	return strconv.FormatFloat(workflow.Round(n), 'f', -1, 64) + units[0]
+}
+
+func scopeTitle(scope certificate.Scope) string {
+	if scope == certificate.Recorded {
+		return "Safe for these runs only"
+	}
+	return "Safe for future runs too"
+}

@@ -1,0 +1,223 @@
+package report
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/scrim/scrim/internal/audit"
+	"github.com/scrim/scrim/internal/certificate"
+	"github.com/scrim/scrim/internal/cover"
+	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/plan"
+	"github.com/scrim/scrim/internal/sweep"
+	"github.com/scrim/scrim/internal/workflow"
+)
+
+// An offer is a view in a row of a table, with its price. With no Cost, the row
+// says Instead.
+type offer struct {
+	Title          string
+	Chosen, Same   bool // it is the chosen view, or another way to it
+	Cost, CostNote string
+	Hidden         chips
+	View           int // among those that the drawing can try on
+	Instead        string
+}
+
+// offer returns a row for a view. The drawing calls the view heading, and says text of it.
+func (p *ownerPage) offer(title, heading, text string, hidden workflow.Set) offer {
+	items := hidden.List()
+	return offer{
+		Title: title, Cost: p.w.Cost(hidden).String(), Hidden: p.Explorer.hiddenChips(items, 7),
+		View: p.Explorer.addView(heading, text, items),
+	}
+}
+
+func safeAt(scope certificate.Scope, cost workflow.Cost) string {
+	return fmt.Sprintf("%s, at cost %v.", scopeTitle(scope), cost)
+}
+
+const notCheapest = "or less"
+
+type priceTable struct {
+	Title string
+	Rows  []offer
+}
+
+func (p *ownerPage) addPrices() {
+	varied := sweep.Varied(p.w)
+	if len(varied) < len(p.w.Privates()) {
+		p.Varied = fmt.Sprintf("Γ rises for %s; the other private steps keep their own.", fault.Some(p.w.StepNames(varied), 4))
+	}
+	// The chosen view has a place on the chart only if the steps ask for one Γ.
+	gamma, cost := p.w.Steps[varied[0]].Gamma, workflow.Cost(0)
+	if p.chosen.View == nil || slices.ContainsFunc(varied, func(s int) bool { return p.w.Steps[s].Gamma != gamma }) {
+		gamma = 0
+	} else {
+		cost = p.chosen.View.Cost
+	}
+	p.Chart = newChart(p.curves, gamma, cost)
+	for _, c := range p.curves {
+		p.Prices = append(p.Prices, p.priceTable(c, gamma))
+	}
+}
+
+func (p *ownerPage) priceTable(c sweep.Curve, asked workflow.Count) priceTable {
+	t := priceTable{Title: scopeTitle(c.Scope)}
+	var loose []string
+	for _, l := range c.Levels {
+		row := p.offer(l.Stretch(), "Γ "+l.Stretch(), safeAt(c.Scope, l.Cost), l.Hidden)
+		row.Chosen = l.From <= asked && asked <= l.To && c.Scope == p.job.Scope && slices.Equal(l.Hidden, p.chosen.View.Hidden)
+		if !l.Optimal {
+			row.CostNote, loose = notCheapest, append(loose, l.Stretch())
+		}
+		t.Rows = append(t.Rows, row)
+	}
+	if loose != nil {
+		p.Unproved = append(p.Unproved, fmt.Sprintf("Whether %s has a lower price at Γ %s.", scopeName(c.Scope), someOf(loose)))
+	}
+	if c.Beyond() == 0 {
+		return t
+	}
+	rest := offer{Title: sweep.Level{From: c.Beyond(), To: workflow.Many}.Stretch(), Instead: "No view is safe."}
+	switch {
+	case c.Complete && (c.Scope == certificate.Future || len(p.job.Rules) > 0):
+		rest.Instead = "The rules prove no view safe."
+	case c.Obstacle != nil:
+		rest.Instead = "Not settled: " + fault.Flatten(c.Obstacle)[0].Message + "."
+	case !c.Complete:
+		rest.Instead = "Not settled."
+		p.Unproved = append(p.Unproved, fmt.Sprintf("Whether %s has a safe view at Γ %s.", scopeName(c.Scope), rest.Title))
+	}
+	t.Rows = append(t.Rows, rest)
+	return t
+}
+
+// someOf joins stretches of Γ, which have commas in them.
+func someOf(stretches []string) string {
+	if len(stretches) > 3 {
+		return fmt.Sprintf("%s, and at %d further stretches", stretches[0], len(stretches)-1)
+	}
+	return strings.Join(stretches, "; ")
+}
+
+func scopeName(scope certificate.Scope) string {
+	if scope == certificate.Recorded {
+		return "a release of these runs only"
+	}
+	return "a release of future runs"
+}
+
+// A way is a row of the comparison.
+type way struct {
+	offer
+	About           string
+	Result, Because string
+	Tone            string // the class of Result
+}
+
+var aboutRule = map[cover.Rule]string{
+	cover.Downstream: "Hide outputs, with all that depends on them.",
+	cover.Closure:    "Hide outputs as far as the next private step.",
+	cover.Coarsening: "Hide outputs, and show coarse results of them.",
+	cover.Standalone: "Hide a step’s own inputs and outputs, where no public step touches them.",
+}
+
+func (p *ownerPage) addComparison() {
+	p.Ways = []way{p.obviousWay()}
+	for _, r := range p.rivals {
+		title, about := capital(string(r.rule))+" rule alone", aboutRule[r.rule]
+		switch {
+		case r.rule != "":
+		case r.scope == certificate.Recorded:
+			title, about = "Cheapest for these runs", "Holds only while the runs stay as they are."
+		default:
+			title, about = "Cheapest for future runs", "Holds whatever runs are added."
+		}
+		row := p.way(title, about, r.Outcome)
+		row.Same = r.View != nil && p.chosen.View != nil && slices.Equal(r.View.Hidden, p.chosen.View.Hidden)
+		switch {
+		case r.undecided():
+			p.Unproved = append(p.Unproved, fmt.Sprintf("Whether there is a view for “%s” in the comparison.", title))
+		case r.View != nil && !r.View.Optimal:
+			row.CostNote = notCheapest
+			p.Unproved = append(p.Unproved, fmt.Sprintf("Whether “%s” in the comparison can cost less than %v.", title, r.View.Cost))
+		}
+		p.Ways = append(p.Ways, row)
+	}
+	if p.chosen.View != nil {
+		row := p.way("This view", "", p.chosen)
+		row.Chosen = true
+		p.Ways = append(p.Ways, row)
+	}
+}
+
+func (p *ownerPage) way(title, about string, o Outcome) way {
+	if v := o.View; v != nil {
+		row := p.offer(title, title, safeAt(v.Scope, v.Cost), v.Hidden)
+		return way{offer: row, About: about, Result: "✓ " + scopeTitle(v.Scope), Tone: "good"}
+	}
+	row := way{About: about, Result: "Not settled", Tone: "muted"}
+	row.Title, row.Instead = title, sentence(fault.Flatten(o.Refusal)[0].Message)
+	if c, ok := errors.AsType[*plan.Conflict](o.Refusal); ok {
+		step := &p.w.Steps[c.Step]
+		row.Result, row.Instead = "No view", fmt.Sprintf("It cannot give %s the Γ %v asked.", step.Name, step.Gamma)
+	}
+	return row
+}
+
+func (p *ownerPage) obviousWay() way {
+	const title, about = "Only the private outputs", "Hide what the private steps write, and nothing else."
+	o := p.obvious
+	if o.View != nil {
+		row := p.way(title, about, o.Outcome)
+		weakest := slices.MinFunc(o.View.Covers, func(a, b cover.Cover) int {
+			return byMargin(a.AtLeast, p.w.Steps[a.Step].Gamma, b.AtLeast, p.w.Steps[b.Step].Gamma)
+		})
+		row.Because = fmt.Sprintf("It leaves %s at least Γ %v.", p.w.Steps[weakest.Step].Name, weakest.AtLeast)
+		return row
+	}
+	row := way{About: about, Result: "✗ Not proved safe", Tone: "bad"}
+	var short []int
+	for step, b := range o.bounds {
+		if p.w.Steps[step].Private && b.Verdict() == audit.Unsafe {
+			short = append(short, step)
+		}
+	}
+	switch {
+	case short != nil:
+		row.Result, row.Because = "✗ Not safe", p.shortfall(short)
+	case o.bounds != nil:
+		row.Because = "The audit could not tell what Γ it leaves."
+		p.Unproved = append(p.Unproved, "What Γ is left by hiding only the private steps’ outputs.")
+	default:
+		row.Because = "No rule proves it. The Γ that it leaves can be counted only in the rows of runs."
+	}
+	row.offer = p.offer(title, title, row.Result+". "+row.Because, o.hidden)
+	return row
+}
+
+// shortfall says what the obvious view leaves of the steps that it fails.
+func (p *ownerPage) shortfall(short []int) string {
+	bounds := p.obvious.bounds
+	worst := slices.MinFunc(short, func(a, b int) int {
+		return byMargin(bounds[a].AtMost, bounds[a].Required, bounds[b].AtMost, bounds[b].Required)
+	})
+	b, left := bounds[worst], "Γ "
+	if b.AtLeast < b.AtMost {
+		left = "at most Γ "
+	}
+	text := fmt.Sprintf("It leaves %s %s%v, of the %v asked.", p.w.Steps[worst].Name, left, b.AtMost, b.Required)
+	if len(short) > 1 {
+		text += fmt.Sprintf(" It fails %s too.", plural(len(short)-1, "other step"))
+	}
+	return text
+}
+
+// byMargin orders two steps by the Γ that each has, over the Γ that it asks for.
+func byMargin(has, asks, otherHas, otherAsks workflow.Count) int {
+	return cmp.Compare(float64(has)/float64(asks), float64(otherHas)/float64(otherAsks))
+}

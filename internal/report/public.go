@@ -1,0 +1,91 @@
+package report
+
+import (
+	"fmt"
+
+	"github.com/scrim/scrim/internal/certificate"
+	"github.com/scrim/scrim/internal/cover"
+	"github.com/scrim/scrim/internal/drawing"
+	"github.com/scrim/scrim/internal/workflow"
+)
+
+// public is all that the public page is made from, and so is the allow-list of
+// what it may say. Every field is stated in the workflow's outline or in the
+// certificate. None may be computed from the runs or from a private step's
+// function or dependence: that rules out the Γ proved, covers, costs, warnings
+// and the reasons why items are hidden.
+type public struct {
+	graph    *drawing.Graph // names, the DAG and the hidden items
+	scope    certificate.Scope
+	required map[int]workflow.Count // the Γ that each private step asks for, by node
+	// declared says that every item that counts towards Γ has a declared domain.
+	declared bool
+}
+
+// Public returns the page that can be handed out with a view that a job has proved safe.
+func Public(w *workflow.Workflow, v *cover.View) ([]byte, error) {
+	p := public{
+		graph:    drawing.Of(w, v.Hidden),
+		scope:    v.Scope,
+		required: map[int]workflow.Count{},
+		declared: len(v.Hidden.Among(w.Uncounted())) == 0,
+	}
+	for _, s := range w.Privates() {
+		p.required[drawing.StepNode(w, s)] = w.Steps[s].Gamma
+	}
+	return p.render()
+}
+
+type publicPage struct {
+	Name, Headline string
+	Hidden         chips
+	Facts          []fact
+	Steps          []publicStep
+	WhoCanVerify   string
+	Explorer       *explorer
+}
+
+type publicStep struct {
+	Step      chip
+	Guarantee string
+}
+
+func (p public) render() ([]byte, error) {
+	e := newExplorer(p.graph)
+	if err := e.draw(); err != nil {
+		return nil, err
+	}
+	page := publicPage{Name: p.graph.Title, Explorer: e}
+	var hidden []int
+	visible, protected := 0, 0
+	for node, n := range p.graph.Nodes {
+		switch n.Kind {
+		case drawing.HiddenItem:
+			hidden = append(hidden, node)
+			e.Data.Details[node] = detail{Text: []string{"It is left out of every published run."}}
+		case drawing.VisibleItem:
+			visible++
+		case drawing.PrivateStep:
+			guarantee := "None is claimed for this step."
+			if gamma := p.required[node]; gamma > 1 {
+				protected++
+				guarantee = fmt.Sprintf("At least %s possible answers remain for each input that it had.", gamma)
+			}
+			page.Steps = append(page.Steps, publicStep{e.chip(node), guarantee})
+			e.Data.Details[node] = detail{Text: []string{guarantee}}
+		}
+	}
+	page.Hidden = e.hiddenChips(hidden, 12)
+	page.Headline = fmt.Sprintf("This release hides %s of %s to protect %s.",
+		count(len(hidden)), plural(len(hidden)+visible, "item"), plural(protected, "private step"))
+	if protected == 0 {
+		page.Headline = fmt.Sprintf("This release hides %s of %s.", count(len(hidden)), plural(len(hidden)+visible, "item"))
+	}
+
+	page.WhoCanVerify = "Anyone can do this: the proof needs no private data."
+	if p.scope == certificate.Recorded || !p.declared {
+		page.WhoCanVerify = "This proof depends on hidden values, so checking it takes the complete runs, which only the owner has."
+	}
+	page.Facts = []fact{{"Published", plural(visible, "item"), "With their true values: no noise is added."}, scopeFact(p.scope)}
+	return render("public.html", page)
+}

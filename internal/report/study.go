@@ -1,0 +1,200 @@
+package report
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/scrim/scrim/internal/audit"
+	"github.com/scrim/scrim/internal/certificate"
+	"github.com/scrim/scrim/internal/cover"
+	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/release"
+	"github.com/scrim/scrim/internal/source"
+	"github.com/scrim/scrim/internal/sweep"
+	"github.com/scrim/scrim/internal/warn"
+	"github.com/scrim/scrim/internal/workflow"
+)
+
+// An Outcome is a view that a job has proved safe, or else its refusal.
+type Outcome struct {
+	View    *cover.View
+	Refusal error // a fault.Unsafe or a fault.Undecided
+}
+
+// OutcomeOf sorts the results of a job's Plan or Judge. Its error is any that is not a refusal.
+func OutcomeOf(v *cover.View, err error) (Outcome, error) {
+	switch {
+	case err == nil:
+		return Outcome{View: v}, nil
+	case errors.Is(err, fault.ErrUnsafe), errors.Is(err, fault.ErrUndecided):
+		return Outcome{Refusal: err}, nil
+	}
+	return Outcome{}, err
+}
+
+func (o Outcome) undecided() bool { return errors.Is(o.Refusal, fault.ErrUndecided) }
+
+// A study is all that is found out for the owner's page.
+type study struct {
+	job      *release.Job
+	deadline time.Time
+
+	chosen Outcome
+	given  bool          // the user named the view
+	facts  *source.Facts // nil if there are no runs
+	unread error         // why the runs cannot be audited, if there are runs
+
+	obvious  obvious
+	rivals   []rival
+	curves   []sweep.Curve
+	ifShown  map[int]Outcome // by hidden item, for as many as there was time for
+	warnings []warn.Warning
+}
+
+// obvious is what comes of hiding only the private steps' outputs.
+type obvious struct {
+	hidden  workflow.Set
+	Outcome                // in the future scope if it is safe there
+	bounds  []audit.Bounds // by step; nil if the runs were not audited
+}
+
+// A rival is the cheapest view by one rule, or with no rule, in the scope that was not chosen.
+type rival struct {
+	rule  cover.Rule
+	scope certificate.Scope
+	Outcome
+}
+
+// mostShown is the most hidden items for which the cost of showing each is worked out.
+const mostShown = 12
+
+// newStudy makes all its searches within one time limit of the job.
+func newStudy(ctx context.Context, job *release.Job, chosen Outcome, given bool) (*study, error) {
+	s := &study{job: job, chosen: chosen, given: given, ifShown: map[int]Outcome{}}
+	if err := s.readRuns(ctx); err != nil {
+		return nil, err
+	}
+	s.deadline = time.Now().Add(job.TimeLimit)
+	for _, part := range []func(context.Context) error{s.tryObvious, s.tryRivals, s.tryShowing, s.sweep} {
+		if err := errors.Join(part(ctx), ctx.Err()); err != nil {
+			return nil, err
+		}
+	}
+	if chosen.View != nil {
+		s.warnings = warn.Check(job.W, chosen.View.Hidden, s.facts, job.HasRuns() && source.IsURL(job.Runs[0]))
+	}
+	return s, nil
+}
+
+func (s *study) readRuns(ctx context.Context) (err error) {
+	if !s.job.HasRuns() {
+		return nil
+	}
+	need := source.Need{Count: s.job.W.Uncounted(), Runs: true, Sample: warn.SampleRows(s.job.W)}
+	// Some sources can be checked, but have no rows to hand over.
+	if s.facts, s.unread = s.job.Facts(ctx, need); s.unread != nil {
+		need.Runs = false
+		s.facts, err = s.job.Facts(ctx, need)
+	}
+	return err
+}
+
+func (s *study) canAudit() bool { return s.facts != nil && s.unread == nil }
+
+// variant returns a job with other demands, and a share of the time that is left.
+func (s *study) variant(w *workflow.Workflow, scope certificate.Scope, rules ...cover.Rule) *release.Job {
+	job := s.job.With(w, scope, rules)
+	job.TimeLimit = time.Until(s.deadline) / 10
+	return job
+}
+
+// aside is OutcomeOf for a search that the page can do without. What stops it, such
+// as a domain that only another rule needs, is a refusal too.
+func aside(v *cover.View, err error) Outcome {
+	o, err := OutcomeOf(v, err)
+	if err != nil {
+		o.Refusal = err
+	}
+	return o
+}
+
+func (s *study) tryObvious(ctx context.Context) (err error) {
+	w, o := s.job.W, &s.obvious
+	o.hidden = w.Marked(workflow.Never)
+	for _, p := range w.Privates() {
+		for _, it := range w.Steps[p].Outputs {
+			o.hidden[it] = o.hidden[it] || w.Steps[p].Gamma > 1 && w.Items[it].Show != workflow.Always
+		}
+	}
+	o.Outcome = aside(s.variant(w, certificate.Future).Judge(ctx, o.hidden.List()))
+	if o.View != nil || !s.canAudit() {
+		return nil
+	}
+	limited, cancel := s.variant(w, certificate.Recorded).Limited(ctx)
+	defer cancel()
+	if o.bounds, err = audit.New(w, s.facts.Runs).View(limited, o.hidden, audit.Options{}); err != nil {
+		return err
+	}
+	if audit.Overall(o.bounds) != audit.Unsafe {
+		o.Outcome = aside(s.variant(w, certificate.Recorded).Judge(ctx, o.hidden.List()))
+	}
+	return nil
+}
+
+func (s *study) tryRivals(ctx context.Context) error {
+	try := func(scope certificate.Scope, rule cover.Rule, rules ...cover.Rule) {
+		s.rivals = append(s.rivals, rival{rule, scope, aside(s.variant(s.job.W, scope, rules...).Plan(ctx))})
+	}
+	for _, rule := range []cover.Rule{cover.Downstream, cover.Closure, cover.Coarsening} {
+		try(certificate.Future, rule, rule)
+	}
+	if s.canAudit() {
+		try(certificate.Recorded, cover.Standalone, cover.Standalone)
+	}
+	for _, scope := range s.scopes() {
+		if scope != s.job.Scope || s.given {
+			try(scope, "", s.job.Rules...)
+		}
+	}
+	return nil
+}
+
+func (s *study) scopes() []certificate.Scope {
+	return slices.DeleteFunc(sweep.Scopes(s.job), func(scope certificate.Scope) bool { return scope == certificate.Recorded && !s.canAudit() })
+}
+
+func (s *study) tryShowing(ctx context.Context) error {
+	if s.chosen.View == nil {
+		return nil
+	}
+	items := s.job.W.Marked(workflow.Either).Among(s.chosen.View.Hidden.List())
+	if len(items) > mostShown {
+		return nil
+	}
+	halfway := time.Now().Add(time.Until(s.deadline) / 2)
+	for _, it := range items {
+		if time.Now().After(halfway) {
+			break
+		}
+		w := s.job.W.Clone()
+		w.Items[it].Show = workflow.Always
+		s.ifShown[it] = aside(s.variant(w, s.job.Scope, s.job.Rules...).Plan(ctx))
+	}
+	return nil
+}
+
+func (s *study) sweep(ctx context.Context) (err error) {
+	var known []*cover.View
+	if s.chosen.View != nil {
+		known = append(known, s.chosen.View)
+	}
+	for _, r := range s.rivals {
+		if r.View != nil && (r.rule == "" || s.job.Rules.Allow(r.rule)) {
+			known = append(known, r.View)
+		}
+	}
+	s.curves, err = sweep.Run(ctx, s.job, s.scopes(), time.Until(s.deadline), known...)
+	return err
+}
