@@ -12,7 +12,7 @@ import (
 type Domain struct {
 	size     Count
 	values   []Value
-	index    map[Value]int32
+	index    *valueIndex
 	folded   map[Value]int32 // -1 where two values share a fold
 	grid     *Grid
 	points   int64
@@ -27,14 +27,18 @@ const shortList = 8
 
 // List returns the domain of the given values, which must be distinct.
 func List(values []Value) *Domain {
-	d := &Domain{size: Count(len(values)), values: values}
 	if len(values) <= shortList {
-		return d
+		return &Domain{size: Count(len(values)), values: values}
 	}
-	d.index = make(map[Value]int32, len(values))
-	d.folded = map[Value]int32{}
-	for i, v := range values {
-		d.index[v] = int32(i)
+	index := &valueIndex{values: values}
+	index.rehash(len(values))
+	return indexed(index)
+}
+
+// indexed returns the domain of the values in an index, which it keeps.
+func indexed(index *valueIndex) *Domain {
+	d := &Domain{size: Count(len(index.values)), values: index.values, index: index, folded: map[Value]int32{}}
+	for i, v := range d.values {
 		if v.kind == Text {
 			f := v.Fold()
 			if _, taken := d.folded[f]; taken {
@@ -111,7 +115,7 @@ func (d *Domain) Find(v Value) (int64, bool) {
 		i, ok := d.grid.find(v.num)
 		return i, ok && i >= 0 && i < d.points
 	case d.index != nil:
-		i, ok := d.index[v]
+		i, ok := d.index.find(v)
 		if !ok && v.kind == Text {
 			i, ok = d.folded[v.Fold()]
 		}

@@ -63,14 +63,13 @@ func (w *Workflow) tabulate() (problems fault.List) {
 type column struct {
 	item  *Item
 	codes []int32
-	image map[Value]int32 // nil where the item's own domain numbers the results
-	seen  []Value
+	image *valueIndex // nil where the item's own domain numbers the results
 }
 
 func newColumn(item *Item, rows int) *column {
 	c := &column{item: item, codes: make([]int32, rows)}
 	if !item.Domain.Listed() || item.Domain.size > math.MaxInt32 {
-		c.image = map[Value]int32{}
+		c.image = newValueIndex(min(rows, 1<<14))
 	}
 	return c
 }
@@ -84,21 +83,24 @@ func (c *column) set(row int, v Value) bool {
 		return ok
 	}
 	v, ok := d.Admit(v)
-	code, old := c.image[v]
-	if !old {
-		code = int32(len(c.seen))
-		c.image[v], c.seen = code, append(c.seen, v)
+	c.codes[row] = c.image.add(v)
+	return ok && (d == nil || Count(len(c.image.values)) <= d.size)
+}
+
+// domain returns what the column's codes number.
+func (c *column) domain() *Domain {
+	if c.image == nil {
+		return c.item.Domain
 	}
-	c.codes[row] = code
-	return ok && (d == nil || Count(len(c.seen)) <= d.size)
+	if seen := c.image.values; len(seen) <= max(shortList, cap(seen)/4) {
+		return List(slices.Clone(seen)) // without the spare room
+	}
+	return indexed(c.image)
 }
 
 // finish makes the column output o's Tab, over the ports that change it.
 func (w *Workflow) finish(step *Step, o int, c *column, ports []int) {
-	tab := &Tab{Codes: c.codes, Of: c.item.Domain}
-	if c.image != nil {
-		tab.Of = List(c.seen)
-	}
+	tab := &Tab{Codes: c.codes, Of: c.domain()}
 	if c.item.Domain == nil && !step.Private {
 		c.item.Domain, c.item.Implied = tab.Of, true
 	}

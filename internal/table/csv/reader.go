@@ -51,7 +51,9 @@ func (r *reader) at(line int64) fault.Place { return fault.Place{File: r.name, L
 // fill reads until data has size bytes, or the file ends. The last line is
 // given a line end if it has none.
 func (r *reader) fill(data []byte, size int) ([]byte, error) {
-	data = slices.Grow(data, max(size-len(data), 0)+1+padding)
+	if room := max(size, len(data)) + 1 + padding; cap(data) < room {
+		data = append(make([]byte, 0, room), data...) // unlike slices.Grow, this touches no page that a short file leaves unused
+	}
 	for len(data) < size && !r.ended {
 		n, err := r.in.Read(data[len(data):size])
 		data = data[:len(data)+n]
