@@ -15,7 +15,7 @@ import (
 	"github.com/scrim/scrim/internal/worlds"
 )
 
-var seeds = flag.Uint64("seeds", 250, "how many random workflows each property test tries")
+var seeds = flag.Uint64("seeds", 150, "how many random workflows each property test tries")
 
 // trial is a random workflow with a random view.
 type trial struct {
@@ -86,6 +86,12 @@ func TestKnownGammas(t *testing.T) {
 }
 
 func TestBoundsMeetAtTheTrueGamma(t *testing.T) {
+	t.Run("small", boundsMeet)
+	audit.AsIfLarge(t)
+	t.Run("large", boundsMeet)
+}
+
+func boundsMeet(t *testing.T) {
 	eachTrial(t, func(c trial) {
 		exact := view(t, c.W, c.Runs(), c.hidden, audit.Options{Exact: true}, c)
 		lenient := view(t, c.W, c.Runs(), c.hidden, audit.Options{Exact: true, Lenient: true}, c)
@@ -106,11 +112,42 @@ func TestBoundsMeetAtTheTrueGamma(t *testing.T) {
 }
 
 func TestBoundsHoldWithLessKnown(t *testing.T) {
+	boundsHold(t, true)
+	for name, shorten := range audit.Shortages {
+		t.Run("few "+name, func(t *testing.T) {
+			shorten(t)
+			boundsHold(t, false)
+		})
+	}
+}
+
+// unlisted returns w with its public functions as expressions too large to list.
+// Half of their outputs lose their domains.
+func unlisted(w *workflow.Workflow) *workflow.Workflow {
+	u := w.Clone()
+	for step, s := range w.Steps {
+		if s.Private {
+			continue
+		}
+		u.Steps[step].Tabs, u.Steps[step].Table = make([]*workflow.Tab, len(s.Outputs)), nil
+		for port, out := range s.Outputs {
+			eval := func(inputs []workflow.Value) (workflow.Value, error) { return w.Eval(step, port, inputs) }
+			if u.Steps[step].Formulas = append(u.Steps[step].Formulas, workflow.Formula{Eval: eval}); out%2 == 0 {
+				u.Items[out].Domain = nil
+			}
+		}
+	}
+	return u
+}
+
+// boundsHold checks bounds from less than the whole truth. With roomy, those that lack nothing must meet.
+func boundsHold(t *testing.T, roomy bool) {
 	listed := regexp.MustCompile(`values: \[[^]]*\], `)
 	eachTrial(t, func(c trial) {
 		n := 0
 		less := map[string]*workflow.Workflow{
 			"everything given":   c.W,
+			"functions unlisted": unlisted(c.W),
 			"functions withheld": c.Withheld(t),
 			"some domains withheld": cases.Parse(t, listed.ReplaceAllStringFunc(c.YAML, func(values string) string {
 				if n++; n%2 == 0 || slices.ContainsFunc(append([]int{c.W.Items[n-1].Producer}, c.W.Items[n-1].Readers...), func(s int) bool {
@@ -133,7 +170,7 @@ func TestBoundsHoldWithLessKnown(t *testing.T) {
 					bounds := view(t, w, runs, c.hidden, audit.Options{Exact: true, Lenient: lenient}, fmt.Sprint(what, who, c))
 					for p, want := range want {
 						shown := !slices.ContainsFunc(w.Steps[p].Places, func(s int) bool { return c.hidden.Among(w.Steps[s].Inputs) != nil })
-						if b := bounds[p]; b.AtLeast > want || b.AtMost < want || w == c.W && shown && b.AtLeast != b.AtMost {
+						if b := bounds[p]; b.AtLeast > want || b.AtMost < want || roomy && w == c.W && shown && b.AtLeast != b.AtMost {
 							t.Fatalf("%s, lenient %t: the %s finds %+v for step %d, whose Γ is %d: %v", what, lenient, who, b, p, want, c)
 						}
 					}

@@ -120,7 +120,7 @@ func (p *part) addInput(key []code, bucket int32) int32 {
 func (p *part) guess(bucketOf []int32) (guessOf []int32) {
 	lead := p.asked[0][0]
 	profiles, profile := newTuples(2+len(lead.ins)), []code{}
-	row, left := make([]code, len(p.columns)), workflow.Count(maxGuesses+4*len(bucketOf))
+	row, left := make([]code, len(p.columns)), workflow.Count(maxGuesses+guessesPerUse*len(bucketOf))
 	for u, bucket := range bucketOf {
 		class, links := p.use(int32(u))
 		l, open := links[0], p.sieve(upper).of(class)
@@ -202,9 +202,6 @@ func (p *part) credit(id int32, links []*link, row []code) bool {
 	}
 	return true
 }
-
-// fewCandidates is how many are quicker to look through than to look up.
-const fewCandidates = 12
 
 func (p *part) foundAt(c int32) []code { return p.found[int(c)*p.indexed.width:][:p.indexed.width] }
 

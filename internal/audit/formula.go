@@ -7,10 +7,6 @@ import (
 	"github.com/scrim/scrim/internal/workflow"
 )
 
-// eagerKeys is the most inputs that a row may have for a private step and still be
-// tied to its table from the start. Other rows are tied when a model breaks the table.
-const eagerKeys = 64
-
 // formula is the worlds of one group of classes, for a SAT solver. It has a
 // variable for each value of each hidden cell, and for each value of each table entry.
 type formula struct {
@@ -44,7 +40,7 @@ type entry struct {
 
 // newFormula returns the widest formula for a side that fits, or nil.
 func (p *part) newFormula(classes []int32, which side) *formula {
-	for _, width := range []int64{1 << 20, 256, 16, 4} {
+	for _, width := range widths {
 		f := &formula{p: p, classes: classes, row: make([]code, len(p.columns)), entries: map[*table]*entries{},
 			sound: which == lower, complete: which == upper || p.exact}
 		if f.fit(which, width) && f.encode(width) {
@@ -91,7 +87,7 @@ func (f *formula) fit(which side, width int64) bool {
 			}
 			size = min(size, workflow.Many)
 		}
-		if f.cells = append(f.cells, cells); size > maxClauses || p.stopped() {
+		if f.cells = append(f.cells, cells); size > workflow.Count(maxClauses) || p.stopped() {
 			return false
 		}
 	}

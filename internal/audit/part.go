@@ -6,15 +6,6 @@ import (
 	"github.com/scrim/scrim/internal/workflow"
 )
 
-// These limits bound memory. Past one, a bound stays as loose as it was.
-const (
-	maxCandidates = 1 << 23 // kept for one part, beyond a few for each class
-	maxSetCodes   = 1 << 24 // in the sets of one part
-	maxClauses    = 1 << 22 // in the formulas of one part
-	maxAdded      = 1 << 20 // values added to one alphabet
-	maxGuesses    = 1 << 16 // inputs listed for an outsider
-)
-
 // part is the search for worlds in one part of a view.
 //
 // It keeps one row for each class: the runs with the same visible cells. That

@@ -213,7 +213,7 @@ func (s *sieve) support(l *link, cells []set, n workflow.Count) []set {
 // rowsGiving returns the rows of a link's tab whose result is in a set, if they
 // are fewer than n and worth an index; else nil.
 func (s *sieve) rowsGiving(l *link, results set, n workflow.Count) []int32 {
-	if l.tab == nil || l.tabCodes != nil || n < 1024 || l.tab.Of.Size() > workflow.MaxRows || s.p.size(results) > int64(n) {
+	if l.tab == nil || l.tabCodes != nil || n < indexedRows || l.tab.Of.Size() > workflow.MaxRows || s.p.size(results) > int64(n) {
 		return nil
 	}
 	index, ok := s.p.a.inverses[l.tab]
