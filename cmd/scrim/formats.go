@@ -1,0 +1,3 @@
+package main
+
+import _ "github.com/scrim/scrim/formats" // JSON Lines, Parquet, xlsx and SQLite
