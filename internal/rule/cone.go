@@ -18,10 +18,28 @@ func (b *Book) findConstants() {
 		return
 	}
 	b.constant, b.constants = b.w.Set(), map[int]workflow.Value{}
-	for _, step := range b.w.Steps {
-		for _, out := range step.Outputs {
+	for s, step := range b.w.Steps {
+		for o, out := range step.Outputs {
 			b.constant[out] = !step.Private && step.Known() && b.constant.Has(b.w.Items[out].Needs...)
+			if b.constant[out] {
+				b.evaluateConstant(s, o)
+			}
 		}
+	}
+}
+
+// evaluateConstant records the value of a step's output number o, if it can be worked out.
+func (b *Book) evaluateConstant(s, o int) {
+	step := &b.w.Steps[s]
+	inputs := make([]workflow.Value, len(step.Inputs))
+	for _, need := range b.w.Items[step.Outputs[o]].Needs {
+		var known bool
+		if inputs[slices.Index(step.Inputs, need)], known = b.constants[need]; !known {
+			return
+		}
+	}
+	if v, err := b.w.Eval(s, o, inputs); err == nil {
+		b.constants[step.Outputs[o]] = v
 	}
 }
 
@@ -151,7 +169,7 @@ func (l *listing) compute(item int) bool {
 		port := slices.Index(step.Inputs, need)
 		if c, ok := l.columns[need]; ok {
 			ports, columns, together = append(ports, port), append(columns, c), together.Meet(c.P)
-		} else if inputs[port], ok = l.fixed(need); !ok {
+		} else if inputs[port], ok = l.constants[need]; !ok {
 			return false
 		}
 	}
@@ -187,25 +205,4 @@ func (l *listing) compute(item int) bool {
 	}
 	l.add(item, partition.Of(codes, len(values)), values)
 	return true
-}
-
-// fixed returns the value of an item that depends on no output of the step.
-func (l *listing) fixed(item int) (workflow.Value, bool) {
-	if v, ok := l.constants[item]; ok || !l.constant[item] {
-		return v, ok
-	}
-	producer := l.w.Items[item].Producer
-	step := &l.w.Steps[producer]
-	inputs := make([]workflow.Value, len(step.Inputs))
-	for _, need := range l.w.Items[item].Needs {
-		var ok bool
-		if inputs[slices.Index(step.Inputs, need)], ok = l.fixed(need); !ok {
-			return workflow.Value{}, false
-		}
-	}
-	v, err := l.w.Eval(producer, slices.Index(step.Outputs, item), inputs)
-	if err == nil {
-		l.constants[item] = v
-	}
-	return v, err == nil
 }
