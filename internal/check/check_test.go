@@ -246,6 +246,13 @@ func TestPartCountsWeights(t *testing.T) {
 	}
 }
 
+func TestSampleHasItemsThatNoRuleReads(t *testing.T) {
+	facts, err := Rows(t.Context(), gridOf("n|x|y / 1.0|a|b / two|c|d / 3|e|f"), secret(t, "n: {show: always}"), source.Need{Sample: 2}, source.Options{})
+	if err != nil || fmt.Sprint(facts.Sample) != "[[1 a b] [two c d]]" {
+		t.Errorf("got %+v, %v", facts, err)
+	}
+}
+
 func TestRedactedRuns(t *testing.T) {
 	w := cases.Parse(t, doubling)
 	facts, err := Rows(t.Context(), gridOf("x|y|k / a||2 / a||3"), w, source.Need{Redacted: true}, source.Options{})

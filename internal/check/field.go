@@ -11,10 +11,11 @@ import (
 
 // field is how the cells of one item are read.
 type field struct {
-	column int
-	read   bool               // whether any rule looks at its cells
-	domain *workflow.Domain   // nil unless listed
-	least  spelling.Certainty // of a respelling that is taken, where no domain vouches for it
+	column  int
+	read    bool               // whether any rule looks at its cells
+	sampled bool               // whether Facts.Sample has them
+	domain  *workflow.Domain   // nil unless listed
+	least   spelling.Certainty // of a respelling that is taken, where no domain vouches for it
 
 	once    sync.Once
 	aliases map[workflow.Value]int64 // the domain's dates and truths, by plain spelling

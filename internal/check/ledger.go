@@ -167,6 +167,9 @@ func (l *ledger) sample(j *judge, row int) {
 	for it := range j.columns {
 		if c := &j.columns[it]; c.read {
 			values[it] = own(c.at(row))
+		} else if c.sampled {
+			v, _ := c.value(j.batch.Columns[c.column].Cell(row).Text, j.style)
+			values[it] = own(v)
 		}
 	}
 	l.facts.Sample = append(l.facts.Sample, values)

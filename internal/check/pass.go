@@ -57,7 +57,7 @@ func (p *pass) run(ctx context.Context, r table.Reader) (*source.Facts, error) {
 	name, _ := r.Position()
 	wanted := make([]bool, len(r.Columns()))
 	for it := range p.rules.fields {
-		if f := &p.rules.fields[it]; f.read {
+		if f := &p.rules.fields[it]; f.read || f.sampled {
 			wanted[f.column] = true
 		}
 	}

@@ -51,7 +51,7 @@ func newRules(w *workflow.Workflow, b *Binding, absent workflow.Set, need source
 		if tallied {
 			r.tallied = append(r.tallied, it)
 		}
-		f.read = f.domain != nil || tallied || need.Sample > 0 || need.Runs && item.InStep()
+		f.read, f.sampled = f.domain != nil || tallied || need.Runs && item.InStep(), need.Sample > 0
 	}
 	for s := range w.Steps {
 		step := &w.Steps[s]

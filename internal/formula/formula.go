@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/expr-lang/expr/ast"
 	"github.com/expr-lang/expr/file"
@@ -46,7 +47,7 @@ func Compile(source string, inputs []string) (workflow.Formula, *fault.Error) {
 	}
 	tree, err := parser.Parse(source)
 	if err != nil {
-		return workflow.Formula{}, syntaxFault(err)
+		return workflow.Formula{}, syntaxFault(err, source)
 	}
 	c := &compiler{inputs: inputs, reads: map[int]bool{}, scope: map[string]int{}}
 	root := c.compile(tree.Node)
@@ -64,10 +65,13 @@ func Compile(source string, inputs []string) (workflow.Formula, *fault.Error) {
 }
 
 // syntaxFault leaves out the library's copy of the source, which may be private.
-func syntaxFault(err error) *fault.Error {
+func syntaxFault(err error, source string) *fault.Error {
 	problem := fault.New("it cannot be parsed")
 	if e, ok := errors.AsType[*file.Error](err); ok {
 		problem = fault.New("it cannot be parsed at line %d, column %d of the expression", max(e.Line, 1), e.Column+1)
+	}
+	if strings.ContainsAny(source, "‘’“”–—−") {
+		return problem.Hint("it has curly quotes or long dashes, as a word processor types them; use plain ones")
 	}
 	return problem.Hint(`write it like 'score >= 700 ? "A" : "B"', in single quotes if it has a colon`)
 }

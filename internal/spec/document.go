@@ -100,5 +100,12 @@ func (l *loader) syntaxFault(err error, data []byte) error {
 	if place.Line <= len(lines) && regexp.MustCompile(`^ *\t`).MatchString(lines[place.Line-1]) {
 		return problem.Hint("indent with spaces; YAML does not allow tabs")
 	}
+	for line := min(place.Line, len(lines)); line >= max(place.Line-1, 1); line-- {
+		if typed := lines[line-1]; strings.HasPrefix(typed, "```") {
+			return problem.Hint("remove the code fence on line %d, and the one that goes with it", line)
+		} else if strings.Contains(typed, "\u00a0") {
+			return problem.Hint("line %d has a no-break space, as text copied from a web page may; type a plain space", line)
+		}
+	}
 	return problem.Hint("check the indentation and brackets here and just above, and put quotes around text that has a colon or starts with a sign")
 }

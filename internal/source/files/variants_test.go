@@ -122,6 +122,16 @@ func TestVariantsOfFuelEconomy(t *testing.T) {
 	j.o.Options = table.Options{Encoding: "windows-1252"}
 	j.gives(want, "runs.csv")
 
+	for file, want := range map[string]string{
+		"```yaml\n" + yaml + "```\n":                            "code fence",
+		strings.Replace(yaml, "version: ", "version:\u00a0", 1): "no-break space",
+		strings.Replace(yaml, `"G"`, "“G”", 1):                  "curly quotes",
+		strings.ReplaceAll(yaml, "\n  ", "\n\t"):                "tabs",
+		strings.Replace(yaml, "name: fuel", "name: fu\xe9l", 1): "not UTF-8",
+	} {
+		_, err := spec.Parse("workflow.yaml", []byte(file), spec.Options{})
+		fails(t, err, want)
+	}
 	workflows := textVariants(t, yaml)
 	workflows["code page in a comment"] = "# \xe9conomie\n" + yaml
 	for name, file := range workflows {
