@@ -73,6 +73,16 @@ func (b Bounds) Verdict() Verdict {
 	return Unknown
 }
 
+// tighter returns the best of two results for one step.
+func (b Bounds) tighter(c Bounds) Bounds {
+	least := max(b.AtLeast, c.AtLeast)
+	if c.AtMost < b.AtMost || c.AtMost == b.AtMost && c.Short >= b.Short {
+		b = c
+	}
+	b.AtLeast = least
+	return b
+}
+
 // Overall returns the verdict on a whole view.
 func Overall(steps []Bounds) Verdict {
 	for _, v := range []Verdict{Unsafe, Unknown} {
@@ -101,11 +111,7 @@ func (a *Auditor) View(ctx context.Context, hidden workflow.Set, o Options) ([]B
 				return nil, err
 			}
 			if old := all[step]; old.Required > 0 {
-				least := max(old.AtLeast, b.AtLeast)
-				if old.AtMost < b.AtMost || old.Short > b.Short {
-					b = old
-				}
-				b.AtLeast = least
+				b = old.tighter(b)
 			}
 			for _, place := range a.w.Steps[step].Places {
 				all[place] = b
@@ -131,27 +137,40 @@ func (a *Auditor) functions() []int {
 
 // Step is View for one private step.
 func (a *Auditor) Step(ctx context.Context, hidden workflow.Set, step int, o Options) (Bounds, error) {
-	return a.bound(&meter{ctx, unlimited}, hidden, step, o)
+	// The verdict comes first, so that counting on cannot use up the time that it needs.
+	m, first := &meter{ctx, unlimited}, o
+	first.Exact = false
+	b, err := a.bound(m, hidden, step, 1, first)
+	if err != nil || !o.Exact || b.AtLeast == b.AtMost {
+		return b, err
+	}
+	exact, err := a.bound(m, hidden, step, b.AtLeast, o)
+	return b.tighter(exact), err
 }
 
-func (a *Auditor) bound(m *meter, hidden workflow.Set, step int, o Options) (Bounds, error) {
+// bound tries the cheapest ways first. floor is a lower bound that is already proved.
+func (a *Auditor) bound(m *meter, hidden workflow.Set, step int, floor workflow.Count, o Options) (Bounds, error) {
 	for it := range a.w.Items {
 		if item := &a.w.Items[it]; !hidden[it] && item.InStep() && !a.runs.Has(it) && a.runs.Len() > 0 {
 			return Bounds{}, fault.New("the runs have no values of %q, which the view shows", item.Name).Hint("hide it, or give runs that have it")
 		}
 	}
 	s := &a.w.Steps[step]
-	floor, _ := a.Standalone(hidden, step)
-	if o.Rules != nil && (floor < s.Gamma || o.Exact) {
+	wanted := func() bool { return floor < s.Gamma || o.Exact }
+	if wanted() {
+		alone, _ := a.Standalone(hidden, step)
+		floor = max(floor, alone)
+	}
+	if o.Rules != nil && wanted() {
 		floor = max(floor, o.Rules(hidden, step))
 	}
 	// Hiding more never lowers Γ, and with the inputs shown the search is far smaller.
-	if inputs := hidden.Among(s.Inputs); floor < s.Gamma && len(inputs) > 0 && len(hidden.Among(s.Outputs)) > 0 && a.runs.Has(inputs...) {
+	if inputs := hidden.Among(s.Inputs); wanted() && len(inputs) > 0 && len(hidden.Among(s.Outputs)) > 0 && a.runs.Has(inputs...) {
 		fewer := slices.Clone(hidden)
 		for _, it := range inputs {
 			fewer[it] = false
 		}
-		b, err := a.count(m, fewer, step, 1, &Options{verdictOnly: true, probe: o.probe}, stages[:cheapStages])
+		b, err := a.count(m, fewer, step, 1, &Options{Exact: o.Exact, verdictOnly: true, probe: o.probe}, stages[:cheapStages])
 		if err != nil {
 			return b, err
 		}

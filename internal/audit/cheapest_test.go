@@ -37,6 +37,9 @@ func TestCheapestAgreesWithBruteForce(t *testing.T) {
 		if len(c.W.Items) > 6 {
 			continue
 		}
+		if seed%4 == 0 {
+			c.W.Items[0].Cost, c.W.Items[1].Cost = 0, 0
+		}
 		const none = workflow.Cost(1 << 60)
 		best, always, never := none, c.W.Marked(workflow.Always).List(), c.W.Marked(workflow.Never).List()
 		for bits := range 1 << len(c.W.Items) {
@@ -55,6 +58,11 @@ func TestCheapestAgreesWithBruteForce(t *testing.T) {
 				ok = ok && got.Hidden.Has(never...) && got.Hidden.Among(always) == nil && worlds.New(c.W, c.Rows, got.Hidden).Safe()
 			}
 			if w == c.W {
+				for _, it := range got.Hidden.List() {
+					fewer := slices.Clone(got.Hidden)
+					fewer[it] = false
+					ok = ok && (w.Items[it].Show == workflow.Never || !worlds.New(c.W, c.Rows, fewer).Safe())
+				}
 				ok = ok && (got.Conflict != nil || got.Hidden != nil && w.Cost(got.Hidden) == best && got.Bound == best)
 			}
 			if !ok {

@@ -39,6 +39,20 @@ steps:
 	}
 }
 
+func TestCountingOnNeverCostsTheVerdict(t *testing.T) {
+	c := cases.New(t, `
+data: {score: {range: [0, 999999999999]}}
+steps:
+  scoring: {visibility: private, gamma: 3, inputs: [x], outputs: [score]}
+  grading: {visibility: public, inputs: [score], outputs: [grade], expr: {grade: "score > 500000000000"}}`,
+		"x,score,grade\n1,1,false\n2,700000000000,true\n")
+	looks := 50
+	b, err := audit.New(c.W, c.Runs()).Step(lateContext{t.Context(), &looks}, cases.Set(t, c.W, "score"), 0, audit.Options{Exact: true})
+	if err != nil || b.Verdict() != audit.Safe || b.AtMost < 5e11 {
+		t.Errorf("got %+v, %v", b, err)
+	}
+}
+
 func TestTheWeakestRowAndTheRowsShort(t *testing.T) {
 	c := cases.New(t, `
 data: {score: {range: [0, 9]}}

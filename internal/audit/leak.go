@@ -16,18 +16,20 @@ type Leak struct {
 }
 
 // Leak returns a leak among the visible items of a view that is unsafe for a step.
-// When ctx ends, it returns one that may not be minimal.
+// It may not be minimal when ctx ends, or, unless o.Exact, if that is hard to prove.
 func (a *Auditor) Leak(ctx context.Context, hidden workflow.Set, step int, o Options) (Leak, error) {
 	j := &judge{a: a, ctx: ctx, o: Options{Lenient: o.Lenient, Rules: o.Rules}, work: a.firstWork()}
 	leak := Leak{Step: step, Items: newView(a.w, hidden).border(step)}
-	for {
+	for round := 1; ; round++ {
 		j.starved = false
 		leak.Items, leak.Minimal = j.shrink(step, leak.Items, a.w.Set(), Unsafe)
-		if leak.Minimal || !j.starved || !j.redouble() {
+		if leak.Minimal || !j.starved || round == leakRounds && !o.Exact || !j.redouble() {
 			return leak, j.err
 		}
 	}
 }
+
+const leakRounds = 3
 
 // judge gives verdicts on many views, with limited work for each, and remembers them.
 type judge struct {
@@ -63,7 +65,7 @@ func (j *judge) verdict(step int, border []int, work int64) Verdict {
 		return Unknown
 	}
 	m, hidden := &meter{j.ctx, work}, shown.Complement()
-	b, err := j.a.bound(m, hidden, step, Options{Lenient: j.o.Lenient, verdictOnly: true, probe: true})
+	b, err := j.a.bound(m, hidden, step, 1, Options{Lenient: j.o.Lenient, verdictOnly: true, probe: true})
 	if j.err = err; err != nil {
 		return Unknown
 	}

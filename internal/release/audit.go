@@ -78,7 +78,7 @@ func (j *Job) Audit(ctx context.Context, o AuditOptions) (*Audited, error) {
 		a.Doubt = r.doubt(limited)
 	case a.Verdict == audit.Unsafe:
 		deadline, _ := limited.Deadline()
-		if err := a.findEvidence(ctx, max(time.Until(deadline), j.TimeLimit/4), o.Lenient); err != nil {
+		if err := a.findEvidence(ctx, max(time.Until(deadline), j.TimeLimit/4), o); err != nil {
 			return nil, err
 		}
 	}
@@ -140,7 +140,7 @@ func (j *Job) auditedRuns(ctx context.Context, given workflow.Set) (*source.Fact
 }
 
 // findEvidence gives half of some time to the leaks, and the rest to a repair.
-func (a *Audited) findEvidence(ctx context.Context, allowed time.Duration, lenient bool) error {
+func (a *Audited) findEvidence(ctx context.Context, allowed time.Duration, o AuditOptions) error {
 	ctx, cancel := context.WithTimeout(ctx, allowed)
 	defer cancel()
 	var unsafe []int
@@ -151,13 +151,13 @@ func (a *Audited) findEvidence(ctx context.Context, allowed time.Duration, lenie
 	}
 	for _, step := range unsafe {
 		share, cancel := context.WithTimeout(ctx, allowed/time.Duration(2*len(unsafe)))
-		leak, err := a.r.auditor.Leak(share, a.Hidden, step, audit.Options{Lenient: lenient, Rules: a.r.rules(share)})
+		leak, err := a.r.auditor.Leak(share, a.Hidden, step, audit.Options{Exact: o.Exact, Lenient: o.Lenient, Rules: a.r.rules(share)})
 		if cancel(); err != nil {
 			return err
 		}
 		a.Leaks[step] = leak
 	}
-	v, err := a.r.cheapest(ctx, lenient)
+	v, err := a.r.cheapest(ctx, o.Lenient)
 	if a.Conflict, _ = errors.AsType[*plan.Conflict](err); err == nil {
 		a.Repair = v
 	} else if a.Conflict == nil && !errors.Is(err, fault.ErrUndecided) {
