@@ -12,10 +12,13 @@ import (
 	"github.com/scrim/scrim/internal/provenance/record"
 )
 
-// stepHint is the hint that Pack puts on each step. It has the names of the
-// step's output items, and says if the step is repeated though none of its own
-// ports is scattered, as one inside a scattered workflow may be.
-const stepHint = "scrim:Step"
+// The fields that Pack adds to a step.
+const (
+	itemsField = "scrim:items" // the names of its output items, by port
+	// repeatedField says that it is repeated, though none of its own ports may be
+	// scattered, as in a scattered workflow.
+	repeatedField = "scrim:repeated"
+)
 
 type loader struct {
 	at        fault.Place
@@ -189,14 +192,12 @@ func (l *loader) workflow(file, name string, o record.Object, depth int) (*recor
 		for _, port := range record.Many(s["scatter"]) {
 			scattered[Short(record.String(port))], c.Scatter = true, true
 		}
+		c.Scatter, c.Items = c.Scatter || s[repeatedField] == true, map[string]string{}
+		for _, out := range c.Run.Out {
+			c.Items[out.Name] = record.String(s, itemsField, out.Name)
+		}
 		for _, hint := range slices.Concat(entries(s["hints"], "class", ""), entries(s["requirements"], "class", "")) {
 			class := record.String(hint, "class")
-			if class == stepHint {
-				c.Scatter, c.Items = c.Scatter || hint["repeated"] == true, map[string]string{}
-				for _, out := range c.Run.Out {
-					c.Items[out.Name] = record.String(hint, "items", out.Name)
-				}
-			}
 			if strings.HasSuffix(class, ":Loop") || strings.HasSuffix(class, "#Loop") {
 				s["loop"] = true
 			}

@@ -121,9 +121,9 @@ func typeOf(t any) record.Type {
 	case "boolean":
 		return record.Type{Kind: record.Bool}
 	case "int", "long":
-		return record.Type{Kind: record.Number, Whole: true}
+		return record.Type{Kind: record.Number, Whole: true, Narrow: t == "int"}
 	case "float", "double":
-		return record.Type{Kind: record.Number}
+		return record.Type{Kind: record.Number, Narrow: t == "float"}
 	}
 	return record.Type{}
 }
@@ -142,8 +142,12 @@ func spell(t record.Type) any {
 		spelt = "string"
 	case t.Kind == record.Bool:
 		spelt = "boolean"
+	case t.Whole && t.Narrow:
+		spelt = "int"
 	case t.Whole:
 		spelt = "long"
+	case t.Narrow:
+		spelt = "float"
 	case t.Kind == record.Number:
 		spelt = "double"
 	}

@@ -90,8 +90,7 @@ func packStep(s *record.Step, source func(record.Port) any) record.Object {
 	for _, p := range s.Out {
 		out, items[p.Name] = append(out, id+"/"+Escape(p.Name)), p.Items[0]
 	}
-	hint := record.Object{"class": stepHint, "items": items, "repeated": s.Scatter}
-	step := record.Object{"id": id, "run": ToolID(s), "in": in, "out": out, "hints": []any{hint}}
+	step := record.Object{"id": id, "run": ToolID(s), "in": in, "out": out, itemsField: items, repeatedField: s.Scatter}
 	if len(scatter) > 1 {
 		step["scatterMethod"] = "dotproduct"
 	}

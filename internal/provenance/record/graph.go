@@ -42,6 +42,7 @@ type Type struct {
 	List     bool
 	Optional bool
 	Whole    bool     // a Number that is an integer
+	Narrow   bool     // a Number of 32 bits
 	Symbols  []string // of an enum
 }
 
