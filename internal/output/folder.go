@@ -1,9 +1,11 @@
 package output
 
 import (
+	"cmp"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"sync"
 )
 
 // Folder is a folder that is being staged.
@@ -34,7 +36,7 @@ func (f *Folder) Dir() string { return filepath.Join(f.holder, "new") }
 // Commit publishes the folder, with cert as its certificate if the target has one.
 func (f *Folder) Commit(cert []byte) error {
 	t := f.target
-	if err := filepath.WalkDir(f.Dir(), syncFile); err != nil {
+	if err := syncAll(f.Dir()); err != nil {
 		return failed(t.Path, err)
 	}
 	return t.commit(true, cert, func() error {
@@ -55,10 +57,29 @@ func (f *Folder) Commit(cert []byte) error {
 // Discard removes what Commit did not publish, and what it replaced.
 func (f *Folder) Discard() { os.RemoveAll(f.holder) }
 
-func syncFile(path string, entry fs.DirEntry, err error) error {
-	if err != nil || !entry.Type().IsRegular() {
-		return err
+// syncAll flushes the files below dir, many at a time so that they share the disk's waits.
+func syncAll(dir string) error {
+	paths, errs := make(chan string), make([]error, 32)
+	var workers sync.WaitGroup
+	for i := range errs {
+		workers.Go(func() {
+			for path := range paths {
+				errs[i] = cmp.Or(errs[i], syncFile(path))
+			}
+		})
 	}
+	err := filepath.WalkDir(dir, func(path string, entry fs.DirEntry, err error) error {
+		if err == nil && entry.Type().IsRegular() {
+			paths <- path
+		}
+		return err
+	})
+	close(paths)
+	workers.Wait()
+	return cmp.Or(err, cmp.Or(errs...))
+}
+
+func syncFile(path string) error {
 	file, err := os.OpenFile(path, os.O_RDWR, 0)
 	if err != nil {
 		return err
