@@ -224,3 +224,23 @@ func TestFuelEconomyAsWorkbooksGetSaved(t *testing.T) {
 		return book.MergeCell(sheet, "B3", fmt.Sprint("B", 2+end))
 	}))
 }
+
+func TestFuelEconomyTypedWithDecimalCommas(t *testing.T) {
+	f := loadFuel(t)
+	german := func(_ int, column string, v any) any {
+		if n, ok := v.(float64); ok && column == "annual_cost" && n >= 1000 {
+			return fmt.Sprintf("%d.%03d", int(n)/1000, int(n)%1000)
+		} else if ok {
+			return strings.ReplaceAll(fmt.Sprint(n), ".", ",")
+		}
+		return v
+	}
+	for name, file := range map[string][]byte{"jsonl": []byte(f.jsonLines(t, german)), "xlsx": f.workbook(t, german, 1, 1, 0, nil)} {
+		put(t, "runs", file)
+		_, err := f.stage(t, "view.csv", "runs")
+		tabletest.Refused(t, err, "--decimal comma")
+		told := f
+		told.o.Decimal = "comma"
+		told.gives(t, name, file)
+	}
+}

@@ -18,3 +18,9 @@ func TooLong(at fault.Place) *fault.Error {
 func TooWide(at fault.Place) *fault.Error {
 	return at.Errorf("the table has more than the limit of %d columns", MaxColumns).Hint("leave out the columns that the workflow does not name")
 }
+
+// TwoMarks is the problem of a number that can be read with either decimal mark.
+func TwoMarks(at fault.Place, column string) *fault.Error {
+	return at.Errorf("column %q has a number whose mark may be a decimal or a thousands separator", column).
+		Hint("pass --decimal comma if 1,234 is less than 2, or --decimal point if it is more than 1000")
+}

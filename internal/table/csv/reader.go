@@ -148,8 +148,7 @@ func (d *decoder) Decode() (*table.Batch, error) {
 			unescape(v)
 		}
 		if row := r.decimals[c].apply(v); row >= 0 {
-			return nil, r.at(b.Rows[row]).Errorf("column %q has a number whose mark may be a decimal or a thousands separator", r.columns[c].Name).
-				Hint("pass --decimal comma if 1,234 is less than 2, or --decimal point if it is more than 1000")
+			return nil, table.TwoMarks(r.at(b.Rows[row]), r.columns[c].Name)
 		}
 	}
 	return b, nil

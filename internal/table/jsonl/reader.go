@@ -13,6 +13,7 @@ import (
 	"github.com/scrim/scrim/internal/fault"
 	"github.com/scrim/scrim/internal/output"
 	"github.com/scrim/scrim/internal/table"
+	"github.com/scrim/scrim/internal/table/typed"
 	"github.com/scrim/scrim/internal/text"
 )
 
@@ -30,6 +31,7 @@ type reader struct {
 	records *records
 	o       table.Options
 	ahead   lookahead
+	marks   *typed.Marks
 	named   []bool // by column
 }
 
@@ -44,7 +46,7 @@ func open(_ context.Context, in table.Input, o table.Options) (table.Reader, err
 		return nil, err
 	}
 	spread := isSpread(head) && !o.Published
-	r := &reader{keys: newKeys(o.Expect), o: o}
+	r := &reader{keys: newKeys(o.Expect), o: o, marks: typed.NewMarks(o)}
 	if err := r.findKeys(newRecords(in.Name, io.TeeReader(buffered, &r.ahead), spread)); err != nil {
 		r.Close()
 		return nil, err
@@ -67,6 +69,9 @@ func (r *reader) findKeys(records *records) error {
 			return table.TooWide(records.at())
 		} else if r.o.Published {
 			return nil
+		}
+		for i := 0; ok && r.rows <= table.HeaderRows && i < len(row); i++ {
+			r.marks.See(cellOf(row[i].value))
 		}
 		size += len(records.Bytes())
 	}
@@ -173,15 +178,20 @@ func (d *decoder) Decode() (*table.Batch, error) {
 			b.Broken = append(b.Broken, table.Broken{Name: b.Name, Row: claim.line, Why: why, Hint: hint})
 			continue
 		}
+		at := fault.Place{File: b.Name, Line: int(claim.line)}
 		for c, value := range d.values {
 			switch {
 			case !d.wanted[c]:
 			case value == nil:
 				b.Columns[c].Append(table.Cell{Null: true})
 			case !valid && d.r.named[c] && !utf8.Valid(value):
-				return nil, text.NotUTF8(fault.Place{File: b.Name, Line: int(claim.line)})
+				return nil, text.NotUTF8(at)
 			default:
-				b.Columns[c].Append(cellOf(value))
+				cell := cellOf(value)
+				if err := d.r.marks.Settle(&cell, at, d.r.columns[c].Name); err != nil && d.r.named[c] {
+					return nil, err
+				}
+				b.Columns[c].Append(cell)
 			}
 		}
 		b.Rows = append(b.Rows, claim.line)

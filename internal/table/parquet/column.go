@@ -87,7 +87,8 @@ func (c *column) add(value []byte) int32 {
 func (c *column) addPlaces(p *page, from, n int) {
 	for end := from + n; from < end; from++ {
 		if c.coded >= 0 && p.codes == nil {
-			c.plain = append(c.plain, p.values.between(from, end)...)
+			plain := p.values.between(from, end)
+			c.plain = append(reserve(c.plain, len(plain)), plain...)
 			c.defined = appendOnes(c.defined, end-from)
 			return
 		}
@@ -114,7 +115,7 @@ func (c *column) addKnown(source *values, picks []uint32) int {
 		}
 	}
 	before := len(c.codes)
-	c.codes = slices.Grow(c.codes, len(picks))
+	c.codes = reserve(c.codes, len(picks))
 	codes, known, n := c.codes[before:][:len(picks)], c.known, 0
 	for ; n < len(picks) && known[picks[n]] >= 0; n++ {
 		codes[n] = known[picks[n]]
@@ -123,9 +124,17 @@ func (c *column) addKnown(source *values, picks []uint32) int {
 	return n
 }
 
+// reserve makes room for n more. It grows s faster than append does, as fresh memory is slow.
+func reserve[T any](s []T, n int) []T {
+	if len(s)+n <= cap(s) {
+		return s
+	}
+	return slices.Grow(s, max(n, 3*len(s)))
+}
+
 func appendOnes(dst []byte, n int) []byte {
 	const ones = "\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01"
-	for ; n > 0; n -= len(ones) {
+	for dst = reserve(dst, n); n > 0; n -= len(ones) {
 		dst = append(dst, ones[:min(n, len(ones))]...)
 	}
 	return dst

@@ -26,7 +26,8 @@ type reader struct {
 	columns []table.Column
 	named   []bool // by column
 	ahead   []*row // read while looking for the header
-	number  int64  // of the last row
+	marks   *typed.Marks
+	number  int64 // of the last row
 
 	merges map[int64][]merge
 	merged map[int]merged // by column
@@ -45,7 +46,7 @@ type merged struct {
 }
 
 func open(ctx context.Context, in table.Input, o table.Options) (table.Reader, error) {
-	r := &reader{ctx: ctx, name: in.Name, o: o, merged: map[int]merged{}}
+	r := &reader{ctx: ctx, name: in.Name, o: o, marks: typed.NewMarks(o), merged: map[int]merged{}}
 	var err error
 	if r.file, err = os.Open(in.Path); err != nil {
 		return nil, err
@@ -98,6 +99,11 @@ func (r *reader) start() error {
 	}
 	r.setColumns(r.ahead[header])
 	r.ahead, r.total = r.ahead[header+1:], int64(b.files[b.paths[i]].UncompressedSize64)
+	for _, row := range r.ahead {
+		for _, cell := range row.cells {
+			r.marks.See(cell)
+		}
+	}
 	r.merges, err = b.merges(i)
 	return err
 }
@@ -184,6 +190,11 @@ func (r *reader) Next() ([]table.Cell, error) {
 				Name: r.name, Row: row.number, Why: fmt.Sprintf("column %q has a formula whose result is not in the file", r.columns[c].Name),
 				Hint: "open the workbook in a spreadsheet and save it, so that its formulas are worked out",
 			}
+		}
+	}
+	for c, named := range r.named {
+		if err := r.marks.Settle(&r.cells[c], fault.Place{File: r.name, Line: int(row.number)}, r.columns[c].Name); err != nil && named {
+			return nil, err
 		}
 	}
 	return r.cells, nil
