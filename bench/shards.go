@@ -60,7 +60,7 @@ func benchShards(s *session) error {
 		}
 		alone := call(func() error {
 			for line := range strings.Lines(string(script.stdout)) {
-				if strings.HasPrefix(line, "SELECT") {
+				if strings.HasPrefix(line, "SET") || strings.HasPrefix(line, "SELECT") {
 					if err := shards[0].Exec(s.ctx, strings.TrimSuffix(line, ";\n")); err != nil {
 						return err
 					}

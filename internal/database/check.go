@@ -187,7 +187,7 @@ func (p *pass) sample(ctx context.Context, n int) ([][]workflow.Value, error) {
 }
 
 func (p *pass) sampleQuery(n int) string {
-	return p.Whole(fmt.Sprintf("%s LIMIT %d", p.rowQuery(p.columns(p.binding.Order), nil), n))
+	return fmt.Sprintf("%s LIMIT %d", p.rowQuery(p.columns(p.binding.Order), nil), n)
 }
 
 // namedLines is how many lines of a query a message names.

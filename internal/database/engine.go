@@ -58,8 +58,9 @@ type Dialect interface {
 	Text(c Column) string
 	// Begin returns the statements that come before a pass over the runs.
 	Begin() []string
-	// Whole returns a query in a form that fails rather than answer in part.
-	Whole(query string) string
+	// Settings returns the SETTINGS, if any, under which a query fails rather than
+	// answer in part.
+	Settings() string
 	// CreateView returns the statements that make a view of a query, dropping the
 	// view of that name first if replace is set.
 	CreateView(name, query string, replace bool) []string

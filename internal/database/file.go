@@ -66,7 +66,7 @@ func (p *pass) fileRows(ctx context.Context, hidden workflow.Set) (table.Reader,
 			return nil, err
 		}
 	}
-	rows.Reader, err = p.handOver(ctx, p.Whole(p.fileQuery(hidden)), p.columns(p.binding.Order), false)
+	rows.Reader, err = p.handOver(ctx, p.fileQuery(hidden), p.columns(p.binding.Order), false)
 	return rows, err
 }
 

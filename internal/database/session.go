@@ -74,7 +74,7 @@ func (s *session) counter() string {
 	return name
 }
 
-func (s *session) countQuery() string { return s.Whole("SELECT count(*)" + s.from()) }
+func (s *session) countQuery() string { return "SELECT count(*)" + s.from() }
 
 func (s *session) grouped(columns []Column) string {
 	return "SELECT " + list(columns, s.Text) + ", count(*) AS " + s.counter() + s.from() + " GROUP BY " + s.keys(columns, "")
@@ -86,7 +86,7 @@ func (s *session) groupQuery(columns []Column) string {
 	if len(columns) == 0 {
 		return s.countQuery()
 	}
-	return s.Whole(s.grouped(columns) + " ORDER BY " + s.counter() + " DESC, " + s.keys(columns, " DESC"))
+	return s.grouped(columns) + " ORDER BY " + s.counter() + " DESC, " + s.keys(columns, " DESC")
 }
 
 // rarestQuery gives the last n lines of groupQuery, in reverse.
@@ -134,6 +134,9 @@ func (s *session) incomplete() error {
 
 // read starts a query for the given columns, followed by a count if counted is set.
 func (s *session) read(ctx context.Context, query string, columns []Column, counted bool) (*reader, error) {
+	if settings := s.Settings(); settings != "" {
+		query += " SETTINGS " + settings
+	}
 	s.finished = false
 	result, err := s.Query(ctx, query, columns)
 	if err != nil {

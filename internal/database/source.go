@@ -60,7 +60,7 @@ func (r *runs) Rows(ctx context.Context) (table.Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	return s.handOver(ctx, s.Whole(s.rowQuery(s.relation.Columns, nil)), s.relation.Columns, false)
+	return s.handOver(ctx, s.rowQuery(s.relation.Columns, nil), s.relation.Columns, false)
 }
 
 // begin starts a pass. The items in optional may lack a column.

@@ -34,6 +34,9 @@ func Script(ctx context.Context, src source.Source, w *workflow.Workflow, need s
 			script = append(script, Section{purpose, statements})
 		}
 	}
+	if settings := p.Settings(); settings != "" {
+		section("No partial answers, and small blocks. Scrim sends these with each query, as its SETTINGS.", "SET "+settings)
+	}
 	section("One snapshot for all that is read.", p.Begin()...)
 	section("The rows that each answer must account for.", p.countQuery())
 	sets, pools := p.parts(need)
@@ -65,7 +68,7 @@ func Script(ctx context.Context, src source.Source, w *workflow.Workflow, need s
 		section("The first rows, to look for leaks that lie outside the model.", p.sampleQuery(need.Sample))
 	}
 	if out != nil && !source.IsURL(out.Location) {
-		section("The rows. Scrim checks each, and writes its visible cells to the file.", p.Whole(p.fileQuery(out.Hidden)))
+		section("The rows. Scrim checks each, and writes its visible cells to the file.", p.fileQuery(out.Hidden))
 	}
 	if p.at.engine.Snapshot {
 		section("Nothing has been written.", "ROLLBACK")

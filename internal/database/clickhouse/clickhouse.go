@@ -84,7 +84,7 @@ func connect(ctx context.Context, at *database.Location) (database.Conn, error) 
 		}
 		return nil, at.Unreachable(ctx, err, remedy)
 	}
-	if c.settings, err = c.wholeSettings(ctx); err != nil {
+	if c.settings, err = c.querySettings(ctx); err != nil {
 		c.Close()
 		return nil, err
 	}

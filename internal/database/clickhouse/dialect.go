@@ -68,7 +68,7 @@ func (d dialect) Text(c database.Column) string {
 
 func (dialect) Begin() []string { return nil }
 
-func (d dialect) Whole(query string) string { return query + " SETTINGS " + d.settings }
+func (d dialect) Settings() string { return d.settings }
 
 func (d dialect) CreateView(name, query string, replace bool) []string {
 	create := "CREATE VIEW " + name + " AS " + query
@@ -107,11 +107,22 @@ var partial = [][2]string{
 	{"transfer_overflow_mode", "'throw'"},
 }
 
-// wholeSettings returns those of the settings in partial that this server has.
-func (c *conn) wholeSettings(ctx context.Context) (string, error) {
+// The driver holds a block at a time, and an old server sends all groups as one
+// unless it gathers them in two levels. On one thread it does that only if it may
+// spill them to disk, so where the profile forbids that, it may at a size never reached.
+const (
+	smallBlocks = "max_block_size = 8192, group_by_two_level_threshold = 8192"
+	spill       = "max_bytes_before_external_group_by"
+	spillRatio  = "max_bytes_ratio_before_external_group_by" // a server that has it needs none of this
+	neverSpill  = spill + " = 1000000000000000"
+)
+
+// querySettings returns those of the settings in partial that this server has,
+// and those that keep its blocks small.
+func (c *conn) querySettings(ctx context.Context) (string, error) {
 	// The list of settings must not be cut short itself.
-	const query = "SELECT name FROM system.settings WHERE has(?, name) SETTINGS read_overflow_mode = 'throw', result_overflow_mode = 'throw'"
-	var names, settings []string
+	const query = "SELECT name, value FROM system.settings WHERE has(?, name) SETTINGS read_overflow_mode = 'throw', result_overflow_mode = 'throw'"
+	names := []string{spill, spillRatio}
 	for _, setting := range partial {
 		names = append(names, setting[0])
 	}
@@ -119,14 +130,19 @@ func (c *conn) wholeSettings(ctx context.Context) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	has := map[string]bool{partial[0][0]: true}
+	values := map[string]string{partial[0][0]: ""}
 	for _, row := range rows {
-		has[row[0]] = true
+		values[row[0]] = row[1]
 	}
+	var settings []string
 	for _, setting := range partial {
-		if has[setting[0]] {
+		if _, has := values[setting[0]]; has {
 			settings = append(settings, setting[0]+" = "+setting[1])
 		}
+	}
+	settings = append(settings, smallBlocks)
+	if _, recent := values[spillRatio]; !recent && values[spill] == "0" {
+		settings = append(settings, neverSpill)
 	}
 	return strings.Join(settings, ", "), nil
 }

@@ -84,7 +84,7 @@ func (dialect) Begin() []string {
 	}
 }
 
-func (dialect) Whole(query string) string { return query }
+func (dialect) Settings() string { return "" }
 
 // CreateView puts the view behind a security barrier, so that the planner never
 // merges a reader's query with the scan of the table.
