@@ -123,7 +123,7 @@ func inspect(ctx context.Context, job *release.Job, s int, seen workflow.Seen) i
 	public := shape.NewPublic(w)
 	for _, out := range step.Outputs {
 		in.Depends[w.Items[out].Name] = w.Names(w.Items[out].Needs)
-		in.Closures[w.Items[out].Name] = closureJSON{w.StepNames(public.Closure(out)), w.Names(shape.Downward(w, out).List())}
+		in.Closures[w.Items[out].Name] = closureJSON{w.StepNames(public.Closure(out)), w.Names(inOrder(w, shape.Downward(w, out)))}
 	}
 	list := func(key string, find func(context.Context) safety.Sets) [][]string {
 		ctx, cancel := context.WithTimeout(ctx, job.TimeLimit/4)

@@ -1,16 +1,11 @@
 package main
 
 import (
-	"cmp"
-	"strings"
-
 	"github.com/spf13/cobra"
 
-	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/release"
 	"github.com/scrim/scrim/internal/source"
 	"github.com/scrim/scrim/internal/spelling"
-	"github.com/scrim/scrim/internal/table/csv"
-	"github.com/scrim/scrim/internal/text"
 )
 
 // addReadingFlags adds the flags that say how to read runs.
@@ -39,20 +34,7 @@ func addWritingFlags(cmd *cobra.Command, o *source.Options) {
 
 // reading returns the options that the flags gave, with notices and progress going to the console.
 func (con *console) reading(o source.Options) (source.Options, error) {
-	o.Decimal, o.Dates = strings.ToLower(o.Decimal), strings.ToLower(o.Dates)
-	o.Decimal = cmp.Or(map[string]string{".": spelling.Point, ",": spelling.Comma}[o.Decimal], o.Decimal)
-	var err error
-	switch {
-	case o.Decimal != "" && o.Decimal != spelling.Point && o.Decimal != spelling.Comma:
-		err = fault.New("--decimal must be point or comma, not %q", o.Decimal).Hint("give the mark before a number's fraction")
-	case o.Dates != "" && o.Dates != spelling.DayFirst && o.Dates != spelling.MonthFirst:
-		err = fault.New("--dates must be dmy or mdy, not %q", o.Dates).Hint("dmy has the day first, and mdy the month")
-	case o.Encoding != "":
-		_, err = text.Encoding(o.Encoding)
-	}
-	if err == nil && o.Delimiter != "" {
-		_, err = csv.Delimiter(o.Delimiter)
-	}
+	err := release.Settle(&o.Options)
 	o.Notice, o.Progress = con.notice, con.startProgress()
 	return o, err
 }

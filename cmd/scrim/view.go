@@ -20,10 +20,17 @@ func safeFor(scope certificate.Scope) string {
 	return "all future runs"
 }
 
+// inOrder lists items in the order in which they are made.
+func inOrder(w *workflow.Workflow, set workflow.Set) []int {
+	items := set.List()
+	slices.SortStableFunc(items, func(a, b int) int { return w.Items[a].Producer - w.Items[b].Producer })
+	return items
+}
+
 // printView says what a view hides, why, and what it proves. searched is false for a
 // view that the user named.
 func (con *console) printView(job *release.Job, v *cover.View, searched bool) {
-	w, hidden := job.W, v.Hidden.List()
+	w, hidden := job.W, inOrder(job.W, v.Hidden)
 	con.printf("Safe for %s with %v of %s hidden, at cost %v.\n", safeFor(v.Scope), workflow.Count(len(hidden)), plural(len(w.Items), "item"), v.Cost)
 	switch {
 	case !searched:
@@ -37,7 +44,6 @@ func (con *console) printView(job *release.Job, v *cover.View, searched bool) {
 		con.printf("No cheaper view follows from the rules.\n")
 	}
 	if len(hidden) > 0 {
-		slices.SortStableFunc(hidden, func(a, b int) int { return w.Items[a].Producer - w.Items[b].Producer })
 		reasons := explain.New(w, v)
 		con.printTable([]string{"Hidden", "Cost", "Why"}, len(hidden), func(i int) []string {
 			return []string{w.Items[hidden[i]].Name, w.Price(hidden[i]).String(), reasons.Of(hidden[i]).Text}
