@@ -121,6 +121,7 @@ func TestCells(t *testing.T) {
 		{name: "settled by the domain", data: "y: {range: [0, 2000]}", runs: "x|y / 1|1,234", want: "1|1234"},
 		{name: "unsettled number", data: "y: {range: [0, 2000], step: 0.001}", runs: "x|y / 1|2 / 2|1,234", want: "!--decimal"},
 		{name: "settled number", data: "y: {range: [0, 2000], step: 0.001}", runs: "x|y / 1|1,234", o: table.Options{Decimal: "comma"}, want: "1|1.234"},
+		{name: "declared with a comma", data: `y: {values: ["1,5", 2]}`, runs: "x|y / 1|1.5 / 1|1,5", want: "1|1,5 / 1|1,5"},
 		{name: "missing", data: "y: {range: [0, 9], nullable: true}", runs: "x|y / 1|NA / 1|", want: "1| / 1|"},
 		{name: "off the grid", data: "y: {range: [0, 9], step: 2}", runs: "x|y / 1|3", want: "!finer step"},
 		{name: "unit", data: "y: {range: [0, 9]}", runs: "x|y / 1|3 kg", want: "!text in place of a number"},

@@ -2,6 +2,7 @@ package check
 
 import (
 	"math/bits"
+	"strings"
 	"sync"
 	"unsafe"
 
@@ -18,7 +19,7 @@ type field struct {
 	least   spelling.Certainty // of a respelling that is taken, where no domain vouches for it
 
 	once    sync.Once
-	aliases map[workflow.Value]int64 // the domain's dates and truths, by plain spelling
+	aliases map[workflow.Value]int64 // the domain's dates, truths and numbers with a comma, by plain spelling
 }
 
 // A code is a cell's number in its listed domain, 0 where there is none, or
@@ -98,8 +99,10 @@ func (f *field) find(v workflow.Value, style spelling.Style) (int64, bool) {
 	f.once.Do(func() {
 		f.aliases = map[workflow.Value]int64{}
 		for code := range int64(f.domain.Size()) {
-			r := spelling.Read(f.domain.At(code).String(), style, spelling.Possible)
-			if plain := workflow.Parse(r.Plain); r.Or == "" && (r.Date || plain.Kind() == workflow.Bool) {
+			declared := f.domain.At(code).String()
+			r := spelling.Read(declared, style, spelling.Possible)
+			plain := workflow.Parse(r.Plain)
+			if r.Or == "" && (r.Date || plain.Kind() == workflow.Bool || plain.Kind() == workflow.Number && strings.Contains(declared, ",")) {
 				if _, taken := f.aliases[plain]; taken {
 					code = -1
 				}

@@ -173,7 +173,7 @@ func (d *decoder) row(s *scanner) error {
 		case s.quoted:
 			column := int(uint32(at) / uint32(d.stride))
 			d.quoted[column] = true
-			if s.line > before && len(r.named) > 0 && r.named[min(column, len(r.named)-1)] && r.swallowsRows(d.data[span.Start:span.End], s.spacedAround(start), column, r.width) {
+			if s.line > before && r.swallowsRows(d.data[span.Start:span.End], s.spacedAround(start), column, r.width) {
 				why = "a quoted cell seems to have swallowed the cells of other rows"
 				hint = swallowedHint
 			}

@@ -85,6 +85,7 @@ func TestLayouts(t *testing.T) {
 		{name: "row names shown late", in: "a,b\n" + strings.Repeat("r,x,\n", 200) + "s,y,z\n", o: table.Options{TrailingSeparator: true}, want: "!t.csv:202: the rows have one cell more"},
 		{name: "unclosed", in: "a,b\n1,2\n\"3,4\n5,6\n", want: "!t.csv:3: a quote is opened here"},
 		{name: "stray pair", in: "a,b\n\"1,2\n3\",4\n", want: "a|b / 2: " + swallowed},
+		{name: "stray pair in an unnamed column", in: "a,b,c\n1,2,\"x\n3,4,y\"\n", want: "a|b|c / 2: " + swallowed},
 		{name: "stray pair, spaced", in: "a,b\n\"1, 2\n3\", 4\n", want: "a|b / 2: " + swallowed},
 		{name: "stray pair, delimiter given", in: "a,b\n\"1,2\n3\",4\n", o: table.Options{Delimiter: ","}, want: "a|b / 2: " + swallowed},
 		{name: "stray pair, trusted", in: "a,b\n\"1,2\n3\",4\n", o: table.Options{TrustQuotes: true}, want: "a|b / 1,2\n3|4"},
