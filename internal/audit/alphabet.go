@@ -130,8 +130,8 @@ func (a *Auditor) seen(item int) workflow.Count {
 
 // size returns how many values of an item count towards a lower bound.
 func (a *Auditor) size(item int) workflow.Count {
-	if n := a.w.Items[item].Domain.Size(); n > 0 {
-		return n
+	if a.w.Items[item].Domain == nil {
+		a.seen(item)
 	}
-	return max(a.seen(item), 1)
+	return a.w.Size(item, a.counted)
 }

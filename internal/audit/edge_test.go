@@ -39,6 +39,22 @@ steps:
 	}
 }
 
+func TestScatteredStepsCountOneMemberAtEveryPlace(t *testing.T) {
+	for domain, want := range map[string][2]workflow.Count{"{size: 4}": {1, 4}, "{}": {1, 1}} {
+		c := cases.New(t, fmt.Sprintf(`
+data: {a: %s, b: %[1]s}
+steps:
+  first: {visibility: private, gamma: 2, function: f, scatter: true, inputs: [x], outputs: [a]}
+  second: {visibility: private, gamma: 2, function: f, scatter: true, inputs: [y], outputs: [b]}`, domain),
+			"x,y,a,b\n[1 2],[2 1],[p q],[q p]\n[1],[2],[p],[q]\n")
+		for i, hide := range [][]string{{"a"}, {"a", "b"}} {
+			if b := view(t, c.W, c.Runs(), cases.Set(t, c.W, hide...), audit.Options{Exact: true}, hide)[0]; b.AtLeast != want[i] {
+				t.Errorf("%s, hiding %v: %+v, want at least %d", domain, hide, b, want[i])
+			}
+		}
+	}
+}
+
 func TestCountingOnNeverCostsTheVerdict(t *testing.T) {
 	c := cases.New(t, `
 data: {score: {range: [0, 999999999999]}}

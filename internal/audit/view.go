@@ -70,7 +70,7 @@ func needs(w *workflow.Workflow, out int) []int {
 func samePort(w *workflow.Workflow, out int) []int {
 	step := w.Items[out].Producer
 	s := &w.Steps[step]
-	if len(s.Places) == 1 || kindOf(w, step) != private {
+	if len(s.Places) == 1 || !s.Private {
 		return nil
 	}
 	port := slices.Index(s.Outputs, out)
