@@ -17,6 +17,7 @@ import (
 
 	"github.com/scrim/scrim/internal/fault"
 	"github.com/scrim/scrim/internal/plan"
+	"github.com/scrim/scrim/internal/source"
 )
 
 // version is set when a release is built.
@@ -62,7 +63,7 @@ func run(ctx context.Context, args []string, con *console) int {
 	if !con.started {
 		err = fault.New("%s", strings.TrimSpace(err.Error())).Hint("see %s --help", cmd.CommandPath())
 	}
-	return con.fail(err)
+	return con.fail(err, source.Withholding(args))
 }
 
 // exitStatus is the error of a command that has printed its verdict itself.
@@ -70,9 +71,10 @@ type exitStatus int
 
 func (s exitStatus) Error() string { return fmt.Sprint("exit status ", int(s)) }
 
-func (con *console) fail(err error) int {
+func (con *console) fail(err error, withhold *strings.Replacer) int {
 	problems := fault.Flatten(err)
 	for _, e := range problems {
+		e.File, e.Message, e.Remedy = withhold.Replace(e.File), withhold.Replace(e.Message), withhold.Replace(e.Remedy)
 		fmt.Fprintf(con.err, "scrim: %v\n", e)
 	}
 	if c, ok := errors.AsType[*plan.Conflict](err); ok && con.json {

@@ -30,9 +30,6 @@ func openRuns(_ context.Context, locations []string, o source.Options) (source.S
 	if err != nil {
 		return nil, err
 	}
-	if len(locations) > 1 {
-		return nil, at.Place.Errorf("a database table cannot be read together with other runs").Hint("join them in a view, and name that")
-	}
 	named := cmp.Or(o.Table, at.table, at.view)
 	if named == "" {
 		return nil, at.Place.Errorf("the URL names no table").Hint("end it with ?table=NAME")

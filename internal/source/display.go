@@ -3,6 +3,8 @@ package source
 import (
 	"net/url"
 	"regexp"
+	"strconv"
+	"strings"
 )
 
 var urlStart = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9+.:-]+://`)
@@ -28,6 +30,21 @@ func Display(location string) string {
 		}
 	}
 	return (&url.URL{Scheme: u.Scheme, Host: u.Host, Path: u.Path, RawQuery: kept.Encode()}).String()
+}
+
+// Withholding returns a replacer that prints the URLs among a program's arguments as
+// Display does. It is for errors about an argument that was not expected to be one.
+func Withholding(args []string) *strings.Replacer {
+	var pairs []string
+	for _, arg := range args {
+		if _, value, ok := strings.Cut(arg, "="); ok && strings.HasPrefix(arg, "-") && IsURL(value) {
+			arg = value
+		}
+		if IsURL(arg) {
+			pairs = append(pairs, strconv.Quote(arg), strconv.Quote(Display(arg)), arg, Display(arg))
+		}
+	}
+	return strings.NewReplacer(pairs...)
 }
 
 // A password with a bare /, ? or # ends the host part early, and its @ comes later.

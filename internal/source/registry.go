@@ -2,6 +2,7 @@ package source
 
 import (
 	"context"
+	"slices"
 
 	"github.com/scrim/scrim/internal/fault"
 	"github.com/scrim/scrim/internal/workflow"
@@ -47,6 +48,10 @@ func kindOf(location string) (*Kind, error) {
 func Open(ctx context.Context, locations []string, o Options) (Source, error) {
 	if len(locations) == 0 {
 		return nil, fault.New("no runs were given").Hint("add runs: to the workflow file, or pass --runs")
+	}
+	if i := slices.IndexFunc(locations, IsURL); i >= 0 && len(locations) > 1 {
+		return nil, fault.Place{File: Display(locations[i])}.Errorf("a database table cannot be read together with other runs").
+			Hint("join them in a view, and name that")
 	}
 	k, err := kindOf(locations[0])
 	if err != nil {
