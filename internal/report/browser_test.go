@@ -72,7 +72,7 @@ func TestExploring(t *testing.T) {
 
 	b.click(".ways button.link", "Show")
 	sameSet(t, "hidden by the obvious view", b.drawn(".hidden"), "score")
-	b.wantInPanel("Not safe. It leaves scorecard Γ 1, of the 40 asked.")
+	b.wantInPanel("Not safe. It leaves “scorecard” Γ\u00a01, of the 40 asked.")
 	b.press(kb.Escape)
 	sameSet(t, "hidden again", b.drawn(".hidden"), "score", "default_risk", "reserve")
 

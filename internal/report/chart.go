@@ -44,14 +44,11 @@ type series struct {
 
 type line struct{ X1, Y1, X2, Y2 percent }
 
-type marker struct {
-	X, Y   percent
-	Anchor string
-}
+type marker struct{ X, Y percent }
 
 type band struct {
-	X1, Width, Middle percent
-	Text              string
+	X1, Width percent
+	Text      string
 }
 
 func (c *chart) x(gamma workflow.Count) percent {
@@ -87,16 +84,13 @@ func newChart(curves []sweep.Curve, gamma workflow.Count, cost workflow.Cost) *c
 	}
 	if reach < workflow.Many {
 		x := c.x(reach + 1)
-		c.Beyond = &band{x, 100 - x, (100 + x) / 2, "Not settled"}
+		c.Beyond = &band{x, 100 - x, "Not settled"}
 		if complete {
 			c.Beyond.Text = "No safe view"
 		}
 	}
 	if gamma >= 2 {
-		c.Here = &marker{c.x(gamma), c.y(cost.Float()), "middle"}
-		if c.Here.X < 8 {
-			c.Here.Anchor = "start"
-		}
+		c.Here = &marker{c.x(gamma), c.y(cost.Float())}
 	}
 	return c
 }

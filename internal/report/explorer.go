@@ -89,14 +89,37 @@ func (e *explorer) chip(node int) chip {
 	return chip{node, e.graph.Nodes[node].Name, e.graph.Nodes[node].Kind}
 }
 
-// hiddenChips shows at most limit of items, as hidden whether or not the drawing has them so.
-func (e *explorer) hiddenChips(items []int, limit int) chips {
-	var c chips
-	if len(items) > limit {
-		items, c.More = items[:limit-1], len(items)-limit+1
+// hiddenList is the items that the drawing hides: chips for the first, and the names of all.
+type hiddenList struct {
+	Chips chips
+	Names []string
+}
+
+func (e *explorer) Hidden() hiddenList {
+	var list hiddenList
+	var items []int
+	for node, n := range e.graph.Nodes {
+		if n.Kind == drawing.HiddenItem {
+			items, list.Names = append(items, node), append(list.Names, n.Name)
+		}
 	}
-	for _, item := range items {
-		c.Shown = append(c.Shown, chip{item, e.graph.Nodes[item].Name, drawing.HiddenItem})
+	list.Chips = e.hiddenChips(items, 24)
+	return list
+}
+
+// hiddenChips shows items as hidden, whether or not the drawing has them so. It stops
+// after about limit of them, or fewer if their names are long.
+func (e *explorer) hiddenChips(items []int, limit int) chips {
+	const usualName = 16
+	var c chips
+	room := limit * usualName
+	for i, item := range items {
+		if left := len(items) - i; room <= 0 && left > 1 {
+			c.More = left
+			break
+		}
+		name := e.graph.Nodes[item].Name
+		c.Shown, room = append(c.Shown, chip{item, name, drawing.HiddenItem}), room-max(len(name), usualName)
 	}
 	return c
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/scrim/scrim/internal/audit"
 	"github.com/scrim/scrim/internal/certificate"
@@ -31,7 +30,7 @@ type offer struct {
 func (p *ownerPage) offer(title, heading, text string, hidden workflow.Set) offer {
 	items := hidden.List()
 	return offer{
-		Title: title, Cost: p.w.Cost(hidden).String(), Hidden: p.Explorer.hiddenChips(items, 7),
+		Title: title, Cost: p.w.Cost(hidden).String(), Hidden: p.Explorer.hiddenChips(items, 6),
 		View: p.Explorer.addView(heading, text, items),
 	}
 }
@@ -53,11 +52,10 @@ func (p *ownerPage) addPrices() {
 		p.Varied = fmt.Sprintf("Γ rises for %s; the other private steps keep their own.", fault.Some(p.w.StepNames(varied), 4))
 	}
 	// The chosen view has a place on the chart only if the steps ask for one Γ.
-	gamma, cost := p.w.Steps[varied[0]].Gamma, workflow.Cost(0)
-	if p.chosen.View == nil || slices.ContainsFunc(varied, func(s int) bool { return p.w.Steps[s].Gamma != gamma }) {
-		gamma = 0
-	} else {
-		cost = p.chosen.View.Cost
+	var gamma workflow.Count
+	var cost workflow.Cost
+	if v := p.chosen.View; v != nil {
+		gamma, cost = sweep.Asked(p.w), v.Cost
 	}
 	p.Chart = newChart(p.curves, gamma, cost)
 	for _, c := range p.curves {
@@ -67,17 +65,16 @@ func (p *ownerPage) addPrices() {
 
 func (p *ownerPage) priceTable(c sweep.Curve, asked workflow.Count) priceTable {
 	t := priceTable{Title: scopeTitle(c.Scope)}
-	var loose []string
-	for _, l := range c.Levels {
+	for i, l := range c.Levels {
 		row := p.offer(l.Stretch(), "Γ "+l.Stretch(), safeAt(c.Scope, l.Cost), l.Hidden)
-		row.Chosen = l.From <= asked && asked <= l.To && c.Scope == p.job.Scope && slices.Equal(l.Hidden, p.chosen.View.Hidden)
+		row.Chosen = i == c.At(asked) && c.Scope == p.job.Scope && slices.Equal(l.Hidden, p.chosen.View.Hidden)
 		if !l.Optimal {
-			row.CostNote, loose = notCheapest, append(loose, l.Stretch())
+			row.CostNote = notCheapest
 		}
 		t.Rows = append(t.Rows, row)
 	}
-	if loose != nil {
-		p.Unproved = append(p.Unproved, fmt.Sprintf("Whether %s has a lower price at Γ %s.", scopeName(c.Scope), someOf(loose)))
+	if slices.ContainsFunc(c.Levels, func(l sweep.Level) bool { return !l.Optimal }) {
+		p.Unproved = append(p.Unproved, fmt.Sprintf("Whether %s has a lower price where its table says “%s”.", scopeName(c.Scope), notCheapest))
 	}
 	if c.Beyond() == 0 {
 		return t
@@ -94,14 +91,6 @@ func (p *ownerPage) priceTable(c sweep.Curve, asked workflow.Count) priceTable {
 	}
 	t.Rows = append(t.Rows, rest)
 	return t
-}
-
-// someOf joins stretches of Γ, which have commas in them.
-func someOf(stretches []string) string {
-	if len(stretches) > 3 {
-		return fmt.Sprintf("%s, and at %d further stretches", stretches[0], len(stretches)-1)
-	}
-	return strings.Join(stretches, "; ")
 }
 
 func scopeName(scope certificate.Scope) string {
@@ -164,7 +153,7 @@ func (p *ownerPage) way(title, about string, o Outcome) way {
 	row.Title, row.Instead = title, sentence(fault.Flatten(o.Refusal)[0].Message)
 	if c, ok := errors.AsType[*plan.Conflict](o.Refusal); ok {
 		step := &p.w.Steps[c.Step]
-		row.Result, row.Instead = "No view", fmt.Sprintf("It cannot give %s the Γ %v asked.", step.Name, step.Gamma)
+		row.Result, row.Instead = "No view", fmt.Sprintf("It cannot give “%s” the Γ\u00a0%v asked.", step.Name, step.Gamma)
 	}
 	return row
 }
@@ -177,7 +166,7 @@ func (p *ownerPage) obviousWay() way {
 		weakest := slices.MinFunc(o.View.Covers, func(a, b cover.Cover) int {
 			return byMargin(a.AtLeast, p.w.Steps[a.Step].Gamma, b.AtLeast, p.w.Steps[b.Step].Gamma)
 		})
-		row.Because = fmt.Sprintf("It leaves %s at least Γ %v.", p.w.Steps[weakest.Step].Name, weakest.AtLeast)
+		row.Because = fmt.Sprintf("It leaves “%s” at least Γ\u00a0%v.", p.w.Steps[weakest.Step].Name, weakest.AtLeast)
 		return row
 	}
 	row := way{About: about, Result: "✗ Not proved safe", Tone: "bad"}
@@ -206,11 +195,11 @@ func (p *ownerPage) shortfall(short []int) string {
 	worst := slices.MinFunc(short, func(a, b int) int {
 		return byMargin(bounds[a].AtMost, bounds[a].Required, bounds[b].AtMost, bounds[b].Required)
 	})
-	b, left := bounds[worst], "Γ "
-	if b.AtLeast < b.AtMost {
-		left = "at most Γ "
+	b, left := bounds[worst], ""
+	if b.AtLeast < b.AtMost || len(p.job.After) > 0 { // the bounds are of this view alone
+		left = "at most "
 	}
-	text := fmt.Sprintf("It leaves %s %s%v, of the %v asked.", p.w.Steps[worst].Name, left, b.AtMost, b.Required)
+	text := fmt.Sprintf("It leaves “%s” %sΓ\u00a0%v, of the %v asked.", p.w.Steps[worst].Name, left, b.AtMost, b.Required)
 	if len(short) > 1 {
 		text += fmt.Sprintf(" It fails %s too.", plural(len(short)-1, "other step"))
 	}

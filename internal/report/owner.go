@@ -3,14 +3,12 @@ package report
 import (
 	"context"
 	"fmt"
-	"slices"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/scrim/scrim/internal/certificate"
 	"github.com/scrim/scrim/internal/cover"
 	"github.com/scrim/scrim/internal/drawing"
-	"github.com/scrim/scrim/internal/explain"
 	"github.com/scrim/scrim/internal/fault"
 	"github.com/scrim/scrim/internal/release"
 	"github.com/scrim/scrim/internal/workflow"
@@ -52,9 +50,9 @@ type ownerPage struct {
 
 	Name, Headline string
 	Refusal        []string
-	Hidden         chips
 	Facts          []fact
 	Steps          []provedStep
+	Rules          map[cover.Rule]string // what those in Steps mean
 	Unproved       []string
 	Explorer       *explorer
 
@@ -71,13 +69,11 @@ type provedStep struct {
 	Step          chip
 	Asked, Proved workflow.Count
 	Rule          cover.Rule
-	How           string // in the first row of each rule
 	Cover         chips
 }
 
 func (p *ownerPage) addVerdict(v *cover.View) {
 	hidden := v.Hidden.List()
-	p.Hidden = p.Explorer.hiddenChips(hidden, 12)
 	p.Headline = fmt.Sprintf("Safe to release with %s of %s hidden.", count(len(hidden)), plural(len(p.w.Items), "item"))
 	if len(hidden) == 0 {
 		p.Headline = "Safe to release with nothing hidden."
@@ -107,6 +103,7 @@ func (p *ownerPage) cheapest(v *cover.View) fact {
 }
 
 func (p *ownerPage) addRefusal() {
+	p.Explorer.Hint = "There is no safe view to draw, so this is the workflow with nothing hidden by choice. The tables below may have views to try."
 	switch {
 	case p.given:
 		p.Headline = "Do not release: this view is not proved safe."
@@ -121,119 +118,6 @@ func (p *ownerPage) addRefusal() {
 			p.Refusal = append(p.Refusal, "What to do: "+problem.Remedy+".")
 		}
 	}
-}
-
-// addReasons fills in the table of private steps, and what selecting a step or an item shows.
-func (p *ownerPage) addReasons(v *cover.View) {
-	reasons, e := explain.New(p.w, v), p.Explorer
-	described := map[cover.Rule]bool{}
-	for _, c := range v.Covers {
-		node, items, asked := drawing.StepNode(p.w, c.Step), reasons.Cover(c), p.w.Steps[c.Step].Gamma
-		row := provedStep{Step: e.chip(node), Asked: asked, Proved: c.AtLeast, Rule: c.Rule, Cover: e.hiddenChips(items, 5)}
-		if !described[c.Rule] {
-			row.How, described[c.Rule] = sentence(explain.Rule(c.Rule)), true
-		}
-		p.Steps = append(p.Steps, row)
-		text := []string{sentence(explain.Rule(c.Rule))}
-		if c.Rule != cover.None {
-			text = []string{
-				fmt.Sprintf("It asks for Γ %v, and %v is proved.", asked, c.AtLeast),
-				fmt.Sprintf("It is protected by the %s rule: %s.", c.Rule, explain.Rule(c.Rule)),
-			}
-		}
-		e.Data.Details[node] = detail{Text: text, Cover: items}
-	}
-	for _, it := range v.Hidden.List() {
-		reason := reasons.Of(it)
-		d := detail{Text: []string{fmt.Sprintf("Hidden: %s.", reason.Text), fmt.Sprintf("Hiding it costs %v.", p.w.Price(it))}, Path: p.withSteps(reason.Path)}
-		if other, tried := p.ifShown[it]; tried {
-			p.addIfShown(&d, it, other)
-		}
-		e.Data.Details[it] = d
-	}
-	for _, it := range p.w.Marked(workflow.Always).List() {
-		e.Data.Details[it] = detail{Text: []string{fmt.Sprintf("Visible: %s.", reasons.Of(it).Text)}}
-	}
-}
-
-func (p *ownerPage) addIfShown(d *detail, item int, other Outcome) {
-	if other.View == nil {
-		d.Text = append(d.Text, fmt.Sprintf("With it shown, %s.", fault.Flatten(other.Refusal)[0].Message))
-		return
-	}
-	best := "the cheapest view"
-	if !other.View.Optimal {
-		best = "the best view found"
-	}
-	d.Text = append(d.Text, fmt.Sprintf("With it shown, %s costs %v, where this one costs %v.", best, other.View.Cost, p.chosen.View.Cost))
-	view := p.Explorer.addView("With "+p.w.Items[item].Name+" shown", safeAt(other.View.Scope, other.View.Cost), other.View.Hidden.List())
-	d.View = &view
-}
-
-// withSteps returns the nodes of a path of items: each item, after the step that writes it.
-func (p *ownerPage) withSteps(items []int) []int {
-	var nodes []int
-	for _, it := range items {
-		if step := p.w.Items[it].Producer; step >= 0 {
-			nodes = append(nodes, drawing.StepNode(p.w, step))
-		}
-		nodes = append(nodes, it)
-	}
-	return nodes
-}
-
-type warning struct{ Text, Remedy string }
-
-// runs is what the page says of the runs.
-type runs struct {
-	LeftOut []string
-	Caption string
-	Columns []string
-	Rows    [][]string
-}
-
-const previewRows, previewColumns, previewCell = 10, 60, 120
-
-func (p *ownerPage) addRuns() {
-	for _, w := range p.warnings {
-		p.Warnings = append(p.Warnings, warning{sentence(w.Message), sentence(w.Hint)})
-	}
-	if p.facts == nil {
-		return
-	}
-	r := &runs{LeftOut: p.facts.Unnamed, Caption: "Nothing, as there is no safe view."}
-	if p.Runs = r; p.chosen.View == nil {
-		return
-	}
-	visible := p.chosen.View.Hidden.Complement().Among(p.facts.Order)
-	shown := visible[:min(len(visible), previewColumns)]
-	for _, it := range shown {
-		r.Columns = append(r.Columns, p.w.Items[it].Column)
-	}
-	for _, values := range p.facts.Sample[:min(len(p.facts.Sample), previewRows)] {
-		row := make([]string, len(shown))
-		for i, it := range shown {
-			row[i] = clip(values[it].String(), previewCell)
-		}
-		r.Rows = append(r.Rows, row)
-	}
-	r.Caption = fmt.Sprintf("%s of %s.", plural(int(p.facts.Rows), "row"), plural(len(visible), "column"))
-	if p.facts.Skipped > 0 {
-		r.Caption += fmt.Sprintf(" Left out for breaking the workflow: %s.", plural(int(p.facts.Skipped), "row"))
-	}
-	switch {
-	case len(shown) < len(visible) && r.Rows != nil:
-		r.Caption += fmt.Sprintf(" Here are the first %s and %s.", plural(len(r.Rows), "row"), plural(len(shown), "column"))
-	case int64(len(r.Rows)) < p.facts.Rows && r.Rows != nil:
-		r.Caption += fmt.Sprintf(" Here are the first %s.", plural(len(r.Rows), "row"))
-	}
-}
-
-func clip(s string, most int) string {
-	if runes := []rune(s); len(runes) > most {
-		return string(slices.Replace(runes, most-1, len(runes), '…'))
-	}
-	return s
 }
 
 // sentence makes a message of the command line into a sentence.

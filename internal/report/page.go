@@ -36,6 +36,7 @@ var templates = sync.OnceValue(func() *template.Template {
 		"policy": func() string { return policy },
 		"kinds":  func() []drawing.Kind { return drawing.Kinds },
 		"words":  func(name string) []string { return strings.SplitAfter(name, "_") },
+		"join":   strings.Join,
 		"count":  count,
 		"plural": plural,
 	}).ParseFS(assets, "assets/*.html"))

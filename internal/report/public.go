@@ -38,7 +38,6 @@ func Public(w *workflow.Workflow, v *cover.View) ([]byte, error) {
 
 type publicPage struct {
 	Name, Headline string
-	Hidden         chips
 	Facts          []fact
 	Steps          []publicStep
 	WhoCanVerify   string
@@ -56,12 +55,11 @@ func (p public) render() ([]byte, error) {
 		return nil, err
 	}
 	page := publicPage{Name: p.graph.Title, Explorer: e}
-	var hidden []int
-	visible, protected := 0, 0
+	var hidden, visible, protected int
 	for node, n := range p.graph.Nodes {
 		switch n.Kind {
 		case drawing.HiddenItem:
-			hidden = append(hidden, node)
+			hidden++
 			e.Data.Details[node] = detail{Text: []string{"It is left out of every published run."}}
 		case drawing.VisibleItem:
 			visible++
@@ -75,11 +73,10 @@ func (p public) render() ([]byte, error) {
 			e.Data.Details[node] = detail{Text: []string{guarantee}}
 		}
 	}
-	page.Hidden = e.hiddenChips(hidden, 12)
 	page.Headline = fmt.Sprintf("This release hides %s of %s to protect %s.",
-		count(len(hidden)), plural(len(hidden)+visible, "item"), plural(protected, "private step"))
+		count(hidden), plural(hidden+visible, "item"), plural(protected, "private step"))
 	if protected == 0 {
-		page.Headline = fmt.Sprintf("This release hides %s of %s.", count(len(hidden)), plural(len(hidden)+visible, "item"))
+		page.Headline = fmt.Sprintf("This release hides %s of %s.", count(hidden), plural(hidden+visible, "item"))
 	}
 
 	page.WhoCanVerify = "Anyone can do this: the proof needs no private data."

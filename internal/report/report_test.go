@@ -6,11 +6,14 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/scrim/scrim/internal/certificate"
+	"github.com/scrim/scrim/internal/drawing"
+	"github.com/scrim/scrim/internal/explain"
 	"github.com/scrim/scrim/internal/release"
 	"github.com/scrim/scrim/internal/table"
 	"github.com/scrim/scrim/internal/testkit"
@@ -127,8 +130,8 @@ func TestOwnersPage(t *testing.T) {
 		"Not for release.", "Safe to release with 3 of 5 items hidden.", "These runs and future ones", "Yes, proved",
 		"scorecard 4 ✓ 4 coarsening",
 		"2 to 4 This view 3 score twice officer", "5 to 8 7 score twice half officer", "9 or more The rules prove no view safe.",
-		"✗ Not safe It leaves scorecard Γ 1, of the 4 asked. 1 score officer",
-		"depends on them. ✓ Safe for future runs too 7 ", "coarse results of them. ✓ Safe for future runs too 3 The same as this view",
+		"✗ Not safe It leaves “scorecard” Γ 1, of the 4 asked. 1 score officer",
+		"depends on them. ✓ Safe for future runs too 7 ", "coarse results of them. ✓ Safe for future runs too 3 Hides the same as this view",
 		"never published. note", "2 rows of 2 columns. x half ann low bob high", "It is not anonymisation")
 	for _, hidden := range []string{"7101", "14202", "Quentin", "remark"} {
 		if bytes.Contains(page, []byte(hidden)) {
@@ -153,6 +156,30 @@ func TestOwnersPageSaysWhatIsUnproved(t *testing.T) {
 	chosen := planned(t, job)
 	chosen.View.Optimal, chosen.View.Bound, job.TimeLimit = false, chosen.View.Cost/3, time.Nanosecond
 	wantWords(t, ownerPageOf(t, job, chosen), "Left unproved", "It costs 3, and the cheapest costs at least 1.", "3 or less", "or more Not settled.", "!Yes, proved")
+}
+
+func TestRecordedScope(t *testing.T) {
+	// With its input hidden, a step that gave four answers in these runs may have given any of them.
+	job := inline(t, certificate.Recorded, `
+version: 1
+runs: runs.csv
+data:
+  x: {values: [a, b, c, d]}
+  y: {range: [1, 4], cost: 5}
+steps:
+  p: {visibility: private, gamma: 4, inputs: [x], outputs: [y]}
+`, "x,y\na,1\nb,2\nc,3\nd,4\n")
+	chosen := planned(t, job)
+	wantWords(t, ownerPageOf(t, job, chosen), "These runs only", "No cheaper safe view of these runs exists.",
+		"Safe for future runs too Γ asked Cost Hidden items Drawing 2 to 4 5 y", "2 to 4 This view 1 x", "5 or more No view is safe.",
+		"Holds whatever runs are added. ✓ Safe for future runs too 5 y")
+	wantWords(t, publicPageOf(t, job), "These runs only", "which only the owner has", "!future")
+
+	x, _ := job.W.Item("x")
+	path := leakPath(job.W, chosen.View.Hidden, explain.New(job.W, chosen.View).Of(x))
+	if want := []int{drawing.StepNode(job.W, 0), x}; !slices.Equal(path, want) {
+		t.Errorf("the hidden input's path is %v, want %v", path, want)
+	}
 }
 
 func TestPublicPageDoesNotDependOnWhatIsPrivate(t *testing.T) {

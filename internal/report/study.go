@@ -144,18 +144,20 @@ func (s *study) tryObvious(ctx context.Context) (err error) {
 }
 
 func (s *study) tryRivals(ctx context.Context) error {
-	try := func(scope certificate.Scope, rule cover.Rule, rules ...cover.Rule) {
-		s.rivals = append(s.rivals, rival{rule, scope, aside(s.variant(s.job.W, scope, rules...).Plan(ctx))})
+	try := func(scope certificate.Scope, rule cover.Rule) {
+		s.rivals = append(s.rivals, rival{rule, scope, aside(s.variant(s.job.W, scope, rule).Plan(ctx))})
 	}
 	for _, rule := range []cover.Rule{cover.Downstream, cover.Closure, cover.Coarsening} {
-		try(certificate.Future, rule, rule)
+		try(certificate.Future, rule)
 	}
 	if s.canAudit() {
-		try(certificate.Recorded, cover.Standalone, cover.Standalone)
+		try(certificate.Recorded, cover.Standalone)
 	}
 	for _, scope := range s.scopes() {
 		if scope != s.job.Scope || s.given {
-			try(scope, "", s.job.Rules...)
+			job := s.variant(s.job.W, scope, s.job.Rules...)
+			job.TimeLimit *= 3 // it is the hardest of them, and the one most worth knowing
+			s.rivals = append(s.rivals, rival{"", scope, aside(job.Plan(ctx))})
 		}
 	}
 	return nil
@@ -196,5 +198,20 @@ func (s *study) sweep(ctx context.Context) (err error) {
 		}
 	}
 	s.curves, err = sweep.Run(ctx, s.job, s.scopes(), time.Until(s.deadline), known...)
+	for _, c := range s.curves {
+		s.settleRival(c)
+	}
 	return err
+}
+
+// settleRival gives the rival of a scope what the sweep found, where its own search
+// was cut short, so that the comparison agrees with the chart.
+func (s *study) settleRival(c sweep.Curve) {
+	at := c.At(sweep.Asked(s.job.W))
+	for i, r := range s.rivals {
+		if at >= 0 && r.rule == "" && r.scope == c.Scope && (r.View == nil || !r.View.Optimal) {
+			l := c.Levels[at]
+			s.rivals[i].Outcome = Outcome{View: &cover.View{Scope: c.Scope, Hidden: l.Hidden, Cost: l.Cost, Optimal: l.Optimal}}
+		}
+	}
 }

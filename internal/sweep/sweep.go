@@ -42,6 +42,11 @@ func (c Curve) Beyond() workflow.Count {
 	return 0
 }
 
+// At returns the index of the level that has gamma, or -1.
+func (c Curve) At(gamma workflow.Count) int {
+	return slices.IndexFunc(c.Levels, func(l Level) bool { return l.From <= gamma && gamma <= l.To })
+}
+
 // A Level is a stretch of Γ, and the cheapest view found for it.
 type Level struct {
 	From, To workflow.Count // the view is proved safe up to To
@@ -73,6 +78,16 @@ func Varied(w *workflow.Workflow) []int {
 		return w.Privates()
 	}
 	return steps
+}
+
+// Asked returns the Γ that the Varied steps ask for now, or 0 if they differ.
+func Asked(w *workflow.Workflow) workflow.Count {
+	steps := Varied(w)
+	gamma := w.Steps[steps[0]].Gamma
+	if slices.ContainsFunc(steps, func(p int) bool { return w.Steps[p].Gamma != gamma }) {
+		return 0
+	}
+	return gamma
 }
 
 // Scopes returns the scopes in which a job can plan, future first.
@@ -138,6 +153,7 @@ func (s sweeper) curve(ctx context.Context, scope certificate.Scope, probes []pr
 		_, conflict := errors.AsType[*plan.Conflict](err)
 		switch {
 		case err == nil:
+			countOn(ctx, job, v)
 			return probe{gamma: gamma, floor: v.Bound, hidden: v.Hidden, cost: v.Cost, reach: s.reach(v)}, nil
 		case conflict:
 			return probe{gamma: gamma, none: true}, nil
@@ -151,6 +167,22 @@ func (s sweeper) curve(ctx context.Context, scope certificate.Scope, probes []pr
 	})
 	c.Scope, c.Obstacle = scope, obstacle
 	return c, err
+}
+
+// countOn raises the counts of the covers by the audit, which stopped at what was
+// asked. One exact audit is far cheaper than finding the level's end plan by plan.
+func countOn(ctx context.Context, job *release.Job, v *cover.View) {
+	if !slices.ContainsFunc(v.Covers, func(c cover.Cover) bool { return c.Rule == cover.Audit }) {
+		return
+	}
+	job.TimeLimit /= 2
+	audited, err := job.Audit(ctx, release.AuditOptions{Hidden: v.Hidden, Exact: true})
+	if err != nil {
+		return // the plan's counts stand
+	}
+	for i, c := range v.Covers {
+		v.Covers[i].AtLeast = max(c.AtLeast, audited.Steps[c.Step].AtLeast)
+	}
 }
 
 // reach returns the Γ that a view is proved to give to all the varied steps.

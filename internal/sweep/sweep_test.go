@@ -34,9 +34,6 @@ func TestCurvesAgreeWithPlansAndWithBruteForce(t *testing.T) {
 			t.Fatalf("seed %d: %v", seed, err)
 		}
 		for _, curve := range curves {
-			if curve.Obstacle != nil {
-				continue
-			}
 			levels[curve.Scope] += len(curve.Levels)
 			for gamma := lowest; gamma <= curve.Beyond(); gamma++ {
 				w := c.W.Clone()
@@ -44,7 +41,7 @@ func TestCurvesAgreeWithPlansAndWithBruteForce(t *testing.T) {
 					w.Steps[p].Gamma = gamma
 				}
 				v, err := job.With(w, curve.Scope, nil).Plan(t.Context())
-				at := slices.IndexFunc(curve.Levels, func(l Level) bool { return l.From <= gamma && gamma <= l.To })
+				at := curve.At(gamma)
 				if at < 0 {
 					if !curve.Complete || !errors.Is(err, fault.ErrUnsafe) {
 						t.Fatalf("seed %d: %+v ends before Γ %d, where planning gives %v\n%s", seed, curve, gamma, err, c.YAML)
@@ -62,7 +59,7 @@ func TestCurvesAgreeWithPlansAndWithBruteForce(t *testing.T) {
 		}
 		job.Close()
 	}
-	if levels[certificate.Future] < 60 {
+	if min(levels[certificate.Future], levels[certificate.Recorded]) < 60 {
 		t.Errorf("too few levels were checked: %v", levels)
 	}
 }

@@ -252,7 +252,7 @@ class Explorer {
       else if (wasWhole) camera.show(camera.whole);
       else camera.update();
     });
-    for (const type of ["pointerdown", "keydown", "wheel"]) {
+    for (const type of ["pointerdown", "click", "keydown", "wheel"]) {
       required(".explorer").addEventListener(type, () => (this.touched = true), { passive: true });
     }
     // Paper gets the whole drawing, unless that would be a blur: then it gets what is on the screen.
