@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/scrim/scrim/internal/cover"
 	"github.com/scrim/scrim/internal/fault"
 	"github.com/scrim/scrim/internal/rule"
 	"github.com/scrim/scrim/internal/shape"
@@ -25,6 +26,10 @@ type Conflict struct {
 	Highest   map[int]workflow.Count
 	Published workflow.Set // the items that an earlier release shows, which count as show: always; may be nil
 	Note      string       // a further remedy, if there is one
+	// ByRules says that only the views that follow from the rules were tried, and Rules
+	// which rules the user chose, if any.
+	ByRules bool
+	Rules   cover.Rules
 }
 
 func (c *Conflict) Error() string { return c.Unwrap().Error() }
@@ -32,8 +37,16 @@ func (c *Conflict) Error() string { return c.Unwrap().Error() }
 // Unwrap returns the conflict in words.
 func (c *Conflict) Unwrap() error {
 	step, highest := &c.W.Steps[c.Step], c.Highest[c.Step]
-	message := fmt.Sprintf("no safe view exists: step %q asks for Γ = %v", step.Name, step.Gamma)
-	var remedies []string
+	message, remedies := "no safe view exists", []string(nil)
+	if len(c.Rules) > 0 {
+		message += " under the rules chosen"
+		if len(c.Shown) > 0 {
+			remedies = append(remedies, "leave out --rule")
+		}
+	} else if c.ByRules {
+		message += " under the rules"
+	}
+	message += fmt.Sprintf(": step %q asks for Γ = %v", step.Name, step.Gamma)
 	var marked, published, reasons []string
 	for _, it := range c.Shown {
 		if c.Published != nil && c.Published[it] {
@@ -85,17 +98,26 @@ func (c *Conflict) domainRemedy() string {
 		return "give its outputs a size: for a scattered step, only the number of values of one member counts"
 	case slices.ContainsFunc(step.Outputs, func(it int) bool { return c.W.Items[it].Domain == nil }):
 		return "declare the domains of its outputs, as without one only the values in the runs count"
-	case c.W.Combinations(step.Outputs) < step.Gamma:
+	case c.outputs() < step.Gamma:
 		return "accept that it has too few possible outputs to hide among"
 	}
 	return "allow more rules, or check the domains of its outputs"
 }
 
+// outputs returns how many outputs the step's declared domains allow.
+func (c *Conflict) outputs() workflow.Count {
+	n := workflow.Count(1)
+	for _, out := range c.W.Steps[c.Step].Outputs {
+		n = n.Times(c.W.Size(out, nil))
+	}
+	return n
+}
+
 // refuse explains why the steps that fall short have no cover.
-func refuse(ctx context.Context, w *workflow.Workflow, book *rule.Book, short []Demand) error {
+func refuse(ctx context.Context, w *workflow.Workflow, book *rule.Book, rules cover.Rules, short []Demand) error {
 	always := w.Marked(workflow.Always)
 	space := book.Within(always.Complement())
-	c := &Conflict{W: w, Step: -1, Highest: map[int]workflow.Count{}}
+	c := &Conflict{W: w, Step: -1, Highest: map[int]workflow.Count{}, ByRules: true, Rules: rules}
 	for _, d := range short {
 		// Where even the outputs' whole domains fall short, no missing option matters.
 		if d.Partial && space.Pick(d.Step, rule.Ways{List: []rule.Way{space.Floor(d.Step)}}).AtLeast >= w.Steps[d.Step].Gamma {

@@ -35,7 +35,7 @@ func Cheapest(ctx context.Context, w *workflow.Workflow, seen workflow.Seen, rul
 		}
 	}
 	if short != nil {
-		return nil, refuse(ctx, w, book, short)
+		return nil, refuse(ctx, w, book, rules, short)
 	}
 	v := Choose(ctx, w, space, demands)
 	v.Covers = Picks(w, book.Within(v.Hidden), demands)

@@ -144,7 +144,7 @@ func (r *recorded) noRule(ctx context.Context, d plan.Demand) error {
 	}
 	highest := func(shown []int) workflow.Count { return r.byRule(ctx, w.Set(shown...).Complement(), d.Step).AtLeast }
 	shown := w.Marked(workflow.Always).List()
-	c := &plan.Conflict{W: w, Step: d.Step, Highest: map[int]workflow.Count{d.Step: highest(shown)}, Note: "without --rule, the audit may find a view"}
+	c := &plan.Conflict{W: w, Step: d.Step, Highest: map[int]workflow.Count{d.Step: highest(shown)}, ByRules: true, Rules: r.Rules}
 	near := shape.Downward(w, step.Items()...).Among(shown)
 	if c.Shown = shown; highest(near) < step.Gamma && ctx.Err() == nil {
 		c.Shown = near
