@@ -160,3 +160,14 @@ steps: {p: {visibility: private, gamma: 4, inputs: [x], outputs: [a]}}`)
 		}
 	}
 }
+
+func TestTheBaseIsExactlyTheSealedOutputs(t *testing.T) {
+	w := cases.Parse(t, bits+`steps:
+  p: {visibility: private, gamma: 2, inputs: [x], outputs: [a, b]}
+  m: {visibility: public, inputs: [a, b], outputs: [d]}`)
+	hidden := cases.Set(t, w, "a", "b", "d")
+	v := only(w, hidden, cover.Cover{Rule: cover.Closure, Base: cases.Set(t, w, "a").List(), Sealed: hidden.List()})
+	if _, err := proof.Check(w, nil, v); err == nil || !strings.Contains(err.Error(), "only one of") {
+		t.Error(err)
+	}
+}
