@@ -2,12 +2,15 @@ package provenance
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"slices"
 
+	"github.com/scrim/scrim/internal/certificate"
 	"github.com/scrim/scrim/internal/check"
 	"github.com/scrim/scrim/internal/fault"
 	"github.com/scrim/scrim/internal/provenance/record"
+	"github.com/scrim/scrim/internal/source"
 	"github.com/scrim/scrim/internal/workflow"
 )
 
@@ -160,10 +163,16 @@ func (b *binding) name(item string) string {
 
 // checkView refuses a view that the proof allows, but that the provenance shows
 // to give something away.
-func (b *binding) checkView(v record.View, hidden workflow.Set) error {
+func (b *binding) checkView(v record.View, out source.Output) error {
 	var problems fault.List
+	if out.Scope == certificate.Recorded {
+		for _, item := range b.toldApart(v) {
+			problems.Add(fault.Unsafe("%q has equal values under different names, which tell apart runs that the proof takes to look alike", b.name(item)).
+				Hint("give it show: never, or use the future scope"))
+		}
+	}
 	for _, it := range b.found.Order {
-		if hidden[it] && b.rows.items[b.found.Column[it]] == "" {
+		if out.Hidden[it] && b.rows.items[b.found.Column[it]] == "" {
 			problems.Add(fault.Unsafe("%q cannot be hidden, as it follows from how a package is laid out", b.w.Items[it].Name).Hint("give it show: always"))
 		}
 	}
@@ -189,4 +198,28 @@ func (b *binding) checkView(v record.View, hidden workflow.Set) error {
 			Hint("give each show: never, or show: always if you know that it does not"))
 	}
 	return problems.Err()
+}
+
+// toldApart returns the visible items that are made from a hidden one, and that
+// show more than their cells: a file's name is published, and is no part of its cell.
+func (b *binding) toldApart(v record.View) (items []string) {
+	for _, s := range b.Graph.Steps {
+		if !slices.ContainsFunc(s.In, v.Covers) {
+			continue
+		}
+		for _, item := range s.Outputs() {
+			labels := map[string]string{} // by cell
+			differs := func(r *record.Run) bool {
+				var label []byte
+				r.Values[item].Walk(func(m *record.Value) { label = fmt.Appendf(label, "%q%q%q%q", m.Name, m.URL, m.Ref, m.Types) })
+				cell := r.Values[item].Cell()
+				labels[cell] = cmp.Or(labels[cell], string(label))
+				return labels[cell] != string(label)
+			}
+			if !v.Hidden[item] && slices.ContainsFunc(b.Runs, differs) {
+				items = append(items, item)
+			}
+		}
+	}
+	return items
 }

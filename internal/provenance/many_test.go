@@ -9,6 +9,7 @@ import (
 
 	"github.com/scrim/scrim/internal/audit"
 	"github.com/scrim/scrim/internal/certificate"
+	"github.com/scrim/scrim/internal/cover"
 	"github.com/scrim/scrim/internal/release"
 	"github.com/scrim/scrim/internal/source"
 	made "github.com/scrim/scrim/internal/testkit/packages"
@@ -22,8 +23,8 @@ func answers(t *testing.T, text, runs string) (all []any) {
 	defer job.Close()
 	facts, err := job.Facts(t.Context(), source.Need{Runs: true, Count: w.Uncounted()})
 	ok(t, err)
-	for _, scope := range []certificate.Scope{certificate.Future} {
-		view, err := job.With(w, scope, nil).Plan(t.Context())
+	for _, variant := range []*release.Job{job, job.With(w, certificate.Recorded, cover.Rules{cover.Downstream, cover.Standalone})} {
+		view, err := variant.Plan(t.Context())
 		ok(t, err)
 		all = append(all, release.Summarize(w, view))
 	}

@@ -38,7 +38,7 @@ func (p *packages) Stage(ctx context.Context, w *workflow.Workflow, need source.
 		return nil, err
 	}
 	view := b.view(out.Hidden)
-	if err := b.checkView(view, out.Hidden); err != nil {
+	if err := b.checkView(view, out); err != nil {
 		return nil, err
 	}
 	if asTable {

@@ -13,6 +13,7 @@ import (
 	"testing"
 	"testing/cryptotest"
 
+	"github.com/scrim/scrim/internal/certificate"
 	"github.com/scrim/scrim/internal/provenance/crate"
 	"github.com/scrim/scrim/internal/source"
 	"github.com/scrim/scrim/internal/table"
@@ -279,4 +280,23 @@ func TestInputIsNeverOverwritten(t *testing.T) {
 	if everything(t, dir) != before || len(must(os.ReadDir(elsewhere))) > 0 {
 		t.Error("something was written")
 	}
+}
+
+func TestNamesMustNotTellRecordedRunsApart(t *testing.T) {
+	runs := someRuns(2, motif)
+	stage := func() error {
+		w := drafted(t, generate(t, made.Run.Crate, runs...), "classify")
+		hidden := downstream(w)
+		hidden.Add(must(w.Resolve([]string{"reads", "clean.cleaned"}))...)
+		out := source.Output{Location: filepath.Join(t.TempDir(), "public"), Hidden: hidden, Scope: certificate.Recorded}
+		staged, err := must(source.Open(t.Context(), w.Runs, source.Options{})).Stage(t.Context(), w, source.Need{}, out)
+		if err == nil {
+			staged.Discard()
+		}
+		return err
+	}
+	runs[1].Values["total"].Text = runs[0].Values["total"].Text
+	ok(t, stage())
+	runs[1].Values["total"].Name = "total-of-sample-2.txt"
+	refusedAsUnsafe(t, stage(), `"total" has equal values under different names`)
 }

@@ -7,7 +7,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/scrim/scrim/internal/provenance/cwl"
 	"github.com/scrim/scrim/internal/source"
+	"github.com/scrim/scrim/internal/workflow"
 )
 
 const (
@@ -48,6 +50,10 @@ func TestShapesOfCWL(t *testing.T) {
 			"p(x p.b) private tool; q(y s) private tool"},
 		{"ports that do not match", `p: {run: tool.cwl, in: {a: [x, y]}}, q: {run: tool.cwl, in: {a: y}}`, "q",
 			"p(p.place x y) private tool; q(q.place_2 q.place y) private tool"},
+		{"a condition on one place", `p: {run: tool.cwl, when: $(inputs.go), in: {a: x, go: s}}, q: {run: tool.cwl, in: {a: y}}`, "q",
+			"p(p.place x s) private tool; q(q.place_2 q.place y) private tool"},
+		{"a computed port", `p: {run: tool.cwl, in: {a: x, b: {valueFrom: hush}}}, q: {run: tool.cwl, in: {a: y, b: s}}`, "q",
+			"p(p.place_2 p.place x) private tool; q(q.place y s) private tool"},
 		{"scatter", `p: {run: tool.cwl, scatter: a, in: {a: xs}}, q: {run: flag.cwl, in: {a: p/out}}`, "p",
 			"p(xs) private scatter; q(p.out)"},
 		{"a condition", `p: {run: flag.cwl, in: {a: x}}, q: {run: tool.cwl, when: $(inputs.go), in: {a: y, go: p/out}}`, "p",
@@ -65,7 +71,20 @@ func TestShapesOfCWL(t *testing.T) {
 		if got := outline(newDraft(t, file, c.private)); got != c.want {
 			t.Errorf("%s: got %s\nwant %s", c.name, got, c.want)
 		}
-		drafted(t, file, c.private)
+		survivesPacking(t, file, drafted(t, file, c.private))
+	}
+}
+
+// survivesPacking checks that the CWL that a view would have says what the workflow does.
+func survivesPacking(t *testing.T, file string, w *workflow.Workflow) {
+	t.Helper()
+	b := must(must(load(t.Context(), []string{file}, nil)).bind(w))
+	view := b.view(downstream(w))
+	packed := string(cwl.Pack(b.Graph.Public(view), view))
+	lacks(t, packed, "hush")
+	_, err := must(load(t.Context(), []string{filepath.Join(folderOf(t, "packed.cwl", packed), "packed.cwl")}, nil)).bind(w)
+	if err != nil {
+		t.Errorf("%v\n%s", err, packed)
 	}
 }
 

@@ -107,7 +107,13 @@ func packTool(places []*record.Step, view record.View, version string) record.Ob
 		if version < "v1.2" {
 			class = "CommandLineTool" // with no command: Operation came later
 		}
-		return record.Object{"id": ToolID(s), "class": class, "inputs": bare(s.In), "outputs": bare(s.Out)}
+		// A port that only some places have is theirs, as one for a condition is.
+		in := slices.DeleteFunc(slices.Clone(s.In), func(p record.Port) bool {
+			return slices.ContainsFunc(places, func(other *record.Step) bool {
+				return !slices.ContainsFunc(other.In, func(q record.Port) bool { return q.Name == p.Name && len(q.Items) > 0 })
+			})
+		})
+		return record.Object{"id": ToolID(s), "class": class, "inputs": bare(in), "outputs": bare(s.Out)}
 	}
 	tool := maps.Clone(s.Definition)
 	var inputs []any
@@ -127,9 +133,7 @@ func packTool(places []*record.Step, view record.View, version string) record.Ob
 func bare(ports []record.Port) []any {
 	list := []any{}
 	for _, p := range ports {
-		if len(p.Items) > 0 {
-			list = append(list, record.Object{"id": Escape(p.Name), "type": spell(p.Type)})
-		}
+		list = append(list, record.Object{"id": Escape(p.Name), "type": spell(p.Type)})
 	}
 	return list
 }
