@@ -63,7 +63,7 @@ func benchSAT(s *session) error {
 		if err != nil {
 			return err
 		}
-		s.logf("%d variables, %v: %s, CaDiCaL %s; in the audit, %d conflicts", q.Vars, status, formatTime(got[0].wall), formatTime(got[1].wall), q.Conflicts)
+		s.logf("%d variables, %v, %d conflicts in the audit; CPU time %s, CaDiCaL %s", q.Vars, status, q.Conflicts, formatTime(got[0].cpu), formatTime(got[1].cpu))
 		ours, theirs, worst = ours+got[0].wall, theirs+got[1].wall, max(worst, ratio(got[0].wall, got[1].wall))
 	}
 	s.report(row{

@@ -1,5 +1,7 @@
 package sat
 
+import "cmp"
+
 // analysis is the scratch space of conflict analysis. Between uses, all marks are zero.
 type analysis struct {
 	marks    []mark  // by variable
@@ -24,6 +26,12 @@ func signMark(l lit) mark { return mark(1 + l&1) }
 
 // maxDepth bounds the recursion of minimisation.
 const maxDepth = 200
+
+// longestJump is the most levels that a learned clause undoes. Past it, only the last is undone:
+// the others are mostly unrelated, and would be decided the same way again. The forced literal
+// then stands on a higher level than it need, and may be lost early. Its clause still watches
+// it, so the worst that follows is one more conflict.
+const longestJump = 100
 
 // antecedents returns the literals of a reason; they may include the one that it implied.
 // The slice is valid until the next call.
@@ -57,7 +65,11 @@ func (s *Solver) learn(conflict []lit) {
 			learned[1], learned[i] = learned[i], learned[1]
 		}
 	}
-	s.backtrack(s.vars[learned[1].variable()].level)
+	level := s.vars[learned[1].variable()].level
+	if s.level()-level > cmp.Or(s.schedule.longestJump, longestJump) {
+		level = s.level() - 1
+	}
+	s.backtrack(level)
 	s.assign(learned[0], s.attach(learned, glue))
 }
 

@@ -23,6 +23,7 @@ func TestAgreesWithCaDiCaL(t *testing.T) {
 			}
 			f := formula{vars: whole.vars}
 			s := f.solver()
+			s.schedule.longestJump = int32(seed % 3)
 			for _, percent := range []int{85, 95, 100} {
 				for _, c := range whole.clauses[len(f.clauses) : len(whole.clauses)*percent/100] {
 					f.clauses = append(f.clauses, c)

@@ -31,6 +31,7 @@ func TestAgreesWithBruteForce(t *testing.T) {
 func interleave(t *testing.T, rng *rand.Rand, answers map[Status]int) {
 	f := formula{vars: 1 + rng.IntN(8)}
 	s := f.solver()
+	s.schedule.longestJump = int32(rng.IntN(2)) // small formulas have no long jumps
 	var assumptions []Lit
 	for range 20 {
 		if f.vars < 10 && rng.IntN(4) == 0 {

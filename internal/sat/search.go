@@ -81,6 +81,8 @@ type schedule struct {
 	restartAt          int64   // no restart before this many conflicts
 	lubyU, lubyV       int64   // Knuth's reluctant doubling
 
+	longestJump int32 // if set, replaces the constant
+
 	reductions int
 	reduceAt   int64
 	collected  int   // length of the level-0 trail at the last collection
