@@ -195,7 +195,7 @@ func TestBytesThatAreTextAreText(t *testing.T) {
 	type blob struct {
 		C []byte `parquet:"c"`
 	}
-	tabletest.Holds(t, formatName, written(t, []blob{{[]byte("north")}}), table.Options{}, tabletest.Column("String:north"))
+	tabletest.Holds(t, formatName, written(t, []blob{{}, {[]byte("north")}}, peer.MaxRowsPerRowGroup(1)), table.Options{}, tabletest.Column("String:", "String:north"))
 	tabletest.Holds(t, formatName, written(t, []blob{{[]byte("ab")}, {[]byte{0}}}), table.Options{}, tabletest.Column("Bytes:6162", "Bytes:00"))
 }
 

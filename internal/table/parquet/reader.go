@@ -135,26 +135,32 @@ func (r *reader) asWritten(stored []byte) bool {
 	return at+int64(len(stored))+8 == r.file.Size() && bytes.Equal(marshal(r.footer), stored)
 }
 
-// holdsText reports whether a column of bytes starts with text. ClickHouse, Hive
-// and Impala have long written strings without saying so.
+// holdsText reports whether the first page that has any bytes of a column has
+// only text. ClickHouse, Hive and Impala have long written strings without saying so.
 func (r *reader) holdsText(n *node) bool {
-	if n.physical != format.ByteArray || n.logical != plain || len(r.footer.Groups) == 0 {
-		return false
-	}
-	c, err := openChunk(r.file, n, r.footer.Groups[0].Chunks[n.first])
-	if err != nil {
-		return false
-	}
-	if more, _ := c.more(); !more || c.page.decode() != nil {
+	if n.physical != format.ByteArray || n.logical != plain {
 		return false
 	}
 	binary := func(r rune) bool { return r == utf8.RuneError || unicode.IsControl(r) && !unicode.IsSpace(r) }
-	for i := range c.page.n {
-		if value, _ := c.page.value(i); bytes.ContainsFunc(value, binary) {
-			return false
+	for _, g := range r.footer.Groups {
+		c, err := openChunk(r.file, n, g.Chunks[n.first])
+		if err != nil {
+			return false // and the error comes when the column is read
+		}
+		found := false
+		for more, _ := c.more(); more && c.page.decode() == nil; more, _ = c.more() {
+			for ; c.used < c.page.n; c.used++ {
+				value, _ := c.page.value(c.used)
+				if found = found || len(value) > 0; bytes.ContainsFunc(value, binary) {
+					return false
+				}
+			}
+			if found || r.ctx.Err() != nil {
+				return found
+			}
 		}
 	}
-	return true
+	return false
 }
 
 func (r *reader) Columns() []table.Column       { return r.columns }

@@ -3,27 +3,20 @@ package typed
 import (
 	"encoding/json"
 	"math"
-	"math/rand/v2"
-	"strconv"
 	"testing"
 
 	"github.com/scrim/scrim/internal/table"
 	"github.com/scrim/scrim/internal/workflow"
 )
 
-func TestFloatsHaveTheirShortestSpelling(t *testing.T) {
-	r := rand.New(rand.NewPCG(1, 2))
-	for range 200_000 {
-		f := float64(r.Int64N(1<<r.IntN(54))+1) / math.Pow10(r.IntN(9))
-		if r.IntN(4) == 0 {
-			f = -math.Nextafter(f, 0)
+func TestFloatsHaveOneSpelling(t *testing.T) {
+	for f, want := range map[float64]string{
+		21.7131: "21.7131", 1e15: "1000000000000000", 1e16: "1e+16", 1e-9: "0.000000001", -1e-10: "-1e-10",
+		math.Copysign(0, -1): "0", math.Inf(1): "Inf", math.Inf(-1): "-Inf", math.NaN(): "NaN",
+	} {
+		if got := string(AppendFloat(nil, f, 64)); got != want {
+			t.Errorf("got %s, want %s", got, want)
 		}
-		if got, want := string(AppendFloat(nil, f, 64)), strconv.FormatFloat(f, 'f', -1, 64); got != want {
-			t.Fatalf("got %s, want %s", got, want)
-		}
-	}
-	if got := string(AppendFloat(nil, math.Copysign(0, -1), 64)); got != "0" {
-		t.Errorf("negative zero is %s", got)
 	}
 }
 

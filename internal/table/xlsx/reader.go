@@ -184,6 +184,13 @@ func (r *reader) Next() ([]table.Cell, error) {
 		r.cells[c] = table.Cell{Null: true}
 	}
 	r.fillMerged()
+	if n := len(r.cells); len(row.cells) > n && filled(row.cells[n]) {
+		// So a hidden cell may have been pushed into a visible column.
+		return nil, &table.Broken{
+			Name: r.name, Row: row.number, Why: fmt.Sprintf("there is a cell in column %s, just past the header", columnName(n)),
+			Hint: "move the row's cells back under their names; or, if that column holds notes, give it a name",
+		}
+	}
 	for _, c := range row.unsaved {
 		if c < len(r.named) && r.named[c] {
 			return nil, &table.Broken{

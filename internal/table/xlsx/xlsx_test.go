@@ -102,6 +102,13 @@ func TestAFormulaWithNoResultBreaksItsRow(t *testing.T) {
 	tabletest.Holds(t, "xlsx", withSheet(t, below(`<row r="7"><c><f>1+1</f><v/></c></row><row><c><v>1</v></c><c><f>A1</f></c></row>`)), expectC, want)
 }
 
+func TestARowThatRunsPastTheHeaderIsBroken(t *testing.T) {
+	want := tabletest.Column("Integer:3")
+	want.Broken = []string{"2: there is a cell in column B, just past the header"}
+	rows := `<row><c><v>1</v></c><c><v>2</v></c></row><row><c><v>3</v></c><c r="C3" t="str"><v>a note</v></c></row>`
+	tabletest.Holds(t, "xlsx", withSheet(t, below(rows)), expectC, want)
+}
+
 func TestMergedCellsFillDownwardsOnly(t *testing.T) {
 	tabletest.Holds(t, "xlsx", workbook(t, func(f *excelize.File) {
 		f.SetSheetRow(first, "B1", &[]string{"d", "e"})
