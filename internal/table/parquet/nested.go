@@ -34,6 +34,9 @@ func (a *assembler) fail(err error) { a.err = cmp.Or(a.err, err) }
 
 // peek returns the levels of a leaf's next place.
 func (a *assembler) peek(leaf int) (definition, repetition uint32, more bool) {
+	if a.err != nil {
+		return 0, 0, false
+	}
 	c := a.chunks[leaf]
 	more, err := c.more()
 	if more {

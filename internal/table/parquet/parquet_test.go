@@ -29,9 +29,13 @@ func written[T any](t testing.TB, rows []T, options ...peer.WriterOption) []byte
 	return out.Bytes()
 }
 
+func fromBytes(t testing.TB, data []byte) (*reader, error) {
+	return newReader(t.Context(), "runs", io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))), table.Options{})
+}
+
 // projected returns some columns of a file, as a projection writes them.
 func projected(t testing.TB, data []byte, from ...int) ([]byte, error) {
-	r, err := newReader(t.Context(), "runs", io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))), table.Options{})
+	r, err := fromBytes(t, data)
 	if err != nil || len(r.columns) <= slices.Max(from) {
 		return nil, err
 	}
@@ -178,14 +182,14 @@ type nested struct {
 	} `parquet:"inner"`
 }
 
-func nestedRuns(t testing.TB) []byte {
+func nestedRuns(t testing.TB, pairs int) []byte {
 	var rows []nested
 	tabletest.Must(t, json.Unmarshal([]byte(`[{"List":[1,2],"Bare":["x"],"Map":{"z":1.5,"a":2},"Inner":{"B":true,"A":[[1],[],[2,3]]}},{}]`), &rows))
-	return written(t, slices.Repeat(rows, 40), peer.PageBufferSize(50))
+	return written(t, slices.Repeat(rows, pairs), peer.MaxRowsPerRowGroup(70), peer.PageBufferSize(1))
 }
 
 func TestNestedColumnsAreJSON(t *testing.T) {
-	tabletest.Holds(t, formatName, nestedRuns(t), table.Options{}, tabletest.New(strings.Fields("list bare map inner"), slices.Repeat([][]string{
+	tabletest.Holds(t, formatName, nestedRuns(t, 40), table.Options{}, tabletest.New(strings.Fields("list bare map inner"), slices.Repeat([][]string{
 		{"JSON:[1,2]", `JSON:["x"]`, `JSON:{"a":2,"z":1.5}`, `JSON:{"A":[[1],[],[2,3]],"B":true}`},
 		{"JSON:[]", "JSON:[]", "JSON:{}", ""},
 	}, 40)...))
@@ -232,11 +236,28 @@ func TestRefusals(t *testing.T) {
 	tabletest.Refused(t, err, "more than the rows of a view")
 }
 
+func TestNoChangedByteCausesAPanic(t *testing.T) {
+	data := nestedRuns(t, 2)
+	for i := range data {
+		for _, change := range []byte{1, 2, 0x40} {
+			changed := slices.Clone(data)
+			changed[i] += change
+			r, err := fromBytes(t, changed)
+			for err == nil {
+				_, err = r.Next()
+			}
+			if err != io.EOF {
+				tabletest.Refused(t, err, "")
+			}
+		}
+	}
+}
+
 func FuzzRead(f *testing.F) {
 	rows, content := randomRuns(12)
 	f.Add(written(f, rows, peer.DataPageVersion(1)))
 	f.Add(written(f, rows, peer.Compression(&peer.Lz4Raw)))
-	f.Add(nestedRuns(f))
+	f.Add(nestedRuns(f, 2))
 	f.Add(tabletest.File(f, formatName, content))
 	f.Add(tabletest.File(f, formatName, tabletest.New(strings.Fields("a b c"), []string{"Decimal:1.5", "2024-01-31T10:00:00Z", "Decimal:-12345678901234567890"})))
 	f.Fuzz(func(t *testing.T, data []byte) {
