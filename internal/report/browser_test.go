@@ -143,7 +143,7 @@ const misfits = `() => {
 	for (const card of document.querySelectorAll(".card:has(.stack)")) {
 		if (card.scrollWidth > card.clientWidth) found.push("too wide: " + card.ariaLabel);
 	}
-	for (const text of document.querySelectorAll(".canvas .nodes > :not(.absent) text")) {
+	for (const text of document.querySelectorAll(".canvas .nodes > :not(.absent, .away) text")) {
 		const [t, r] = [box(text), box(text.parentNode.querySelector("rect"))];
 		if (t.left < r.left || t.right > r.right || t.top < r.top || t.bottom > r.bottom) found.push("out of its box: " + text.textContent);
 	}

@@ -145,6 +145,11 @@ func TestOwnersPageWithoutRuns(t *testing.T) {
 	wantWords(t, ownerPageOf(t, job, planned(t, job)), "✗ Not proved safe", "No runs were given.", "!these runs only", "!Standalone", "!Left unproved")
 }
 
+func TestOwnersPageWithNoRows(t *testing.T) {
+	job := inline(t, certificate.Future, bands, "x,score,twice,half,officer\n")
+	wantWords(t, ownerPageOf(t, job, planned(t, job)), "0 rows of 2 columns.", "!these runs only", "!Left unproved")
+}
+
 func TestOwnersPageWithNoSafeView(t *testing.T) {
 	job := inline(t, certificate.Future, strings.Replace(bands, "gamma: 4", "gamma: 9", 1), bandsRuns)
 	wantWords(t, ownerPageOf(t, job, planned(t, job)),

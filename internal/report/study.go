@@ -44,7 +44,6 @@ type study struct {
 	chosen Outcome
 	given  bool          // the user named the view
 	facts  *source.Facts // nil if there are no runs
-	unread error         // why the runs cannot be audited, if there are runs
 
 	obvious  obvious
 	rivals   []rival
@@ -94,14 +93,16 @@ func (s *study) readRuns(ctx context.Context) (err error) {
 	}
 	need := source.Need{Count: s.job.W.Uncounted(), Runs: true, Sample: warn.SampleRows(s.job.W)}
 	// Some sources can be checked, but have no rows to hand over.
-	if s.facts, s.unread = s.job.Facts(ctx, need); s.unread != nil {
+	if s.facts, err = s.job.Facts(ctx, need); err != nil {
 		need.Runs = false
 		s.facts, err = s.job.Facts(ctx, need)
 	}
 	return err
 }
 
-func (s *study) canAudit() bool { return s.facts != nil && s.unread == nil }
+func (s *study) canAudit() bool {
+	return s.facts != nil && s.facts.Runs != nil && s.facts.Runs.Len() > 0
+}
 
 // variant returns a job with other demands, and a share of the time that is left.
 func (s *study) variant(w *workflow.Workflow, scope certificate.Scope, rules ...cover.Rule) *release.Job {

@@ -22,23 +22,25 @@ function around(rects) {
   return { x: left - margin, y: top - margin, width: right - left + 2 * margin, height: bottom - top + 2 * margin };
 }
 
-/** A Camera pans and zooms an SVG element, by pointer, wheel and keyboard. */
+/** A Camera pans and zooms a Sheet, by pointer, wheel and keyboard. */
 class Camera {
   /**
    * @param {HTMLElement} canvas
-   * @param {SVGSVGElement} svg fills the canvas
-   * @param {Rect} whole the bounds of the drawing
+   * @param {Sheet} sheet fills the canvas
    * @param {(target: Element) => void} onTap called for a press that did not become a drag
    */
-  constructor(canvas, svg, whole, onTap) {
+  constructor(canvas, sheet, onTap) {
     this.canvas = canvas;
-    this.svg = svg;
-    this.whole = whole;
+    this.sheet = sheet;
     this.centre = { x: 0, y: 0 };
     this.scale = 1;
     this.followPointers(onTap);
     canvas.addEventListener("keydown", (event) => this.onKey(event));
     canvas.addEventListener("wheel", (event) => this.onWheel(event), { passive: false });
+  }
+
+  get whole() {
+    return this.sheet.bounds;
   }
 
   /** The canvas's size in pixels. One that has none, as in a collapsed frame, is taken to be small. */
@@ -81,15 +83,10 @@ class Camera {
     const { whole, centre } = this;
     centre.x = within(centre.x, this.seen.width, whole.x, whole.width);
     centre.y = within(centre.y, this.seen.height, whole.y, whole.height);
-    this.setViewBox(this.seen);
+    this.sheet.look(this.seen);
     // While there is nothing to pan to, a finger scrolls the page instead.
     this.canvas.classList.toggle("whole", this.sees(whole));
     this.canvas.classList.toggle("far", this.scale < FAR);
-  }
-
-  /** @param {Rect} r */
-  setViewBox(r) {
-    this.svg.setAttribute("viewBox", `${r.x} ${r.y} ${r.width} ${r.height}`);
   }
 
   /**

@@ -11,7 +11,7 @@ class Explorer {
     this.kinds = this.nodes.map((node) => node.classList[0]);
     this.search = /** @type {HTMLInputElement} */ (required("#search"));
     this.panel = new Panel(/** @type {HTMLElement} */ (required(".panel")), data, this.kinds);
-    this.camera = new Camera(canvas, this.svg, this.sheet.bounds, (target) => {
+    this.camera = new Camera(canvas, this.sheet, (target) => {
       const node = this.nodes.findIndex((n) => n.contains(target));
       if (node >= 0) this.select(node, false);
       else this.clear();
@@ -29,6 +29,7 @@ class Explorer {
     this.clear();
     this.open();
     this.listen();
+    canvas.classList.add("ready");
   }
 
   /** @param {number} node */
@@ -43,7 +44,6 @@ class Explorer {
   /** @param {boolean} focused */
   arrange(focused) {
     this.sheet.arrange(focused);
-    this.camera.whole = this.sheet.bounds;
     for (const button of document.querySelectorAll("[data-part]")) {
       button.setAttribute("aria-pressed", String(button.matches("[data-part=focus]") === focused));
     }
@@ -257,7 +257,7 @@ class Explorer {
     }
     // Paper gets the whole drawing, unless that would be a blur: then it gets what is on the screen.
     addEventListener("beforeprint", () => {
-      if (Math.max(camera.whole.width, camera.whole.height) < 2400) camera.setViewBox(camera.whole);
+      if (Math.max(camera.whole.width, camera.whole.height) < 2400) this.sheet.look(camera.whole);
     });
     addEventListener("afterprint", () => camera.update());
   }

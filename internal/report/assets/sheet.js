@@ -15,11 +15,16 @@ class Sheet {
    */
   constructor(svg, focus) {
     const { x, y, width, height } = svg.viewBox.baseVal;
+    this.svg = svg;
     this.whole = { x, y, width, height };
     this.focus = focus;
     /** @type {Focus | null} the focus while it is shown */
     this.shown = null;
     this.nodes = [...required(".canvas .nodes").children];
+    this.boxes = this.nodes.map((node) => {
+      const { x, y, width, height } = /** @type {SVGRectElement} */ (node.querySelector("rect"));
+      return { x: x.baseVal.value, y: y.baseVal.value, width: width.baseVal.value, height: height.baseVal.value };
+    });
     this.edgeGroup = required(".canvas .edges");
     this.edges = [...this.edgeGroup.children];
     this.wholePaths = this.edges.map((edge) => edge.getAttribute("d") ?? "");
@@ -43,9 +48,23 @@ class Sheet {
    * @returns {Rect}
    */
   box(node) {
-    const { x, y, width, height } = /** @type {SVGRectElement} */ (this.nodes[node].querySelector("rect"));
+    const box = this.boxes[node];
     const [dx, dy] = this.shown?.moves[node] ?? [0, 0];
-    return { x: x.baseVal.value + dx, y: y.baseVal.value + dy, width: width.baseVal.value, height: height.baseVal.value };
+    return { ...box, x: box.x + dx, y: box.y + dy };
+  }
+
+  /**
+   * Shows a part of the sheet. Nodes far from it are put away, as a browser sets
+   * all of a drawing's text again at every change of scale.
+   * @param {Rect} r
+   */
+  look(r) {
+    this.svg.setAttribute("viewBox", `${r.x} ${r.y} ${r.width} ${r.height}`);
+    const reach = Math.max(r.width, r.height, 500);
+    this.nodes.forEach((node, n) => {
+      const { x, y } = this.box(n);
+      node.classList.toggle("away", x < r.x - reach || x > r.x + r.width + reach || y < r.y - reach || y > r.y + r.height + reach);
+    });
   }
 
   /** @param {boolean} focused */
