@@ -95,6 +95,9 @@ func (j *Job) verifyRecorded(ctx context.Context, v *cover.View, cert *certifica
 		if err = j.prove(ctx, v, view); errors.Is(err, fault.ErrUnsafe) || errors.Is(err, fault.ErrUndecided) {
 			problem := fault.Flatten(err)[0]
 			problem.Message = "the view's own cells do not bear its certificate out: " + problem.Message
+			if len(v.Hidden.Among(j.W.Uncounted())) > 0 { // their values can be counted only in the runs
+				problem.Verdict = fault.ErrUndecided
+			}
 			return problem.Hint("pass --runs with the runs that it was published from, as the proof may rest on hidden values")
 		}
 		return err
