@@ -9,8 +9,11 @@ import (
 	"github.com/scrim/scrim/internal/workflow"
 )
 
-// maxCost keeps the sum of a million items' costs exact.
-const maxCost = 1e9
+// These keep every sum of costs exact.
+const (
+	maxCost      = 1e9
+	maxTotalCost = 1e12 * workflow.Unit
+)
 
 // declare returns the item of that name, adding it on first sight.
 func (l *loader) declare(name string, n *yaml.Node) int {
@@ -133,6 +136,18 @@ func (l *loader) grid(item *workflow.Item, key *yaml.Node, f map[string]*yaml.No
 	}
 	if err != nil {
 		l.fail(key, "the range of %q cannot be used: %v", item.Name, err).Hint("write it like range: [0, 30], step: 0.01, or give only its size")
+	}
+}
+
+// checkCosts refuses costs that add up to more than a view's cost can hold.
+func (l *loader) checkCosts() {
+	var total workflow.Cost
+	for it := range l.w.Items {
+		if total += min(l.w.Price(it), maxCost*workflow.Unit); total > maxTotalCost {
+			l.problems.Add(l.w.Items[it].Place.Errorf("the costs of the items add up to more than 10^12").
+				Hint("scale them down; to keep an item visible at any price, write show: always"))
+			return
+		}
 	}
 }
 

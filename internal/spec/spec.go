@@ -114,6 +114,7 @@ func (l *loader) top(root *yaml.Node) {
 	}
 	l.steps(f["steps"], gamma)
 	l.checkColumns()
+	l.checkCosts()
 }
 
 func (l *loader) runs(n *yaml.Node) {
