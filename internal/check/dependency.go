@@ -35,32 +35,31 @@ func Dependencies(w *workflow.Workflow, absent workflow.Set) []Dependency {
 		// Outputs that have the same inputs in the same places are checked together.
 		together := map[string]int{}
 		for o := range w.Steps[s].Outputs {
-			for _, ports := range portSets(w, places, o) {
-				for _, scatter := range []bool{false, true} { // a list is not one of its members
-					var uses []Use
-					for _, p := range places {
-						step := &w.Steps[p]
-						use := Use{Step: p}
-						for _, port := range ports {
-							use.Inputs = append(use.Inputs, step.Inputs[port])
-						}
-						if step.Scatter == scatter && !gone(step.Outputs[o]) && !slices.ContainsFunc(use.Inputs, gone) {
-							uses = append(uses, use)
-						}
+			ports := portsRead(w, places, o)
+			for _, scatter := range []bool{false, true} { // a list is not one of its members
+				var uses []Use
+				for _, p := range places {
+					step := &w.Steps[p]
+					use := Use{Step: p}
+					for _, port := range ports {
+						use.Inputs = append(use.Inputs, step.Inputs[port])
 					}
-					if uses == nil {
-						continue
+					if step.Scatter == scatter && !gone(step.Outputs[o]) && !slices.ContainsFunc(use.Inputs, gone) {
+						uses = append(uses, use)
 					}
-					key := fmt.Sprint(uses)
-					d, ok := together[key]
-					if !ok {
-						d, together[key] = len(all), len(all)
-						all = append(all, Dependency{Uses: uses})
-					}
-					for u := range all[d].Uses {
-						use := &all[d].Uses[u]
-						use.Outputs = append(use.Outputs, w.Steps[use.Step].Outputs[o])
-					}
+				}
+				if uses == nil {
+					continue
+				}
+				key := fmt.Sprint(uses)
+				d, ok := together[key]
+				if !ok {
+					d, together[key] = len(all), len(all)
+					all = append(all, Dependency{Uses: uses})
+				}
+				for u := range all[d].Uses {
+					use := &all[d].Uses[u]
+					use.Outputs = append(use.Outputs, w.Steps[use.Step].Outputs[o])
 				}
 			}
 		}
@@ -68,21 +67,17 @@ func Dependencies(w *workflow.Workflow, absent workflow.Set) []Dependency {
 	return all
 }
 
-// portSets returns each set of input positions that output o is declared to
-// depend on in some place. What is declared of a function holds in all of them.
-func portSets(w *workflow.Workflow, places []int, o int) [][]int {
-	var sets [][]int
-	for _, p := range places {
-		step := &w.Steps[p]
-		var ports []int
-		for port, it := range step.Inputs {
-			if step.Known() || slices.Contains(w.Items[step.Outputs[o]].Needs, it) {
-				ports = append(ports, port)
-			}
-		}
-		if !slices.ContainsFunc(sets, func(set []int) bool { return slices.Equal(set, ports) }) {
-			sets = append(sets, ports)
+// portsRead returns the input positions that output o may depend on. What is declared
+// of a function in one place holds in all, so each place may rule some out.
+func portsRead(w *workflow.Workflow, places []int, o int) []int {
+	var ports []int
+	for port := range w.Steps[places[0]].Inputs {
+		if !slices.ContainsFunc(places, func(p int) bool {
+			step := &w.Steps[p]
+			return (step.Private || !step.Known()) && !slices.Contains(w.Items[step.Outputs[o]].Needs, step.Inputs[port])
+		}) {
+			ports = append(ports, port)
 		}
 	}
-	return sets
+	return ports
 }

@@ -109,6 +109,9 @@ func (c cause) describe(r *rules) (what, hint string) {
 		hint = "the step probably reads something that its inputs leave out: add that column, or the run's id, to them"
 		if len(use.Inputs) < len(step.Inputs) {
 			hint = "the output depends on more than depends: says; add the missing input there"
+			if len(step.Places) > 1 {
+				hint += fmt.Sprintf("; what depends: or expr: leaves out in one place of function %q, it leaves out in all", step.Function)
+			}
 		} else if len(step.Places) > 1 {
 			hint += fmt.Sprintf("; all steps that run function %q count as one", step.Function)
 		}

@@ -124,6 +124,9 @@ func (j *Job) Inputs(ctx context.Context) []string {
 // again only if an earlier pass did not collect it.
 func (j *Job) Facts(ctx context.Context, need source.Need) (*source.Facts, error) {
 	r := j.runs
+	if j.W.Untried() != nil {
+		need.Sample = max(need.Sample, triedRows)
+	}
 	counted := j.W.Set(r.need.Count...)
 	if r.facts != nil && r.need.Redacted == need.Redacted {
 		if counted.Has(need.Count...) && (r.need.Runs || !need.Runs) && r.need.Sample >= need.Sample {
@@ -137,12 +140,30 @@ func (j *Job) Facts(ctx context.Context, need source.Need) (*source.Facts, error
 		return nil, err
 	}
 	facts, err := src.Check(ctx, j.W, need)
+	if err == nil {
+		err = j.findGaps(facts)
+	}
 	if err != nil {
 		return nil, err
 	}
 	r.need, r.facts = need, facts
 	j.announce(facts)
 	return facts, nil
+}
+
+// triedRows is how many of the first rows findGaps looks at.
+const triedRows = 1000
+
+// findGaps tries on the runs those public expressions that the workflow file alone
+// could not show to be whole.
+func (j *Job) findGaps(facts *source.Facts) error {
+	var problems fault.List
+	for _, u := range j.W.Untried() {
+		if e := u.Try(j.W, facts.Sample[:min(len(facts.Sample), triedRows)], facts.Absent); e != nil {
+			problems.Add(e)
+		}
+	}
+	return problems.Err()
 }
 
 // announce says, once, which columns are never published.

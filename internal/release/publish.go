@@ -45,6 +45,9 @@ func (j *Job) Publish(ctx context.Context, v *cover.View, out Output) (*Publishe
 	defer staged.Discard()
 	facts := staged.Facts()
 	j.announce(facts)
+	if err := j.findGaps(facts); err != nil {
+		return nil, err
+	}
 	if err := j.prove(ctx, v, facts); err != nil {
 		return nil, err
 	}
@@ -68,7 +71,8 @@ func (j *Job) PublishNeed(scope certificate.Scope) source.Need {
 	return need
 }
 
-// Statement returns the guarantee of a scope in plain words.
+// Statement returns the guarantee of a scope in plain words. Verify compares it, so
+// the words are part of the certificate's format.
 func Statement(scope certificate.Scope) string {
 	const guarantee = "each private step keeps at least its required number of possible outputs for every input that it was run on."
 	if scope == certificate.Recorded {

@@ -92,6 +92,9 @@ func ReadCertificate(path string) (*certificate.Certificate, error) {
 // that it claims, which must be no less than the workflow's own.
 func claims(asked *workflow.Workflow, cert *certificate.Certificate) (*workflow.Workflow, *cover.View, error) {
 	const remedy = "use the workflow file that the view was published with"
+	if cert.Statement != Statement(cert.Scope) {
+		return nil, nil, fault.Unsafe("the certificate's statement is not that of the %s scope", cert.Scope).Hint("use the file as scrim publish wrote it")
+	}
 	w := asked.Clone()
 	var problems fault.List
 	resolve := func(names []string) []int {

@@ -32,9 +32,12 @@ func (w *Workflow) Link() fault.List {
 	}
 	if ordered {
 		problems = append(problems, w.tabulate()...)
+	}
+	problems = append(problems, w.pool()...)
+	if ordered {
 		w.findDependence()
 	}
-	return append(problems, w.pool()...)
+	return problems
 }
 
 // connect sets each item's producer and readers.
@@ -101,13 +104,15 @@ func (w *Workflow) order() (cycle []int) {
 }
 
 // findDependence sets Needs and Feeds from the sharpest thing known of each step.
+// What a private function does on one place's domain says nothing of its other
+// places, so their runs could not be held against it.
 func (w *Workflow) findDependence() {
 	for s := range w.Steps {
 		step := &w.Steps[s]
 		for o, out := range step.Outputs {
 			needs := step.Inputs
 			switch {
-			case step.Tabs[o] != nil:
+			case step.Tabs[o] != nil && !(step.Private && step.Shared()):
 				needs = step.Tabs[o].Inputs
 			case step.Formulas != nil:
 				needs = step.reads(o)

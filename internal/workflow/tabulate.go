@@ -37,6 +37,13 @@ func (w *Workflow) tabulate() (problems fault.List) {
 	for s := range w.Steps {
 		step := &w.Steps[s]
 		step.Tabs = make([]*Tab, len(step.Outputs))
+		// A public function is held against the keys of the tables that read it, wherever
+		// they are to be the domain: for a size, and below for a function that is not listed.
+		for _, out := range step.Outputs {
+			if !step.Private && w.Items[out].Domain != nil {
+				w.adoptKeys(out)
+			}
+		}
 		if step.Table != nil {
 			problems = append(problems, w.tabulateTable(step)...)
 		}
@@ -46,6 +53,9 @@ func (w *Workflow) tabulate() (problems fault.List) {
 				budget -= n
 				e = w.tabulateFormula(step, o, int(n))
 			} else {
+				if !step.Private {
+					w.adoptKeys(step.Outputs[o])
+				}
 				e = w.spotCheck(step, o)
 			}
 			if e != nil {
@@ -190,18 +200,13 @@ func (w *Workflow) spotCheck(step *Step, o int) *fault.Error {
 		return nil
 	}
 	random := rand.New(rand.NewPCG(1, 1))
-	inputs := make([]Value, len(step.Inputs))
+	inputs, c := make([]Value, len(step.Inputs)), newColumn(&w.Items[step.Outputs[o]], spotChecks)
 	for try := range spotChecks {
 		for _, port := range step.Formulas[o].Reads {
-			d := w.Items[step.Inputs[port]].Domain
-			i := random.Int64N(int64(d.size))
-			if try%2 == 0 {
-				i = random.Int64N(2) * int64(d.size-1)
-			}
-			inputs[port] = d.At(i)
+			inputs[port] = w.Items[step.Inputs[port]].Domain.spot(random, try)
 		}
 		v, err := w.compute(step, o, inputs)
-		if _, ok := w.Items[step.Outputs[o]].Domain.Admit(v); err == nil && !ok {
+		if err == nil && !c.set(try, v) {
 			err = ErrOutside
 		}
 		if err != nil {
