@@ -125,6 +125,9 @@ func TestEventRefusals(t *testing.T) {
 	_, err = NewDraft(t.Context(), []string{eventsFile(t, nightly()+`{"id": 7}`)}, nil, nil)
 	refused(t, err, "not an OpenLineage event")
 
+	_, err = NewDraft(t.Context(), []string{folderOf(t, "1.json", nightly(), "2.json", nightly()[:30])}, nil, nil)
+	refused(t, err, "2.json:1: this is not valid JSON")
+
 	w := drafted(t, eventsFile(t, nightly()), "score")
 	refused(t, publishAs(t.Context(), w, downstream(w), filepath.Join(t.TempDir(), "view.csv"), source.Options{}), "hold no rows")
 	_, err = must(source.Open(t.Context(), w.Runs, source.Options{})).Check(t.Context(), w, source.Need{Runs: true})

@@ -84,6 +84,9 @@ func locate(locations []string) ([]unit, error) {
 			return nil, fault.Place{File: location}.Errorf("there is nothing here").Hint("check the path")
 		}
 		for _, path := range paths {
+			if strings.HasSuffix(path, certificate.Suffix) && len(paths)+len(locations) > 2 {
+				continue // a glob over a view also matches its certificate
+			}
 			units, err := unitsAt(filepath.Clean(path))
 			if err != nil {
 				return nil, err
@@ -100,6 +103,9 @@ func locate(locations []string) ([]unit, error) {
 				}
 			}
 		}
+	}
+	if all == nil {
+		return nil, fault.Place{File: locations[0]}.Errorf("there is no provenance here").Hint("check the path")
 	}
 	return all, nil
 }
@@ -132,7 +138,7 @@ func unitsIn(a *archive.Archive, location, folder string) ([]unit, error) {
 	if err != nil {
 		return nil, err
 	}
-	var units []unit
+	var units, unknown []unit
 	for _, e := range entries {
 		var more []unit
 		switch name := e.Name(); {
@@ -144,6 +150,8 @@ func unitsIn(a *archive.Archive, location, folder string) ([]unit, error) {
 			}
 			if f := sniff(head.data); f != "" {
 				more = []unit{{f, location, path.Join(folder, name)}}
+			} else {
+				unknown = append(unknown, unit{lineageFormat, location, path.Join(folder, name)})
 			}
 		case folder == "" && (!e.Type().IsRegular() || isZip(name)):
 			var info fs.FileInfo
@@ -157,6 +165,10 @@ func unitsIn(a *archive.Archive, location, folder string) ([]unit, error) {
 			return nil, err
 		}
 		units = append(units, more...)
+	}
+	// To pass over a damaged event would be to lose a link, so among events all JSON must be one.
+	if len(units) > 0 && units[0].format == lineageFormat {
+		units = append(units, unknown...)
 	}
 	return units, nil
 }

@@ -253,7 +253,7 @@ func TestBadPackages(t *testing.T) {
 
 func TestAViewIsNoSourceOfRuns(t *testing.T) {
 	w := drafted(t, generate(t, made.Run.Crate, someRuns(2, motif)...), "classify")
-	w.Runs = []string{mustPublish(t, w)}
+	w.Runs = []string{filepath.Join(mustPublish(t, w), "*")}
 	_, err := publish(t, w)
 	refused(t, err, "this is a published view")
 	facts, err := must(source.Open(t.Context(), w.Runs, source.Options{})).Check(t.Context(), w, source.Need{Redacted: true})
@@ -299,4 +299,14 @@ func TestNamesMustNotTellRecordedRunsApart(t *testing.T) {
 	ok(t, stage())
 	runs[1].Values["total"].Name = "total-of-sample-2.txt"
 	refusedAsUnsafe(t, stage(), `"total" has equal values under different names`)
+}
+
+func TestABadRunIsNamedByItsPackage(t *testing.T) {
+	runs := someRuns(3, motif)
+	w := drafted(t, generate(t, made.Run.Crate, runs...), "classify")
+	runs[1].Values["triage.tier"].Text = "fourth"
+	w.Runs = []string{generate(t, made.Run.Crate, runs...)}
+	_, err := publish(t, w)
+	refused(t, err, "batch-2", `"triage.tier" is outside its domain`)
+	lacks(t, err.Error(), "batch-3", "fourth")
 }

@@ -67,6 +67,7 @@ type rowReader struct {
 }
 
 func (r *rowReader) Columns() []table.Column { return r.columns }
+func (r *rowReader) Apart()                  {}
 func (r *rowReader) Close() error            { return nil }
 
 func (r *rowReader) Position() (string, int64) {

@@ -140,6 +140,12 @@ type Projected func() error
 func (Projected) Write([]Cell) error { return nil }
 func (wait Projected) Close() error  { return wait() }
 
+// Apart is a Reader each of whose rows may be in a file of its own.
+type Apart interface {
+	Reader
+	Apart()
+}
+
 // NewDecoder returns a decoder for any reader.
 func NewDecoder(r Reader, wanted []bool) Decoder {
 	if c, ok := r.(Chunked); ok {
@@ -148,8 +154,8 @@ func NewDecoder(r Reader, wanted []bool) Decoder {
 	return &rowDecoder{r: r, wanted: wanted, batch: Batch{Columns: make([]Vector, len(wanted))}}
 }
 
-// rowDecoder gathers the rows of a plain Reader, whose Position must give one
-// name throughout, and whose Next must keep returning io.EOF at the end.
+// rowDecoder gathers the rows of a plain Reader, whose Next must keep returning
+// io.EOF at the end. Unless it is Apart, its Position must give one name throughout.
 type rowDecoder struct {
 	r      Reader
 	wanted []bool
@@ -166,6 +172,7 @@ func (d *rowDecoder) Claim() error {
 		b.Columns[i].Reset()
 	}
 	weighted, _ := d.r.(Weighted)
+	_, apart := d.r.(Apart)
 	for size := 0; size < batchBytes; size += cellBytes {
 		cells, err := d.r.Next()
 		if err != nil {
@@ -195,7 +202,9 @@ func (d *rowDecoder) Claim() error {
 			b.Columns[i].Append(cells[i])
 			size += cellBytes
 		}
-		size += rowBytes
+		if size += rowBytes; apart {
+			break
+		}
 	}
 	return nil
 }
