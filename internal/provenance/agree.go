@@ -87,7 +87,7 @@ func (b *binding) unpooled() *workflow.Step {
 		step := &b.w.Steps[s]
 		if step.Private && step.Gamma > 1 && slices.ContainsFunc(step.Inputs, func(it int) bool {
 			column := b.found.Column[it]
-			return column >= 0 && b.rows.items[column] == "" && placeColumn.MatchString(b.w.Items[it].Column)
+			return column >= 0 && b.rows.items[column] == "" && placeColumn().MatchString(b.w.Items[it].Column)
 		}) {
 			return step
 		}

@@ -2,10 +2,11 @@ package provenance
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/scrim/scrim/internal/lazy"
 )
 
 const lineWidth = 110
@@ -116,11 +117,11 @@ func (s *DraftStep) write(b *strings.Builder) {
 	}
 }
 
-var plain = regexp.MustCompile(`^(\.{1,2}/)*[A-Za-z_/][A-Za-z0-9_./*-]*$`)
+var plain = lazy.Regexp(`^(\.{1,2}/)*[A-Za-z_/][A-Za-z0-9_./*-]*$`)
 
 // scalar returns text as YAML.
 func scalar(text string) string {
-	if plain.MatchString(text) && !slices.Contains([]string{"null", "true", "false", "yes", "no", "on", "off"}, strings.ToLower(text)) {
+	if plain().MatchString(text) && !slices.Contains([]string{"null", "true", "false", "yes", "no", "on", "off"}, strings.ToLower(text)) {
 		return text
 	}
 	return strconv.Quote(strings.ToValidUTF8(text, "\ufffd")) // YAML has all of Go's escapes

@@ -18,6 +18,7 @@ import (
 
 	"github.com/scrim/scrim/internal/certificate"
 	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/lazy"
 	"github.com/scrim/scrim/internal/provenance/archive"
 	"github.com/scrim/scrim/internal/provenance/bag"
 	"github.com/scrim/scrim/internal/provenance/crate"
@@ -212,7 +213,7 @@ func (h *headWriter) Write(p []byte) (int, error) {
 
 var (
 	eventSigns = []*regexp.Regexp{regexp.MustCompile(`"(job|dataset|run)"\s*:\s*\{`), regexp.MustCompile(`"eventTime"\s*:`), regexp.MustCompile(`"(namespace|runId)"\s*:`)}
-	provSign   = regexp.MustCompile(`"(entity|activity|bundle|used|wasGeneratedBy)"\s*:\s*\{`)
+	provSign   = lazy.Regexp(`"(entity|activity|bundle|used|wasGeneratedBy)"\s*:\s*\{`)
 )
 
 // sniff tells provenance from other JSON, such as a table of runs, by its start.
@@ -220,7 +221,7 @@ func sniff(head []byte) format {
 	switch {
 	case bytes.Contains(head, []byte(`"eventTime"`)) && !slices.ContainsFunc(eventSigns, func(r *regexp.Regexp) bool { return !r.Match(head) }):
 		return lineageFormat
-	case (bytes.Contains(head, []byte(`"prov:`)) || bytes.Contains(head, []byte(`"prefix"`))) && provSign.Match(head):
+	case (bytes.Contains(head, []byte(`"prov:`)) || bytes.Contains(head, []byte(`"prefix"`))) && provSign().Match(head):
 		return provFormat
 	}
 	return ""

@@ -3,9 +3,9 @@ package provenance
 import (
 	"context"
 	"io"
-	"regexp"
 	"strconv"
 
+	"github.com/scrim/scrim/internal/lazy"
 	"github.com/scrim/scrim/internal/provenance/record"
 	"github.com/scrim/scrim/internal/table"
 	"github.com/scrim/scrim/internal/workflow"
@@ -14,10 +14,10 @@ import (
 // Two sorts of column are in no package, and a workflow file may name them.
 var (
 	// runColumn numbers the runs. A step that is not deterministic takes it as an input.
-	runColumn = regexp.MustCompile(`^run(_[0-9]+)?$`)
+	runColumn = lazy.Regexp(`^run(_[0-9]+)?$`)
 	// placeColumn tells the places of one tool apart, where their inputs do not
 	// match port for port. Each holds its own name.
-	placeColumn = regexp.MustCompile(`\.place(_[0-9]+)?$`)
+	placeColumn = lazy.Regexp(`\.place(_[0-9]+)?$`)
 )
 
 // rows is runs as a table: a row for each run, and a column for each item.
@@ -48,7 +48,7 @@ func newRows(name string, set *record.Set, w *workflow.Workflow) *rows {
 		}
 	}
 	for _, it := range w.Items {
-		made := runColumn.MatchString(it.Column) || placeColumn.MatchString(it.Column)
+		made := runColumn().MatchString(it.Column) || placeColumn().MatchString(it.Column)
 		if made && set.Graph.Item(it.Column) == nil && set.Graph.Item(it.Name) == nil {
 			add(it.Column, "")
 		}
@@ -89,7 +89,7 @@ func (r *rowReader) Next() ([]table.Cell, error) {
 			r.cells[i] = table.Cell{Null: true}
 		case v != nil:
 			r.cells[i] = table.Cell{Text: []byte(v.Cell()), Null: v.Cell() == "", Type: cellTypes[v.Kind]}
-		case runColumn.MatchString(c.Name):
+		case runColumn().MatchString(c.Name):
 			r.cells[i] = table.Cell{Text: strconv.AppendInt(nil, int64(r.next), 10)}
 		default:
 			r.cells[i] = table.Cell{Text: []byte(c.Name)}

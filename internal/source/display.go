@@ -2,20 +2,21 @@ package source
 
 import (
 	"net/url"
-	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/scrim/scrim/internal/lazy"
 )
 
-var urlStart = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9+.:-]+://`)
+var urlStart = lazy.Regexp(`^[A-Za-z][A-Za-z0-9+.:-]+://`)
 
 // IsURL reports whether a location is a URL rather than a path.
-func IsURL(location string) bool { return urlStart.MatchString(location) }
+func IsURL(location string) bool { return urlStart().MatchString(location) }
 
 // Display returns a location as it may be printed. Of a URL, which can hold a
 // password, it keeps the host, the database and the table or view.
 func Display(location string) string {
-	start := urlStart.FindString(location)
+	start := urlStart().FindString(location)
 	if start == "" {
 		return location
 	}
@@ -48,13 +49,13 @@ func Withholding(args []string) *strings.Replacer {
 }
 
 // A password with a bare /, ? or # ends the host part early, and its @ comes later.
-var strayPassword = regexp.MustCompile(`://[^/?#]*[/?#](?s:.*)@`)
+var strayPassword = lazy.Regexp(`://[^/?#]*[/?#](?s:.*)@`)
 
 // ParseURL reads a URL, unless part of a password could be taken for another
 // part of it. It gives no reason, as net/url's reasons quote the URL.
 func ParseURL(location string) (*url.URL, bool) {
 	u, err := url.Parse(location)
-	if err != nil || u.Opaque != "" || u.Fragment != "" || strayPassword.MatchString(location) {
+	if err != nil || u.Opaque != "" || u.Fragment != "" || strayPassword().MatchString(location) {
 		return nil, false
 	}
 	if _, err := url.ParseQuery(u.RawQuery); err != nil {

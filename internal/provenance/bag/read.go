@@ -5,10 +5,10 @@ import (
 	"cmp"
 	"maps"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/scrim/scrim/internal/lazy"
 	"github.com/scrim/scrim/internal/provenance/archive"
 	"github.com/scrim/scrim/internal/provenance/cwl"
 	"github.com/scrim/scrim/internal/provenance/provjson"
@@ -25,7 +25,7 @@ const (
 	wfdesc = "http://purl.org/wf4ever/wfdesc#"
 )
 
-var sha1Hex = regexp.MustCompile(`^[0-9a-f]{40}$`)
+var sha1Hex = lazy.Regexp(`^[0-9a-f]{40}$`)
 
 type reader struct {
 	a     *archive.Archive
@@ -180,7 +180,7 @@ func (r *reader) uses(d *activities, relations []provjson.Attributes) ([]record.
 			if m.Kind != record.File || m.Path != "" || err != nil {
 				return
 			}
-			if m.SHA1 != "" && !sha1Hex.MatchString(m.SHA1) {
+			if m.SHA1 != "" && !sha1Hex().MatchString(m.SHA1) {
 				err = r.a.At.Errorf("a file's id is not a SHA-1").Hint("give the bag as cwltool wrote it")
 			} else if m.SHA1 != "" && r.a.Has(payload(m.SHA1)) {
 				m.Path = payload(m.SHA1)

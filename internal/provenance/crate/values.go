@@ -6,10 +6,10 @@ import (
 	"encoding/hex"
 	"net/url"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/scrim/scrim/internal/lazy"
 	"github.com/scrim/scrim/internal/provenance/cwl"
 	"github.com/scrim/scrim/internal/provenance/record"
 )
@@ -112,14 +112,14 @@ func (r *reader) collection(e entity) (*record.Value, error) {
 }
 
 var (
-	hasScheme = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9+.-]+:`)
-	sha1Hex   = regexp.MustCompile(`^[0-9a-f]{40}$`)
-	sha256Hex = regexp.MustCompile(`^[0-9a-f]{64}$`)
+	hasScheme = lazy.Regexp(`^[A-Za-z][A-Za-z0-9+.-]+:`)
+	sha1Hex   = lazy.Regexp(`^[0-9a-f]{40}$`)
+	sha256Hex = lazy.Regexp(`^[0-9a-f]{64}$`)
 )
 
 // locate returns the path that an id names in the crate, if something is there.
 func (r *reader) locate(id string) (name string, folder bool, err error) {
-	if id == "" || id[0] == '#' || hasScheme.MatchString(id) || strings.HasPrefix(id, "_:") {
+	if id == "" || id[0] == '#' || hasScheme().MatchString(id) || strings.HasPrefix(id, "_:") {
 		return "", false, nil
 	}
 	names := []string{id}
@@ -145,7 +145,7 @@ func (r *reader) data(id string, e entity) (*record.Value, error) {
 	}
 	base := cwl.Short(strings.TrimSuffix(id, "/"))
 	v := &record.Value{Kind: record.File, Name: path.Base(cmp.Or(e.text("alternateName"), name, base)), URL: e.text("contentUrl")}
-	if hasScheme.MatchString(id) {
+	if hasScheme().MatchString(id) {
 		v.URL = id
 	}
 	if folder || e.is("Dataset") {
@@ -153,9 +153,9 @@ func (r *reader) data(id string, e entity) (*record.Value, error) {
 		return v, r.folder(v, e, name)
 	}
 	v.Path = name
-	v.SHA1, v.SHA256 = sha1Hex.FindString(strings.ToLower(e.text("sha1"))), sha256Hex.FindString(strings.ToLower(e.text("sha256")))
+	v.SHA1, v.SHA256 = sha1Hex().FindString(strings.ToLower(e.text("sha1"))), sha256Hex().FindString(strings.ToLower(e.text("sha256")))
 	if v.SHA1 == "" && name == "" {
-		v.SHA1 = sha1Hex.FindString(base)
+		v.SHA1 = sha1Hex().FindString(base)
 	}
 	if v.SHA1 == "" && v.SHA256 == "" && name != "" {
 		h := sha1.New()

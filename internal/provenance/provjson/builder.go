@@ -3,10 +3,10 @@ package provjson
 import (
 	"fmt"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/scrim/scrim/internal/lazy"
 	"github.com/scrim/scrim/internal/provenance/record"
 )
 
@@ -31,7 +31,7 @@ func (b *Builder) Object() record.Object {
 }
 
 var (
-	plainPrefix = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_]*$`)
+	plainPrefix = lazy.Regexp(`^[A-Za-z][A-Za-z0-9_]*$`)
 	usual       = map[string]string{
 		record.Terms: "scrim", uuidSpace: "id", SHA1Space: "data", CWLProv: "cwlprov", wf4ever: "wf4ever", researchOb: "ro",
 	}
@@ -47,7 +47,7 @@ func (b *Builder) Name(n record.Name) string {
 	}
 	prefix := usual[n.Space]
 	if prefix == "" {
-		if !plainPrefix.MatchString(n.Prefix) {
+		if !plainPrefix().MatchString(n.Prefix) {
 			n.Prefix = "ns"
 		}
 		prefix = record.Unique(n.Prefix, func(p string) bool {

@@ -3,11 +3,11 @@ package provjson
 import (
 	"cmp"
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/lazy"
 	"github.com/scrim/scrim/internal/provenance/record"
 )
 
@@ -197,7 +197,7 @@ func (r *reader) uses(list []use) ([]record.Use, error) {
 }
 
 var (
-	generated = regexp.MustCompile(`[0-9a-fA-F]{8}-[0-9a-fA-F]{4}-|[0-9a-fA-F]{32}`)
+	generated = lazy.Regexp(`[0-9a-fA-F]{8}-[0-9a-fA-F]{4}-|[0-9a-fA-F]{32}`)
 	// anyActivity has the types that say nothing of what an activity does.
 	anyActivity = []string{"Activity", "Execution", "Process", "ProcessRun", "ProcessExecution", "Task"}
 )
@@ -220,7 +220,7 @@ func (r *reader) stepNames(activities []string) map[string]string {
 	for _, activity := range activities {
 		a := r.Activity(activity)
 		key := activity
-		if label := a.Text(Prov + "label"); label != "" && generated.MatchString(activity) {
+		if label := a.Text(Prov + "label"); label != "" && generated().MatchString(activity) {
 			key = a.Ref(Prov + "label")
 		}
 		for _, t := range slices.Backward(a[Prov+"type"]) {
@@ -243,10 +243,10 @@ func (r *reader) short(iri string) string {
 	return local[strings.LastIndexByte(local, '/')+1:]
 }
 
-var numbered = regexp.MustCompile(`_[0-9]+$`)
+var numbered = lazy.Regexp(`_[0-9]+$`)
 
 // Unnumbered returns a plan without the number that cwltool gives it from its second execution on.
-func Unnumbered(plan string) string { return numbered.ReplaceAllString(plan, "") }
+func Unnumbered(plan string) string { return numbered().ReplaceAllString(plan, "") }
 
 // settings returns an activity's attributes, other than PROV's own, as one value.
 func (r *reader) settings(a Attributes) *record.Value {

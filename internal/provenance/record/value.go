@@ -11,11 +11,11 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/lazy"
 )
 
 // Kind is the sort of a Value.
@@ -110,7 +110,7 @@ func (v *Value) Content() string {
 	return v.ID
 }
 
-var hasDigest = regexp.MustCompile(`[0-9a-fA-F]{40}`)
+var hasDigest = lazy.Regexp(`[0-9a-fA-F]{40}`)
 
 // Names returns the ids and the path under which a trace has this very value. A
 // digest is no such name, as equal values share one though they are unrelated.
@@ -119,7 +119,7 @@ func (v *Value) Names() []string {
 		return nil
 	}
 	return slices.DeleteFunc(append([]string{v.ID, v.Path}, v.Same...), func(name string) bool {
-		return name == "" || len(name) >= 40 && hasDigest.MatchString(name)
+		return name == "" || len(name) >= 40 && hasDigest().MatchString(name)
 	})
 }
 
