@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/scrim/scrim/internal/proof"
 	"github.com/scrim/scrim/internal/testkit/cases"
 	"github.com/scrim/scrim/internal/workflow"
 	"github.com/scrim/scrim/internal/worlds"
@@ -111,7 +112,7 @@ steps: {p: {visibility: private, gamma: 3, inputs: [x], outputs: [a, b]}}`)
 func TestStandaloneGammaOfThePaper(t *testing.T) {
 	c := cases.Folder(t, "cases", "paper-standalone")
 	for _, view := range c.Expected.Views {
-		if got, want := Standalone(c.W, 0, c.Runs(), nil, cases.Set(t, c.W, view.Hidden...)), view.Gamma[c.W.Steps[0].Name]; got != want {
+		if got, want := proof.Alone(c.W, c.Runs(), nil, 0, cases.Set(t, c.W, view.Hidden...).List()), view.Gamma[c.W.Steps[0].Name]; got != want {
 			t.Errorf("hiding %v: got %v, want %v", view.Hidden, got, want)
 		}
 	}
@@ -119,7 +120,7 @@ func TestStandaloneGammaOfThePaper(t *testing.T) {
 
 func TestStandaloneCountsSpellingsOnce(t *testing.T) {
 	c := cases.New(t, `steps: {p: {visibility: private, gamma: 2, inputs: [x], outputs: [a]}}`, "x,a\n1,Low\n2,LOW\n3,high\n")
-	if got := Standalone(c.W, 0, c.Runs(), nil, cases.Set(t, c.W, "x")); got != 2 {
+	if got := proof.Alone(c.W, c.Runs(), nil, 0, cases.Set(t, c.W, "x").List()); got != 2 {
 		t.Errorf("got %v, want 2", got)
 	}
 }
