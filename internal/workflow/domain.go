@@ -66,7 +66,9 @@ func Range(g *Grid, high float64, nullable bool) (*Domain, error) {
 	if nullable {
 		d.size++
 	}
-	d.size = min(d.size, Many)
+	if d.size > Many { // a size that saturates would leave the last values without a number
+		return nil, errors.New("it has more than 10^15 values")
+	}
 	return d, nil
 }
 
