@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/expr-lang/expr/ast"
@@ -33,6 +34,7 @@ type node func(inputs []workflow.Value, locals []scalar) (scalar, error)
 
 type compiler struct {
 	inputs  []string
+	private bool
 	reads   map[int]bool
 	scope   map[string]int // let variables, to their slots
 	slots   int
@@ -40,8 +42,9 @@ type compiler struct {
 	problem *fault.Error
 }
 
-// Compile turns source into a formula over the named inputs. The error has no place yet.
-func Compile(source string, inputs []string) (workflow.Formula, *fault.Error) {
+// Compile turns source into a formula over the named inputs. The error has no place yet,
+// and quotes nothing of a private source.
+func Compile(source string, inputs []string, private bool) (workflow.Formula, *fault.Error) {
 	if len(source) > maxSource {
 		return workflow.Formula{}, fault.New("it is longer than %d bytes", maxSource).Hint("split it into several steps, or use a table")
 	}
@@ -49,7 +52,7 @@ func Compile(source string, inputs []string) (workflow.Formula, *fault.Error) {
 	if err != nil {
 		return workflow.Formula{}, syntaxFault(err, source)
 	}
-	c := &compiler{inputs: inputs, reads: map[int]bool{}, scope: map[string]int{}}
+	c := &compiler{inputs: inputs, private: private, reads: map[int]bool{}, scope: map[string]int{}}
 	root := c.compile(tree.Node)
 	if c.problem != nil {
 		return workflow.Formula{}, c.problem
@@ -81,6 +84,14 @@ func (c *compiler) refuse(e *fault.Error) node {
 		c.problem = e
 	}
 	return nil
+}
+
+// quote returns a name in the source, for a message.
+func (c *compiler) quote(name string) string {
+	if c.private {
+		return "a name in it"
+	}
+	return strconv.Quote(name)
 }
 
 func (c *compiler) compileAll(terms []ast.Node) []node {
@@ -143,7 +154,7 @@ func (c *compiler) variable(name string) node {
 	}
 	port := slices.Index(c.inputs, name)
 	if port < 0 {
-		return c.refuse(fault.New("%q is not an input of the step", name).Hint("add it to inputs, or %s", fault.Suggest(name, c.inputs)))
+		return c.refuse(fault.New("%s is not an input of the step", c.quote(name)).Hint("add it to inputs, or %s", fault.Suggest(name, c.inputs)))
 	}
 	c.reads[port] = true
 	return func(inputs []workflow.Value, _ []scalar) (scalar, error) { return scalarOf(inputs[port]), nil }
@@ -151,7 +162,7 @@ func (c *compiler) variable(name string) node {
 
 func (c *compiler) let(t *ast.VariableDeclaratorNode) node {
 	if _, taken := c.scope[t.Name]; taken || slices.Contains(c.inputs, t.Name) {
-		return c.refuse(fault.New("let gives %q a second meaning", t.Name).Hint("choose another name"))
+		return c.refuse(fault.New("let gives %s a second meaning", c.quote(t.Name)).Hint("choose another name"))
 	}
 	value, slot := c.compile(t.Value), c.slots
 	c.slots++

@@ -22,7 +22,7 @@ func TestResults(t *testing.T) {
 		`word matches "^S"`: "true", "none ?? 4": "4", "none == nil": "true", "flag && not false": "true", "false && 1 / 0 > 0": "false",
 		"let half = n / 2; half * 2": "7351", `{"Secret": 1}[word]`: "1", "[5, 6][2]": "", `"2" == 2`: "true", "if flag { 1 } else { 2 }": "1",
 	} {
-		f, problem := Compile(source, names)
+		f, problem := Compile(source, names, false)
 		if problem != nil {
 			t.Errorf("%s: %v", source, problem)
 		} else if got, err := f.Eval(values); err != nil || got.String() != want {
@@ -37,7 +37,7 @@ func TestRefusals(t *testing.T) {
 		`$env["n"]`, "$env.n", "now()", "1..n", "map([1], # + 1)", "word.x", "word[0:1]", "other", "let n = 1; n", "abs(1, 2)",
 		"n +", "word matches word", `word matches "("`, strings.Repeat("1+", 40_000) + "1", strings.Repeat("(", 30_000),
 	} {
-		if _, problem := Compile(source, names); problem == nil || problem.Remedy == "" {
+		if _, problem := Compile(source, names, false); problem == nil || problem.Remedy == "" {
 			t.Errorf("%.40s is not refused with a remedy", source)
 		}
 	}
@@ -45,7 +45,7 @@ func TestRefusals(t *testing.T) {
 
 func TestErrorsHoldNoValue(t *testing.T) {
 	for _, source := range []string{"n / 0", "n % 0", "n ** 1000", "sqrt(-n)", "word * 2", "word < n", "n ? 1 : 2", "none + n", "n % 0.5", "float(word)"} {
-		f, _ := Compile(source, names)
+		f, _ := Compile(source, names, false)
 		if _, err := f.Eval(values); err == nil || strings.Contains(err.Error(), "7351") || strings.Contains(err.Error(), "Secret") {
 			t.Errorf("%s: %v", source, err)
 		}
@@ -58,7 +58,7 @@ func FuzzReads(f *testing.F) {
 		f.Add(source)
 	}
 	f.Fuzz(func(t *testing.T, source string) {
-		formula, problem := Compile(source, names)
+		formula, problem := Compile(source, names, false)
 		if problem != nil {
 			return
 		}

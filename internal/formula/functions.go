@@ -87,7 +87,7 @@ var functions = map[string]function{
 func (c *compiler) call(name string, arguments []ast.Node) node {
 	f, ok := functions[name]
 	if !ok {
-		return c.refuse(fault.New("it calls %s(), which Scrim does not allow", name).
+		return c.refuse(fault.New("%s is not a function that Scrim allows", c.quote(name)).
 			Hint("the functions are %s", strings.Join(slices.Sorted(maps.Keys(functions)), ", ")))
 	}
 	args := c.compileAll(arguments)
@@ -107,5 +107,5 @@ func (c *compiler) call(name string, arguments []ast.Node) node {
 		}
 		return result
 	}
-	return c.refuse(fault.New("%s() does not take %d arguments", name, len(args)).Hint("see docs/workflow-file.md for the functions"))
+	return c.refuse(fault.New("%s is called with the wrong number of arguments", c.quote(name)).Hint("see docs/workflow-file.md for the functions"))
 }

@@ -49,6 +49,14 @@ func (l *loader) expressions(step *workflow.Step, n *yaml.Node) {
 			Hint("write expr: {output: '...'}")
 		return
 	}
+	// Inside { }, YAML cuts an expression at its commas and takes the pieces for keys.
+	for i := 0; step.Private && i < len(n.Content); i += 2 {
+		if key := n.Content[i]; key.Value != "<<" && !slices.Contains(l.w.Names(step.Outputs), strings.TrimSpace(key.Value)) {
+			l.fail(key, "the expr of step %q has a key that is not one of its outputs", step.Name).
+				Hint("put quotes around an expression that has a comma, or %s", fault.Suggest(key.Value, l.w.Names(step.Outputs)))
+			return
+		}
+	}
 	step.Formulas = make([]workflow.Formula, len(step.Outputs))
 	given := make([]bool, len(step.Outputs))
 	for _, e := range l.entries(n, "expr") {
@@ -60,7 +68,7 @@ func (l *loader) expressions(step *workflow.Step, n *yaml.Node) {
 		if o < 0 || !ok {
 			continue
 		}
-		f, problem := formula.Compile(source, l.w.Names(step.Inputs))
+		f, problem := formula.Compile(source, l.w.Names(step.Inputs), step.Private)
 		if problem != nil {
 			l.fail(e.value, "the expression for %q cannot be used: %s", e.key.Value, problem.Message).Hint("%s", problem.Remedy)
 		}

@@ -79,6 +79,8 @@ func (l *loader) fields(n *yaml.Node, what string, known ...string) map[string]*
 	fields := make(map[string]*yaml.Node, len(entries))
 	for _, e := range entries {
 		switch key := strings.ToLower(e.key.Value); {
+		case !slices.Contains(known, key) && !isWord(key): // it may be a piece of a private function
+			l.fail(e.key, "%s has an unknown key that is not a word", what).Hint("write key: value, with quotes around a value that has a comma")
 		case !slices.Contains(known, key):
 			l.fail(e.key, "%s has an unknown key %q", what, e.key.Value).Hint("%s", fault.Suggest(key, known))
 		case fields[key] != nil:
@@ -88,6 +90,10 @@ func (l *loader) fields(n *yaml.Node, what string, known ...string) map[string]*
 		}
 	}
 	return fields
+}
+
+func isWord(s string) bool {
+	return !strings.ContainsFunc(s, func(r rune) bool { return !unicode.IsLetter(r) && r != '_' && r != '-' })
 }
 
 func (l *loader) text(n *yaml.Node, what string) (string, bool) {

@@ -94,6 +94,7 @@ var mistakes = []struct {
 	{"cost: 2", "cost: -2", "8: cost must be from 0", true},
 	{"cost: 2", "size: 2", `8: item "score" has range and size`, true},
 	{"[300, 850]", "[850, 300]", `8: the range of "score" cannot be used`, false},
+	{"[300, 850]", "[-9e14, 9e14]", "it has more than 10^15 values", false},
 	{"south, null", "south, north", "7: values 1 and 3", true},
 	{"show: never", "show: maybe", "10: show must be always or never", true},
 	{`"Sales Region"`, "score", `8: items "region" and "score" are both column`, false},
@@ -137,7 +138,9 @@ func TestAllProblemsAtOnce(t *testing.T) {
 }
 
 func TestAPrivateFunctionIsInNoMessage(t *testing.T) {
-	for _, function := range []string{"expr: {y: '1 / (x - 7351)'}", "expr: {y: 'x * 7351'}", "expr: {y: 'x 7351'}", "table: [[7351, 7351], [7351, 1]]"} {
+	for _, function := range []string{"expr: {y: '1 / (x - 7351)'}", "expr: {y: 'x * 7351'}", "expr: {y: 'x 7351'}", "table: [[7351, 7351], [7351, 1]]",
+		"expr: {y: min(x, 7351)}", "expr: {y: max(x, 7351, 7351, 1)}", "expr: min(x, 7351)", "expr: {y: 'x > 1 ? A7351 : 0'}",
+		"expr: {y: 'f7351(x)'}", "expr: {y: 'let a7351 = 1; let a7351 = 2; x'}"} {
 		_, err := Parse("w.yaml", []byte("data: {x: {values: [7351]}, y: {size: 2, cost: 1}}\nsteps: {p: {visibility: private, gamma: 2, inputs: [x], outputs: [y], "+function+"}}"), Options{})
 		if err != nil && strings.Contains(err.Error(), "7351") {
 			t.Error(err)
