@@ -96,7 +96,7 @@ func typedChanges() map[string]change {
 		"values' case":      in("fuel", strings.ToLower),
 		"spaces in values":  in("fuel", replace("^|$", " ")),
 		"numbers as text":   in("rows", strings.Clone),
-		"decimal commas":    in("comb_adj", replace(`^(\d+)\.(\d|\d\d|\d{4})$`, "$1,$2")),
+		"decimal commas":    in("comb_adj", replace(`\.`, ",")),
 		"currency":          in("comb_label", replace(`^`, "$$")),
 		"empty strings": func(_ int, _ string, v any) any {
 			if v == nil {
