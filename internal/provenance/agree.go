@@ -187,17 +187,35 @@ func (b *binding) checkView(v record.View, out source.Output) error {
 			}
 		}
 	}
-	var exposed []string
-	for _, item := range b.Graph.Informed(v) {
-		if !v.Hidden[item] && b.w.Items[b.items[item]].Show != workflow.Always {
-			exposed = append(exposed, b.name(item))
+	for _, t := range b.Twins(v) {
+		const same = "the visible %q has the value of the hidden %q in every run, and the record does not say "
+		if t.Linked {
+			problems.Add(fault.Unsafe(same+"which of them a step took", b.name(t.Visible), b.name(t.Hidden)).
+				Hint("give it show: never, or add runs in which they differ"))
+		} else if b.exposed(v, t.Visible) != nil {
+			problems.Add(fault.Unsafe(same+"whether they are one", b.name(t.Visible), b.name(t.Hidden)).
+				Hint("give it show: never, or show: always if they are equal by chance"))
 		}
 	}
-	if exposed != nil {
+	if exposed := b.exposed(v, b.Graph.Remarks(v)...); exposed != nil {
+		problems.Add(fault.Unsafe("these are written on steps that handle something hidden, and may quote it: %s", fault.Some(exposed, 20)).
+			Hint("give each show: never, or show: always if you know that it does not"))
+	}
+	if exposed := b.exposed(v, b.Graph.Informed(v)...); exposed != nil {
 		problems.Add(fault.Unsafe("the record says that steps informed each other (wasInformedBy) but not with what, so these may depend on something hidden: %s", fault.Some(exposed, 20)).
 			Hint("give each show: never, or show: always if you know that it does not"))
 	}
 	return problems.Err()
+}
+
+// exposed returns the names of those items that are visible, though their owner has not said show: always.
+func (b *binding) exposed(v record.View, items ...string) (names []string) {
+	for _, item := range items {
+		if !v.Hidden[item] && b.w.Items[b.items[item]].Show != workflow.Always {
+			names = append(names, b.name(item))
+		}
+	}
+	return names
 }
 
 // toldApart returns the visible items that are made from a hidden one, and that

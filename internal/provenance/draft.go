@@ -119,6 +119,11 @@ func (d *drafter) keepBack() {
 		never(d.Graph.Informed(view), "may hold what a private step told another (wasInformedBy)")
 		never(d.otherNames(view.Hidden), "another name of what a private step leads to, or made from one")
 	}
+	for _, item := range d.Graph.Remarks(view) {
+		if it := d.items[item]; it.Show == "" {
+			it.Show, it.Note = "never", "written on a step that handles what a private step leads to, so it may quote that"
+		}
+	}
 }
 
 // otherNames returns the items that share an entity with some given ones.

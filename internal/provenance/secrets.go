@@ -34,8 +34,29 @@ type secrets struct {
 	scanner *scan.Scanner
 	// shown has the visible item that holds each file, thing and scalar.
 	shown map[string]string
+	// files has the visible item that holds each file, by its marks.
+	files map[mark]string
 	added map[string]bool
 }
+
+// mark is what makes two files of a package one, however short they are.
+type mark struct{ at, id, name, content string }
+
+// marks returns a file's entity, which in a crate has the name of any one of the
+// equal files that it stands for, and its name with its bytes, unless it has none.
+func marks(r *record.Run, v *record.Value) []mark {
+	id := identity(v)
+	if v.Kind != record.File || id == "" || v.Name == "" {
+		return nil
+	}
+	found := []mark{{at: r.At.File, id: v.ID}}
+	if id != digestOf("") && v.SHA256 != emptySHA256 {
+		found = append(found, mark{at: r.At.File, name: v.Name, content: id})
+	}
+	return found
+}
+
+const emptySHA256 = "e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855"
 
 func identity(v *record.Value) string {
 	switch {
@@ -50,11 +71,16 @@ func identity(v *record.Value) string {
 func digestOf(text string) string { return fmt.Sprintf("%x", sha1.Sum([]byte(text))) }
 
 func newSecrets(b *binding, view record.View) *secrets {
-	s := &secrets{binding: b, view: view, scanner: scan.New(), shown: map[string]string{}, added: map[string]bool{}}
+	s := &secrets{binding: b, view: view, scanner: scan.New(), shown: map[string]string{}, files: map[mark]string{}, added: map[string]bool{}}
 	for _, r := range b.Runs {
 		for _, it := range b.Graph.Items {
 			if !view.Hidden[it.Name] {
-				r.Values[it.Name].Walk(func(v *record.Value) { s.shown[identity(v)] = it.Name })
+				r.Values[it.Name].Walk(func(v *record.Value) {
+					s.shown[identity(v)] = it.Name
+					for _, m := range marks(r, v) {
+						s.files[m] = it.Name
+					}
+				})
 			}
 		}
 	}
@@ -105,6 +131,11 @@ func (s *secrets) addValue(ctx context.Context, r *record.Run, a *archive.Archiv
 	id := identity(v)
 	if id == "" || s.added[id] || v.Scalar() && s.declared(item, v.Text) {
 		return nil
+	}
+	for _, m := range marks(r, v) {
+		if other := s.files[m]; other != "" {
+			return s.both(r, item, other)
+		}
 	}
 	what := fmt.Sprintf("the hidden %q", s.name(item))
 	size := int64(len(v.Text))

@@ -19,6 +19,7 @@ const (
 	// Primary is the document that makes a bag a CWLProv bag.
 	Primary  = "metadata/provenance/primary.cwlprov.json"
 	workflow = "workflow/packed.cwl"
+	snapshot = "snapshot" // the workflow's files as their author wrote them
 
 	prov   = provjson.Prov
 	wfprov = provjson.WFProv
@@ -38,6 +39,17 @@ func Read(a *archive.Archive) (*record.Trace, error) {
 	p, files, err := cwl.Read(a.At, a.Document, workflow)
 	if err != nil {
 		return nil, err
+	}
+	if a.Has(snapshot) {
+		entries, err := a.List(snapshot)
+		if err != nil {
+			return nil, err
+		}
+		for _, e := range entries {
+			if e.Type().IsRegular() && path.Ext(e.Name()) == ".cwl" {
+				files = append(files, path.Join(snapshot, e.Name()))
+			}
+		}
 	}
 	r := &reader{a: a, trace: &record.Trace{At: a.At, Process: p, Definitions: files}, seen: map[string]bool{}}
 	if err := r.document(Primary, "", p, 0); err != nil {

@@ -73,7 +73,7 @@ func (r *reader) uses(a entity, property string, ports []string) (uses []record.
 			}
 		}
 		for _, port := range at {
-			uses = append(uses, record.Use{Port: cwl.Short(port), Value: v, Guessed: len(at) > listed[id]})
+			uses = append(uses, record.Use{Port: cwl.Short(port), Value: v, Guessed: len(at) > listed[id], Default: r.entities[port]["defaultValue"] != nil})
 		}
 		if at == nil {
 			uses = append(uses, record.Use{Value: v})

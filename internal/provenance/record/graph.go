@@ -23,7 +23,8 @@ type Graph struct {
 	// informed the second, but not with what.
 	Influences [][2]string
 
-	items map[string]*Item
+	items    map[string]*Item
+	inferred bool // from the runs, as no definition gives the links
 }
 
 // Item is one value of every run.
@@ -71,6 +72,8 @@ type Port struct {
 	// Computed is set if the step may see something other than the items' values.
 	Computed bool
 	Wiring   map[string]any // CWL's keys for the link, such as valueFrom
+
+	repeated []string // those of Items that were linked for having the port's values
 }
 
 // Group is a set of steps that the user knows by one name.

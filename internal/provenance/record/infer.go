@@ -24,7 +24,7 @@ type inference struct {
 }
 
 func infer(traces []*Trace) (*Set, error) {
-	in := &inference{set: &Set{Graph: &Graph{Name: traces[0].Name}}, steps: map[string]*Step{}}
+	in := &inference{set: &Set{Graph: &Graph{Name: traces[0].Name, inferred: true}}, steps: map[string]*Step{}}
 	g := in.set.Graph
 	var names []string
 	for i, t := range traces {
@@ -224,19 +224,27 @@ func (in *inference) link(s *Step, p *Port) {
 	}
 	// Engines record a scalar anew at each use, so only its value says where it came from.
 	var originals []string
-	if slices.Contains(in.set.Graph.Inputs, p.Name) && in.repeats(p.Name, own) {
+	if slices.Contains(in.set.Graph.Inputs, p.Name) && in.set.repeats(p.Name, own) {
 		originals = []string{p.Name}
 	} else if some && p.Name != SettingsPort {
 		originals = in.repeatedOutputs(s, own)
 	}
 	if originals != nil {
-		p.Items = addOnce(p.Items, originals...)
+		p.Items, p.repeated = addOnce(p.Items, originals...), originals
 		return
 	}
-	it := Item{Name: s.Name + "." + p.Name, Type: p.Type, Setting: p.Name == SettingsPort && some}
+	it := Item{Name: s.Name + "." + p.Name, Type: p.Type, Setting: some && (p.Name == SettingsPort || in.hasDefault(s, p))}
 	item := in.add(it, func(run int) *Value { return own[run] })
 	p.Items = append(p.Items, item)
 	in.offer(item)
+}
+
+func (in *inference) hasDefault(s *Step, p *Port) bool {
+	return slices.ContainsFunc(in.set.Runs, func(r *Run) bool {
+		return slices.ContainsFunc(r.Executions[s.Name], func(e *Execution) bool {
+			return slices.ContainsFunc(e.In, func(u Use) bool { return u.Port == p.Name && u.Default })
+		})
+	})
 }
 
 // loose gives a port the items that hold its objects. It returns what is left in
@@ -286,11 +294,11 @@ func distinctObjects(values []*Value) []*Value {
 }
 
 // repeats reports whether an item holds a port's values in every run.
-func (in *inference) repeats(item string, own []*Value) bool {
+func (set *Set) repeats(item string, own []*Value) bool {
 	same := true
 	for i := 0; same && i < len(own); i++ {
 		cells := map[string]bool{}
-		in.set.Runs[i].Values[item].Walk(func(v *Value) { cells[v.Cell()] = true })
+		set.Runs[i].Values[item].Walk(func(v *Value) { cells[v.Cell()] = true })
 		own[i].Walk(func(v *Value) { same = same && v.Item == "" && (v.Kind == List || v.Kind == Null || cells[v.Cell()]) })
 	}
 	return same
@@ -299,17 +307,13 @@ func (in *inference) repeats(item string, own []*Value) bool {
 // repeatedOutputs returns the outputs that a port of s may have its values from:
 // those that hold them in every run, and are not made from s's own.
 func (in *inference) repeatedOutputs(s *Step, own []*Value) (items []string) {
-	empty := true
-	for _, v := range own {
-		v.Walk(func(m *Value) { empty = empty && !m.Scalar() })
-	}
-	if empty {
+	if !hasScalar(own) {
 		return nil
 	}
 	var later map[string]bool
 	for _, other := range in.set.Graph.Steps {
 		for _, item := range other.Outputs() {
-			if !in.repeats(item, own) {
+			if !in.set.repeats(item, own) {
 				continue
 			}
 			if later == nil {

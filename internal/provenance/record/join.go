@@ -123,6 +123,10 @@ func bind(g *Graph, r *Run, t *Trace) error {
 			if len(p.Items) != 1 || p.Computed || r.Values[p.Items[0]] != nil || g.Item(p.Items[0]).Unused {
 				continue
 			}
+			// Where the run left an input out, the step saw a default, of which only CWL would have told.
+			if g.Version == "" && len(t.In) > 0 && g.Item(p.Items[0]).Type.Optional && slices.Contains(g.Inputs, p.Items[0]) {
+				continue
+			}
 			// A wrong guess would publish a hidden value under a visible name.
 			sure := func(e *Execution) []*Value {
 				return valuesAt(slices.DeleteFunc(slices.Clone(e.In), func(u Use) bool { return u.Guessed }), p.Name)

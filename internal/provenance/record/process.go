@@ -20,6 +20,8 @@ type Process struct {
 	In, Out  []Param
 	Calls    []*Call
 	Source   map[string]any // a tool in CWL
+
+	alone bool // its inputs are those of its one tool, defaults and all
 }
 
 // Param is an input or an output of a process.
@@ -60,7 +62,7 @@ func Within(parent, step string) string { return parent + "\x00" + step }
 
 // Alone returns a workflow whose only step runs a tool.
 func Alone(tool *Process, name string) *Process {
-	w := &Process{ID: tool.ID + " alone", Name: name, Version: tool.Version, Workflow: true, In: tool.In}
+	w := &Process{ID: tool.ID + " alone", Name: name, Version: tool.Version, Workflow: true, In: tool.In, alone: true}
 	call := &Call{Name: name, Run: tool}
 	for _, p := range tool.In {
 		call.In = append(call.In, Link{Port: p.Name, From: []End{{Port: p.Name}}})
@@ -121,7 +123,7 @@ func Flatten(at fault.Place, root *Process, folded func(name string) bool) (*Gra
 	f.checkNames(&Call{Name: "main", Run: root})
 	top := &frame{process: root, inputs: map[string]Port{}}
 	for _, p := range root.In {
-		name := f.g.Add(Item{Name: p.Name, Type: p.Type}).Name
+		name := f.g.Add(Item{Name: p.Name, Type: p.Type, Setting: root.alone && p.Default}).Name
 		top.inputs[p.Name], f.g.Inputs = Port{Items: []string{name}}, append(f.g.Inputs, name)
 	}
 	for _, p := range root.Out {

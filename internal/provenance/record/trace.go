@@ -50,6 +50,8 @@ type Use struct {
 	Value *Value
 	// Guessed is set if the value was at this port or at another of the same execution.
 	Guessed bool
+	// Default is set if the tool has a default for the port, which the value may be.
+	Default bool
 }
 
 // Run is a trace bound to a graph.
