@@ -51,6 +51,8 @@ one input. All problems are listed at once, by row and column, never by value.`,
 		switch {
 		case rows == nil:
 			con.printf("It names no runs; pass --runs to check some.\n")
+		case facts.Rows+facts.Skipped == 0:
+			con.printf("It fits its source, which has no rows of values to check.\n")
 		case facts.Skipped > 0:
 			con.printf("It fits %s, with %s left out.\n", plural(facts.Rows, "run"), plural(facts.Skipped, "bad row"))
 		default:
