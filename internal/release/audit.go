@@ -104,10 +104,14 @@ func (j *Job) auditedRuns(ctx context.Context, given workflow.Set) (*source.Fact
 			j.Source.Notice = notice
 		}
 	}
+	j.Source.EmptyRuns = need.Redacted
 	facts, err := j.Facts(ctx, need)
 	if err != nil && given != nil && ctx.Err() == nil {
 		// The runs may lack the columns of hidden items, but not those of others.
-		need.Redacted = true
+		need.Redacted, j.Source.EmptyRuns = true, true
+		if !slices.Contains(j.Runs, "-") && j.Close() == nil {
+			j.runs.source = nil // to be opened with that option
+		}
 		if partial, e := j.Facts(ctx, need); e == nil && hidden.Has(partial.Absent.List()...) {
 			facts, err = partial, nil
 		}

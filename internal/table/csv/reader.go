@@ -186,7 +186,7 @@ func (d *decoder) row(s *scanner) error {
 	cells := at / d.stride
 	switch last := d.spans[len(d.spans)-d.stride+row]; {
 	case why != "":
-	case !r.o.Published && !surplus && d.empty(row, min(cells, r.width)):
+	case !r.o.Published && !surplus && d.empty(row, min(cells, r.width)) && !(r.o.EmptyRuns && cells == r.width && (cells > 1 || s.quoted)):
 		return nil
 	case cells < r.width:
 		why, hint = fmt.Sprintf("there are fewer cells than the header's %d", len(r.columns)), "give the row a cell for each column, or remove it if it is a note or a total"
