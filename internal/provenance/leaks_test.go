@@ -9,7 +9,7 @@ import (
 
 // However a package comes to record a private tool's default, it is not published.
 func TestAPrivateDefaultStaysOut(t *testing.T) {
-	const tool = `{cwlVersion: v1.2, class: CommandLineTool, baseCommand: x, inputs: {a: File, cut: {type: string, default: hush}}, outputs: {out: File}}`
+	const tool = `{cwlVersion: v1.2, class: CommandLineTool, baseCommand: x, inputs: {a: File, cut: {type: {type: enum, symbols: [hush]}, default: hush}}, outputs: {out: File}}`
 	for name, graph := range map[string]string{
 		"a lone tool": `./ Dataset mainEntity=p.cwl
 			p.cwl File input=#P/a,#P/cut output=#P/out

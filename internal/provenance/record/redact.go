@@ -73,10 +73,14 @@ func (g *Graph) Public(view View) *Graph {
 	p := &Graph{Name: view.Name, Version: g.Version, Inputs: g.Inputs, Outputs: g.Outputs, Influences: g.Influences}
 	// Without a definition, a type may have been taken from the values.
 	declared := g.Version != ""
+	secret := func(item string) bool { return view.Hidden[item] && g.Item(item).Setting }
 	for _, it := range g.Items {
 		kept := *it
 		if view.Hidden[it.Name] && !declared {
 			kept.Type, kept.Unused = Type{}, false
+		}
+		if secret(it.Name) {
+			kept.Type = kept.Type.unlisted()
 		}
 		p.Add(kept)
 	}
@@ -93,7 +97,9 @@ func (g *Graph) Public(view View) *Graph {
 		kept := &Step{Name: s.Name, Tool: tools[s.Tool], In: slices.Clone(s.In), Out: s.Out, Scatter: s.Scatter, Private: private}
 		if private {
 			for i := range kept.In {
-				kept.In[i].Wiring = nil
+				if kept.In[i].Wiring = nil; slices.ContainsFunc(kept.In[i].Items, secret) {
+					kept.In[i].Type = kept.In[i].Type.unlisted()
+				}
 			}
 		} else {
 			kept.Definition, kept.Wiring, kept.Depends = s.Definition, s.Wiring, s.Depends
@@ -101,6 +107,15 @@ func (g *Graph) Public(view View) *Graph {
 		p.Steps = append(p.Steps, kept)
 	}
 	return p
+}
+
+// unlisted returns a type without its symbols. Those of a setting are a part of
+// its tool's definition, and the value is among them.
+func (t Type) unlisted() Type {
+	if t.Symbols != nil {
+		t.Kind, t.Symbols = Null, nil
+	}
+	return t
 }
 
 // Redact returns the run as it may be published. It reads no hidden value, so
