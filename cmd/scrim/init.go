@@ -22,8 +22,13 @@ func init() { register(initCommand) }
 // drafter drafts workflow files from one kind of source.
 type drafter struct {
 	claims func(location string) bool
-	// draft returns the file, and what the user should do next.
-	draft func(ctx context.Context, locations []string, r draft.Request, o source.Options) (file []byte, next string, err error)
+	draft  func(ctx context.Context, locations []string, r draft.Request, o source.Options) (*drafted, error)
+}
+
+type drafted struct {
+	file []byte
+	next string   // what the user should do next
+	read []string // the files that the locations led to
 }
 
 // drafters take the sources that they claim. Any other is a table.
@@ -75,39 +80,40 @@ events it has the steps too.`,
 		if i := slices.IndexFunc(drafters, func(d drafter) bool { return d.claims(locations[0]) }); i >= 0 {
 			chosen = drafters[i]
 		}
-		file, next, err := chosen.draft(cmd.Context(), locations, r, options)
+		d, err := chosen.draft(cmd.Context(), locations, r, options)
 		if err != nil {
 			return err
 		}
-		if err := output.WriteFile(target, file); err != nil {
+		target.Protect = append(target.Protect, d.read...)
+		if err := output.WriteFile(target, d.file); err != nil {
 			return err
 		}
 		if con.json {
-			con.printJSON(map[string]string{"output": target.Path, "next": next})
+			con.printJSON(map[string]string{"output": target.Path, "next": d.next})
 		} else if target.Path != output.Stdout {
-			con.printf("Wrote %s. %s\n", target.Path, next)
+			con.printf("Wrote %s. %s\n", target.Path, d.next)
 		}
 		return nil
 	}
 	return cmd
 }
 
-func draftTable(ctx context.Context, locations []string, r draft.Request, o source.Options) ([]byte, string, error) {
+func draftTable(ctx context.Context, locations []string, r draft.Request, o source.Options) (*drafted, error) {
 	src, err := source.Open(ctx, locations, o)
 	if err != nil {
-		return nil, "", err
+		return nil, err
 	}
 	defer src.Close()
 	tabular, ok := src.(source.Tabular)
 	if !ok {
-		return nil, "", fault.New("a workflow cannot be drafted from %s", source.Display(locations[0])).Hint("give a table or a provenance package")
+		return nil, fault.New("a workflow cannot be drafted from %s", source.Display(locations[0])).Hint("give a table or a provenance package")
 	}
 	rows, err := tabular.Rows(ctx)
 	if err != nil {
-		return nil, "", err
+		return nil, err
 	}
 	defer rows.Close()
-	return draft.Table(r, table.Names(rows.Columns())), "Fill in its steps, then run scrim check.", nil
+	return &drafted{draft.Table(r, table.Names(rows.Columns())), "Fill in its steps, then run scrim check.", src.Paths()}, nil
 }
 
 // nameAfter returns a name for the workflow of the runs at a location.

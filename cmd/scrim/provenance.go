@@ -14,10 +14,10 @@ func init() { drafters = append(drafters, drafter{claims: provenance.Claims, dra
 
 // draftProvenance leaves r.Name aside: it comes from a package's own name, which
 // may hold a value, and a workflow's name is published.
-func draftProvenance(ctx context.Context, locations []string, r draft.Request, o source.Options) ([]byte, string, error) {
+func draftProvenance(ctx context.Context, locations []string, r draft.Request, o source.Options) (*drafted, error) {
 	d, err := provenance.NewDraft(ctx, locations, r.Private, o.Progress)
 	if err != nil {
-		return nil, "", err
+		return nil, err
 	}
 	var private, public []string
 	for _, s := range d.Steps {
@@ -39,5 +39,5 @@ func draftProvenance(ctx context.Context, locations []string, r draft.Request, o
 	default:
 		next += "Read it through, then run scrim plan."
 	}
-	return d.File(r.Runs, r.Gamma), next, nil
+	return &drafted{d.File(r.Runs, r.Gamma), next, d.Read}, nil
 }

@@ -16,8 +16,9 @@ import (
 // the workflow's definition; it holds no value of a run.
 type Draft struct {
 	Format  string
-	Name    string // empty if the provenance gives none that is of use
-	HasRuns bool   // false for a CWL file
+	Name    string   // empty if the provenance gives none that is of use
+	HasRuns bool     // false for a CWL file
+	Read    []string // the files and folders that it was drafted from
 	Items   []*DraftItem
 	Steps   []*DraftStep
 }
@@ -74,7 +75,7 @@ func NewDraft(ctx context.Context, locations, private []string, report func(task
 		return nil, record.NoSteps(c.units[0].place())
 	}
 	d := &drafter{Set: set, items: map[string]*DraftItem{}, steps: map[string]*DraftStep{}}
-	d.draft = &Draft{Format: string(c.format), HasRuns: c.format != cwlFormat}
+	d.draft = &Draft{Format: string(c.format), HasRuns: c.format != cwlFormat, Read: c.paths()}
 	if name := c.Graph.Name; name != "" && name != "packed" {
 		d.draft.Name = record.Label(name)
 	}

@@ -22,6 +22,7 @@ type collection struct {
 	origin []int           // by run: its unit
 	events *lineage.Events // of OpenLineage, which has a graph and no runs
 	opened *archive.Archive
+	parts  []string // the files that a CWL file led to
 }
 
 type progress func(task string, done, total int64)
@@ -137,7 +138,9 @@ func (c *collection) define() error {
 		return c.units[1].place().Errorf("only one CWL file can be read").Hint("give the main workflow; the files that it runs are found from it")
 	}
 	files := func(name string) ([]byte, error) {
-		return archive.Document(filepath.Join(filepath.Dir(u.path), filepath.FromSlash(name)))
+		path := filepath.Join(filepath.Dir(u.path), filepath.FromSlash(name))
+		c.parts = append(c.parts, path)
+		return archive.Document(path)
 	}
 	p, _, err := cwl.Read(u.place(), files, filepath.Base(u.path))
 	if err != nil {
@@ -152,7 +155,7 @@ func (c *collection) define() error {
 
 // paths lists the files and folders that were read.
 func (c *collection) paths() []string {
-	var paths []string
+	paths := slices.Clone(c.parts)
 	for _, u := range c.units {
 		if isFile(u.path) {
 			paths = append(paths, u.path)
