@@ -63,6 +63,7 @@ func benchCSV(s *session) error {
 	if err != nil {
 		return err
 	}
+	s.logf("CPU time at %s: %s", formatBytes(10*size), formatTime(large[0].cpu))
 	s.report(row{
 		work: "the same at " + formatBytes(10*size) + ", median of up to 3", scrim: formatTime(large[0].wall),
 		beside: "itself at " + formatBytes(size), result: formatRatio(ratio(large[0].wall, scrim.wall)) + " the time",
