@@ -201,6 +201,10 @@ func (b *binding) checkView(v record.View, out source.Output) error {
 		problems.Add(fault.Unsafe("these are written on steps that handle something hidden, and may quote it: %s", fault.Some(exposed, 20)).
 			Hint("give each show: never, or show: always if you know that it does not"))
 	}
+	if exposed := b.exposed(v, b.Borrowed()...); exposed != nil {
+		problems.Add(fault.Unsafe("these have a file that equals one inside a private nested workflow, and the package may call it by that one's name: %s", fault.Some(exposed, 20)).
+			Hint("give each show: never, or show: always if the name is no secret"))
+	}
 	if exposed := b.exposed(v, b.Graph.Informed(v)...); exposed != nil {
 		problems.Add(fault.Unsafe("the record says that steps informed each other (wasInformedBy) but not with what, so these may depend on something hidden: %s", fault.Some(exposed, 20)).
 			Hint("give each show: never, or show: always if you know that it does not"))

@@ -102,3 +102,41 @@ func TestABagsSnapshotIsADefinition(t *testing.T) {
 	_, err := publish(t, drafted(t, dir, "classify"))
 	refusedAsUnsafe(t, err, "a file that defines the workflow's steps")
 }
+
+// A crate's one entity for equal files may have the name that a private nested workflow gave.
+func TestANameFromInsideAPrivateWorkflow(t *testing.T) {
+	const empty = "da39a3ee5e6b4b0d3255bfef95601890afd80709"
+	nested := func(inside string) string {
+		return draftText(t, crateOf(t, `./ Dataset mainEntity=w
+			w File step=#n,#q input=#w/a
+			#run CreateAction instrument=w object=in.txt
+			#n HowToStep workExample=#N connection=#k1
+			#N ComputationalWorkflow step=#f,#s input=#N/a output=#N/out connection=#k4
+			#f HowToStep workExample=#F connection=#k2
+			#s HowToStep workExample=#S connection=#k3
+			#q HowToStep workExample=#Q connection=#k5
+			#F SoftwareApplication input=#F/a output=#F/out
+			#S SoftwareApplication input=#S/a output=#S/out
+			#Q SoftwareApplication input=#Q/a output=#Q/out
+			#k1 ParameterConnection sourceParameter=#w/a targetParameter=#N/a
+			#k2 ParameterConnection sourceParameter=#N/a targetParameter=#F/a
+			#k3 ParameterConnection sourceParameter=#F/out targetParameter=#S/a
+			#k4 ParameterConnection sourceParameter=#S/out targetParameter=#N/out
+			#k5 ParameterConnection sourceParameter=#w/a targetParameter=#Q/a
+			#1 CreateAction instrument=#F object=in.txt result=`+inside+`
+			#2 CreateAction instrument=#S object=`+inside+` result=out.txt
+			#3 CreateAction instrument=#Q object=in.txt result=`+empty+`
+			in.txt File exampleOfWork=#w/a,#F/a,#Q/a
+			mid.txt File exampleOfWork=#F/out,#S/a
+			out.txt File exampleOfWork=#S/out
+			`+empty+` File alternateName='no-positives.txt exampleOfWork=#F/out,#S/a,#Q/out`,
+			"in.txt", "the input", "mid.txt", "", "out.txt", "SECRET", empty, ""), "n")
+	}
+	mustPublish(t, parse(t, nested("mid.txt")))
+
+	text := nested(empty)
+	_, err := publish(t, parse(t, text))
+	refusedAsUnsafe(t, err, "inside a private nested workflow", "q.out")
+	lacks(t, everything(t, mustPublish(t, parse(t, text, `(q\.out: +\{)`, "${1}show: never, "))), "no-positives")
+	has(t, everything(t, mustPublish(t, parse(t, text, `(q\.out: +\{)`, "${1}show: always, "))), "no-positives")
+}

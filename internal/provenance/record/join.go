@@ -3,6 +3,7 @@ package record
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/scrim/scrim/internal/fault"
 )
@@ -221,6 +222,31 @@ func (set *Set) Fold(folded func(name string) bool) (*Set, error) {
 		out.Runs = append(out.Runs, foldRun(g, r, from))
 	}
 	return out, nil
+}
+
+// Borrowed returns the items with a file or a folder that may have its name from the
+// inside of a folded workflow. Where ids are digests, equal files are one entity,
+// with the name of any one of them.
+func (set *Set) Borrowed() (items []string) {
+	for _, r := range set.Runs {
+		inside := map[string]bool{}
+		for _, value := range r.Inner {
+			value.Walk(func(v *Value) {
+				if (v.Kind == File || v.Kind == Folder) && v.Name != "" && !strings.HasSuffix(v.ID, v.Name) && hasDigest().MatchString(v.ID) {
+					inside[v.ID] = true
+				}
+			})
+		}
+		for i := 0; len(inside) > 0 && i < len(set.Graph.Items); i++ {
+			item := set.Graph.Items[i].Name
+			r.Values[item].Walk(func(v *Value) {
+				if inside[v.ID] {
+					items = addOnce(items, item)
+				}
+			})
+		}
+	}
+	return items
 }
 
 func foldRun(g *Graph, r *Run, from map[string][]string) *Run {
