@@ -77,7 +77,7 @@ type Options struct {
 	// Published says that the file should be a view as Scrim wrote it. A reader
 	// then guesses nothing, and refuses what Scrim does not write.
 	Published bool
-	// EmptyRuns says that a CSV row with an empty cell for each column is a run, as it
+	// EmptyRuns says that a row with an empty cell for each column is a run, as it
 	// may be in a table that has lost columns.
 	EmptyRuns bool
 	// Expect names the columns that the workflow has, to help find the header.

@@ -222,7 +222,7 @@ func (d *decoder) split(record []byte) (why, hint string) {
 	switch {
 	case r.o.Published && !usual:
 		return "the row does not have the keys of the first", "publish the view again"
-	case !r.o.Published && !known:
+	case !r.o.Published && !known && !(r.o.EmptyRuns && len(d.row) == 0):
 		return noKeys, "remove it if it is a title or a note"
 	}
 	return "", ""

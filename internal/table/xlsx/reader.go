@@ -28,6 +28,7 @@ type reader struct {
 	ahead   []*row // read while looking for the header
 	marks   *typed.Marks
 	number  int64 // of the last row
+	view    bool  // the workbook has the parts of a view, and so no row that is only formatting
 
 	merges map[int64][]merge
 	merged map[int]merged // by column
@@ -72,7 +73,8 @@ func (r *reader) start() error {
 	if err != nil {
 		return err
 	}
-	if r.o.Published && !slices.EqualFunc(archive.File, viewParts, func(f *zip.File, p viewPart) bool { return f.Name == p.name }) {
+	r.view = slices.EqualFunc(archive.File, viewParts, func(f *zip.File, p viewPart) bool { return f.Name == p.name })
+	if r.o.Published && !r.view {
 		return typed.NotAsWritten(at)
 	}
 	b, err := readBook(r.ctx, at, archive)
@@ -98,6 +100,7 @@ func (r *reader) start() error {
 		r.o.Notify("%s: the header is in row %d; what is above it is left out", r.name, r.ahead[header].number)
 	}
 	r.setColumns(r.ahead[header])
+	r.number = r.ahead[header].number
 	r.ahead, r.total = r.ahead[header+1:], int64(b.files[b.paths[i]].UncompressedSize64)
 	for _, row := range r.ahead {
 		for _, cell := range row.cells {
@@ -156,7 +159,7 @@ func (r *reader) read() (*row, error) {
 			return nil, err
 		case r.o.Published && (row.formulas || row.hidden):
 			return nil, typed.NotAsWritten(fault.Place{File: r.name})
-		case r.o.Published || row.unsaved != nil || slices.ContainsFunc(row.cells, filled):
+		case r.o.Published || r.o.EmptyRuns && r.view || row.unsaved != nil || slices.ContainsFunc(row.cells, filled):
 			return row, nil
 		}
 	}
@@ -164,14 +167,25 @@ func (r *reader) read() (*row, error) {
 
 func filled(c table.Cell) bool { return len(bytes.TrimSpace(c.Text)) > 0 }
 
-func (r *reader) Next() ([]table.Cell, error) {
-	var row *row
+// nextRun returns the next row below the header that is a run.
+func (r *reader) nextRun() (next *row, err error) {
 	if len(r.ahead) > 0 {
-		row, r.ahead = r.ahead[0], r.ahead[1:]
-	} else if next, err := r.read(); err != nil {
+		next, r.ahead = r.ahead[0], r.ahead[1:]
+	} else if next, err = r.read(); err != nil {
+		return nil, err
+	}
+	// A spreadsheet does not store an empty row, so it shows only as a gap.
+	if r.o.EmptyRuns && next.number > r.number+1 && r.number < maxRows {
+		r.ahead = slices.Insert(r.ahead, 0, next)
+		return &row{number: r.number + 1}, nil
+	}
+	return next, nil
+}
+
+func (r *reader) Next() ([]table.Cell, error) {
+	row, err := r.nextRun()
+	if err != nil {
 		return nil, r.explain(err)
-	} else {
-		row = next
 	}
 	if r.number = row.number; r.o.Published && len(row.cells) > len(r.cells) {
 		return nil, typed.NotAsWritten(fault.Place{File: r.name})

@@ -210,3 +210,13 @@ func FuzzText(f *testing.F) {
 		}
 	})
 }
+
+func TestAGapIsARunOfARedactedTable(t *testing.T) {
+	data := workbook(t, func(f *excelize.File) {
+		f.SetCellValue(first, "A3", 1)
+		f.SetCellValue(first, "A6", 2)
+		f.SetRowHeight(first, 8, 30)
+	})
+	tabletest.Holds(t, "xlsx", data, expectC, tabletest.Column("Integer:1", "Integer:2"))
+	tabletest.Holds(t, "xlsx", data, table.Options{Expect: expectC.Expect, EmptyRuns: true}, tabletest.Column("", "Integer:1", "", "", "Integer:2"))
+}
