@@ -133,3 +133,23 @@ func TestEventRefusals(t *testing.T) {
 	_, err = must(source.Open(t.Context(), w.Runs, source.Options{})).Check(t.Context(), w, source.Need{Runs: true})
 	refused(t, err, "hold no rows")
 }
+
+func TestRetriesOfAGuardedJobDoNotShow(t *testing.T) {
+	view := func(events string) string {
+		return uuids.ReplaceAllString(contents(t, mustPublish(t, drafted(t, eventsFile(t, events), "score")))["events.jsonl"], "")
+	}
+	again := strings.NewReplacer("0190aaaa", "0190bbbb", "03-02", "03-03").Replace
+	failed := again(event("score", secretSQL, dataset("people", "id", ""), ""))
+	guarded := again(nightly()[strings.Index(nightly(), "]}\n{")+3:])
+	want := view(nightly())
+	for name, events := range map[string]string{"a failed attempt": failed + nightly(), "whole runs": nightly() + guarded} {
+		if got := view(events); got != want {
+			t.Errorf("%s shows:\n%s\nwant\n%s", name, got, want)
+		}
+	}
+	if got := strings.Count(view(nightly()+again(nightly())), `"COMPLETE"`); got != 2 {
+		t.Errorf("the job that touches nothing hidden has %d runs, want 2", got)
+	}
+	// What only one run read stays in the graph.
+	has(t, view(nightly()+again(event("score", "", dataset("people", "age", "")+","+dataset("rates", "base", ""), ""))), `"age"`, `"base"`)
+}

@@ -70,8 +70,8 @@ type writer struct {
 
 // Redact returns the events of a view.
 //
-// Times are cut to the day and runs get fresh ids, as both can time a step. A run
-// of a guarded job is one event of type OTHER, since how it ended may depend on
+// Times are cut to the day and runs get fresh ids, as both can time a step. All runs
+// of a guarded job are one event of type OTHER, since how they ended may depend on
 // what is hidden. today stands in for a time that cannot be read.
 func (e *Events) Redact(view record.View, today string) []record.Object {
 	w := &writer{Events: e, view: view, guarded: map[key]bool{}, fresh: map[any]string{}}
@@ -88,7 +88,7 @@ func (e *Events) Redact(view record.View, today string) []record.Object {
 		}
 		return today
 	}
-	runs := slices.Clone(e.runs)
+	runs := w.pooled()
 	slices.SortStableFunc(runs, func(a, b *run) int { return cmp.Or(cmp.Compare(day(a), day(b)), a.job.compare(b.job)) })
 	var events []record.Object
 	for _, r := range runs {
@@ -130,7 +130,7 @@ func (w *writer) event(r *run) record.Object {
 		facets := record.Object{}
 		if r.parent != nil {
 			facets["parent"] = facet("1-2-0/ParentRunFacet", record.Object{
-				"run": record.Object{"runId": w.id(record.String(r.parent, "run", "runId"))}, "job": keyOf(r.parent["job"]).object(),
+				"run": record.Object{"runId": w.id(w.parentID(r))}, "job": keyOf(r.parent["job"]).object(),
 			})
 		}
 		event["run"], event["schemaURL"] = record.Object{"runId": w.id(r.id), "facets": facets}, spec+"2-0-2/OpenLineage.json#/$defs/RunEvent"
