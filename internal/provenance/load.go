@@ -73,6 +73,10 @@ func (c *collection) read(u unit) ([]*record.Trace, error) {
 	if err != nil {
 		return nil, err
 	}
+	if main := u.format.mainFile(); main != "" && !a.Has(main) {
+		return nil, u.place().Errorf("this looks like a package (%s), but it has no %s", u.format, main).
+			Hint("give the package whole, as its engine wrote it; if it is a folder of tables, name them, as in FOLDER/*.csv")
+	}
 	switch u.format {
 	case crateFormat:
 		return crate.Read(a)
@@ -107,7 +111,7 @@ func (c *collection) read(u unit) ([]*record.Trace, error) {
 // a document by itself. It stays open until another is opened, as one zip may
 // hold thousands.
 func (c *collection) open(u unit) (*archive.Archive, error) {
-	isPackage := u.format == crateFormat || u.format == bagFormat
+	isPackage := u.format.mainFile() != ""
 	if !isPackage && u.inside == "" {
 		return nil, nil
 	}

@@ -43,6 +43,28 @@ type unit struct {
 	inside string // where it is in that folder or zip, unless it is all of it
 }
 
+// mainFile returns the file without which a package cannot be read, or nothing for a document.
+func (f format) mainFile() string {
+	switch f {
+	case bagFormat:
+		return bag.Primary
+	case crateFormat:
+		return crate.Metadata
+	}
+	return ""
+}
+
+// remains returns the format of a package that has lost its main file, if a folder looks like one.
+func remains(a *archive.Archive) format {
+	switch {
+	case a.Has("bagit.txt"):
+		return bagFormat
+	case slices.ContainsFunc([]string{"packed.cwl", "ro-crate-preview.html", "ro-crate-metadata.jsonld"}, a.Has):
+		return crateFormat
+	}
+	return ""
+}
+
 func (u unit) place() fault.Place { return fault.Place{File: filepath.Join(u.path, u.inside)} }
 
 // Claims reports whether there is provenance at a location.
@@ -139,7 +161,7 @@ func unitsIn(a *archive.Archive, location, folder string) ([]unit, error) {
 	if err != nil {
 		return nil, err
 	}
-	var units, unknown []unit
+	var units, unknown, damaged []unit
 	for _, e := range entries {
 		var more []unit
 		switch name := e.Name(); {
@@ -157,7 +179,9 @@ func unitsIn(a *archive.Archive, location, folder string) ([]unit, error) {
 		case folder == "" && (!e.Type().IsRegular() || isZip(name)):
 			var info fs.FileInfo
 			if info, err = a.Stat(name); info != nil && info.IsDir() {
-				more, err = unitsIn(a.Sub(name), location, name)
+				if more, err = unitsIn(a.Sub(name), location, name); more == nil && remains(a.Sub(name)) != "" {
+					damaged = append(damaged, unit{remains(a.Sub(name)), location, name})
+				}
 			} else if info != nil && isZip(name) && !isFile(location) {
 				more, err = unitsAt(filepath.Join(location, name))
 			}
@@ -170,6 +194,15 @@ func unitsIn(a *archive.Archive, location, folder string) ([]unit, error) {
 	// To pass over a damaged event would be to lose a link, so among events all JSON must be one.
 	if len(units) > 0 && units[0].format == lineageFormat {
 		units = append(units, unknown...)
+	}
+	// Nor is a damaged package passed over: reading it says what it lacks.
+	for _, u := range damaged {
+		if len(units) > 0 && units[0].format == u.format {
+			units = append(units, u)
+		}
+	}
+	if units == nil && folder == "" && remains(a) != "" {
+		units = []unit{{format: remains(a), path: location}}
 	}
 	return units, nil
 }

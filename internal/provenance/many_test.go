@@ -2,6 +2,7 @@ package provenance
 
 import (
 	"fmt"
+	"os"
 	"path/filepath"
 	"reflect"
 	"slices"
@@ -54,5 +55,20 @@ func TestPackagesAnswerAsTheirTableDoes(t *testing.T) {
 		if got := answers(t, text, dir); !reflect.DeepEqual(got, want) {
 			t.Errorf("%d packages of %s give\n%+v\nand their table\n%+v", n, f, got, want)
 		}
+	}
+}
+
+func TestAPackageThatLostItsMetadata(t *testing.T) {
+	for _, f := range []format{crateFormat, bagFormat} {
+		dir := generate(t, engines[f], someRuns(2, motif)...)
+		damaged := filepath.Join(dir, "batch-2")
+		ok(t, os.Remove(filepath.Join(damaged, f.mainFile())))
+		for _, location := range []string{damaged, dir, filepath.Join(dir, "*")} {
+			_, err := source.Open(t.Context(), []string{location}, source.Options{})
+			refused(t, err, "batch-2", "has no "+f.mainFile())
+		}
+	}
+	if Claims(folderOf(t, "runs.csv", "a\n1\n", "workflow/packed.cwl", "")) {
+		t.Error("a folder of tables is taken for a package")
 	}
 }
