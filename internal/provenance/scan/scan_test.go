@@ -5,6 +5,7 @@ import (
 	"archive/zip"
 	"bytes"
 	"compress/gzip"
+	"encoding/hex"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -107,11 +108,15 @@ func tarred(data []byte) []byte {
 
 var sentence = bytes.Repeat([]byte("a hidden sentence. "), 20)
 
+// bzipped is the sentence in bzip2, for which Go has no writer.
+var bzipped, _ = hex.DecodeString("425a683931415926535922bc0f72000031918040012e610c002000508069a680a5441934c1324d93d2764c9364d1344c1384e13d2709b2ac9364fc5dc914e142408af03dc8")
+
 func packed() map[string][]byte {
 	z, _ := zstd.NewWriter(nil)
 	return map[string][]byte{
 		"gzip": gzipped(sentence), "zip": zipped(sentence), "zstd": z.EncodeAll(sentence, nil), "zip in zip": zipped(zipped(sentence)),
 		"gzip in tar in gzip": gzipped(tarred(gzipped(sentence))), "gzip cut short": gzipped(slices.Concat(sentence, noise(3, 1<<17)))[:1<<16],
+		"bzip2": bzipped, "bzip2 in tar": tarred(bzipped), "bzip2 before noise": slices.Concat(bzipped, noise(5, 100)),
 	}
 }
 
