@@ -149,17 +149,16 @@ func (c *column) points(v *table.Vector, codes []int64, style spelling.Style) {
 
 // recallAll is recall of each entry, with the commonest case in line.
 func (c *column) recallAll(v *table.Vector, codes []int64, style spelling.Style) {
-	data, short := v.Data[:cap(v.Data)], c.short
+	data, short, codes := v.Data[:cap(v.Data)], c.short, codes[:len(v.Spans)]
 	for i, span := range v.Spans {
-		cell := data[span.Start:span.End]
-		if len(cell) < shortCell && cap(cell) >= shortCell {
-			key := keyOf((*[shortCell]byte)(cell[:shortCell]), len(cell))
+		if start, n := int(span.Start), span.End-span.Start; n < shortCell && start+shortCell <= len(data) {
+			key := keyOf((*[shortCell]byte)(data[start:start+shortCell]), int(n))
 			if s := &short[key.hash()&uint64(len(short)-1)]; (s.a^key.a)|(s.b^key.b)|(s.c^key.c) == 0 {
 				codes[i] = s.code
 				continue
 			}
 		}
-		codes[i] = c.recall(cell, style)
+		codes[i] = c.recall(v.Text(i), style)
 	}
 }
 

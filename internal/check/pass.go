@@ -65,8 +65,8 @@ func (p *pass) run(ctx context.Context, r table.Reader) (*source.Facts, error) {
 		wanted[c] = true
 	}
 	var workers sync.WaitGroup
-	// One more than the cores, to fill them while another waits for its turn.
-	decoders := make([]table.Decoder, min(runtime.GOMAXPROCS(0)+1, maxWorkers))
+	// More than the cores, to fill them while others wait for their turn.
+	decoders := make([]table.Decoder, min(2*runtime.GOMAXPROCS(0)+1, maxWorkers))
 	for i := range decoders {
 		decoders[i] = table.NewDecoder(r, wanted)
 	}

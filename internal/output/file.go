@@ -58,7 +58,7 @@ func (f *File) Write(p []byte) (int, error) {
 	n, err := f.draft.Write(p)
 	f.digest.Write(p[:n])
 	if f.size += int64(n); f.size-f.sent >= 8<<20 && f.target.Path != Stdout {
-		startSync(f.draft.File, f.sent, f.size-f.sent)
+		go startSync(f.draft.File, f.sent, f.size-f.sent)
 		f.sent = f.size
 	}
 	if err != nil {

@@ -30,5 +30,8 @@ func handle(f *os.File) string { return "/proc/self/fd/" + strconv.Itoa(int(f.Fd
 
 // startSync starts writing part of f to the disk, so that Sync has little to wait for.
 func startSync(f *os.File, offset, n int64) {
-	_ = unix.SyncFileRange(int(f.Fd()), offset, n, unix.SYNC_FILE_RANGE_WRITE) // Sync reports a failure
+	if raw, err := f.SyscallConn(); err == nil {
+		// f may be closed by now, and Sync reports any other failure.
+		_ = raw.Control(func(fd uintptr) { _ = unix.SyncFileRange(int(fd), offset, n, unix.SYNC_FILE_RANGE_WRITE) })
+	}
 }

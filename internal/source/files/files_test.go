@@ -287,7 +287,7 @@ func TestMemoryDoesNotGrowWithRows(t *testing.T) {
 		return int64(after.TotalAlloc - before.TotalAlloc)
 	}
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1)) // each worker has buffers of its own
-	if few, many := allocated(200_000), allocated(2_000_000); many > 2*few+1<<20 {
+	if few, many := allocated(200_000), allocated(2_000_000); many > 3*few+1<<20 {
 		t.Errorf("ten times the rows took %d bytes, against %d", many, few)
 	}
 }

@@ -13,7 +13,7 @@ import (
 )
 
 // chunkSize is small enough for a chunk and its cells to stay in a core's cache.
-const chunkSize = 128 << 10
+const chunkSize = 256 << 10
 
 type reader struct {
 	*table.Cursor

@@ -118,15 +118,20 @@ const (
 // findStops appends a bit for each byte of data, set if it is the delimiter or
 // a control character, and then a word of set bits. It works on eight bytes at once.
 func findStops(stops, data []byte, delimiter byte) []byte {
-	words, delimiters := (len(data)+7)/8, ones*uint64(delimiter)
-	stops, data = slices.Grow(stops, words+8)[:words], data[:8*words]
-	for i := range stops {
-		word := binary.LittleEndian.Uint64(data[8*i : 8*i+8])
-		low := word & lows
-		others := ((low^delimiters)+lows)&(low+(0x80-' ')*ones) | word
-		stops[i] = byte(^others & highs * 0x02040810204081 >> 56)
+	delimiters := ones * uint64(delimiter)
+	data = data[:(len(data)+31)&^31]
+	for stops = slices.Grow(stops, len(data)/8+8); len(data) >= 32; data = data[32:] {
+		word := binary.LittleEndian
+		stops = word.AppendUint32(stops, stopsIn(word.Uint64(data), delimiters)|stopsIn(word.Uint64(data[8:]), delimiters)<<8|
+			stopsIn(word.Uint64(data[16:]), delimiters)<<16|stopsIn(word.Uint64(data[24:]), delimiters)<<24)
 	}
 	return binary.LittleEndian.AppendUint64(stops, 1<<64-1)
+}
+
+func stopsIn(word, delimiters uint64) uint32 {
+	low := word & lows
+	others := ((low^delimiters)+lows)&(low+(0x80-' ')*ones) | word
+	return uint32(^others & highs * 0x02040810204081 >> 56)
 }
 
 // plainCells reads cells into spans[at], spans[at+stride] and so on, for as long
