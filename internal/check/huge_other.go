@@ -3,3 +3,5 @@
 package check
 
 func adviseHuge([]byte) {}
+
+func widenHeap() {}

@@ -18,6 +18,9 @@ import (
 // the pace well before it.
 const maxWorkers = 8
 
+// largeTable is the number of batches from which a table is worth preparing the heap for.
+const largeTable = 8
+
 // pass is one reading of a table. Each of its workers takes a batch through all
 // stages. They claim, enter and write in the order of the rows, so the result is
 // that of one worker alone; they decode, judge and encode side by side.
@@ -31,6 +34,7 @@ type pass struct {
 
 	claiming sync.Mutex
 	last     turn // of the batch claimed last
+	claims   int
 	ended    bool
 	err      atomic.Pointer[error] // the first
 }
@@ -93,6 +97,9 @@ func (p *pass) claim(ctx context.Context, d table.Decoder) (before, mine turn, e
 	defer p.claiming.Unlock()
 	if p.ended || p.err.Load() != nil {
 		return before, mine, io.EOF
+	}
+	if p.claims++; p.claims == largeTable {
+		widenHeap()
 	}
 	if err = ctx.Err(); err == nil {
 		err = d.Claim()
