@@ -12,7 +12,7 @@ import (
 	"github.com/scrim/scrim/internal/warn"
 )
 
-func init() { register(auditCommand) }
+func init() { register("audit", auditCommand) }
 
 func auditCommand(con *console) *cobra.Command {
 	cmd := &cobra.Command{

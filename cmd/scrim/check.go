@@ -6,7 +6,7 @@ import (
 	"github.com/scrim/scrim/internal/source"
 )
 
-func init() { register(checkCommand) }
+func init() { register("check", checkCommand) }
 
 func checkCommand(con *console) *cobra.Command {
 	cmd := &cobra.Command{

@@ -13,7 +13,7 @@ import (
 	"github.com/scrim/scrim/internal/workflow"
 )
 
-func init() { register(explainCommand) }
+func init() { register("explain", explainCommand) }
 
 type explanation struct {
 	Item   string        `json:"item"`

@@ -13,7 +13,7 @@ import (
 	"github.com/scrim/scrim/internal/output"
 )
 
-func init() { register(graphCommand) }
+func init() { register("graph", graphCommand) }
 
 var (
 	graphFormats    = []string{"svg", "dot", "mermaid"}

@@ -17,7 +17,7 @@ import (
 	"github.com/scrim/scrim/internal/table"
 )
 
-func init() { register(initCommand) }
+func init() { register("init", initCommand) }
 
 // drafter drafts workflow files from one kind of source.
 type drafter struct {

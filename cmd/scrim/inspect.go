@@ -18,7 +18,7 @@ import (
 	"github.com/scrim/scrim/internal/workflow"
 )
 
-func init() { register(inspectCommand) }
+func init() { register("inspect", inspectCommand) }
 
 // mostSets is how many sets of one kind are listed.
 const mostSets = 1 << 14

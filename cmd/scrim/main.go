@@ -31,10 +31,10 @@ const (
 	exitInterrupted = 130
 )
 
-// commands has a function for each command. Each file adds its own from init.
-var commands []func(*console) *cobra.Command
+// commands has a function for each command, by name. Each file adds its own from init.
+var commands = map[string]func(*console) *cobra.Command{}
 
-func register(command func(*console) *cobra.Command) { commands = append(commands, command) }
+func register(name string, command func(*console) *cobra.Command) { commands[name] = command }
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
@@ -43,7 +43,7 @@ func main() {
 }
 
 func run(ctx context.Context, args []string, con *console) int {
-	root := newRoot(con)
+	root := newRoot(con, args...)
 	root.SetArgs(args)
 	cmd, err := root.ExecuteContextC(ctx)
 	con.endProgress()
@@ -91,7 +91,9 @@ func (con *console) fail(err error, withhold *strings.Replacer) int {
 	return exitBadInput
 }
 
-func newRoot(con *console) *cobra.Command {
+// newRoot returns the program. If args start with a command it has only that one, as making
+// the flags of all would take a tenth of the time of a small plan.
+func newRoot(con *console, args ...string) *cobra.Command {
 	root := &cobra.Command{
 		Use:   "scrim",
 		Short: "Publish a workflow's runs without giving away its proprietary steps",
@@ -114,7 +116,10 @@ usage; 3 undecided within the limits.`,
 	root.SetOut(con.out)
 	root.SetErr(con.err)
 	root.PersistentFlags().BoolVar(&con.json, "json", false, "print the result as JSON")
-	for _, command := range commands {
+	for name, command := range commands {
+		if len(args) > 0 && commands[args[0]] != nil && name != args[0] {
+			continue
+		}
 		cmd := command(con)
 		work := cmd.RunE
 		cmd.RunE = func(cmd *cobra.Command, args []string) error {

@@ -7,7 +7,7 @@ import (
 	"github.com/scrim/scrim/internal/release"
 )
 
-func init() { register(planCommand) }
+func init() { register("plan", planCommand) }
 
 func planCommand(con *console) *cobra.Command {
 	cmd := &cobra.Command{

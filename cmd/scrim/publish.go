@@ -12,7 +12,7 @@ import (
 	"github.com/scrim/scrim/internal/warn"
 )
 
-func init() { register(publishCommand) }
+func init() { register("publish", publishCommand) }
 
 func publishCommand(con *console) *cobra.Command {
 	cmd := &cobra.Command{

@@ -49,6 +49,9 @@ func TestReferenceIsCurrent(t *testing.T) {
 	addJobFlags(common)
 	want := head + "-->\n\n## Flags of every command that takes a workflow\n" + flagTable(common.Flags(), func(*pflag.Flag) bool { return false })
 	for _, cmd := range newRoot(newConsole(io.Discard, io.Discard)).Commands() {
+		if commands[cmd.Name()] == nil {
+			t.Errorf("%s is registered under another name", cmd.Name())
+		}
 		if cmd.Short == "" || cmd.Long == "" || cmd.Example == "" {
 			t.Errorf("%s lacks help or an example", cmd.Name())
 		}

@@ -12,7 +12,7 @@ import (
 	"github.com/scrim/scrim/internal/report"
 )
 
-func init() { register(reportCommand) }
+func init() { register("report", reportCommand) }
 
 func reportCommand(con *console) *cobra.Command {
 	cmd := &cobra.Command{

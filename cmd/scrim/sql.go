@@ -11,7 +11,7 @@ import (
 	"github.com/scrim/scrim/internal/source"
 )
 
-func init() { register(sqlCommand) }
+func init() { register("sql", sqlCommand) }
 
 func sqlCommand(con *console) *cobra.Command {
 	cmd := &cobra.Command{

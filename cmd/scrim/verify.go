@@ -9,7 +9,7 @@ import (
 	"github.com/scrim/scrim/internal/source"
 )
 
-func init() { register(verifyCommand) }
+func init() { register("verify", verifyCommand) }
 
 func verifyCommand(con *console) *cobra.Command {
 	cmd := &cobra.Command{

@@ -18,7 +18,8 @@ import (
 // the pace well before it.
 const maxWorkers = 8
 
-// largeTable is the number of batches from which a table is worth preparing the heap for.
+// largeTable is the number of batches from which a view is worth preparing the heap for. Other
+// passes gain little, and one that holds little would take twice the memory.
 const largeTable = 8
 
 // pass is one reading of a table. Each of its workers takes a batch through all
@@ -35,6 +36,7 @@ type pass struct {
 	claiming sync.Mutex
 	last     turn // of the batch claimed last
 	claims   int
+	chunked  bool // the reader decodes many rows at a time
 	ended    bool
 	err      atomic.Pointer[error] // the first
 }
@@ -68,6 +70,7 @@ func (p *pass) run(ctx context.Context, r table.Reader) (*source.Facts, error) {
 	for _, c := range p.visible {
 		wanted[c] = true
 	}
+	_, p.chunked = r.(table.Chunked)
 	var workers sync.WaitGroup
 	// More than the cores, to fill them while others wait for their turn.
 	decoders := make([]table.Decoder, min(2*runtime.GOMAXPROCS(0)+1, maxWorkers))
@@ -98,7 +101,7 @@ func (p *pass) claim(ctx context.Context, d table.Decoder) (before, mine turn, e
 	if p.ended || p.err.Load() != nil {
 		return before, mine, io.EOF
 	}
-	if p.claims++; p.claims == largeTable {
+	if p.claims++; p.claims == largeTable && p.chunked && p.out != nil {
 		widenHeap()
 	}
 	if err = ctx.Err(); err == nil {
