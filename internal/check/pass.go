@@ -101,7 +101,7 @@ func (p *pass) claim(ctx context.Context, d table.Decoder) (before, mine turn, e
 	if p.ended || p.err.Load() != nil {
 		return before, mine, io.EOF
 	}
-	if p.claims++; p.claims == largeTable && p.chunked && p.out != nil {
+	if p.claims++; p.claims == largeTable && p.chunked && (p.out != nil || p.projected != nil) {
 		widenHeap()
 	}
 	if err = ctx.Err(); err == nil {
