@@ -1,6 +1,7 @@
 package output
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"hash"
@@ -14,8 +15,9 @@ type File struct {
 	target     Target
 	draft      *draft
 	digest     hash.Hash
-	size, sent int64 // bytes written, and those of them on their way to the disk
-	err        error // the first failed write, after which nothing is committed
+	size, sent int64      // bytes written, and those of them on their way to the disk
+	syncing    chan error // the result of the last flush, until it is taken
+	err        error      // the first failed write, after which nothing is committed
 }
 
 // Create starts a file. The caller must Discard it, also after Commit.
@@ -57,14 +59,35 @@ func (f *File) Write(p []byte) (int, error) {
 	}
 	n, err := f.draft.Write(p)
 	f.digest.Write(p[:n])
-	if f.size += int64(n); f.size-f.sent >= 8<<20 && f.target.Path != Stdout {
-		go startSync(f.draft.File, f.sent, f.size-f.sent)
-		f.sent = f.size
+	if f.size += int64(n); err == nil && f.size-f.sent >= 8<<20 && f.target.Path != Stdout {
+		err = f.syncAhead()
 	}
 	if err != nil {
 		f.err = failed(f.target.Path, err)
 	}
 	return n, f.err
+}
+
+// syncAhead starts flushing to the disk, unless a flush is under way, so that Commit has
+// little to wait for. It returns the failure of the last flush, which the system reports only once.
+func (f *File) syncAhead() error {
+	if f.syncing != nil && len(f.syncing) == 0 {
+		return nil
+	}
+	if err := f.awaitSync(); err != nil {
+		return err
+	}
+	done := make(chan error, 1)
+	f.syncing, f.sent = done, f.size
+	go func() { done <- f.draft.Sync() }()
+	return nil
+}
+
+func (f *File) awaitSync() (err error) {
+	if f.syncing != nil {
+		err, f.syncing = <-f.syncing, nil
+	}
+	return err
 }
 
 // SHA256 returns the digest of what has been written, in hex.
@@ -85,14 +108,18 @@ func (f *File) Commit(cert []byte) error {
 			return err
 		})
 	}
-	if err := f.draft.Sync(); err != nil {
-		return failed(t.Path, err)
+	if err := cmp.Or(f.draft.Sync(), f.awaitSync()); err != nil {
+		f.err = failed(t.Path, err)
+		return f.err
 	}
 	return t.commit(false, cert, func() error { return f.draft.publish(t.Path, t.Force) })
 }
 
 // Discard removes what Commit did not publish.
-func (f *File) Discard() { f.draft.discard() }
+func (f *File) Discard() {
+	_ = f.awaitSync() // the file is going anyway
+	f.draft.discard()
+}
 
 // commit puts the output in place, and then its certificate. Both are whole on
 // the disk first, and an old certificate goes before the new output comes. So

@@ -27,11 +27,3 @@ func linkUnnamed(f *os.File, path string) error {
 }
 
 func handle(f *os.File) string { return "/proc/self/fd/" + strconv.Itoa(int(f.Fd())) }
-
-// startSync starts writing part of f to the disk, so that Sync has little to wait for.
-func startSync(f *os.File, offset, n int64) {
-	if raw, err := f.SyscallConn(); err == nil {
-		// f may be closed by now, and Sync reports any other failure.
-		_ = raw.Control(func(fd uintptr) { _ = unix.SyncFileRange(int(fd), offset, n, unix.SYNC_FILE_RANGE_WRITE) })
-	}
-}

@@ -11,5 +11,3 @@ import (
 func createUnnamed(string, fs.FileMode) *os.File { return nil }
 
 func linkUnnamed(*os.File, string) error { return errors.ErrUnsupported }
-
-func startSync(*os.File, int64, int64) {}
