@@ -3,10 +3,10 @@ package scrim
 import (
 	"context"
 
-	"github.com/scrim/scrim/internal/cover"
-	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/audit/warn"
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/release"
-	"github.com/scrim/scrim/internal/warn"
 )
 
 // Output says what to publish, and where. Fields may be added, so set them by name.
@@ -51,12 +51,12 @@ func warningsOf(found []warn.Warning) []Warning {
 // against the workflow. After an error, nothing has been written.
 func (w *Workflow) Publish(ctx context.Context, out Output) (*Release, error) {
 	if out.Path == "" {
-		return nil, fault.New("there is nowhere to write the view").Hint("set Output.Path")
+		return nil, diag.New("there is nowhere to write the view").Hint("set Output.Path")
 	}
 	o := w.options
 	o.Source.OutFormat, o.Source.Shuffle, o.Source.Verbatim = out.Format, out.Shuffle, out.Verbatim
 	return do(w, o, func(job *release.Job) (_ *Release, err error) {
-		var v *cover.View
+		var v *model.View
 		if out.Hide == nil {
 			v, err = job.Plan(ctx)
 		} else {

@@ -19,21 +19,20 @@ import (
 	"context"
 	"time"
 
-	"github.com/scrim/scrim/internal/certificate"
-	"github.com/scrim/scrim/internal/cover"
-	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/release"
-	"github.com/scrim/scrim/internal/source"
+	"github.com/scrim/scrim/internal/store"
 	"github.com/scrim/scrim/internal/table"
-	"github.com/scrim/scrim/internal/workflow"
 )
 
 // Use [errors.Is] to tell these verdicts from bad input.
 var (
 	// ErrUnsafe says that a view is not proved safe or is not the one certified, or that no safe view exists.
-	ErrUnsafe = fault.ErrUnsafe
+	ErrUnsafe = diag.ErrUnsafe
 	// ErrUndecided says that the limits were reached with no answer either way.
-	ErrUndecided = fault.ErrUndecided
+	ErrUndecided = diag.ErrUndecided
 )
 
 // Scope is the runs that a view is safe for.
@@ -69,16 +68,16 @@ type Reading struct {
 // Workflow is a valid workflow file. It is safe for concurrent use. Its methods read the
 // runs anew at each call, and only if they need them.
 type Workflow struct {
-	w       *workflow.Workflow
+	w       *model.Workflow
 	options release.Options
 }
 
 // Load reads a workflow file. Its error lists all of the file's problems, each with its line and a remedy.
 func Load(ctx context.Context, path string, o Options) (*Workflow, error) {
-	if o.Gamma < 0 || o.Gamma > int64(workflow.Many) || o.TimeLimit < 0 {
-		return nil, fault.New("Options.Gamma must be from 1 to 10^15, and Options.TimeLimit above zero").Hint("leave either zero for its default")
+	if o.Gamma < 0 || o.Gamma > int64(value.Many) || o.TimeLimit < 0 {
+		return nil, diag.New("Options.Gamma must be from 1 to 10^15, and Options.TimeLimit above zero").Hint("leave either zero for its default")
 	}
-	rules, err := cover.ParseRules(o.Rules)
+	rules, err := model.ParseRules(o.Rules)
 	if err != nil {
 		return nil, err
 	}
@@ -90,13 +89,13 @@ func Load(ctx context.Context, path string, o Options) (*Workflow, error) {
 	if err := release.Settle(&reading); err != nil {
 		return nil, err
 	}
-	w, err := release.Load(ctx, path, workflow.Count(o.Gamma), reading)
+	w, err := release.Load(ctx, path, value.Count(o.Gamma), reading)
 	if err != nil {
 		return nil, err
 	}
 	return &Workflow{w, release.Options{
-		Runs: o.Runs, Scope: certificate.Scope(o.Scope), Rules: rules, TimeLimit: o.TimeLimit, After: o.After,
-		Source: source.Options{Options: reading, SkipBadRows: r.SkipBadRows},
+		Runs: o.Runs, Scope: model.Scope(o.Scope), Rules: rules, TimeLimit: o.TimeLimit, After: o.After,
+		Source: store.Options{Options: reading, SkipBadRows: r.SkipBadRows},
 	}}, nil
 }
 
@@ -113,7 +112,7 @@ func do[T any](w *Workflow, o release.Options, work func(*release.Job) (T, error
 // Check holds every run against the workflow, and returns how many there are.
 func (w *Workflow) Check(ctx context.Context) (runs int64, err error) {
 	return do(w, w.options, func(job *release.Job) (int64, error) {
-		facts, err := job.Facts(ctx, source.Need{})
+		facts, err := job.Facts(ctx, store.Need{})
 		if err != nil {
 			return 0, err
 		}

@@ -3,10 +3,9 @@ package scrim
 import (
 	"context"
 
-	"github.com/scrim/scrim/internal/cover"
-	"github.com/scrim/scrim/internal/explain"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/plan/explain"
 	"github.com/scrim/scrim/internal/release"
-	"github.com/scrim/scrim/internal/workflow"
 )
 
 // View is a set of hidden items that is proved safe.
@@ -20,7 +19,7 @@ type View struct {
 	Optimal    bool
 	Steps      map[string]Proof // by private step
 
-	w       *workflow.Workflow
+	w       *model.Workflow
 	reasons *explain.Reasons
 }
 
@@ -41,14 +40,14 @@ type Proof struct {
 	Rule              string
 }
 
-func viewOf(w *workflow.Workflow, v *cover.View) *View {
+func viewOf(w *model.Workflow, v *model.View) *View {
 	view := &View{
 		Scope: Scope(v.Scope), Hidden: release.HiddenNames(w, v),
 		Cost: v.Cost.Float(), LowerBound: v.Bound.Float(), Optimal: v.Optimal, Steps: map[string]Proof{},
 		w: w, reasons: explain.New(w, v),
 	}
 	for _, c := range v.Covers {
-		view.Steps[w.Steps[c.Step].Name] = Proof{int64(w.Steps[c.Step].Gamma), int64(c.AtLeast), string(c.Rule)}
+		view.Steps[w.Steps[c.Step].Name] = Proof{int64(w.Gamma(c.Step)), int64(c.AtLeast), string(c.Rule)}
 	}
 	return view
 }
@@ -77,7 +76,7 @@ func (w *Workflow) Prove(ctx context.Context, hidden ...string) (*View, error) {
 	})
 }
 
-func judge(ctx context.Context, job *release.Job, hidden []string) (*cover.View, error) {
+func judge(ctx context.Context, job *release.Job, hidden []string) (*model.View, error) {
 	items, err := job.W.Resolve(hidden)
 	if err != nil {
 		return nil, err

@@ -8,7 +8,7 @@ import (
 	"math/rand/v2"
 	"os"
 
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/model/value"
 )
 
 func init() { register(benchmark{name: "audit", order: 60, run: benchAudit}) }
@@ -57,7 +57,7 @@ func benchAudit(s *session) error {
 	small, large := got[0], got[1]
 	s.logf("CPU time: %s and %s", formatTime(small.cpu), formatTime(large.cpu))
 	s.report(row{
-		work:   fmt.Sprintf("`audit` of three steps, %v distinct runs, every world replayed", workflow.Count(10*few)),
+		work:   fmt.Sprintf("`audit` of three steps, %v distinct runs, every world replayed", value.Count(10*few)),
 		scrim:  formatTime(large.wall) + ", " + formatBytes(large.peak),
 		beside: "a tenth of the runs: " + formatTime(small.wall) + ", " + formatBytes(small.peak),
 		result: formatRatio(ratio(large.wall, small.wall)) + " the time, " + formatRatio(ratio(large.peak, small.peak)) + " the memory",

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/spec"
-	"github.com/scrim/scrim/internal/workflow"
 )
 
 func init() { register(benchmark{name: "plan-real", order: 30, run: benchRealPlans}) }
@@ -109,7 +109,7 @@ type contest struct {
 	scrim, cbc   job
 	ours, theirs answer // set by judge
 
-	w        *workflow.Workflow
+	w        *model.Workflow
 	solution string // the file that CBC writes
 }
 

@@ -11,13 +11,14 @@ import (
 	"strings"
 	"time"
 
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/value"
 )
 
 // outputsNeeded is how many of a private step's outputs, all of one size, give it its Γ.
-func outputsNeeded(w *workflow.Workflow, step int) (n int) {
+func outputsNeeded(w *model.Workflow, step int) (n int) {
 	s := &w.Steps[step]
-	for count := workflow.Count(1); count < s.Gamma && n <= len(s.Outputs); n++ {
+	for count := value.Count(1); count < w.Gamma(step) && n <= len(s.Outputs); n++ {
 		count = count.Times(w.Items[s.Outputs[0]].Domain.Size())
 	}
 	return n
@@ -25,7 +26,7 @@ func outputsNeeded(w *workflow.Workflow, step int) (n int) {
 
 // integerProgram states the downstream rule in LP format: a 0/1 variable an item, b ≥ a wherever
 // b depends on a, and enough hidden outputs at each private step.
-func integerProgram(w *workflow.Workflow) []byte {
+func integerProgram(w *model.Workflow) []byte {
 	b := bytes.NewBufferString("Minimize\n")
 	for it := range w.Items {
 		fmt.Fprintf(b, " + %s x%d\n", w.Price(it), it)
@@ -51,7 +52,7 @@ func integerProgram(w *workflow.Workflow) []byte {
 }
 
 // checkView reports whether a's view meets the integer program at the cost that a states.
-func checkView(w *workflow.Workflow, a answer) error {
+func checkView(w *model.Workflow, a answer) error {
 	items, err := w.Resolve(a.Hidden)
 	if err != nil {
 		return err
@@ -67,14 +68,14 @@ func checkView(w *workflow.Workflow, a answer) error {
 			return fmt.Errorf("too few outputs of %s are hidden", w.Steps[step].Name)
 		}
 	}
-	if cost := w.Cost(hidden); cost != workflow.CostOf(a.Cost) {
+	if cost := w.Cost(hidden); cost != model.CostOf(a.Cost) {
 		return fmt.Errorf("the view costs %s, not %g", cost, a.Cost)
 	}
 	return nil
 }
 
 // solveWithCBC is a job that runs CBC, with its default settings, on w's integer program.
-func (s *session) solveWithCBC(w *workflow.Workflow, limit time.Duration, solution string) (job, error) {
+func (s *session) solveWithCBC(w *model.Workflow, limit time.Duration, solution string) (job, error) {
 	cbc, err := s.cbc()
 	if err != nil {
 		return nil, err
@@ -88,7 +89,7 @@ func (s *session) solveWithCBC(w *workflow.Workflow, limit time.Duration, soluti
 
 // readCBC reads CBC's answer from its log and its solution file. Where CBC found no view in time,
 // its answer is to hide everything.
-func readCBC(w *workflow.Workflow, log []byte, solution string) (a answer, err error) {
+func readCBC(w *model.Workflow, log []byte, solution string) (a answer, err error) {
 	data, err := os.ReadFile(solution)
 	if err != nil {
 		return a, err

@@ -10,10 +10,10 @@ import (
 	"time"
 
 	"github.com/scrim/scrim/internal/audit"
-	"github.com/scrim/scrim/internal/sat"
-	"github.com/scrim/scrim/internal/source"
-	_ "github.com/scrim/scrim/internal/source/files"
+	"github.com/scrim/scrim/internal/solver/sat"
 	"github.com/scrim/scrim/internal/spec"
+	"github.com/scrim/scrim/internal/store"
+	_ "github.com/scrim/scrim/internal/store/files"
 )
 
 func init() { register(benchmark{name: "sat", order: 70, run: benchSAT}) }
@@ -81,12 +81,12 @@ func auditEveryWay(ctx context.Context, folder string, planOnly bool) error {
 	if err != nil {
 		return err
 	}
-	runs, err := source.Open(ctx, w.Runs, source.Options{})
+	runs, err := store.Open(ctx, w.Runs, store.Options{})
 	if err != nil {
 		return err
 	}
 	defer runs.Close()
-	facts, err := runs.Check(ctx, w, source.Need{Runs: true})
+	facts, err := runs.Check(ctx, w, store.Need{Runs: true})
 	if err != nil {
 		return err
 	}

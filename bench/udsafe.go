@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/scrim/scrim/internal/safety"
+	"github.com/scrim/scrim/internal/plan/safety"
 	"github.com/scrim/scrim/internal/spec"
 )
 

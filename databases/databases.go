@@ -8,6 +8,6 @@
 package databases
 
 import (
-	_ "github.com/scrim/scrim/internal/database/clickhouse"
-	_ "github.com/scrim/scrim/internal/database/postgres"
+	_ "github.com/scrim/scrim/internal/store/database/clickhouse"
+	_ "github.com/scrim/scrim/internal/store/database/postgres"
 )

@@ -9,13 +9,13 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
-	"github.com/scrim/scrim/internal/certificate"
-	"github.com/scrim/scrim/internal/fault"
-	"github.com/scrim/scrim/internal/source"
-	_ "github.com/scrim/scrim/internal/source/files"
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/proof/certificate"
+	"github.com/scrim/scrim/internal/store"
+	_ "github.com/scrim/scrim/internal/store/files"
 	"github.com/scrim/scrim/internal/table/tabletest"
 	"github.com/scrim/scrim/internal/testkit/cases"
-	"github.com/scrim/scrim/internal/workflow"
 )
 
 var must = tabletest.Must
@@ -34,9 +34,9 @@ func get(t *testing.T, path string) []byte {
 
 // release is a view of a workflow, made in the test's own folder.
 type release struct {
-	w      *workflow.Workflow
-	hidden workflow.Set
-	o      source.Options
+	w      *model.Workflow
+	hidden model.Set
+	o      store.Options
 }
 
 func newRelease(t *testing.T, yaml string, hidden ...string) release {
@@ -46,10 +46,10 @@ func newRelease(t *testing.T, yaml string, hidden ...string) release {
 }
 
 func (r release) stage(t *testing.T, out string, runs ...string) (*certificate.Certificate, error) {
-	src, err := source.Open(t.Context(), runs, r.o)
+	src, err := store.Open(t.Context(), runs, r.o)
 	must(t, err)
 	defer src.Close()
-	staged, err := src.Stage(t.Context(), r.w, source.Need{}, source.Output{Location: out, Hidden: r.hidden, Force: true})
+	staged, err := src.Stage(t.Context(), r.w, store.Need{}, store.Output{Location: out, View: cases.Proved(r.w, r.hidden, model.Future), Force: true})
 	if err != nil {
 		return nil, err
 	}
@@ -60,7 +60,7 @@ func (r release) stage(t *testing.T, out string, runs ...string) (*certificate.C
 }
 
 func (r release) verify(t *testing.T, path string, cert *certificate.Certificate) error {
-	view, err := source.OpenPublished(t.Context(), path, source.Options{})
+	view, err := store.OpenPublished(t.Context(), path, store.Options{})
 	must(t, err)
 	defer view.Close()
 	return view.Verify(t.Context(), r.w, r.hidden, cert)
@@ -146,7 +146,7 @@ func TestVerifyHoldsEachFormatToTheWorkflow(t *testing.T) {
 		open.hidden = r.w.Set()
 		cert, err := open.stage(t, "view."+format, "runs.csv")
 		must(t, err)
-		if err := r.verify(t, "view."+format, cert); !errors.Is(err, fault.ErrUnsafe) || !strings.Contains(err.Error(), "must be hidden") {
+		if err := r.verify(t, "view."+format, cert); !errors.Is(err, diag.ErrUnsafe) || !strings.Contains(err.Error(), "must be hidden") {
 			t.Errorf("%s with a hidden column: %v", format, err)
 		}
 	}

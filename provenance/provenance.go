@@ -9,4 +9,4 @@
 // .provjson or .crate.zip.
 package provenance
 
-import _ "github.com/scrim/scrim/internal/provenance"
+import _ "github.com/scrim/scrim/internal/store/provenance"

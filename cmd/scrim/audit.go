@@ -6,10 +6,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/scrim/scrim/internal/audit"
-	"github.com/scrim/scrim/internal/fault"
-	"github.com/scrim/scrim/internal/output"
+	"github.com/scrim/scrim/internal/audit/warn"
+	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/release"
-	"github.com/scrim/scrim/internal/warn"
+	"github.com/scrim/scrim/internal/store/output"
 )
 
 func init() { register("audit", auditCommand) }
@@ -44,10 +44,10 @@ hide as well. It exits with 0 if the view is safe, 1 if not, and 3 if undecided.
 	f.Lookup("scope").Hidden = true // an audit is of the recorded runs
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if len(args) > 1 && len(jf.runs) > 0 {
-			return fault.New("there are two tables to audit").Hint("give the view or --runs, not both")
+			return diag.New("there are two tables to audit").Hint("give the view or --runs, not both")
 		}
 		if jf.runs = append(jf.runs, args[1:]...); cmd.Flags().Changed("scope") && jf.scope == "future" {
-			return fault.New("an audit speaks of the recorded runs only").Hint("for all future runs, use scrim plan, or scrim publish --hide")
+			return diag.New("an audit speaks of the recorded runs only").Hint("for all future runs, use scrim plan, or scrim publish --hide")
 		} else if !cmd.Flags().Changed("scope") {
 			jf.scope = "recorded"
 		}
@@ -105,17 +105,17 @@ func (wf worldFlags) resolve(cmd *cobra.Command, job *release.Job, force bool, i
 	target, privates := output.Target{Path: wf.path, Force: force}, job.W.Privates()
 	switch {
 	case wf.path == "" && wf.step != "":
-		return 0, target, fault.New("--step only chooses the step of another world").Hint("add --world FILE")
+		return 0, target, diag.New("--step only chooses the step of another world").Hint("add --world FILE")
 	case wf.path == "":
 		return 0, target, nil
 	case wf.path == output.Stdout:
-		return 0, target, fault.New("a world holds private values, so it is not printed").Hint("give --world a file")
+		return 0, target, diag.New("a world holds private values, so it is not printed").Hint("give --world a file")
 	}
-	i := max(0, slices.IndexFunc(privates, func(p int) bool { return job.W.Steps[p].Gamma > 1 }))
+	i := max(0, slices.IndexFunc(privates, func(p int) bool { return job.W.Gamma(p) > 1 }))
 	if wf.step != "" {
 		names := job.W.StepNames(privates)
 		if i = slices.Index(names, wf.step); i < 0 {
-			return 0, target, fault.New("the workflow has no private step %q", wf.step).Hint("%s", fault.Suggest(wf.step, names))
+			return 0, target, diag.New("the workflow has no private step %q", wf.step).Hint("%s", diag.Suggest(wf.step, names))
 		}
 	}
 	target.Protect = slices.Concat(job.Inputs(cmd.Context()), inputs)

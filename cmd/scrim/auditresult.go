@@ -5,10 +5,11 @@ import (
 	"slices"
 
 	"github.com/scrim/scrim/internal/audit"
-	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/audit/warn"
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/release"
-	"github.com/scrim/scrim/internal/warn"
-	"github.com/scrim/scrim/internal/workflow"
 )
 
 // auditResult is an audit as scripts see it.
@@ -25,10 +26,10 @@ type auditResult struct {
 }
 
 type auditedStep struct {
-	Verdict  audit.Verdict   `json:"verdict"`
-	Required workflow.Count  `json:"required"`
-	AtLeast  workflow.Count  `json:"at_least"`
-	AtMost   *workflow.Count `json:"at_most"`
+	Verdict  audit.Verdict `json:"verdict"`
+	Required value.Count   `json:"required"`
+	AtLeast  value.Count   `json:"at_least"`
+	AtMost   *value.Count  `json:"at_most"`
 	*Shortfall
 }
 
@@ -43,9 +44,9 @@ type Shortfall struct {
 }
 
 type repairResult struct {
-	Items   []string      `json:"items"`
-	Cost    workflow.Cost `json:"cost"`
-	Optimal bool          `json:"optimal"`
+	Items   []string   `json:"items"`
+	Cost    model.Cost `json:"cost"`
+	Optimal bool       `json:"optimal"`
 }
 
 type worldResult struct {
@@ -54,7 +55,7 @@ type worldResult struct {
 	Row  int64  `json:"row"`
 }
 
-func newAuditResult(w *workflow.Workflow, a *release.Audited, lenient bool) auditResult {
+func newAuditResult(w *model.Workflow, a *release.Audited, lenient bool) auditResult {
 	r := auditResult{
 		Verdict: a.Verdict, Hidden: w.Names(a.Hidden.List()), Rows: a.Rows, Lenient: lenient,
 		Steps: map[string]auditedStep{}, Hint: a.Doubt, Warnings: orEmpty(a.Warnings),
@@ -63,7 +64,7 @@ func newAuditResult(w *workflow.Workflow, a *release.Audited, lenient bool) audi
 	for _, p := range w.Privates() {
 		b := a.Steps[p]
 		s := auditedStep{Verdict: b.Verdict(), Required: b.Required, AtLeast: b.AtLeast}
-		if b.AtMost < workflow.Many || b.AtLeast == workflow.Many {
+		if b.AtMost < value.Many || b.AtLeast == value.Many {
 			s.AtMost = &b.AtMost
 		}
 		if leak, ok := a.Leaks[p]; ok {
@@ -76,21 +77,21 @@ func newAuditResult(w *workflow.Workflow, a *release.Audited, lenient bool) audi
 		r.AlsoHide = &repairResult{w.Names(a.Hidden.Complement().Among(a.Repair.Hidden.List())), a.Repair.Cost, a.Repair.Optimal}
 		slices.Sort(r.AlsoHide.Items)
 	case a.Conflict != nil:
-		r.Hint = "hiding more does not help, as " + fault.Flatten(a.Conflict)[0].Message
+		r.Hint = "hiding more does not help, as " + diag.Flatten(a.Conflict)[0].Message
 	case a.Verdict == audit.Unsafe:
 		r.Hint = "no further items to hide were proved enough; scrim plan --scope recorded says why"
 	}
 	return r
 }
 
-func (con *console) printAudit(w *workflow.Workflow, a *release.Audited, r auditResult) {
+func (con *console) printAudit(w *model.Workflow, a *release.Audited, r auditResult) {
 	if con.json {
 		con.printJSON(r)
 		return
 	}
 	hiding := "nothing"
 	if len(r.Hidden) > 0 {
-		hiding = fault.Some(r.Hidden, 12)
+		hiding = diag.Some(r.Hidden, 12)
 	}
 	headline := map[audit.Verdict]string{
 		audit.Safe:    "Safe for these runs only: with %s hidden, every private step keeps its Γ%s.\n",
@@ -119,9 +120,9 @@ func (con *console) printAudit(w *workflow.Workflow, a *release.Audited, r audit
 		}
 	}
 	if more := r.AlsoHide; more != nil && more.Optimal {
-		con.printf("\nAlso hide %s, at cost %v. Nothing cheaper is enough.\n", fault.Some(more.Items, mostRows), more.Cost)
+		con.printf("\nAlso hide %s, at cost %v. Nothing cheaper is enough.\n", diag.Some(more.Items, mostRows), more.Cost)
 	} else if more != nil {
-		con.printf("\nAlso hide %s, at cost %v. That is enough, and not proved cheapest.\n", fault.Some(more.Items, mostRows), more.Cost)
+		con.printf("\nAlso hide %s, at cost %v. That is enough, and not proved cheapest.\n", diag.Some(more.Items, mostRows), more.Cost)
 	}
 	if r.Hint != "" {
 		con.printf("\nhint: %s\n", r.Hint)
@@ -135,16 +136,16 @@ func (con *console) printAudit(w *workflow.Workflow, a *release.Audited, r audit
 func (con *console) printShortfall(name string, s auditedStep, rows int64) {
 	share := fmt.Sprintf("%.3g%%", 100*s.ShareShort)
 	if s.RowsOpen > 0 {
-		share += fmt.Sprintf(", and %v more undecided", workflow.Count(s.RowsOpen))
+		share += fmt.Sprintf(", and %v more undecided", value.Count(s.RowsOpen))
 	}
-	con.printf("\n%s falls short in %v of %s (%s).\n", name, workflow.Count(s.RowsShort), plural(rows, "row"), share)
+	con.printf("\n%s falls short in %v of %s (%s).\n", name, value.Count(s.RowsShort), plural(rows, "row"), share)
 	con.printf("  Weakest: row %d, whose input has at most %s.\n", s.WeakestRow, plural(int64(*s.AtMost), "possible output"))
 	switch {
 	case len(s.Leak) == 0:
 		con.printf("  It falls short even with everything hidden: its outputs have too few values.\n")
 	case s.LeakMinimal:
-		con.printf("  Leak: %s. Showing these is enough, whatever else is hidden.\n", fault.Some(s.Leak, mostRows))
+		con.printf("  Leak: %s. Showing these is enough, whatever else is hidden.\n", diag.Some(s.Leak, mostRows))
 	default:
-		con.printf("  Leak: %s. Showing these is enough, and fewer may be.\n", fault.Some(s.Leak, mostRows))
+		con.printf("  Leak: %s. Showing these is enough, and fewer may be.\n", diag.Some(s.Leak, mostRows))
 	}
 }

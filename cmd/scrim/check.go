@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/scrim/scrim/internal/source"
+	"github.com/scrim/scrim/internal/store"
 )
 
 func init() { register("check", checkCommand) }
@@ -27,10 +27,10 @@ one input. All problems are listed at once, by row and column, never by value.`,
 			return err
 		}
 		defer job.Close()
-		w, facts := job.W, &source.Facts{}
+		w, facts := job.W, &store.Facts{}
 		var rows *int64
 		if job.HasRuns() {
-			if facts, err = job.Facts(cmd.Context(), source.Need{}); err != nil {
+			if facts, err = job.Facts(cmd.Context(), store.Need{}); err != nil {
 				return err
 			}
 			rows = &facts.Rows

@@ -5,9 +5,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/release"
 	"github.com/scrim/scrim/internal/table"
-	"github.com/scrim/scrim/internal/workflow"
 )
 
 // offer has the shell complete a flag with fixed words.
@@ -15,9 +15,9 @@ func offer(cmd *cobra.Command, flag string, words ...string) {
 	_ = cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp))
 }
 
-func itemNames(w *workflow.Workflow) []string { return w.Names(w.Set().Complement().List()) }
+func itemNames(w *model.Workflow) []string { return w.Names(w.Set().Complement().List()) }
 
-func stepNames(w *workflow.Workflow) []string {
+func stepNames(w *model.Workflow) []string {
 	names := make([]string, len(w.Steps))
 	for s := range w.Steps {
 		names[s] = w.Steps[s].Name
@@ -26,7 +26,7 @@ func stepNames(w *workflow.Workflow) []string {
 }
 
 // completeWorkflow completes a workflow file, and then names from it, or with nil any file.
-func completeWorkflow(names func(*workflow.Workflow) []string) cobra.CompletionFunc {
+func completeWorkflow(names func(*model.Workflow) []string) cobra.CompletionFunc {
 	return func(cmd *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
 		switch {
 		case len(args) == 0:
@@ -39,7 +39,7 @@ func completeWorkflow(names func(*workflow.Workflow) []string) cobra.CompletionF
 }
 
 // completeList completes the last of some names from the workflow file, with commas between.
-func completeList(names func(*workflow.Workflow) []string) cobra.CompletionFunc {
+func completeList(names func(*model.Workflow) []string) cobra.CompletionFunc {
 	return func(cmd *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
 		var words []string
 		if len(args) > 0 {

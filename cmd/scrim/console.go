@@ -8,8 +8,8 @@ import (
 	"text/tabwriter"
 	"unicode"
 
-	"github.com/scrim/scrim/internal/fault"
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model/value"
 )
 
 // console is where a command's results and notices go.
@@ -80,7 +80,7 @@ func (con *console) printTable(header []string, n int, row func(i int) []string)
 	}
 	t.Flush()
 	if con.printf("\n%s", b.String()); n > mostRows {
-		con.printf("and %v more; --json lists all\n", workflow.Count(n-mostRows))
+		con.printf("and %v more; --json lists all\n", value.Count(n-mostRows))
 	}
 }
 
@@ -89,7 +89,7 @@ func plural[N int | int64](n N, noun string) string {
 	if n == 1 {
 		return "1 " + noun
 	}
-	return fmt.Sprintf("%v %ss", workflow.Count(n), noun)
+	return fmt.Sprintf("%v %ss", value.Count(n), noun)
 }
 
 type problemJSON struct {
@@ -99,7 +99,7 @@ type problemJSON struct {
 	Hint    string `json:"hint,omitempty"`
 }
 
-func problemsJSON(problems fault.List) []problemJSON {
+func problemsJSON(problems diag.List) []problemJSON {
 	list := make([]problemJSON, len(problems))
 	for i, e := range problems {
 		list[i] = problemJSON{e.File, e.Line, e.Message, e.Remedy}

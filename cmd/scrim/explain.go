@@ -6,35 +6,34 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/scrim/scrim/internal/cover"
-	"github.com/scrim/scrim/internal/explain"
-	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/plan/explain"
 	"github.com/scrim/scrim/internal/release"
-	"github.com/scrim/scrim/internal/workflow"
 )
 
 func init() { register("explain", explainCommand) }
 
 type explanation struct {
-	Item   string        `json:"item"`
-	Hidden bool          `json:"hidden"`
-	Reason string        `json:"reason"`
-	Step   string        `json:"step,omitempty"`
-	Rule   cover.Rule    `json:"rule,omitempty"`
-	Path   []string      `json:"path"`
-	Cost   workflow.Cost `json:"cost"` // of the whole view
+	Item   string     `json:"item"`
+	Hidden bool       `json:"hidden"`
+	Reason string     `json:"reason"`
+	Step   string     `json:"step,omitempty"`
+	Rule   model.Rule `json:"rule,omitempty"`
+	Path   []string   `json:"path"`
+	Cost   model.Cost `json:"cost"` // of the whole view
 	// IfShown is null for an item that is visible, or marked show: never.
 	IfShown *alternative `json:"if_shown"`
 }
 
 // alternative is the cheapest view that shows an item, or why there is none.
 type alternative struct {
-	Hidden  []string       `json:"hidden"`
-	Cost    *workflow.Cost `json:"cost"`
-	Optimal bool           `json:"optimal"`
-	Hides   []string       `json:"hides"` // that the view did not
-	Shows   []string       `json:"shows"` // that the view did not
-	Refusal string         `json:"refusal,omitempty"`
+	Hidden  []string    `json:"hidden"`
+	Cost    *model.Cost `json:"cost"`
+	Optimal bool        `json:"optimal"`
+	Hides   []string    `json:"hides"` // that the view did not
+	Shows   []string    `json:"shows"` // that the view did not
+	Refusal string      `json:"refusal,omitempty"`
 }
 
 func explainCommand(con *console) *cobra.Command {
@@ -68,7 +67,7 @@ Then plan again with the item shown, and say what must be hidden instead.`,
 		if reason.Step >= 0 {
 			e.Step = w.Steps[reason.Step].Name
 		}
-		if e.Hidden && w.Items[item].Show != workflow.Never {
+		if e.Hidden && w.Items[item].Show != model.Never {
 			if e.IfShown, err = showing(cmd.Context(), job, v, item); err != nil {
 				return err
 			}
@@ -79,12 +78,12 @@ Then plan again with the item shown, and say what must be hidden instead.`,
 	return cmd
 }
 
-func showing(ctx context.Context, job *release.Job, v *cover.View, item int) (*alternative, error) {
+func showing(ctx context.Context, job *release.Job, v *model.View, item int) (*alternative, error) {
 	w := job.W.Clone()
-	w.Items[item].Show = workflow.Always
+	w.Items[item].Show = model.Always
 	other, err := job.With(w, job.Scope, job.Rules).Plan(ctx)
-	if errors.Is(err, fault.ErrUnsafe) || errors.Is(err, fault.ErrUndecided) {
-		return &alternative{Refusal: fault.Flatten(err)[0].Message}, nil
+	if errors.Is(err, diag.ErrUnsafe) || errors.Is(err, diag.ErrUndecided) {
+		return &alternative{Refusal: diag.Flatten(err)[0].Message}, nil
 	} else if err != nil {
 		return nil, err
 	}
@@ -118,9 +117,9 @@ func (con *console) printExplanation(e explanation) {
 			best = "the best view found"
 		}
 		con.printf("\nWith %s shown, %s costs %v, where this one costs %v.\n", e.Item, best, *a.Cost, e.Cost)
-		con.printf("  It shows: %s\n", fault.Some(a.Shows, mostRows))
+		con.printf("  It shows: %s\n", diag.Some(a.Shows, mostRows))
 		if len(a.Hides) > 0 {
-			con.printf("  It hides instead: %s\n", fault.Some(a.Hides, mostRows))
+			con.printf("  It hides instead: %s\n", diag.Some(a.Hides, mostRows))
 		}
 	}
 }

@@ -8,12 +8,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/scrim/scrim/internal/certificate"
-	"github.com/scrim/scrim/internal/cover"
-	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/release"
-	"github.com/scrim/scrim/internal/source"
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/store"
 )
 
 // jobFlags is the flags that every command on a workflow takes.
@@ -21,7 +20,7 @@ type jobFlags struct {
 	runs, rules, after      []string
 	gamma, scope, timeLimit string
 	force                   bool
-	source                  source.Options
+	source                  store.Options
 }
 
 // addJobFlags adds them to a command whose first argument is the workflow file.
@@ -30,14 +29,14 @@ func addJobFlags(cmd *cobra.Command) *jobFlags {
 	f.SortFlags = false
 	f.StringArrayVar(&jf.runs, "runs", nil, "`location` of the runs, in place of the workflow file's: a file, folder, glob, database URL or - (repeatable)")
 	f.StringVar(&jf.gamma, "gamma", "", "`number` of outputs that must stay possible, in place of the workflow file's default")
-	f.StringVar(&jf.scope, "scope", string(certificate.Future), "`runs` that the view must be safe for: future (any) or recorded (these only)")
-	f.StringSliceVar(&jf.rules, "rule", nil, "use only this `rule`: "+strings.Join(cover.Choices, ", ")+" (repeatable)")
+	f.StringVar(&jf.scope, "scope", string(model.Future), "`runs` that the view must be safe for: future (any) or recorded (these only)")
+	f.StringSliceVar(&jf.rules, "rule", nil, "use only this `rule`: "+strings.Join(model.RuleNames, ", ")+" (repeatable)")
 	f.StringArrayVar(&jf.after, "after", nil, "count what the release of this `certificate` shows as visible (repeatable)")
 	f.StringVar(&jf.timeLimit, "time-limit", release.DefaultTimeLimit.String(), "`duration` after which a search gives its best answer, or none")
 	f.BoolVar(&jf.force, "force", false, "overwrite earlier output; an input is never overwritten")
 	addReadingFlags(cmd, &jf.source)
-	offer(cmd, "scope", string(certificate.Future), string(certificate.Recorded))
-	offer(cmd, "rule", cover.Choices...)
+	offer(cmd, "scope", string(model.Future), string(model.Recorded))
+	offer(cmd, "rule", model.RuleNames...)
 	if cmd.ValidArgsFunction == nil {
 		cmd.ValidArgsFunction = completeWorkflow(nil)
 	}
@@ -46,12 +45,12 @@ func addJobFlags(cmd *cobra.Command) *jobFlags {
 
 // open loads the workflow file and starts a job, which the caller must close.
 func (jf *jobFlags) open(cmd *cobra.Command, con *console, path string) (*release.Job, error) {
-	o := release.Options{Runs: jf.runs, Scope: certificate.Scope(jf.scope), After: jf.after}
+	o := release.Options{Runs: jf.runs, Scope: model.Scope(jf.scope), After: jf.after}
 	gamma, err := parseGamma(jf.gamma)
 	if err != nil {
 		return nil, err
 	}
-	if o.Rules, err = cover.ParseRules(jf.rules); err != nil {
+	if o.Rules, err = model.ParseRules(jf.rules); err != nil {
 		return nil, err
 	}
 	if o.TimeLimit, err = parseTimeLimit(jf.timeLimit); err != nil {
@@ -68,15 +67,15 @@ func (jf *jobFlags) open(cmd *cobra.Command, con *console, path string) (*releas
 }
 
 // parseGamma returns 0 if the flag was not given.
-func parseGamma(text string) (workflow.Count, error) {
+func parseGamma(text string) (value.Count, error) {
 	if text == "" {
 		return 0, nil
 	}
-	n := workflow.Parse(text)
-	if n.Kind() != workflow.Number || n.Float() < 1 || n.Float() > float64(workflow.Many) || n.Float() != math.Trunc(n.Float()) {
-		return 0, fault.New("--gamma must be a whole number from 1 to 10^15, not %q", text).Hint("write it like --gamma 10000")
+	n := value.Parse(text)
+	if n.Kind() != value.Number || n.Float() < 1 || n.Float() > float64(value.Many) || n.Float() != math.Trunc(n.Float()) {
+		return 0, diag.New("--gamma must be a whole number from 1 to 10^15, not %q", text).Hint("write it like --gamma 10000")
 	}
-	return workflow.Count(n.Float()), nil
+	return value.Count(n.Float()), nil
 }
 
 func parseTimeLimit(text string) (time.Duration, error) {
@@ -89,7 +88,7 @@ func parseTimeLimit(text string) (time.Duration, error) {
 	}
 	limit, err := time.ParseDuration(withUnit)
 	if err != nil || limit < 0 {
-		return 0, fault.New("--time-limit must be a duration, not %q", text).Hint("write it like 30s, 5m or none")
+		return 0, diag.New("--time-limit must be a duration, not %q", text).Hint("write it like 30s, 5m or none")
 	}
 	return max(limit, time.Nanosecond), nil
 }
@@ -130,7 +129,7 @@ func (vf *viewFlags) items(cmd *cobra.Command, job *release.Job) (items []int, g
 }
 
 // view returns the view that the flags name if it is proved safe, or with no flag the cheapest.
-func (vf *viewFlags) view(cmd *cobra.Command, job *release.Job) (*cover.View, error) {
+func (vf *viewFlags) view(cmd *cobra.Command, job *release.Job) (*model.View, error) {
 	items, given, err := vf.items(cmd, job)
 	switch {
 	case err != nil:

@@ -8,9 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/scrim/scrim/internal/drawing"
-	"github.com/scrim/scrim/internal/fault"
-	"github.com/scrim/scrim/internal/output"
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/report/drawing"
+	"github.com/scrim/scrim/internal/store/output"
 )
 
 func init() { register("graph", graphCommand) }
@@ -76,11 +76,11 @@ func graphFormat(named, path string) (string, error) {
 	case slices.Contains(graphFormats, format):
 		return format, nil
 	case named != "":
-		return "", fault.New("a drawing has no format %q", named).Hint("choose svg, dot or mermaid")
+		return "", diag.New("a drawing has no format %q", named).Hint("choose svg, dot or mermaid")
 	case path == output.Stdout:
 		return "svg", nil
 	}
-	return "", fault.New("the name %q does not say which format to draw in", path).Hint("end it in .svg, .dot or .mmd, or add --out-format")
+	return "", diag.New("the name %q does not say which format to draw in", path).Hint("end it in .svg, .dot or .mmd, or add --out-format")
 }
 
 func draw(g *drawing.Graph, format string) (string, error) {

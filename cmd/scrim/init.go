@@ -10,10 +10,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/scrim/scrim/internal/draft"
-	"github.com/scrim/scrim/internal/fault"
-	"github.com/scrim/scrim/internal/output"
-	"github.com/scrim/scrim/internal/source"
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/spec/draft"
+	"github.com/scrim/scrim/internal/store"
+	"github.com/scrim/scrim/internal/store/output"
 	"github.com/scrim/scrim/internal/table"
 )
 
@@ -22,7 +22,7 @@ func init() { register("init", initCommand) }
 // drafter drafts workflow files from one kind of source.
 type drafter struct {
 	claims func(location string) bool
-	draft  func(ctx context.Context, locations []string, r draft.Request, o source.Options) (*drafted, error)
+	draft  func(ctx context.Context, locations []string, r draft.Request, o store.Options) (*drafted, error)
 }
 
 type drafted struct {
@@ -48,7 +48,7 @@ events it has the steps too.`,
 	var target output.Target
 	var r draft.Request
 	var gamma string
-	var options source.Options
+	var options store.Options
 	f := cmd.Flags()
 	f.SortFlags = false
 	f.StringVarP(&target.Path, "output", "o", output.Stdout, "`file` to write, or - for standard output")
@@ -72,7 +72,7 @@ events it has the steps too.`,
 			if location != "-" {
 				r.Runs = append(r.Runs, seenFrom(target.Path, location))
 			}
-			if location != "-" && !source.IsURL(location) {
+			if location != "-" && !store.IsURL(location) {
 				target.Protect = append(target.Protect, location)
 			}
 		}
@@ -98,15 +98,15 @@ events it has the steps too.`,
 	return cmd
 }
 
-func draftTable(ctx context.Context, locations []string, r draft.Request, o source.Options) (*drafted, error) {
-	src, err := source.Open(ctx, locations, o)
+func draftTable(ctx context.Context, locations []string, r draft.Request, o store.Options) (*drafted, error) {
+	src, err := store.Open(ctx, locations, o)
 	if err != nil {
 		return nil, err
 	}
 	defer src.Close()
-	tabular, ok := src.(source.Tabular)
+	tabular, ok := src.(store.Tabular)
 	if !ok {
-		return nil, fault.New("a workflow cannot be drafted from %s", source.Display(locations[0])).Hint("give a table or a provenance package")
+		return nil, diag.New("a workflow cannot be drafted from %s", store.Display(locations[0])).Hint("give a table or a provenance package")
 	}
 	rows, err := tabular.Rows(ctx)
 	if err != nil {
@@ -119,7 +119,7 @@ func draftTable(ctx context.Context, locations []string, r draft.Request, o sour
 // nameAfter returns a name for the workflow of the runs at a location.
 func nameAfter(location string) string {
 	name, _, _ := strings.Cut(filepath.Base(location), ".")
-	if name == "" || name == "-" || source.IsURL(location) || strings.ContainsAny(name, "*?[") {
+	if name == "" || name == "-" || store.IsURL(location) || strings.ContainsAny(name, "*?[") {
 		return "workflow"
 	}
 	return name
@@ -128,10 +128,10 @@ func nameAfter(location string) string {
 // seenFrom returns a location as the workflow file at path should give it: relative to
 // the file, or for a URL, without its password.
 func seenFrom(path, location string) string {
-	if source.IsURL(location) {
-		u, ok := source.ParseURL(location)
+	if store.IsURL(location) {
+		u, ok := store.ParseURL(location)
 		if !ok {
-			return source.Display(location)
+			return store.Display(location)
 		}
 		if _, has := u.User.Password(); has {
 			u.User = url.User(u.User.Username())

@@ -9,13 +9,14 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/shape"
+	"github.com/scrim/scrim/internal/model/value"
+	"github.com/scrim/scrim/internal/plan/safety"
 	"github.com/scrim/scrim/internal/proof"
 	"github.com/scrim/scrim/internal/release"
-	"github.com/scrim/scrim/internal/safety"
-	"github.com/scrim/scrim/internal/shape"
-	"github.com/scrim/scrim/internal/source"
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/store"
 )
 
 func init() { register("inspect", inspectCommand) }
@@ -35,7 +36,7 @@ type inspection struct {
 	USafe      [][]string             `json:"u_safe"`
 	UDSafe     [][]string             `json:"ud_safe"`
 	Truncated  []string               `json:"truncated"` // the keys of the lists that are not whole
-	Standalone workflow.Count         `json:"standalone_gamma,omitempty"`
+	Standalone value.Count            `json:"standalone_gamma,omitempty"`
 }
 
 type closureJSON struct {
@@ -71,22 +72,22 @@ and why.`,
 		}
 		step, ok := w.Step(args[1])
 		if !ok {
-			return fault.New("the workflow has no step %q", args[1]).Hint("%s", fault.Suggest(args[1], stepNames(w)))
+			return diag.New("the workflow has no step %q", args[1]).Hint("%s", diag.Suggest(args[1], stepNames(w)))
 		}
 		hidden, given, err := vf.items(cmd, job)
 		if err != nil {
 			return err
 		}
 		undeclared := slices.DeleteFunc(slices.Clone(w.Steps[step].Outputs), func(it int) bool { return w.Items[it].Domain != nil })
-		facts := &source.Facts{}
+		facts := &store.Facts{}
 		if given || w.Steps[step].Private && len(undeclared) > 0 && job.HasRuns() {
-			if facts, err = job.Facts(cmd.Context(), source.Need{Count: undeclared, Runs: given}); err != nil {
+			if facts, err = job.Facts(cmd.Context(), store.Need{Count: undeclared, Runs: given}); err != nil {
 				return err
 			}
 		}
 		in := inspect(cmd.Context(), job, step, facts.Seen)
 		if given {
-			in.Standalone = proof.Alone(w, facts.Runs, facts.Seen, step, w.Set(append(hidden, w.Marked(workflow.Never).List()...)...).Among(w.Steps[step].Items()))
+			in.Standalone = proof.Alone(w, facts.Runs, facts.Seen, step, w.Set(append(hidden, w.Marked(model.Never).List()...)...).Among(w.Steps[step].Items()))
 		}
 		con.printInspection(in)
 		return nil
@@ -94,7 +95,7 @@ and why.`,
 	return cmd
 }
 
-func (con *console) printClass(w *workflow.Workflow) {
+func (con *console) printClass(w *model.Workflow) {
 	class, reason := shape.Classify(w)
 	if con.json {
 		con.printJSON(map[string]any{"workflow": w.Name, "class": class, "reason": reason, "steps": stepNames(w)})
@@ -103,18 +104,18 @@ func (con *console) printClass(w *workflow.Workflow) {
 	con.printf("%s is a %s workflow: %s.\n", w.Name, class, reason)
 	con.printTable([]string{"Step", "Visibility", "Inputs", "Outputs"}, len(w.Steps), func(s int) []string {
 		step := &w.Steps[s]
-		return []string{step.Name, visibility(step), fault.Some(w.Names(step.Inputs), 6), fault.Some(w.Names(step.Outputs), 6)}
+		return []string{step.Name, visibility(step), diag.Some(w.Names(step.Inputs), 6), diag.Some(w.Names(step.Outputs), 6)}
 	})
 }
 
-func visibility(step *workflow.Step) string {
+func visibility(step *model.Step) string {
 	if step.Private {
 		return "private"
 	}
 	return "public"
 }
 
-func inspect(ctx context.Context, job *release.Job, s int, seen workflow.Seen) inspection {
+func inspect(ctx context.Context, job *release.Job, s int, seen model.Seen) inspection {
 	w, step := job.W, &job.W.Steps[s]
 	in := inspection{
 		Step: step.Name, Visibility: visibility(step), Inputs: w.Names(step.Inputs), Outputs: w.Names(step.Outputs),
@@ -155,7 +156,7 @@ func (con *console) printInspection(in inspection) {
 		con.printJSON(in)
 		return
 	}
-	some := func(names []string) string { return cmp.Or(fault.Some(names, 6), "-") }
+	some := func(names []string) string { return cmp.Or(diag.Some(names, 6), "-") }
 	con.printf("%s is a %s step.\n", in.Step, in.Visibility)
 	con.printTable([]string{"Output", "Depends on", "Public closure", "Downward closure"}, len(in.Outputs), func(i int) []string {
 		out := in.Outputs[i]
@@ -173,7 +174,7 @@ func (con *console) printInspection(in inspection) {
 		if kind.key == "safe" && in.Visibility == "public" {
 			continue
 		}
-		count := workflow.Count(len(kind.sets)).String()
+		count := value.Count(len(kind.sets)).String()
 		if slices.Contains(in.Truncated, kind.key) {
 			count = "at least " + count
 		}
@@ -181,7 +182,7 @@ func (con *console) printInspection(in inspection) {
 		for _, set := range kind.sets {
 			sets = append(sets, fmt.Sprintf("{%s}", strings.Join(set, ", ")))
 		}
-		con.printf("\n%s: %s\n  %s\n", kind.title, count, cmp.Or(fault.Some(sets, 8), "none"))
+		con.printf("\n%s: %s\n  %s\n", kind.title, count, cmp.Or(diag.Some(sets, 8), "none"))
 	}
 	if in.Standalone > 0 {
 		con.printf("\nOn its own, with those items hidden, it has Γ = %v on the runs. Other steps may lower that: see scrim audit.\n", in.Standalone)

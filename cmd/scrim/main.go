@@ -15,9 +15,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/plan"
-	"github.com/scrim/scrim/internal/source"
+	"github.com/scrim/scrim/internal/store"
 )
 
 // version is set when a release is built.
@@ -48,7 +48,7 @@ func run(ctx context.Context, args []string, con *console) int {
 	cmd, err := root.ExecuteContextC(ctx)
 	con.endProgress()
 	if err == nil && con.out.err != nil {
-		err = fault.New("cannot write the result: %v", con.out.err)
+		err = diag.New("cannot write the result: %v", con.out.err)
 	}
 	if err == nil {
 		return 0
@@ -56,14 +56,14 @@ func run(ctx context.Context, args []string, con *console) int {
 	if code, ok := errors.AsType[exitStatus](err); ok {
 		return int(code)
 	}
-	if ctx.Err() != nil && !errors.Is(err, fault.ErrUndecided) {
+	if ctx.Err() != nil && !errors.Is(err, diag.ErrUndecided) {
 		fmt.Fprintln(con.err, "scrim: interrupted; nothing was written")
 		return exitInterrupted
 	}
 	if !con.started {
-		err = fault.New("%s", strings.TrimSpace(err.Error())).Hint("see %s --help", cmd.CommandPath())
+		err = diag.New("%s", strings.TrimSpace(err.Error())).Hint("see %s --help", cmd.CommandPath())
 	}
-	return con.fail(err, source.Withholding(args))
+	return con.fail(err, store.Withholding(args))
 }
 
 // exitStatus is the error of a command that has printed its verdict itself.
@@ -72,7 +72,7 @@ type exitStatus int
 func (s exitStatus) Error() string { return fmt.Sprint("exit status ", int(s)) }
 
 func (con *console) fail(err error, withhold *strings.Replacer) int {
-	problems := fault.Flatten(err)
+	problems := diag.Flatten(err)
 	for _, e := range problems {
 		e.File, e.Message, e.Remedy = withhold.Replace(e.File), withhold.Replace(e.Message), withhold.Replace(e.Remedy)
 		fmt.Fprintf(con.err, "scrim: %v\n", e)
@@ -83,9 +83,9 @@ func (con *console) fail(err error, withhold *strings.Replacer) int {
 		con.printJSON(map[string]any{"errors": problemsJSON(problems)})
 	}
 	switch {
-	case errors.Is(err, fault.ErrUnsafe):
+	case errors.Is(err, diag.ErrUnsafe):
 		return exitUnsafe
-	case errors.Is(err, fault.ErrUndecided):
+	case errors.Is(err, diag.ErrUndecided):
 		return exitUndecided
 	}
 	return exitBadInput

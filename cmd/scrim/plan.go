@@ -3,8 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/scrim/scrim/internal/output"
 	"github.com/scrim/scrim/internal/release"
+	"github.com/scrim/scrim/internal/store/output"
 )
 
 func init() { register("plan", planCommand) }

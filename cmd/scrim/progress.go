@@ -10,7 +10,7 @@ import (
 
 	"golang.org/x/term"
 
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/model/value"
 )
 
 const (
@@ -86,7 +86,7 @@ func (p *progress) draw() {
 	case p.total > 0:
 		line = fmt.Sprintf("%s: %d%%", p.task, 100*min(p.done, p.total)/p.total)
 	default:
-		line = fmt.Sprintf("%s: %v rows", p.task, workflow.Count(p.done))
+		line = fmt.Sprintf("%s: %v rows", p.task, value.Count(p.done))
 	}
 	line += fmt.Sprintf(" (%v)", time.Since(p.began).Truncate(time.Second))
 	p.width = max(p.width, len(line))

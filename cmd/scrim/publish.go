@@ -5,11 +5,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/scrim/scrim/internal/fault"
-	"github.com/scrim/scrim/internal/output"
+	"github.com/scrim/scrim/internal/audit/warn"
+	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/release"
-	"github.com/scrim/scrim/internal/source"
-	"github.com/scrim/scrim/internal/warn"
+	"github.com/scrim/scrim/internal/store"
+	"github.com/scrim/scrim/internal/store/output"
 )
 
 func init() { register("publish", publishCommand) }
@@ -35,7 +35,7 @@ A view given by --plan or --hide must be proved safe first.`,
 	addWritingFlags(cmd, &jf.source)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if out.Location == "" {
-			return fault.New("there is nowhere to write the view").Hint("add -o view.csv")
+			return diag.New("there is nowhere to write the view").Hint("add -o view.csv")
 		}
 		if out.Location == output.Stdout || out.Certificate == output.Stdout {
 			con.leaveStdout()
@@ -66,12 +66,12 @@ A view given by --plan or --hide must be proved safe first.`,
 				Columns     []string       `json:"columns"`
 				Unnamed     []string       `json:"unnamed"`
 				Warnings    []warn.Warning `json:"warnings"`
-			}{release.Summarize(job.W, v), source.Display(out.Location), p.CertificatePath,
+			}{release.Summarize(job.W, v), store.Display(out.Location), p.CertificatePath,
 				written.Rows, written.Skipped, orEmpty(written.Columns), orEmpty(p.Unnamed), orEmpty(p.Warnings)})
 			return nil
 		}
 		con.printView(job, v, !vf.given(cmd))
-		con.printf("\nWrote %s (%s, %s) and %s.\n", source.Display(out.Location),
+		con.printf("\nWrote %s (%s, %s) and %s.\n", store.Display(out.Location),
 			plural(written.Rows, "run"), plural(len(written.Columns), "item"), p.CertificatePath)
 		return nil
 	}

@@ -5,11 +5,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/scrim/scrim/internal/cover"
-	"github.com/scrim/scrim/internal/fault"
-	"github.com/scrim/scrim/internal/output"
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/release"
 	"github.com/scrim/scrim/internal/report"
+	"github.com/scrim/scrim/internal/store/output"
 )
 
 func init() { register("report", reportCommand) }
@@ -40,7 +40,7 @@ that the page is of that very view.`,
 	vf, jf := addViewFlags(cmd), addJobFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if path == "" {
-			return fault.New("there is nowhere to write the page").Hint("add -o report.html")
+			return diag.New("there is nowhere to write the page").Hint("add -o report.html")
 		}
 		job, target, err := openToShow(cmd, con, args[0], path, jf, vf)
 		if err != nil {
@@ -95,7 +95,7 @@ func openToShow(cmd *cobra.Command, con *console, workflowPath, path string, jf 
 }
 
 // printShown says what was written about a view.
-func (con *console) printShown(job *release.Job, v *cover.View, path, what string) {
+func (con *console) printShown(job *release.Job, v *model.View, path, what string) {
 	switch {
 	case con.json:
 		con.printJSON(struct {

@@ -6,9 +6,9 @@ import (
 	"github.com/spf13/cobra"
 
 	_ "github.com/scrim/scrim/databases"
-	"github.com/scrim/scrim/internal/database"
-	"github.com/scrim/scrim/internal/fault"
-	"github.com/scrim/scrim/internal/source"
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/store"
+	"github.com/scrim/scrim/internal/store/database"
 )
 
 func init() { register("sql", sqlCommand) }
@@ -36,23 +36,27 @@ the recorded scope, or for a private output with no declared domain.`,
 			return err
 		}
 		defer job.Close()
-		if !job.HasRuns() || !source.IsURL(job.Runs[0]) {
-			return fault.New("the runs are not in a database").Hint("pass --runs with a postgres:// or clickhouse:// URL")
+		if !job.HasRuns() || !store.IsURL(job.Runs[0]) {
+			return diag.New("the runs are not in a database").Hint("pass --runs with a postgres:// or clickhouse:// URL")
 		}
 		if location == "" && vf.given(cmd) {
-			return fault.New("--hide and --plan name a view, but -o does not say where it goes").Hint("add -o with a URL that ends in ?view=NAME")
+			return diag.New("--hide and --plan name a view, but -o does not say where it goes").Hint("add -o with a URL that ends in ?view=NAME")
 		}
 		src, err := job.Open(cmd.Context())
 		if err != nil {
 			return err
 		}
-		var out *source.Output
+		var out *store.Output
 		if location != "" {
 			v, err := vf.view(cmd, job)
 			if err != nil {
 				return err
 			}
-			out = &source.Output{Location: location, Hidden: v.Hidden, Scope: v.Scope, Force: jf.force}
+			proved, err := job.Proved(cmd.Context(), v)
+			if err != nil {
+				return err
+			}
+			out = &store.Output{Location: location, View: proved, Force: jf.force}
 		}
 		need := job.PublishNeed(job.Scope)
 		if out == nil {

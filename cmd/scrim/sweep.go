@@ -5,11 +5,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/scrim/scrim/internal/certificate"
-	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/value"
+	"github.com/scrim/scrim/internal/plan/sweep"
 	"github.com/scrim/scrim/internal/release"
-	"github.com/scrim/scrim/internal/sweep"
-	"github.com/scrim/scrim/internal/workflow"
 )
 
 type sweepJSON struct {
@@ -20,24 +20,24 @@ type sweepJSON struct {
 }
 
 type curveJSON struct {
-	Scope    certificate.Scope `json:"scope"`
-	Levels   []levelJSON       `json:"levels"`
-	Complete bool              `json:"complete"`
+	Scope    model.Scope `json:"scope"`
+	Levels   []levelJSON `json:"levels"`
+	Complete bool        `json:"complete"`
 }
 
 type levelJSON struct {
-	From    workflow.Count `json:"from"`
-	To      workflow.Count `json:"to"`
-	Cost    workflow.Cost  `json:"cost"`
-	Hidden  []string       `json:"hidden"`
-	Optimal bool           `json:"optimal"`
+	From    value.Count `json:"from"`
+	To      value.Count `json:"to"`
+	Cost    model.Cost  `json:"cost"`
+	Hidden  []string    `json:"hidden"`
+	Optimal bool        `json:"optimal"`
 }
 
 // runSweep is plan --sweep.
 func runSweep(cmd *cobra.Command, con *console, job *release.Job) error {
 	scopes := sweep.Scopes(job)
 	if cmd.Flags().Changed("scope") {
-		scopes = []certificate.Scope{job.Scope}
+		scopes = []model.Scope{job.Scope}
 	}
 	curves, err := sweep.Run(cmd.Context(), job, scopes, job.TimeLimit)
 	if err != nil {
@@ -48,7 +48,7 @@ func runSweep(cmd *cobra.Command, con *console, job *release.Job) error {
 		if c.Obstacle != nil && !found {
 			return c.Obstacle
 		} else if c.Obstacle != nil {
-			con.notice("the sweep for " + safeFor(c.Scope) + " stopped: " + fault.Flatten(c.Obstacle)[0].Error())
+			con.notice("the sweep for " + safeFor(c.Scope) + " stopped: " + diag.Flatten(c.Obstacle)[0].Error())
 		}
 	}
 	if con.json {
@@ -65,11 +65,11 @@ func runSweep(cmd *cobra.Command, con *console, job *release.Job) error {
 	return exitStatus(exitUnsafe)
 }
 
-func levelNames(w *workflow.Workflow, l sweep.Level) []string {
+func levelNames(w *model.Workflow, l sweep.Level) []string {
 	return orEmpty(slices.Sorted(slices.Values(w.Names(l.Hidden.List()))))
 }
 
-func summarizeSweep(w *workflow.Workflow, curves []sweep.Curve) sweepJSON {
+func summarizeSweep(w *model.Workflow, curves []sweep.Curve) sweepJSON {
 	s := sweepJSON{Version: release.PlanVersion, Workflow: w.Name, Varied: w.StepNames(sweep.Varied(w))}
 	for _, c := range curves {
 		levels := []levelJSON{}
@@ -81,8 +81,8 @@ func summarizeSweep(w *workflow.Workflow, curves []sweep.Curve) sweepJSON {
 	return s
 }
 
-func (con *console) printSweep(w *workflow.Workflow, curves []sweep.Curve) {
-	con.printf("The cheapest view at each Γ of %s.\n", fault.Some(w.StepNames(sweep.Varied(w)), 6))
+func (con *console) printSweep(w *model.Workflow, curves []sweep.Curve) {
+	con.printf("The cheapest view at each Γ of %s.\n", diag.Some(w.StepNames(sweep.Varied(w)), 6))
 	unproved := false
 	for _, c := range curves {
 		var rows [][]string
@@ -91,14 +91,14 @@ func (con *console) printSweep(w *workflow.Workflow, curves []sweep.Curve) {
 			if !l.Optimal {
 				cost, unproved = cost+" or less", true
 			}
-			rows = append(rows, []string{l.Stretch(), cost, fault.Some(levelNames(w, l), 6)})
+			rows = append(rows, []string{l.Stretch(), cost, diag.Some(levelNames(w, l), 6)})
 		}
 		if c.Beyond() > 0 {
 			verdict := "no view"
 			if !c.Complete {
 				verdict, unproved = "not settled", unproved || c.Obstacle == nil
 			}
-			rows = append(rows, []string{sweep.Level{From: c.Beyond(), To: workflow.Many}.Stretch(), "-", verdict})
+			rows = append(rows, []string{sweep.Level{From: c.Beyond(), To: value.Many}.Stretch(), "-", verdict})
 		}
 		con.printTable([]string{"Γ, for " + safeFor(c.Scope), "Cost", "Hidden"}, len(rows), func(i int) []string { return rows[i] })
 	}

@@ -3,10 +3,10 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/scrim/scrim/internal/certificate"
-	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/release"
-	"github.com/scrim/scrim/internal/source"
+	"github.com/scrim/scrim/internal/store"
 )
 
 func init() { register("verify", verifyCommand) }
@@ -38,22 +38,22 @@ receives the view can run it. It exits with 1 if anything does not match.`,
 			return err
 		}
 		summary := release.Summarize(passed.W, passed.View)
-		if cmd.Flags().Changed("scope") && job.Scope == certificate.Future && summary.Scope != certificate.Future {
-			return fault.Unsafe("the view is certified for its recorded runs only").Hint("leave out --scope future to accept that")
+		if cmd.Flags().Changed("scope") && job.Scope == model.Future && summary.Scope != model.Future {
+			return diag.Unsafe("the view is certified for its recorded runs only").Hint("leave out --scope future to accept that")
 		}
 		if con.json {
 			con.printJSON(struct {
 				Verdict string                         `json:"verdict"`
-				Scope   certificate.Scope              `json:"scope"`
+				Scope   model.Scope                    `json:"scope"`
 				Hidden  []string                       `json:"hidden"`
 				Rows    int64                          `json:"rows"`
 				Steps   map[string]release.StepSummary `json:"steps"`
 			}{"safe", summary.Scope, summary.Hidden, passed.Certificate.View.Rows, summary.Steps})
 			return nil
 		}
-		con.printf("Verified: %s is the view that was certified, and it is safe for %s.\n", source.Display(args[1]), safeFor(summary.Scope))
+		con.printf("Verified: %s is the view that was certified, and it is safe for %s.\n", store.Display(args[1]), safeFor(summary.Scope))
 		if len(summary.Hidden) > 0 {
-			con.printf("It hides %s.\n", fault.Some(summary.Hidden, mostRows))
+			con.printf("It hides %s.\n", diag.Some(summary.Hidden, mostRows))
 		}
 		con.printSteps(passed.W, passed.View)
 		return nil

@@ -1,7 +1,7 @@
 package audit
 
 import (
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/model/value"
 )
 
 // code is the number of a value in its item's alphabet.
@@ -11,17 +11,17 @@ type code = int64
 // domain; else those seen in the runs, followed by the unseen values of a sized
 // domain or by what a public function computes.
 type alphabet struct {
-	cells  []uint32         // by run, or nil if the runs lack the item
-	listed *workflow.Domain // or nil
-	recode []code           // from a cell to its place in listed
+	cells  []uint32      // by run, or nil if the runs lack the item
+	listed *value.Domain // or nil
+	recode []code        // from a cell to its place in listed
 
-	seen  []workflow.Value
-	index map[workflow.Value]code // of seen, built when first needed
+	seen  []value.Value
+	index map[value.Value]code // of seen, built when first needed
 
-	offered  int64          // the codes below this are certainly in the domain
-	whole    bool           // and the domain has no others
-	most     workflow.Count // the domain has no more values than this
-	computed bool           // its values are whatever a known function gives
+	offered  int64       // the codes below this are certainly in the domain
+	whole    bool        // and the domain has no others
+	most     value.Count // the domain has no more values than this
+	computed bool        // its values are whatever a known function gives
 }
 
 func (a *Auditor) alphabet(item int) *alphabet {
@@ -29,7 +29,7 @@ func (a *Auditor) alphabet(item int) *alphabet {
 		return a.alphabets[item]
 	}
 	it := &a.w.Items[item]
-	al := &alphabet{cells: a.runs.Codes[item], most: workflow.Many}
+	al := &alphabet{cells: a.runs.Codes[item], most: value.Many}
 	a.alphabets[item] = al
 	if al.cells != nil {
 		al.seen = a.runs.Values[item]
@@ -43,10 +43,10 @@ func (a *Auditor) alphabet(item int) *alphabet {
 		return al
 	}
 	if size := it.Domain.Size(); size > 0 {
-		al.most = max(size, workflow.Count(al.offered))
+		al.most = max(size, value.Count(al.offered))
 		if a.w.Anonymous(item) {
 			al.offered = int64(al.most)
-			al.whole = a.seen(item) == workflow.Count(len(al.seen))
+			al.whole = a.seen(item) == value.Count(len(al.seen))
 		}
 	}
 	al.computed = it.Producer >= 0 && kindOf(a.w, it.Producer) == known
@@ -54,7 +54,7 @@ func (a *Auditor) alphabet(item int) *alphabet {
 }
 
 // list makes d the alphabet, unless the runs have a value outside it.
-func (al *alphabet) list(d *workflow.Domain) {
+func (al *alphabet) list(d *value.Domain) {
 	recode := make([]code, len(al.seen))
 	for i, v := range al.seen {
 		var ok bool
@@ -76,11 +76,11 @@ func (al *alphabet) recorded(run int) code {
 // column is an item's alphabet within one search, which may add computed values.
 type column struct {
 	*alphabet
-	added      []workflow.Value
-	addedIndex map[workflow.Value]code
+	added      []value.Value
+	addedIndex map[value.Value]code
 }
 
-func (c *column) value(k code) workflow.Value {
+func (c *column) value(k code) value.Value {
 	switch past := k - code(len(c.seen)); {
 	case c.listed != nil:
 		return c.listed.At(k)
@@ -89,18 +89,18 @@ func (c *column) value(k code) workflow.Value {
 	case c.computed:
 		return c.added[past]
 	default:
-		return workflow.Unseen(past)
+		return value.Unseen(past)
 	}
 }
 
 // find returns the code of v, which it adds to a computed item's alphabet if asked.
-func (c *column) find(v workflow.Value, add bool) (code, bool) {
+func (c *column) find(v value.Value, add bool) (code, bool) {
 	if c.listed != nil {
 		k, ok := c.listed.Find(v)
 		return k, ok && c.listed.At(k) == v
 	}
 	if c.index == nil {
-		c.index = make(map[workflow.Value]code, len(c.seen))
+		c.index = make(map[value.Value]code, len(c.seen))
 		for k, u := range c.seen {
 			c.index[u] = code(k)
 		}
@@ -113,7 +113,7 @@ func (c *column) find(v workflow.Value, add bool) (code, bool) {
 		return k, ok
 	}
 	if c.addedIndex == nil {
-		c.addedIndex = map[workflow.Value]code{}
+		c.addedIndex = map[value.Value]code{}
 	}
 	k = code(len(c.seen) + len(c.added))
 	c.added, c.addedIndex[v] = append(c.added, v), k
@@ -121,7 +121,7 @@ func (c *column) find(v workflow.Value, add bool) (code, bool) {
 }
 
 // seen counts an item's values in the runs, with spellings of one value as one.
-func (a *Auditor) seen(item int) workflow.Count {
+func (a *Auditor) seen(item int) value.Count {
 	if a.counted[item] == 0 && a.runs.Codes[item] != nil {
 		a.counted[item] = a.runs.SeenOf(item)[item]
 	}
@@ -129,7 +129,7 @@ func (a *Auditor) seen(item int) workflow.Count {
 }
 
 // size returns how many values of an item count towards a lower bound.
-func (a *Auditor) size(item int) workflow.Count {
+func (a *Auditor) size(item int) value.Count {
 	if a.w.Items[item].Domain == nil {
 		a.seen(item)
 	}

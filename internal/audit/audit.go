@@ -11,29 +11,30 @@ import (
 	"slices"
 	"time"
 
-	"github.com/scrim/scrim/internal/fault"
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/value"
 )
 
 // Auditor answers questions about one set of runs, for one goroutine at a time.
 type Auditor struct {
-	w    *workflow.Workflow
-	runs *workflow.Runs
+	w    *model.Workflow
+	runs *model.Runs
 
-	alphabets []*alphabet   // by item, once needed
-	counted   workflow.Seen // likewise
-	inverses  map[*workflow.Tab]lists
+	alphabets []*alphabet // by item, once needed
+	counted   model.Seen  // likewise
+	inverses  map[*model.Tab]lists
 }
 
 // New returns an auditor of runs that have been checked against w. If they lack
 // hidden items, as a published view does, its bounds hold whichever world is the true one.
-func New(w *workflow.Workflow, runs *workflow.Runs) *Auditor {
+func New(w *model.Workflow, runs *model.Runs) *Auditor {
 	return &Auditor{w: w, runs: runs, alphabets: make([]*alphabet, len(w.Items)),
-		counted: make(workflow.Seen, len(w.Items)), inverses: map[*workflow.Tab]lists{}}
+		counted: make(model.Seen, len(w.Items)), inverses: map[*model.Tab]lists{}}
 }
 
 // Rules returns the Γ that rules prove for a step under a view, or 1.
-type Rules func(hidden workflow.Set, step int) workflow.Count
+type Rules func(hidden model.Set, step int) value.Count
 
 // Options says how to count.
 type Options struct {
@@ -56,10 +57,10 @@ const (
 
 // Bounds is what is known of one step's Γ.
 type Bounds struct {
-	Required, AtLeast workflow.Count
-	AtMost            workflow.Count // workflow.Many if no upper bound was needed or found
-	Weakest           int64          // a row whose input has at most AtMost candidates, or 0
-	Short, Doubtful   int64          // rows that fall short of Required, and others that may
+	Required, AtLeast value.Count
+	AtMost            value.Count // value.Many if no upper bound was needed or found
+	Weakest           int64       // a row whose input has at most AtMost candidates, or 0
+	Short, Doubtful   int64       // rows that fall short of Required, and others that may
 }
 
 // Verdict is Safe only from the lower bound, and Unsafe only from the upper.
@@ -95,7 +96,7 @@ func Overall(steps []Bounds) Verdict {
 
 // View returns bounds by step, zero for the public ones. When ctx ends, it
 // returns the bounds reached so far.
-func (a *Auditor) View(ctx context.Context, hidden workflow.Set, o Options) ([]Bounds, error) {
+func (a *Auditor) View(ctx context.Context, hidden model.Set, o Options) ([]Bounds, error) {
 	all := make([]Bounds, len(a.w.Steps))
 	// Each step has a share of the time, and those that ran out share what is left over.
 	todo := a.functions()
@@ -136,7 +137,7 @@ func (a *Auditor) functions() []int {
 }
 
 // Step is View for one private step.
-func (a *Auditor) Step(ctx context.Context, hidden workflow.Set, step int, o Options) (Bounds, error) {
+func (a *Auditor) Step(ctx context.Context, hidden model.Set, step int, o Options) (Bounds, error) {
 	// The verdict comes first, so that counting on cannot use up the time that it needs.
 	m, first := &meter{ctx, unlimited}, o
 	first.Exact = false
@@ -149,14 +150,14 @@ func (a *Auditor) Step(ctx context.Context, hidden workflow.Set, step int, o Opt
 }
 
 // bound tries the cheapest ways first. floor is a lower bound that is already proved.
-func (a *Auditor) bound(m *meter, hidden workflow.Set, step int, floor workflow.Count, o Options) (Bounds, error) {
+func (a *Auditor) bound(m *meter, hidden model.Set, step int, floor value.Count, o Options) (Bounds, error) {
 	for it := range a.w.Items {
 		if item := &a.w.Items[it]; !hidden[it] && item.InStep() && !a.runs.Has(it) && a.runs.Len() > 0 {
-			return Bounds{}, fault.New("the runs have no values of %q, which the view shows", item.Name).Hint("hide it, or give runs that have it")
+			return Bounds{}, diag.New("the runs have no values of %q, which the view shows", item.Name).Hint("hide it, or give runs that have it")
 		}
 	}
 	s := &a.w.Steps[step]
-	wanted := func() bool { return floor < s.Gamma || o.Exact }
+	wanted := func() bool { return floor < a.w.Gamma(step) || o.Exact }
 	if wanted() {
 		alone, _ := a.Standalone(hidden, step)
 		floor = max(floor, alone)

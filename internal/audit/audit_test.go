@@ -10,9 +10,10 @@ import (
 	"testing"
 
 	"github.com/scrim/scrim/internal/audit"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/testkit/cases"
-	"github.com/scrim/scrim/internal/workflow"
-	"github.com/scrim/scrim/internal/worlds"
+	"github.com/scrim/scrim/internal/testkit/worlds"
 )
 
 var seeds = flag.Uint64("seeds", 150, "how many random workflows each property test tries")
@@ -20,7 +21,7 @@ var seeds = flag.Uint64("seeds", 150, "how many random workflows each property t
 // trial is a random workflow with a random view.
 type trial struct {
 	cases.Case
-	hidden workflow.Set
+	hidden model.Set
 	truth  *worlds.Search
 }
 
@@ -44,7 +45,7 @@ func eachTrial(t *testing.T, try func(c trial)) {
 	}
 }
 
-func view(t *testing.T, w *workflow.Workflow, runs *workflow.Runs, hidden workflow.Set, o audit.Options, about any) []audit.Bounds {
+func view(t *testing.T, w *model.Workflow, runs *model.Runs, hidden model.Set, o audit.Options, about any) []audit.Bounds {
 	t.Helper()
 	bounds, err := audit.New(w, runs).View(t.Context(), hidden, o)
 	if err != nil {
@@ -54,16 +55,16 @@ func view(t *testing.T, w *workflow.Workflow, runs *workflow.Runs, hidden workfl
 }
 
 // redacted returns the runs as an outsider reads them from a published view.
-func redacted(c cases.Case, hidden workflow.Set) *workflow.Runs {
-	var rows [][]workflow.Value
+func redacted(c cases.Case, hidden model.Set) *model.Runs {
+	var rows [][]value.Value
 	for _, row := range c.Rows {
 		row = slices.Clone(row)
 		for _, it := range hidden.List() {
-			row[it] = workflow.Value{}
+			row[it] = value.Value{}
 		}
 		rows = append(rows, row)
 	}
-	runs := workflow.NewRuns(c.W, rows)
+	runs := model.NewRuns(c.W, rows)
 	for _, it := range hidden.List() {
 		runs.Codes[it], runs.Values[it] = nil, nil
 	}
@@ -73,7 +74,7 @@ func redacted(c cases.Case, hidden workflow.Set) *workflow.Runs {
 func TestKnownGammas(t *testing.T) {
 	for _, c := range cases.Shared(t) {
 		for _, v := range c.Expected.Views {
-			for lenient, gammas := range map[bool]map[string]workflow.Count{false: v.Gamma, true: v.Lenient} {
+			for lenient, gammas := range map[bool]map[string]value.Count{false: v.Gamma, true: v.Lenient} {
 				bounds := view(t, c.W, c.Runs(), cases.Set(t, c.W, v.Hidden...), audit.Options{Exact: true, Lenient: lenient}, c.Name)
 				for name, want := range gammas {
 					if step, _ := c.W.Step(name); bounds[step].AtLeast != want || bounds[step].AtMost != want {
@@ -123,16 +124,16 @@ func TestBoundsHoldWithLessKnown(t *testing.T) {
 
 // unlisted returns w with its public functions as expressions too large to list.
 // Half of their outputs lose their domains.
-func unlisted(w *workflow.Workflow) *workflow.Workflow {
+func unlisted(w *model.Workflow) *model.Workflow {
 	u := w.Clone()
 	for step, s := range w.Steps {
 		if s.Private {
 			continue
 		}
-		u.Steps[step].Tabs, u.Steps[step].Table = make([]*workflow.Tab, len(s.Outputs)), nil
+		u.Steps[step].Tabs, u.Steps[step].Table = make([]*model.Tab, len(s.Outputs)), nil
 		for port, out := range s.Outputs {
-			eval := func(inputs []workflow.Value) (workflow.Value, error) { return w.Eval(step, port, inputs) }
-			if u.Steps[step].Formulas = append(u.Steps[step].Formulas, workflow.Formula{Eval: eval}); out%2 == 0 {
+			eval := func(inputs []value.Value) (value.Value, error) { return w.Eval(step, port, inputs) }
+			if u.Steps[step].Formulas = append(u.Steps[step].Formulas, model.Formula{Eval: eval}); out%2 == 0 {
 				u.Items[out].Domain = nil
 			}
 		}
@@ -145,7 +146,7 @@ func boundsHold(t *testing.T, roomy bool) {
 	listed := regexp.MustCompile(`values: \[[^]]*\], `)
 	eachTrial(t, func(c trial) {
 		n := 0
-		less := map[string]*workflow.Workflow{
+		less := map[string]*model.Workflow{
 			"everything given":   c.W,
 			"functions unlisted": unlisted(c.W),
 			"functions withheld": c.Withheld(t),
@@ -159,14 +160,14 @@ func boundsHold(t *testing.T, roomy bool) {
 			})),
 		}
 		for _, lenient := range []bool{false, true} {
-			want := map[int]workflow.Count{}
+			want := map[int]value.Count{}
 			for _, p := range c.W.Privates() {
 				if want[p] = c.truth.Gamma(p); lenient {
 					want[p] = c.truth.Lenient(p)
 				}
 			}
 			for what, w := range less {
-				for who, runs := range map[string]*workflow.Runs{"owner": c.Runs(), "outsider": redacted(c.Case, c.hidden)} {
+				for who, runs := range map[string]*model.Runs{"owner": c.Runs(), "outsider": redacted(c.Case, c.hidden)} {
 					bounds := view(t, w, runs, c.hidden, audit.Options{Exact: true, Lenient: lenient}, fmt.Sprint(what, who, c))
 					for p, want := range want {
 						shown := !slices.ContainsFunc(w.Steps[p].Places, func(s int) bool { return c.hidden.Among(w.Steps[s].Inputs) != nil })
@@ -210,7 +211,7 @@ func TestBoundsHoldWhenTimeRunsOut(t *testing.T) {
 func TestLeaksAreMinimal(t *testing.T) {
 	eachTrial(t, func(c trial) {
 		for _, p := range c.W.Privates() {
-			gamma := c.W.Steps[p].Gamma
+			gamma := c.W.Gamma(p)
 			if c.truth.Keeps(p, gamma) || len(c.W.Items) > 7 {
 				continue
 			}
@@ -240,9 +241,9 @@ func TestOtherWorlds(t *testing.T) {
 			if err != nil {
 				t.Fatalf("step %d: %v: %v", p, err, c)
 			}
-			var rows [][]workflow.Value
+			var rows [][]value.Value
 			for run := range runs.Len() {
-				row := make([]workflow.Value, len(c.W.Items))
+				row := make([]value.Value, len(c.W.Items))
 				for it := range row {
 					if row[it] = x.At(run, it); !c.hidden[it] && row[it] != runs.At(run, it) {
 						t.Fatalf("a visible cell moved: %v", c)

@@ -3,14 +3,14 @@ package audit
 import (
 	"slices"
 
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/model/value"
 )
 
 // input is what is known of one input of the audited step, within one part.
 type input struct {
-	found  workflow.Count // candidates that have a world
-	most   workflow.Count // there are no more than this; 0 if no world runs the input
-	latest int32          // the last candidate found, or -1
+	found  value.Count // candidates that have a world
+	most   value.Count // there are no more than this; 0 if no world runs the input
+	latest int32       // the last candidate found, or -1
 	bucket int32
 	// Under the lenient count: some world leaves the input out, or none does.
 	avoided, forced bool
@@ -35,12 +35,12 @@ type candidates struct {
 	found    []code  // by candidate: the input, then the output in common codes
 	indexed  *tuples // the same, for inputs with more than a few
 	previous []int32 // by candidate: the one before it for the same input
-	enough   workflow.Count
-	spelling []map[workflow.Value]code // by port: the code that counts for a fold
-	tuple    []code                    // scratch
+	enough   value.Count
+	spelling []map[value.Value]code // by port: the code that counts for a fold
+	tuple    []code                 // scratch
 
 	shownRuns  []int
-	shownCells []workflow.Value
+	shownCells []value.Value
 }
 
 func (p *part) use(u int32) (class int32, links []*link) {
@@ -78,9 +78,9 @@ func (p *part) bucketsOf(t *table) (of []int32, count int) {
 func (p *part) listInputs(leads []int32) {
 	places, lead := len(p.asked), p.asked[0][0]
 	p.keys, p.indexed = newTuples(len(lead.ins)), newTuples(1+len(p.ports))
-	p.spelling = make([]map[workflow.Value]code, len(p.ports))
-	if p.enough = p.a.w.Steps[p.step].Gamma; p.o.Exact {
-		p.enough = workflow.Many
+	p.spelling = make([]map[value.Value]code, len(p.ports))
+	if p.enough = p.a.w.Gamma(p.step); p.o.Exact {
+		p.enough = value.Many
 	}
 	bucketOf, count := p.bucketsOf(lead.table)
 	p.buckets = listBy(bucketOf, count)
@@ -110,7 +110,7 @@ func (p *part) listInputs(leads []int32) {
 func (p *part) addInput(key []code, bucket int32) int32 {
 	id, fresh := p.keys.add(key)
 	if fresh {
-		p.inputs = append(roomy(p.inputs, 1), input{most: workflow.Many, latest: -1, bucket: bucket})
+		p.inputs = append(roomy(p.inputs, 1), input{most: value.Many, latest: -1, bucket: bucket})
 	}
 	return id
 }
@@ -120,7 +120,7 @@ func (p *part) addInput(key []code, bucket int32) int32 {
 func (p *part) guess(bucketOf []int32) (guessOf []int32) {
 	lead := p.asked[0][0]
 	profiles, profile := newTuples(2+len(lead.ins)), []code{}
-	row, left := make([]code, len(p.columns)), workflow.Count(maxGuesses+guessesPerUse*len(bucketOf))
+	row, left := make([]code, len(p.columns)), value.Count(maxGuesses+guessesPerUse*len(bucketOf))
 	for u, bucket := range bucketOf {
 		class, links := p.use(int32(u))
 		l, open := links[0], p.sieve(upper).of(class)
@@ -226,9 +226,9 @@ func (p *part) candidate(in int32, links []*link, row []code) []code {
 	p.tuple = append(p.tuple[:0], code(in))
 	for port, l := range links {
 		k := p.common(l, l.out, row[l.out])
-		if c := &p.columns[l.out]; c.listed == nil && row[l.out] < code(len(c.seen)) && c.seen[row[l.out]].Kind() == workflow.Text {
+		if c := &p.columns[l.out]; c.listed == nil && row[l.out] < code(len(c.seen)) && c.seen[row[l.out]].Kind() == value.Text {
 			if p.spelling[port] == nil {
-				p.spelling[port] = map[workflow.Value]code{}
+				p.spelling[port] = map[value.Value]code{}
 			}
 			fold := c.seen[row[l.out]].Fold()
 			if first, ok := p.spelling[port][fold]; ok {
@@ -243,12 +243,12 @@ func (p *part) candidate(in int32, links []*link, row []code) []code {
 }
 
 // span returns bounds on the number of all outputs, over the part's ports.
-func (p *part) span() (least, most workflow.Count) {
+func (p *part) span() (least, most value.Count) {
 	return p.a.span(p.step, p.ports)
 }
 
 // bounds returns bounds on the candidates of one input.
-func (p *part) bounds(id int32) (least, most workflow.Count) {
+func (p *part) bounds(id int32) (least, most value.Count) {
 	in := &p.inputs[id]
 	least, most = max(in.found, 1), in.most
 	if p.o.Lenient && p.hiddenInput && !in.forced && most > 0 {
@@ -261,8 +261,8 @@ func (p *part) bounds(id int32) (least, most workflow.Count) {
 }
 
 // answer returns bounds that hold whichever input a question is about.
-func (p *part) answer(question int32) (least, most workflow.Count) {
-	least = workflow.Many
+func (p *part) answer(question int32) (least, most value.Count) {
+	least = value.Many
 	for _, in := range p.meant(question, new([1]int32)) {
 		if lo, hi := p.bounds(in); hi > 0 {
 			least, most = min(least, lo), max(most, hi)

@@ -3,7 +3,7 @@ package audit
 import (
 	"slices"
 
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/model/value"
 )
 
 // profile is what a use's own cells leave open of the audited step's items.
@@ -14,14 +14,14 @@ type profile struct {
 
 // ceiling bounds an input's candidates by each run's own cells. It does not
 // finish a count that has reached goal.
-func (p *part) ceiling(id int32, goal workflow.Count) {
+func (p *part) ceiling(id int32, goal value.Count) {
 	in := &p.inputs[id]
 	if !p.hiddenInput {
 		in.most = min(in.most, p.allowedByAll(p.buckets.of(in.bucket)))
 		return
 	}
 	// A candidate is an output of some use that can run the input.
-	var sum workflow.Count
+	var sum value.Count
 	counted := map[int32]bool{}
 	for _, pr := range p.profilesOf(in.bucket) {
 		class, links := p.use(pr.use)
@@ -31,7 +31,7 @@ func (p *part) ceiling(id int32, goal workflow.Count) {
 		}
 		counted[pr.outputs] = true
 		if sum += p.outputsLeft(links, cells); sum >= min(goal, in.most) || p.stopped() {
-			sum = workflow.Many
+			sum = value.Many
 			break
 		}
 	}
@@ -40,8 +40,8 @@ func (p *part) ceiling(id int32, goal workflow.Count) {
 }
 
 // allowedByAll counts the outputs that all of some uses allow, which run one input.
-func (p *part) allowedByAll(uses []int32) workflow.Count {
-	most := workflow.Many
+func (p *part) allowedByAll(uses []int32) value.Count {
+	most := value.Many
 	for _, links := range p.asked {
 		p.pins = p.pins[:0]
 		for _, u := range uses {
@@ -64,13 +64,13 @@ func (p *part) allowedByAll(uses []int32) workflow.Count {
 	return most
 }
 
-func (p *part) outputsLeft(links []*link, cells []set) workflow.Count {
+func (p *part) outputsLeft(links []*link, cells []set) value.Count {
 	if slices.Contains(cells, none) {
 		return 0
 	}
-	n := workflow.Count(1)
+	n := value.Count(1)
 	for _, l := range links {
-		n = n.Times(min(workflow.Count(p.size(cells[l.out])), p.columns[l.out].most))
+		n = n.Times(min(value.Count(p.size(cells[l.out])), p.columns[l.out].most))
 	}
 	return n
 }

@@ -5,23 +5,23 @@ import (
 	"context"
 	"slices"
 
-	"github.com/scrim/scrim/internal/solve"
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/solver/mincost"
 )
 
 // Goal says which views to choose among. All keep the items that are always shown.
 type Goal struct {
-	Hidden  workflow.Set // every view hides these
-	Start   workflow.Set // such a view that is proved safe, or nil
+	Hidden  model.Set // every view hides these
+	Start   model.Set // such a view that is proved safe, or nil
 	Lenient bool
 	Rules   Rules
 }
 
 // Choice is the cheapest safe view found.
 type Choice struct {
-	Hidden workflow.Set  // nil if none was found
-	Steps  []Bounds      // its proof, as View gives it; nil if it is the goal's Start
-	Bound  workflow.Cost // no safe view costs less
+	Hidden model.Set  // nil if none was found
+	Steps  []Bounds   // its proof, as View gives it; nil if it is the goal's Start
+	Bound  model.Cost // no safe view costs less
 	// Conflict, if set, is a leak of items that are always shown, so no view is safe.
 	Conflict *Leak
 }
@@ -32,7 +32,7 @@ type search struct {
 	judge
 	Choice
 	goal   Goal
-	always workflow.Set
+	always model.Set
 	leaks  []Leak // every safe view hides an item of each
 	doubts []Leak // items that could not be proved safe to show together
 }
@@ -40,7 +40,7 @@ type search struct {
 // Cheapest returns the cheapest safe view of the runs. When ctx ends, or where
 // views cannot be judged, it returns the best so far, with a lower Bound.
 func (a *Auditor) Cheapest(ctx context.Context, g Goal) (Choice, error) {
-	s := &search{goal: g, always: a.w.Marked(workflow.Always), Choice: Choice{Hidden: g.Start, Bound: a.w.Cost(g.Hidden)},
+	s := &search{goal: g, always: a.w.Marked(model.Always), Choice: Choice{Hidden: g.Start, Bound: a.w.Cost(g.Hidden)},
 		judge: judge{a: a, ctx: ctx, o: Options{Lenient: g.Lenient, Rules: g.Rules}, work: a.firstWork()}}
 	for _, it := range g.Hidden.List() {
 		s.always[it] = false
@@ -70,33 +70,33 @@ func (a *Auditor) Cheapest(ctx context.Context, g Goal) (Choice, error) {
 	return s.Choice, s.err
 }
 
-func (s *search) improves(cost workflow.Cost) bool {
+func (s *search) improves(cost model.Cost) bool {
 	return s.Hidden == nil || cost < s.a.w.Cost(s.Hidden)
 }
 
 // hit returns the cheapest view that hides an item of each leak, or nil, and a bound on its cost.
-func (s *search) hit(leaks []Leak) (workflow.Set, workflow.Cost) {
+func (s *search) hit(leaks []Leak) (model.Set, model.Cost) {
 	w := s.a.w
-	problem := &solve.Problem{Cost: make([]int64, len(w.Items))}
+	problem := &mincost.Problem{Cost: make([]int64, len(w.Items))}
 	for it := range w.Items {
 		problem.Cost[it] = int64(w.Price(it))
 	}
 	for _, leak := range leaks {
-		any := solve.Term{Op: solve.Max}
+		any := mincost.Term{Op: mincost.Max}
 		for _, it := range s.hideable(leak) {
-			any.Terms = append(any.Terms, solve.Term{Op: solve.Leaf, Var: solve.Var(it), Gain: 2})
+			any.Terms = append(any.Terms, mincost.Term{Op: mincost.Leaf, Var: mincost.Var(it), Gain: 2})
 		}
-		problem.Demands = append(problem.Demands, solve.Demand{AtLeast: 2, Term: any})
+		problem.Demands = append(problem.Demands, mincost.Demand{AtLeast: 2, Term: any})
 	}
-	result, err := solve.Minimize(s.ctx, problem, nil)
+	result, err := mincost.Minimize(s.ctx, problem, nil)
 	if err != nil {
 		return nil, 0
 	}
 	view := slices.Clone(s.goal.Hidden)
 	for _, leak := range leaks {
-		view.Add(workflow.Set(result.Chosen).Among(s.hideable(leak))...)
+		view.Add(model.Set(result.Chosen).Among(s.hideable(leak))...)
 	}
-	return view, workflow.Cost(result.Bound) + w.Cost(s.goal.Hidden)
+	return view, model.Cost(result.Bound) + w.Cost(s.goal.Hidden)
 }
 
 func (s *search) hideable(leak Leak) []int {
@@ -105,7 +105,7 @@ func (s *search) hideable(leak Leak) []int {
 
 // complete learns leaks from a view, and hides the cheapest item of each, until
 // the view is safe or too dear.
-func (s *search) complete(view workflow.Set) {
+func (s *search) complete(view model.Set) {
 	w := s.a.w
 	for _, step := range s.a.functions() {
 		for s.ctx.Err() == nil && s.err == nil {
@@ -132,7 +132,7 @@ func (s *search) complete(view workflow.Set) {
 }
 
 // spare shows again the items that cost nothing to hide, and that a safe view does not need.
-func (s *search) spare(view workflow.Set) {
+func (s *search) spare(view model.Set) {
 	for _, it := range view.List() {
 		if s.a.w.Price(it) == 0 && !s.goal.Hidden[it] {
 			view[it] = false
@@ -161,7 +161,7 @@ func (s *search) learn(step int, border []int, verdict Verdict) Leak {
 }
 
 // accept makes a view the best so far, once its worlds have been replayed.
-func (s *search) accept(view workflow.Set) {
+func (s *search) accept(view model.Set) {
 	steps, err := s.a.View(s.ctx, view, s.o)
 	if s.err = err; err != nil {
 		return

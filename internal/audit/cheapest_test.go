@@ -5,14 +5,14 @@ import (
 	"testing"
 
 	"github.com/scrim/scrim/internal/audit"
+	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/testkit/cases"
-	"github.com/scrim/scrim/internal/workflow"
-	"github.com/scrim/scrim/internal/worlds"
+	"github.com/scrim/scrim/internal/testkit/worlds"
 )
 
-func cheapest(t *testing.T, w *workflow.Workflow, runs *workflow.Runs) audit.Choice {
+func cheapest(t *testing.T, w *model.Workflow, runs *model.Runs) audit.Choice {
 	t.Helper()
-	choice, err := audit.New(w, runs).Cheapest(t.Context(), audit.Goal{Hidden: w.Marked(workflow.Never)})
+	choice, err := audit.New(w, runs).Cheapest(t.Context(), audit.Goal{Hidden: w.Marked(model.Never)})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -40,8 +40,8 @@ func TestCheapestAgreesWithBruteForce(t *testing.T) {
 		if seed%4 == 0 {
 			c.W.Items[0].Cost, c.W.Items[1].Cost = 0, 0
 		}
-		const none = workflow.Cost(1 << 60)
-		best, always, never := none, c.W.Marked(workflow.Always).List(), c.W.Marked(workflow.Never).List()
+		const none = model.Cost(1 << 60)
+		best, always, never := none, c.W.Marked(model.Always).List(), c.W.Marked(model.Never).List()
 		for bits := range 1 << len(c.W.Items) {
 			hidden := c.W.Set()
 			for it := range hidden {
@@ -51,7 +51,7 @@ func TestCheapestAgreesWithBruteForce(t *testing.T) {
 				best = c.W.Cost(hidden)
 			}
 		}
-		for _, w := range []*workflow.Workflow{c.W, c.Withheld(t)} {
+		for _, w := range []*model.Workflow{c.W, c.Withheld(t)} {
 			got := cheapest(t, w, c.Runs())
 			ok := got.Bound <= best && (got.Conflict == nil || best == none)
 			if got.Hidden != nil {
@@ -61,7 +61,7 @@ func TestCheapestAgreesWithBruteForce(t *testing.T) {
 				for _, it := range got.Hidden.List() {
 					fewer := slices.Clone(got.Hidden)
 					fewer[it] = false
-					ok = ok && (w.Items[it].Show == workflow.Never || !worlds.New(c.W, c.Rows, fewer).Safe())
+					ok = ok && (w.Items[it].Show == model.Never || !worlds.New(c.W, c.Rows, fewer).Safe())
 				}
 				ok = ok && (got.Conflict != nil || got.Hidden != nil && w.Cost(got.Hidden) == best && got.Bound == best)
 			}
@@ -84,7 +84,7 @@ func TestRealWorkflows(t *testing.T) {
 func TestShownInputsForceTheResultHidden(t *testing.T) {
 	c := cases.Folder(t, "workflows", "decision-car")
 	for _, it := range cases.Set(t, c.W, "pers", "doors", "luggage").List() {
-		c.W.Items[it].Show = workflow.Always
+		c.W.Items[it].Show = model.Always
 	}
 	got := cheapest(t, c.W, c.Runs())
 	if !slices.Equal(got.Hidden, cases.Set(t, c.W, "comfort", "tech_char", "car")) || got.Bound.Float() != 3 {
@@ -96,7 +96,7 @@ func TestFamiliesCountTenThousand(t *testing.T) {
 	c := cases.Folder(t, "workflows", "fuel-economy")
 	step, _ := c.W.Step("adjust")
 	hidden := cases.Set(t, c.W, "city_adj")
-	for who, runs := range map[string]*workflow.Runs{"owner": c.Runs(), "outsider": redacted(c, hidden)} {
+	for who, runs := range map[string]*model.Runs{"owner": c.Runs(), "outsider": redacted(c, hidden)} {
 		if b := view(t, c.W, runs, hidden, audit.Options{Exact: true}, who)[step]; b.AtLeast != 10000 || b.AtMost != 10000 {
 			t.Errorf("the %s finds %+v", who, b)
 		}

@@ -3,16 +3,17 @@ package audit
 import (
 	"fmt"
 
-	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/proof"
-	"github.com/scrim/scrim/internal/workflow"
 )
 
 // A stage tightens the bounds on one input, until it has need candidates.
 type stage struct {
 	// start prepares a part, and reports whether the stage has anything to add.
 	start func(p *part) bool
-	run   func(p *part, input int32, need workflow.Count)
+	run   func(p *part, input int32, need value.Count)
 }
 
 func always(*part) bool { return true }
@@ -28,40 +29,40 @@ func deepen(p *part) bool {
 // so that one hard input does not stand in the way of an easy verdict.
 var stages = []stage{
 	{always, (*part).ceiling},
-	{always, func(p *part, in int32, need workflow.Count) { p.replay(in, need, 16+4*int64(need), 64) }},
+	{always, func(p *part, in int32, need value.Count) { p.replay(in, need, 16+4*int64(need), 64) }},
 	{deepen, (*part).ceiling},
 	{(*part).alone, deepReplay},
-	{always, func(p *part, in int32, need workflow.Count) { p.solve(in, need, 2000) }},
+	{always, func(p *part, in int32, need value.Count) { p.solve(in, need, 2000) }},
 	{func(p *part) bool { return !p.alone() }, deepReplay},
-	{always, func(p *part, in int32, need workflow.Count) { p.solve(in, need, unlimited) }},
+	{always, func(p *part, in int32, need value.Count) { p.solve(in, need, unlimited) }},
 }
 
 // cheapStages is how many of the stages take time in step with the runs.
 const cheapStages = 2
 
-func deepReplay(p *part, in int32, need workflow.Count) { p.replay(in, need, workflow.MaxRows, 1<<12) }
+func deepReplay(p *part, in int32, need value.Count) { p.replay(in, need, model.MaxRows, 1<<12) }
 
 // counter bounds one step's Γ. The candidates of an input are the product of
 // those in each part, and of the idle outputs' domains.
 type counter struct {
 	o           *Options
-	required    workflow.Count
-	floor       workflow.Count // from a rule
+	required    value.Count
+	floor       value.Count // from a rule
 	parts       []*part
-	least, most workflow.Count // of the idle outputs
+	least, most value.Count // of the idle outputs
 
 	// A case is a question for each part. Runs that ask the same share one.
 	cases  *tuples
-	caseOf []int32        // by run, then place
-	lowest workflow.Count // of the upper bounds so far
+	caseOf []int32     // by run, then place
+	lowest value.Count // of the upper bounds so far
 }
 
 // count bounds a step's Γ by some of the stages, given that it is at least floor.
-func (a *Auditor) count(m *meter, hidden workflow.Set, step int, floor workflow.Count, o *Options, stages []stage) (Bounds, error) {
+func (a *Auditor) count(m *meter, hidden model.Set, step int, floor value.Count, o *Options, stages []stage) (Bounds, error) {
 	shapes, idle := newView(a.w, hidden).split(step)
-	c := &counter{o: o, required: a.w.Steps[step].Gamma, floor: floor, lowest: workflow.Many}
+	c := &counter{o: o, required: a.w.Gamma(step), floor: floor, lowest: value.Many}
 	c.least, c.most = a.span(step, idle)
-	b := Bounds{Required: c.required, AtLeast: max(floor, c.least), AtMost: workflow.Many}
+	b := Bounds{Required: c.required, AtLeast: max(floor, c.least), AtMost: value.Many}
 	var replay *proof.Replay
 	if !o.probe {
 		replay = proof.NewReplay(a.w, a.runs, hidden, step)
@@ -96,7 +97,7 @@ func (a *Auditor) count(m *meter, hidden workflow.Set, step int, floor workflow.
 }
 
 // confirm holds a lower bound against the replay of its worlds.
-func confirm(replay *proof.Replay, b Bounds, floor workflow.Count) error {
+func confirm(replay *proof.Replay, b Bounds, floor value.Count) error {
 	if replay == nil {
 		return nil
 	}
@@ -107,16 +108,16 @@ func confirm(replay *proof.Replay, b Bounds, floor workflow.Count) error {
 		}
 	}
 	if err != nil {
-		return fault.Undecided("%v", err).Hint("this is a fault in scrim; please report it with the workflow file")
+		return diag.Undecided("%v", err).Hint("this is a fault in scrim; please report it with the workflow file")
 	}
 	return nil
 }
 
 // span returns bounds on how many values some outputs of a step have together.
-func (a *Auditor) span(step int, ports []int) (least, most workflow.Count) {
+func (a *Auditor) span(step int, ports []int) (least, most value.Count) {
 	least, most = 1, 1
 	for _, port := range ports {
-		lo, hi := workflow.Many, workflow.Count(1)
+		lo, hi := value.Many, value.Count(1)
 		for _, place := range a.w.Steps[step].Places {
 			out := a.w.Steps[place].Outputs[port]
 			lo, hi = min(lo, a.size(out)), max(hi, a.alphabet(out).most)
@@ -142,7 +143,7 @@ func (c *counter) listCases(uses int) {
 }
 
 // bounds returns a case's bounds, leaving out one part, or none with -1.
-func (c *counter) bounds(id int32, without int) (least, most workflow.Count) {
+func (c *counter) bounds(id int32, without int) (least, most value.Count) {
 	least, most = c.least, c.most
 	for i, p := range c.parts {
 		if i != without {
@@ -155,7 +156,7 @@ func (c *counter) bounds(id int32, without int) (least, most workflow.Count) {
 
 // goal returns how far a case must be counted, or 0 if it is settled: far enough
 // to tell whether it falls short, and whether it is the weakest.
-func (c *counter) goal(id int32) workflow.Count {
+func (c *counter) goal(id int32) value.Count {
 	least, most := c.bounds(id, -1)
 	c.lowest = min(c.lowest, most)
 	goal := c.required
@@ -198,14 +199,14 @@ func (c *counter) tighten(m *meter, s stage) (more bool) {
 	return more
 }
 
-func (c *counter) conclude(runs *workflow.Runs, b Bounds) (Bounds, error) {
+func (c *counter) conclude(runs *model.Runs, b Bounds) (Bounds, error) {
 	const short, doubtful = 2, 1
 	state := make([]uint8, c.cases.n)
-	weakest, fewest := int32(0), workflow.Many
+	weakest, fewest := int32(0), value.Many
 	for id := range int32(c.cases.n) {
 		least, most := c.bounds(id, -1)
 		if least = max(least, c.floor); most < least || most == 0 {
-			return b, fault.New("no runs of this workflow have these visible cells").
+			return b, diag.New("no runs of this workflow have these visible cells").
 				Hint("check that the table was made by the workflow that the file describes")
 		}
 		if fewest = min(fewest, least); most < b.AtMost {

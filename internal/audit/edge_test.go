@@ -5,16 +5,16 @@ import (
 	"testing"
 
 	"github.com/scrim/scrim/internal/audit"
+	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/testkit/cases"
-	"github.com/scrim/scrim/internal/workflow"
 )
 
 func TestDomainsAndStepsThatCannotBeListed(t *testing.T) {
-	const many = workflow.Many
+	const many = value.Many
 	for _, c := range []struct {
 		name, score, scoring, grading, runs string
 		hide                                []string
-		least, most                         workflow.Count
+		least, most                         value.Count
 	}{
 		{"spellings count once", "{}", "", "", "1,low,a\n2,LOW,a\n3,high,a", []string{"score", "grade"}, 2, many},
 		{"listed spellings count apart", "{values: [low, LOW, high]}", "", "", "1,low,a\n2,LOW,a\n3,high,a", []string{"score", "grade"}, 3, 3},
@@ -40,7 +40,7 @@ steps:
 }
 
 func TestScatteredStepsCountOneMemberAtEveryPlace(t *testing.T) {
-	for domain, want := range map[string][2]workflow.Count{"{size: 4}": {1, 4}, "{}": {1, 1}} {
+	for domain, want := range map[string][2]value.Count{"{size: 4}": {1, 4}, "{}": {1, 1}} {
 		c := cases.New(t, fmt.Sprintf(`
 data: {a: %s, b: %[1]s}
 steps:

@@ -3,8 +3,8 @@ package audit
 import (
 	"slices"
 
-	"github.com/scrim/scrim/internal/sat"
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/model/value"
+	"github.com/scrim/scrim/internal/solver/sat"
 )
 
 // formula is the worlds of one group of classes, for a SAT solver. It has a
@@ -54,7 +54,7 @@ func (p *part) newFormula(classes []int32, which side) *formula {
 // reports whether the formula will be small enough.
 func (f *formula) fit(which side, width int64) bool {
 	p := f.p
-	var size workflow.Count
+	var size value.Count
 	for _, class := range f.classes {
 		cells := slices.Clone(p.sieve(which).of(class))
 		narrowed := false
@@ -73,9 +73,9 @@ func (f *formula) fit(which side, width int64) bool {
 		}
 		for _, x := range cells[:len(p.hidden)] {
 			if x != open || which == lower {
-				size += 3 * workflow.Count(p.size(x))
+				size += 3 * value.Count(p.size(x))
 			}
-			size = min(size, workflow.Many)
+			size = min(size, value.Many)
 		}
 		for _, l := range p.links {
 			switch n := p.product(cells, l.ins); {
@@ -83,11 +83,11 @@ func (f *formula) fit(which side, width int64) bool {
 			case f.computes(l):
 				size += n
 			case n <= eagerKeys:
-				size += n.Times(workflow.Count(p.size(cells[l.out])))
+				size += n.Times(value.Count(p.size(cells[l.out])))
 			}
-			size = min(size, workflow.Many)
+			size = min(size, value.Many)
 		}
-		if f.cells = append(f.cells, cells); size > workflow.Count(maxClauses) || p.stopped() {
+		if f.cells = append(f.cells, cells); size > value.Count(maxClauses) || p.stopped() {
 			return false
 		}
 	}
@@ -114,7 +114,7 @@ func (f *formula) computes(l *link) bool { return l.kind == known || l.kind == o
 
 // drops reports whether a formula for an upper bound leaves a link out of a row.
 func (f *formula) drops(l *link, cells []set, width int64) bool {
-	return !f.sound && (f.loose(l, cells) || l.kind == known && f.p.product(cells, l.ins) > workflow.Count(width*width))
+	return !f.sound && (f.loose(l, cells) || l.kind == known && f.p.product(cells, l.ins) > value.Count(width*width))
 }
 
 func (f *formula) loose(l *link, cells []set) bool {

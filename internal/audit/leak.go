@@ -5,7 +5,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/model"
 )
 
 // Leak is visible items that leave a step short of its Γ, whatever else is hidden.
@@ -17,7 +17,7 @@ type Leak struct {
 
 // Leak returns a leak among the visible items of a view that is unsafe for a step.
 // It may not be minimal when ctx ends, or, unless o.Exact, if that is hard to prove.
-func (a *Auditor) Leak(ctx context.Context, hidden workflow.Set, step int, o Options) (Leak, error) {
+func (a *Auditor) Leak(ctx context.Context, hidden model.Set, step int, o Options) (Leak, error) {
 	j := &judge{a: a, ctx: ctx, o: Options{Lenient: o.Lenient, Rules: o.Rules}, work: a.firstWork()}
 	leak := Leak{Step: step, Items: newView(a.w, hidden).border(step)}
 	for round := 1; ; round++ {
@@ -89,7 +89,7 @@ func (j *judge) verdict(step int, border []int, work int64) Verdict {
 // shrink hides as many of a border's items as it can while the verdict stays as
 // bad as it was, and leaves those in keep alone. Cheap items go first, so that
 // what remains is dear to hide. It reports whether each that remains is proved needed.
-func (j *judge) shrink(step int, border []int, keep workflow.Set, was Verdict) (left []int, minimal bool) {
+func (j *judge) shrink(step int, border []int, keep model.Set, was Verdict) (left []int, minimal bool) {
 	w := j.a.w
 	tried := slices.Clone(keep)
 	for minimal = true; ; {

@@ -1,6 +1,8 @@
 package audit
 
-import "github.com/scrim/scrim/internal/workflow"
+import (
+	"github.com/scrim/scrim/internal/model/value"
+)
 
 // These limits bound memory. Past one, a bound stays as loose as it was. Only tests
 // change them, so that workflows small enough for brute force reach them.
@@ -20,9 +22,9 @@ var (
 var (
 	// eagerKeys is the most inputs that a row may have for a private step and still be
 	// tied to its table from the start. Other rows are tied when a model breaks the table.
-	eagerKeys workflow.Count = 64
+	eagerKeys value.Count = 64
 	// fewCandidates is how many are quicker to look through than to look up.
-	fewCandidates workflow.Count = 12
+	fewCandidates value.Count = 12
 	// indexedRows is how many inputs make it worth working back from a step's results.
-	indexedRows workflow.Count = 1024
+	indexedRows value.Count = 1024
 )

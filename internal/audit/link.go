@@ -3,7 +3,8 @@ package audit
 import (
 	"slices"
 
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/value"
 )
 
 // link is one output of one step, as a condition on a part's rows. It names
@@ -15,9 +16,9 @@ type link struct {
 	out        int
 	table      *table // unless known
 
-	tab      *workflow.Tab // where its inputs' codes are ours
-	tabCodes []code        // from the tab's results to ours, where they differ
-	args     []workflow.Value
+	tab      *model.Tab // where its inputs' codes are ours
+	tabCodes []code     // from the tab's results to ours, where they differ
+	args     []value.Value
 	argSlots []int // by the step's input: a slot, or -1
 
 	had  *tuples // opaque: the inputs that the runs had,
@@ -82,7 +83,7 @@ func (p *part) connect() {
 
 func (p *part) prepare(l *link) {
 	s := &p.a.w.Steps[l.step]
-	l.args = make([]workflow.Value, len(s.Inputs))
+	l.args = make([]value.Value, len(s.Inputs))
 	for _, it := range s.Inputs {
 		slot := p.slot(it)
 		if !slices.Contains(l.ins, slot) {

@@ -5,33 +5,34 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/proof"
-	"github.com/scrim/scrim/internal/workflow"
 )
 
 // World is another way to fill in a view's hidden cells. It holds private values.
 type World struct {
-	Items []int            // the hidden items that are in a step
-	Cells []workflow.Value // by run, then by Items
-	Row   int64            // a row in which the step has an input that it really had, and another output
+	Items []int         // the hidden items that are in a step
+	Cells []value.Value // by run, then by Items
+	Row   int64         // a row in which the step has an input that it really had, and another output
 
-	runs   *workflow.Runs
+	runs   *model.Runs
 	column map[int]int
 }
 
 // At returns the value of an item in a run.
-func (x *World) At(run, item int) workflow.Value {
+func (x *World) At(run, item int) value.Value {
 	if i, ok := x.column[item]; ok {
 		return x.Cells[run*len(x.Items)+i]
 	}
 	return x.runs.At(run, item)
 }
 
-func (x *World) set(run, item int, v workflow.Value) { x.Cells[run*len(x.Items)+x.column[item]] = v }
+func (x *World) set(run, item int, v value.Value) { x.Cells[run*len(x.Items)+x.column[item]] = v }
 
 // key stands for the values that at gives some items in a run.
-func key(at func(run, item int) workflow.Value, run int, items []int) string {
+func key(at func(run, item int) value.Value, run int, items []int) string {
 	var b []byte
 	for _, it := range items {
 		v := at(run, it)
@@ -43,8 +44,8 @@ func key(at func(run, item int) workflow.Value, run int, items []int) string {
 
 // Other returns a world with the same visible cells in which a step answers
 // differently, and as little else changes as the search allows. It has been replayed.
-// A hidden cell that only the observer could compute is workflow.Untold.
-func (a *Auditor) Other(ctx context.Context, hidden workflow.Set, step int) (*World, error) {
+// A hidden cell that only the observer could compute is value.Opaque.
+func (a *Auditor) Other(ctx context.Context, hidden model.Set, step int) (*World, error) {
 	w, name := a.w, a.w.Steps[step].Name
 	x := &World{runs: a.runs, column: map[int]int{}}
 	for _, it := range hidden.List() {
@@ -54,9 +55,9 @@ func (a *Auditor) Other(ctx context.Context, hidden workflow.Set, step int) (*Wo
 	}
 	switch {
 	case a.runs.Len() == 0 || !a.runs.Has(x.Items...):
-		return nil, fault.New("another world needs the true one to differ from").Hint("give runs that have the hidden items")
+		return nil, diag.New("another world needs the true one to differ from").Hint("give runs that have the hidden items")
 	case w.Scattered(step):
-		return nil, fault.New("step %q runs over a list, so no table shows another world for it", name).Hint("choose another step")
+		return nil, diag.New("step %q runs over a list, so no table shows another world for it", name).Hint("choose another step")
 	}
 	all := make([]int32, a.runs.Len())
 	for run := range all {
@@ -69,7 +70,7 @@ func (a *Auditor) Other(ctx context.Context, hidden workflow.Set, step int) (*Wo
 	shapes, idle := v.split(step)
 	changed := a.changeIdle(w.Steps[step].Places[0], idle)
 	if changed == nil && !slices.ContainsFunc(shapes, func(s shape) bool { return a.changePart(ctx, s, step, x) }) {
-		return nil, fault.Undecided("no other world was found for step %q", name).
+		return nil, diag.Undecided("no other world was found for step %q", name).
 			Hint("there is none unless its Γ is 2 or more; else raise --time-limit, or give the functions of the public steps that read hidden items")
 	}
 	a.fillIdle(v, x, changed)
@@ -84,13 +85,13 @@ func (a *Auditor) Other(ctx context.Context, hidden workflow.Set, step int) (*Wo
 		return nil, err
 	}
 	if x.Row = a.firstDifference(x, step); x.Row == 0 {
-		return nil, fault.Undecided("the world found for step %q does not differ from the runs", name)
+		return nil, diag.Undecided("the world found for step %q does not differ from the runs", name)
 	}
 	return x, nil
 }
 
 // choices is what private functions answer, by the first place's output and the input.
-type choices map[choice]workflow.Value
+type choices map[choice]value.Value
 
 type choice struct {
 	output int
@@ -122,7 +123,7 @@ func (a *Auditor) changeIdle(step int, idle []int) choices {
 func (a *Auditor) changePart(ctx context.Context, s shape, step int, x *World) (found bool) {
 	p := a.newPart(&meter{ctx, unlimited}, s, step, &Options{Exact: true}, true)
 	p.ground()
-	p.witness = func(runs []int, cells []workflow.Value) {
+	p.witness = func(runs []int, cells []value.Value) {
 		for i := 0; i < len(cells) && !found; i++ {
 			x.set(runs[i/len(p.hidden)], p.hidden[i%len(p.hidden)], cells[i])
 		}
@@ -164,27 +165,27 @@ func (a *Auditor) fillIdle(v *view, x *World, changed choices) {
 			if kind != known && places[0] == step {
 				a.remember(answers, name, places, port)
 			}
-			args := make([]workflow.Value, len(w.Steps[step].Inputs))
+			args := make([]value.Value, len(w.Steps[step].Inputs))
 			for run := range a.runs.Len() {
-				value := workflow.Untold
+				cell := value.Opaque
 				switch {
-				case slices.ContainsFunc(needs(w, out), func(it int) bool { return x.At(run, it) == workflow.Untold }):
+				case slices.ContainsFunc(needs(w, out), func(it int) bool { return x.At(run, it) == value.Opaque }):
 				case kind == known:
 					for i, it := range w.Steps[step].Inputs {
 						args[i] = x.At(run, it)
 					}
 					if result, err := w.Eval(step, port, args); err == nil {
-						value = result
+						cell = result
 					}
 				default:
 					c := choice{name, key(x.At, run, needs(w, out))}
 					if answer, ok := answers[c]; ok {
-						value = answer
+						cell = answer
 					} else if kind == private {
-						value, answers[c] = a.runs.At(run, out), a.runs.At(run, out)
+						cell, answers[c] = a.runs.At(run, out), a.runs.At(run, out)
 					}
 				}
-				x.set(run, out, value)
+				x.set(run, out, cell)
 			}
 		}
 	}
@@ -218,7 +219,7 @@ func (a *Auditor) firstDifference(x *World, step int) int64 {
 	for run := range a.runs.Len() {
 		for _, place := range places {
 			s := &a.w.Steps[place]
-			told := !slices.ContainsFunc(s.Outputs, func(it int) bool { return x.At(run, it) == workflow.Untold })
+			told := !slices.ContainsFunc(s.Outputs, func(it int) bool { return x.At(run, it) == value.Opaque })
 			if was, ok := gave[key(x.At, run, s.Inputs)]; ok && told && was != key(x.At, run, s.Outputs) {
 				return a.runs.Row[run]
 			}

@@ -3,7 +3,7 @@ package audit
 import (
 	"slices"
 
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/model/value"
 )
 
 // part is the search for worlds in one part of a view.
@@ -40,7 +40,7 @@ type part struct {
 
 	// witness, if set, receives the worlds that the lower bounds rest on, as
 	// proof.Family.World takes them. The slices are valid only during the call.
-	witness func(runs []int, cells []workflow.Value)
+	witness func(runs []int, cells []value.Value)
 }
 
 // newPart sets up a search. With apart, each run is a class of its own.

@@ -3,8 +3,8 @@ package audit
 import (
 	"slices"
 
-	"github.com/scrim/scrim/internal/sat"
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/model/value"
+	"github.com/scrim/scrim/internal/solver/sat"
 )
 
 // solver settles by SAT what replay and the runs' own cells leave open.
@@ -91,7 +91,7 @@ func (p *part) anyWorld(group int32) []code {
 
 // solve counts an input's candidates until it has need of them, or all. Each call
 // of the solver may take so many conflicts.
-func (p *part) solve(id int32, need workflow.Count, conflicts int64) {
+func (p *part) solve(id int32, need value.Count, conflicts int64) {
 	in := &p.inputs[id]
 	if in.vague {
 		return
@@ -156,7 +156,7 @@ func (f *formula) avoid(id int32, conflicts int64) {
 }
 
 // count asks for worlds that run an input and get an output not yet known.
-func (f *formula) count(id int32, need workflow.Count, conflicts int64) {
+func (f *formula) count(id int32, need value.Count, conflicts int64) {
 	p, in, key := f.p, &f.p.inputs[id], f.p.keys.at(id)
 	runners := f.runners(id)
 	asking := f.s.NewVar()
@@ -177,7 +177,7 @@ func (f *formula) count(id int32, need workflow.Count, conflicts int64) {
 	}
 	f.s.Add(chosen...)
 
-	var excluded workflow.Count
+	var excluded value.Count
 	exclude := func(output []code) {
 		excluded++
 		clause := []sat.Lit{-asking}

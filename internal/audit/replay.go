@@ -4,7 +4,7 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/model/value"
 )
 
 // replayer finds worlds close to the base: it takes out the rows that run one
@@ -195,7 +195,7 @@ func (p *part) alone() bool {
 
 // replay looks for candidates of an input until it has need of them, or has
 // failed so many times. Filling one row may take so many steps.
-func (p *part) replay(id int32, need workflow.Count, failures int64, steps int) {
+func (p *part) replay(id int32, need value.Count, failures int64, steps int) {
 	in := &p.inputs[id]
 	if in.vague || !p.ground() {
 		return
@@ -234,7 +234,7 @@ func (p *part) replay(id int32, need workflow.Count, failures int64, steps int) 
 
 // vary makes one use run an input, with each output in turn, and fills the held
 // classes in around it. It returns how often that failed.
-func (p *part) vary(id, u int32, held []int32, need workflow.Count, failures int64, steps int) (failed int64) {
+func (p *part) vary(id, u int32, held []int32, need value.Count, failures int64, steps int) (failed int64) {
 	class, links := p.use(u)
 	sieve := p.sieve(lower)
 	p.pins = append(p.pins[:0], sieve.of(class)...)

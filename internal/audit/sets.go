@@ -4,7 +4,7 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/model/value"
 )
 
 // set is the values that a cell may still have. A set of one value is that
@@ -30,7 +30,7 @@ type members struct {
 }
 
 func (s *sets) initSets() {
-	s.members = []members{{}, {n: int64(workflow.Many)}}
+	s.members = []members{{}, {n: int64(value.Many)}}
 	s.byHash, s.meets = map[uint64][]set{}, map[[2]set]set{}
 }
 
@@ -152,10 +152,10 @@ func (s *sets) meet(x, y set) set {
 }
 
 // product returns how many ways there are to fill some slots.
-func (s *sets) product(cells []set, slots []int) workflow.Count {
-	n := workflow.Count(1)
+func (s *sets) product(cells []set, slots []int) value.Count {
+	n := value.Count(1)
 	for _, slot := range slots {
-		n = n.Times(workflow.Count(s.size(cells[slot])))
+		n = n.Times(value.Count(s.size(cells[slot])))
 	}
 	return n
 }

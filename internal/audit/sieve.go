@@ -3,7 +3,8 @@ package audit
 import (
 	"slices"
 
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/value"
 )
 
 // side says which way to err where the workflow file does not tell all.
@@ -22,8 +23,8 @@ type sieve struct {
 	start   []set // by hidden slot
 	cells   []set // by class, then slot
 	done    []bool
-	limit   workflow.Count // the most inputs on which to run one expression
-	skipped bool           // some expression had more
+	limit   value.Count // the most inputs on which to run one expression
+	skipped bool        // some expression had more
 
 	asked   []*tuples // by link: the sets of its inputs and output, before
 	answers [][]set   // and after
@@ -39,7 +40,7 @@ func (p *part) sieve(which side) *sieve {
 	if p.sieves[which] != nil {
 		return p.sieves[which]
 	}
-	s := &sieve{p: p, row: make([]code, len(p.columns)), limit: workflow.Count(max(1, 1<<18/len(p.first)))}
+	s := &sieve{p: p, row: make([]code, len(p.columns)), limit: value.Count(max(1, 1<<18/len(p.first)))}
 	for _, l := range p.links {
 		if l.kind == known || l.kind == opaque && which == lower {
 			s.links = append(s.links, l)
@@ -68,8 +69,8 @@ func (s *sieve) reset() {
 // deepen lets the sieve run expressions on as many inputs as can be listed, and
 // reports whether that may change anything.
 func (s *sieve) deepen() bool {
-	again := s.skipped && s.limit < workflow.MaxRows
-	if s.limit = workflow.MaxRows; again {
+	again := s.skipped && s.limit < model.MaxRows
+	if s.limit = model.MaxRows; again {
 		s.reset()
 	}
 	return again
@@ -127,7 +128,7 @@ func (s *sieve) revise(i int, cells []set) (changed bool) {
 		return cells[l.out] != before
 	}
 	if l.tab == nil && l.kind == known && (n > s.limit || cells[l.out] == open && len(p.columns[l.out].added)+int(n) > maxAdded) {
-		s.skipped = s.skipped || n <= workflow.MaxRows
+		s.skipped = s.skipped || n <= model.MaxRows
 		return false
 	}
 	s.key = s.key[:0]
@@ -152,7 +153,7 @@ func (s *sieve) revise(i int, cells []set) (changed bool) {
 
 // support returns the sets of a link's inputs and output, cut down to the values
 // that some way through the link has. n is the number of ways to fill the inputs.
-func (s *sieve) support(l *link, cells []set, n workflow.Count) []set {
+func (s *sieve) support(l *link, cells []set, n value.Count) []set {
 	p, slots := s.p, append(slices.Clip(l.ins), l.out)
 	after := pick(cells, slots, nil)
 	for len(s.kept) < len(slots) {
@@ -184,7 +185,7 @@ func (s *sieve) support(l *link, cells []set, n workflow.Count) []set {
 			}
 			keep(k)
 		}
-	case l.kind == opaque && n > workflow.Count(l.had.n):
+	case l.kind == opaque && n > value.Count(l.had.n):
 		for id, k := range l.gave {
 			for j, in := range l.had.at(int32(id)) {
 				s.row[l.ins[j]] = in
@@ -212,8 +213,8 @@ func (s *sieve) support(l *link, cells []set, n workflow.Count) []set {
 
 // rowsGiving returns the rows of a link's tab whose result is in a set, if they
 // are fewer than n and worth an index; else nil.
-func (s *sieve) rowsGiving(l *link, results set, n workflow.Count) []int32 {
-	if l.tab == nil || l.tabCodes != nil || n < indexedRows || l.tab.Of.Size() > workflow.MaxRows || s.p.size(results) > int64(n) {
+func (s *sieve) rowsGiving(l *link, results set, n value.Count) []int32 {
+	if l.tab == nil || l.tabCodes != nil || n < indexedRows || l.tab.Of.Size() > model.MaxRows || s.p.size(results) > int64(n) {
 		return nil
 	}
 	index, ok := s.p.a.inverses[l.tab]

@@ -4,19 +4,20 @@ import (
 	"context"
 	"slices"
 
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/proof"
-	"github.com/scrim/scrim/internal/workflow"
 )
 
 // Standalone returns the Γ that the standalone rule proves for a step under a
 // view, and the hidden items that it counts on.
-func (a *Auditor) Standalone(hidden workflow.Set, step int) (workflow.Count, []int) {
+func (a *Auditor) Standalone(hidden model.Set, step int) (value.Count, []int) {
 	s := &a.w.Steps[step]
 	base := slices.DeleteFunc(hidden.Among(s.Items()), func(it int) bool { return !proof.Renamable(a.w, it) })
 	return a.standalone(step, base), base
 }
 
-func (a *Auditor) standalone(step int, base []int) workflow.Count {
+func (a *Auditor) standalone(step int, base []int) value.Count {
 	for _, out := range a.w.Steps[step].Outputs {
 		if slices.Contains(base, out) {
 			a.size(out) // counts it, if it has no domain
@@ -28,8 +29,8 @@ func (a *Auditor) standalone(step int, base []int) workflow.Count {
 // StandaloneCovers lists the minimal sets of allowed items that protect a step by
 // the standalone rule, and reports whether that is all of them. If there is any,
 // it lists at least one.
-func (a *Auditor) StandaloneCovers(ctx context.Context, allowed workflow.Set, step int) (covers [][]int, whole bool) {
-	gamma := a.w.Steps[step].Gamma
+func (a *Auditor) StandaloneCovers(ctx context.Context, allowed model.Set, step int) (covers [][]int, whole bool) {
+	gamma := a.w.Gamma(step)
 	most, items := a.Standalone(allowed, step)
 	if most < gamma {
 		return nil, true

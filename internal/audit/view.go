@@ -3,7 +3,7 @@ package audit
 import (
 	"slices"
 
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/model"
 )
 
 // kind is what a world must know of a step.
@@ -17,7 +17,7 @@ const (
 	opaque
 )
 
-func kindOf(w *workflow.Workflow, step int) kind {
+func kindOf(w *model.Workflow, step int) kind {
 	switch s := &w.Steps[step]; {
 	case w.Scattered(step):
 		return opaque
@@ -34,11 +34,11 @@ func kindOf(w *workflow.Workflow, step int) kind {
 // An item is live if it is visible, or if a live item may depend on it. The rest
 // are idle: whatever the live items hold, running the steps fills the idle ones in.
 type view struct {
-	w            *workflow.Workflow
-	hidden, live workflow.Set
+	w            *model.Workflow
+	hidden, live model.Set
 }
 
-func newView(w *workflow.Workflow, hidden workflow.Set) *view {
+func newView(w *model.Workflow, hidden model.Set) *view {
 	v := &view{w: w, hidden: hidden, live: hidden.Complement()}
 	for todo := v.live.List(); len(todo) > 0; {
 		item := todo[len(todo)-1]
@@ -58,7 +58,7 @@ func newView(w *workflow.Workflow, hidden workflow.Set) *view {
 }
 
 // needs returns what the observer must take an output to depend on.
-func needs(w *workflow.Workflow, out int) []int {
+func needs(w *model.Workflow, out int) []int {
 	if s := &w.Steps[w.Items[out].Producer]; s.Private {
 		return s.Inputs
 	}
@@ -67,7 +67,7 @@ func needs(w *workflow.Workflow, out int) []int {
 
 // samePort returns the item that each place of a private function gives for the
 // same output, out among them. It is nil for other steps, and for a single place.
-func samePort(w *workflow.Workflow, out int) []int {
+func samePort(w *model.Workflow, out int) []int {
 	step := w.Items[out].Producer
 	s := &w.Steps[step]
 	if len(s.Places) == 1 || !s.Private {

@@ -7,29 +7,29 @@ import (
 	"strings"
 	"time"
 
-	"github.com/scrim/scrim/internal/cover"
-	"github.com/scrim/scrim/internal/fault"
-	"github.com/scrim/scrim/internal/rule"
-	"github.com/scrim/scrim/internal/shape"
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/shape"
+	"github.com/scrim/scrim/internal/model/value"
+	"github.com/scrim/scrim/internal/plan/rule"
 )
 
-// Conflict is the error for demands that no view meets. It is a fault.Unsafe.
+// Conflict is the error for demands that no view meets. It is a diag.Unsafe.
 //
 // Hiding more never harms a step, so no two steps conflict: it is always one step's
 // Γ against some items that must be shown.
 type Conflict struct {
-	W     *workflow.Workflow
+	W     *model.Workflow
 	Step  int
 	Shown []int // items marked show: always, none of which can be spared from the conflict
 	// Highest has, for every step that falls short, the highest Γ that can be had.
-	Highest   map[int]workflow.Count
-	Published workflow.Set // the items that an earlier release shows, which count as show: always; may be nil
-	Note      string       // a further remedy, if there is one
+	Highest   map[int]value.Count
+	Published model.Set // the items that an earlier release shows, which count as show: always; may be nil
+	Note      string    // a further remedy, if there is one
 	// ByRules says that only the views that follow from the rules were tried, and Rules
 	// which rules the user chose, if any.
 	ByRules bool
-	Rules   cover.Rules
+	Rules   model.Rules
 }
 
 func (c *Conflict) Error() string { return c.Unwrap().Error() }
@@ -46,7 +46,7 @@ func (c *Conflict) Unwrap() error {
 	} else if c.ByRules {
 		message += " under the rules"
 	}
-	message += fmt.Sprintf(": step %q asks for Γ = %v", step.Name, step.Gamma)
+	message += fmt.Sprintf(": step %q asks for Γ = %v", step.Name, c.W.Gamma(c.Step))
 	var marked, published, reasons []string
 	for _, it := range c.Shown {
 		if c.Published != nil && c.Published[it] {
@@ -56,10 +56,10 @@ func (c *Conflict) Unwrap() error {
 		}
 	}
 	if published != nil {
-		reasons = append(reasons, "with "+fault.Some(published, 12)+" already published")
+		reasons = append(reasons, "with "+diag.Some(published, 12)+" already published")
 	}
 	if marked != nil {
-		reasons = append(reasons, "while "+fault.Some(marked, 12)+" must be shown")
+		reasons = append(reasons, "while "+diag.Some(marked, 12)+" must be shown")
 		remedies = append(remedies, "take show: always off one of those items")
 	}
 	if reasons != nil {
@@ -78,17 +78,17 @@ func (c *Conflict) Unwrap() error {
 	var others []string
 	for _, p := range c.W.Privates() {
 		if n, short := c.Highest[p]; short && p != c.Step {
-			others = append(others, fmt.Sprintf("%s (%v of %v)", c.W.Steps[p].Name, n, c.W.Steps[p].Gamma))
+			others = append(others, fmt.Sprintf("%s (%v of %v)", c.W.Steps[p].Name, n, c.W.Gamma(p)))
 		}
 	}
 	if others != nil {
-		message += "; also short: " + fault.Some(others, 6)
+		message += "; also short: " + diag.Some(others, 6)
 	}
 	remedy := strings.Join(remedies, ", or ")
 	if c.Note != "" {
 		remedy += "; " + c.Note
 	}
-	return fault.Unsafe("%s", message).Hint("%s", remedy)
+	return diag.Unsafe("%s", message).Hint("%s", remedy)
 }
 
 func (c *Conflict) domainRemedy() string {
@@ -98,15 +98,15 @@ func (c *Conflict) domainRemedy() string {
 		return "give its outputs a size: for a scattered step, only the number of values of one member counts"
 	case slices.ContainsFunc(step.Outputs, func(it int) bool { return c.W.Items[it].Domain == nil }):
 		return "declare the domains of its outputs, as without one only the values in the runs count"
-	case c.outputs() < step.Gamma:
+	case c.outputs() < c.W.Gamma(c.Step):
 		return "accept that it has too few possible outputs to hide among"
 	}
 	return "allow more rules, or check the domains of its outputs"
 }
 
 // outputs returns how many outputs the step's declared domains allow.
-func (c *Conflict) outputs() workflow.Count {
-	n := workflow.Count(1)
+func (c *Conflict) outputs() value.Count {
+	n := value.Count(1)
 	for _, out := range c.W.Steps[c.Step].Outputs {
 		n = n.Times(c.W.Size(out, nil))
 	}
@@ -114,13 +114,13 @@ func (c *Conflict) outputs() workflow.Count {
 }
 
 // refuse explains why the steps that fall short have no cover.
-func refuse(ctx context.Context, w *workflow.Workflow, book *rule.Book, rules cover.Rules, short []Demand) error {
-	always := w.Marked(workflow.Always)
-	space := book.Within(always.Complement())
-	c := &Conflict{W: w, Step: -1, Highest: map[int]workflow.Count{}, ByRules: true, Rules: rules}
+func refuse(ctx context.Context, w *model.Workflow, finder *rule.Finder, rules model.Rules, short []Demand) error {
+	always := w.Marked(model.Always)
+	space := finder.Within(always.Complement())
+	c := &Conflict{W: w, Step: -1, Highest: map[int]value.Count{}, ByRules: true, Rules: rules}
 	for _, d := range short {
 		// Where even the outputs' whole domains fall short, no missing option matters.
-		if d.Partial && space.Pick(d.Step, rule.Ways{List: []rule.Way{space.Floor(d.Step)}}).AtLeast >= w.Steps[d.Step].Gamma {
+		if d.Partial && space.Pick(d.Step, rule.Listing{List: []rule.Strategy{space.Floor(d.Step)}}).AtLeast >= w.Gamma(d.Step) {
 			continue
 		}
 		best, _ := space.Find(ctx, d.Step)
@@ -142,10 +142,10 @@ func refuse(ctx context.Context, w *workflow.Workflow, book *rule.Book, rules co
 		if ctx.Err() != nil {
 			return false
 		}
-		within := book.Within(w.Set(shown...).Complement())
+		within := finder.Within(w.Set(shown...).Complement())
 		best, sure := within.Find(ctx, c.Step)
-		floor := within.Pick(c.Step, rule.Ways{List: []rule.Way{within.Floor(c.Step)}})
-		return best.AtLeast < w.Steps[c.Step].Gamma && (sure || floor.AtLeast < w.Steps[c.Step].Gamma)
+		floor := within.Pick(c.Step, rule.Listing{List: []rule.Strategy{within.Floor(c.Step)}})
+		return best.AtLeast < w.Gamma(c.Step) && (sure || floor.AtLeast < w.Gamma(c.Step))
 	}
 	if c.Shown = always.Among(shape.Downward(w, outputs...).List()); !blocks(c.Shown) {
 		c.Shown = always.List()

@@ -3,25 +3,25 @@ package plan
 import (
 	"math"
 
-	"github.com/scrim/scrim/internal/rule"
-	"github.com/scrim/scrim/internal/solve"
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/plan/rule"
+	"github.com/scrim/scrim/internal/solver/mincost"
 )
 
 // encoding is the demands as a problem for the solver. The first variables are the
 // items. It adds at most one more for each item and each option, and an arc for
 // each dependence and each item of an option.
 type encoding struct {
-	solve.Problem
-	w     *workflow.Workflow
-	scale int64       // of the costs
-	reach []solve.Var // by item: that it is hidden with all that is reachable; -1 until needed
-	alone workflow.Set
+	mincost.Problem
+	w     *model.Workflow
+	scale int64         // of the costs
+	reach []mincost.Var // by item: that it is hidden with all that is reachable; -1 until needed
+	alone model.Set
 	fresh []int // items whose reach has no arcs yet
 }
 
-func encode(w *workflow.Workflow, demands []Demand) *encoding {
-	e := &encoding{w: w, reach: make([]solve.Var, len(w.Items)), alone: w.Set()}
+func encode(w *model.Workflow, demands []Demand) *encoding {
+	e := &encoding{w: w, reach: make([]mincost.Var, len(w.Items)), alone: w.Set()}
 	e.price()
 	for it := range e.reach {
 		e.reach[it] = -1
@@ -34,17 +34,17 @@ func encode(w *workflow.Workflow, demands []Demand) *encoding {
 		}
 	})
 	for _, d := range demands {
-		var ways []solve.Term
+		var ways []mincost.Term
 		for _, way := range d.List {
 			if !way.Redundant {
 				ways = append(ways, e.way(way))
 			}
 		}
-		e.Demands = append(e.Demands, solve.Demand{AtLeast: uint64(w.Steps[d.Step].Gamma), Term: combine(solve.Max, ways)})
+		e.Demands = append(e.Demands, mincost.Demand{AtLeast: uint64(w.Gamma(d.Step)), Term: combine(mincost.Max, ways)})
 	}
 	for i := 0; i < len(e.fresh); i++ {
 		for _, next := range w.Items[e.fresh[i]].Feeds {
-			e.Implies = append(e.Implies, solve.Arc{From: e.reach[e.fresh[i]], To: e.reaching(next)})
+			e.Implies = append(e.Implies, mincost.Arc{From: e.reach[e.fresh[i]], To: e.reaching(next)})
 		}
 	}
 	return e
@@ -65,7 +65,7 @@ func eachPart(demands []Demand, f func(rule.Part)) {
 // price sets the costs. An item that costs nothing gets a cost too small to outweigh
 // any other, so that it is not hidden for no reason.
 func (e *encoding) price() {
-	free := func(it int) bool { return e.w.Items[it].Cost == 0 && e.w.Items[it].Show != workflow.Never }
+	free := func(it int) bool { return e.w.Items[it].Cost == 0 && e.w.Items[it].Show != model.Never }
 	e.scale = 1
 	var total float64
 	for it := range e.w.Items {
@@ -85,62 +85,62 @@ func (e *encoding) price() {
 }
 
 // all returns a variable that is chosen only when all of vars are.
-func (e *encoding) all(vars ...solve.Var) solve.Var {
-	v := solve.Var(len(e.Cost))
+func (e *encoding) all(vars ...mincost.Var) mincost.Var {
+	v := mincost.Var(len(e.Cost))
 	e.Cost = append(e.Cost, 0)
 	for _, to := range vars {
-		e.Implies = append(e.Implies, solve.Arc{From: v, To: to})
+		e.Implies = append(e.Implies, mincost.Arc{From: v, To: to})
 	}
 	return v
 }
 
-func (e *encoding) reaching(item int) solve.Var {
+func (e *encoding) reaching(item int) mincost.Var {
 	if e.reach[item] < 0 {
 		// An item that is only ever hidden with its reach needs no second variable.
-		e.reach[item], e.fresh = solve.Var(item), append(e.fresh, item)
+		e.reach[item], e.fresh = mincost.Var(item), append(e.fresh, item)
 		if e.alone[item] && len(e.w.Items[item].Feeds) > 0 {
-			e.reach[item] = e.all(solve.Var(item))
+			e.reach[item] = e.all(mincost.Var(item))
 		}
 	}
 	return e.reach[item]
 }
 
-func (e *encoding) leaves(options []rule.Option) []solve.Term {
-	terms := make([]solve.Term, len(options))
+func (e *encoding) leaves(options []rule.Option) []mincost.Term {
+	terms := make([]mincost.Term, len(options))
 	for i, o := range options {
-		var vars []solve.Var
+		var vars []mincost.Var
 		for _, it := range o.Items {
-			vars = append(vars, solve.Var(it))
+			vars = append(vars, mincost.Var(it))
 		}
 		for _, it := range o.Reach {
 			vars = append(vars, e.reaching(it))
 		}
-		if terms[i] = (solve.Term{Var: vars[0], Gain: uint64(o.Gain)}); len(vars) > 1 {
+		if terms[i] = (mincost.Term{Var: vars[0], Gain: uint64(o.Gain)}); len(vars) > 1 {
 			terms[i].Var = e.all(vars...)
 		}
 	}
 	return terms
 }
 
-func (e *encoding) way(way rule.Way) solve.Term {
-	var factors []solve.Term
+func (e *encoding) way(way rule.Strategy) mincost.Term {
+	var factors []mincost.Term
 	for _, p := range way.Parts {
 		singles, joint := e.leaves(p.Singles), e.leaves(p.Joint)
 		switch {
 		case len(joint) == 0:
 			factors = append(factors, singles...)
 		case len(singles) == 0:
-			factors = append(factors, combine(solve.Max, joint))
+			factors = append(factors, combine(mincost.Max, joint))
 		default:
-			factors = append(factors, combine(solve.Max, append(joint, combine(solve.Product, singles))))
+			factors = append(factors, combine(mincost.Max, append(joint, combine(mincost.Product, singles))))
 		}
 	}
-	return combine(solve.Product, factors)
+	return combine(mincost.Product, factors)
 }
 
-func combine(op solve.Op, terms []solve.Term) solve.Term {
+func combine(op mincost.Op, terms []mincost.Term) mincost.Term {
 	if len(terms) == 1 {
 		return terms[0]
 	}
-	return solve.Term{Op: op, Terms: terms}
+	return mincost.Term{Op: op, Terms: terms}
 }

@@ -5,57 +5,56 @@ import (
 	"context"
 	"time"
 
-	"github.com/scrim/scrim/internal/certificate"
-	"github.com/scrim/scrim/internal/cover"
-	"github.com/scrim/scrim/internal/fault"
-	"github.com/scrim/scrim/internal/rule"
-	"github.com/scrim/scrim/internal/solve"
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/value"
+	"github.com/scrim/scrim/internal/plan/rule"
+	"github.com/scrim/scrim/internal/solver/mincost"
 )
 
 // Demand is a private step that needs protection, with the ways to give it.
 type Demand struct {
 	Step int
-	rule.Ways
+	rule.Listing
 }
 
 // Cheapest returns the cheapest union of one cover a step. When ctx ends it returns
 // its best view so far, with a true bound. With no view, the error is a *Conflict,
-// or a fault.Undecided if one may have been missed.
+// or a diag.Undecided if one may have been missed.
 //
 // The view has not been through the proof checker.
-func Cheapest(ctx context.Context, w *workflow.Workflow, seen workflow.Seen, rules cover.Rules) (*cover.View, error) {
-	book := rule.New(w, seen, rules)
-	space := book.Within(w.Marked(workflow.Always).Complement())
+func Cheapest(ctx context.Context, w *model.Workflow, seen model.Seen, rules model.Rules) (*model.View, error) {
+	finder := rule.New(w, seen, rules)
+	space := finder.Within(w.Marked(model.Always).Complement())
 	demands := List(ctx, w, space)
 	var short []Demand
 	for _, d := range demands {
-		if space.Pick(d.Step, d.Ways).AtLeast < w.Steps[d.Step].Gamma {
+		if space.Pick(d.Step, d.Listing).AtLeast < w.Gamma(d.Step) {
 			short = append(short, d)
 		}
 	}
 	if short != nil {
-		return nil, refuse(ctx, w, book, rules, short)
+		return nil, refuse(ctx, w, finder, rules, short)
 	}
 	v := Choose(ctx, w, space, demands)
-	v.Covers = Picks(w, book.Within(v.Hidden), demands)
+	v.Covers = Picks(w, finder.Within(v.Hidden), demands)
 	return v, nil
 }
 
 // Picks returns a cover for each private step, within a space that meets the demands.
-func Picks(w *workflow.Workflow, chosen *rule.Space, demands []Demand) []cover.Cover {
-	found := map[int]cover.Cover{}
+func Picks(w *model.Workflow, chosen *rule.Space, demands []Demand) []model.Cover {
+	found := map[int]model.Cover{}
 	for _, d := range demands {
-		found[d.Step] = chosen.Pick(d.Step, d.Ways)
+		found[d.Step] = chosen.Pick(d.Step, d.Listing)
 	}
 	return everyPlace(w, found)
 }
 
 // protected returns the steps that need a cover: of those that run one function, the first.
-func protected(w *workflow.Workflow) []int {
+func protected(w *model.Workflow) []int {
 	var steps []int
 	for _, p := range w.Privates() {
-		if w.Steps[p].Gamma > 1 && w.Steps[p].Places[0] == p {
+		if w.Gamma(p) > 1 && w.Steps[p].Places[0] == p {
 			steps = append(steps, p)
 		}
 	}
@@ -63,13 +62,13 @@ func protected(w *workflow.Workflow) []int {
 }
 
 // everyPlace returns a cover for each private step, given those of the protected ones.
-func everyPlace(w *workflow.Workflow, found map[int]cover.Cover) []cover.Cover {
-	var covers []cover.Cover
+func everyPlace(w *model.Workflow, found map[int]model.Cover) []model.Cover {
+	var covers []model.Cover
 	for _, p := range w.Privates() {
 		c, ok := found[w.Steps[p].Places[0]]
 		switch {
 		case !ok:
-			c = cover.Cover{Step: p, Rule: cover.None, AtLeast: 1}
+			c = model.Cover{Step: p, Rule: model.NoRule, AtLeast: 1}
 		case c.Step != p:
 			c = rule.Elsewhere(w, c, p)
 		}
@@ -80,7 +79,7 @@ func everyPlace(w *workflow.Workflow, found map[int]cover.Cover) []cover.Cover {
 
 // List returns the ways of every step that needs protection. It takes up to half of
 // the time left, in rounds of rising effort, so that no step starves the others.
-func List(ctx context.Context, w *workflow.Workflow, space *rule.Space) []Demand {
+func List(ctx context.Context, w *model.Workflow, space *rule.Space) []Demand {
 	if deadline, ok := ctx.Deadline(); ok {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(ctx, time.Until(deadline)/2)
@@ -88,7 +87,7 @@ func List(ctx context.Context, w *workflow.Workflow, space *rule.Space) []Demand
 	}
 	var demands []Demand
 	for _, p := range protected(w) {
-		demands = append(demands, Demand{p, rule.Ways{Retry: true}})
+		demands = append(demands, Demand{p, rule.Listing{Retry: true}})
 	}
 	for effort, again := int64(1<<25), true; again; effort *= 16 {
 		again = false
@@ -97,8 +96,8 @@ func List(ctx context.Context, w *workflow.Workflow, space *rule.Space) []Demand
 			if !d.Retry || d.List != nil && ctx.Err() != nil {
 				continue
 			}
-			if ways := space.Ways(ctx, d.Step, effort); d.List == nil || ctx.Err() == nil {
-				d.Ways = ways
+			if ways := space.Listing(ctx, d.Step, effort); d.List == nil || ctx.Err() == nil {
+				d.Listing = ways
 			}
 			again = again || d.Retry && ctx.Err() == nil
 		}
@@ -108,21 +107,21 @@ func List(ctx context.Context, w *workflow.Workflow, space *rule.Space) []Demand
 
 // Choose returns the cheapest view that meets the demands, each of which must have a
 // sufficient way in the space. It leaves Covers unset.
-func Choose(ctx context.Context, w *workflow.Workflow, space *rule.Space, demands []Demand) *cover.View {
+func Choose(ctx context.Context, w *model.Workflow, space *rule.Space, demands []Demand) *model.View {
 	relaxed, partial := make([]Demand, len(demands)), false
 	for i, d := range demands {
 		if relaxed[i] = d; d.Partial {
-			relaxed[i].List, partial = []rule.Way{space.Floor(d.Step)}, true
+			relaxed[i].List, partial = []rule.Strategy{space.Floor(d.Step)}, true
 		}
 	}
-	var floor workflow.Cost
+	var floor model.Cost
 	if partial {
 		// With options missing, the solver's bound holds only for those that are listed.
 		brief, cancel := context.WithTimeout(ctx, time.Second)
 		_, floor = minimize(brief, w, relaxed)
 		cancel()
 	}
-	v := &cover.View{Scope: certificate.Future}
+	v := &model.View{Scope: model.Future}
 	v.Hidden, v.Bound = minimize(ctx, w, demands)
 	if v.Cost = w.Cost(v.Hidden); partial {
 		v.Bound = floor
@@ -131,35 +130,35 @@ func Choose(ctx context.Context, w *workflow.Workflow, space *rule.Space, demand
 	return v
 }
 
-func minimize(ctx context.Context, w *workflow.Workflow, demands []Demand) (workflow.Set, workflow.Cost) {
+func minimize(ctx context.Context, w *model.Workflow, demands []Demand) (model.Set, model.Cost) {
 	e := encode(w, demands)
-	hidden := w.Marked(workflow.Never)
-	result, err := solve.Minimize(ctx, &e.Problem, nil)
+	hidden := w.Marked(model.Never)
+	result, err := mincost.Minimize(ctx, &e.Problem, nil)
 	if err != nil { // the checker refuses this view
 		return hidden, 0
 	}
 	for it := range hidden {
 		hidden[it] = hidden[it] || result.Chosen[it]
 	}
-	return hidden, workflow.Cost(result.Bound / e.scale)
+	return hidden, model.Cost(result.Bound / e.scale)
 }
 
 // Covers returns, for each private step, a cover within a given view, or failing that
 // the nearest to one. sure is false if a cover may have been missed.
-func Covers(ctx context.Context, w *workflow.Workflow, seen workflow.Seen, rules cover.Rules, hidden workflow.Set) (covers []cover.Cover, sure bool) {
-	space, found := rule.New(w, seen, rules).Within(hidden), map[int]cover.Cover{}
+func Covers(ctx context.Context, w *model.Workflow, seen model.Seen, rules model.Rules, hidden model.Set) (covers []model.Cover, sure bool) {
+	space, found := rule.New(w, seen, rules).Within(hidden), map[int]model.Cover{}
 	sure = true
 	for _, p := range protected(w) {
 		c, whole := space.Find(ctx, p)
-		found[p], sure = c, sure && (whole || c.AtLeast >= w.Steps[p].Gamma)
+		found[p], sure = c, sure && (whole || c.AtLeast >= w.Gamma(p))
 	}
 	return everyPlace(w, found), sure
 }
 
-func undecided(ctx context.Context, w *workflow.Workflow, step int) error {
-	e := fault.Undecided("no safe view was found for step %q, but not every one could be tried", w.Steps[step].Name)
+func undecided(ctx context.Context, w *model.Workflow, step int) error {
+	e := diag.Undecided("no safe view was found for step %q, but not every one could be tried", w.Steps[step].Name)
 	if ctx.Err() != nil {
 		return e.Hint("raise --time-limit")
 	}
-	return e.Hint("raise --time-limit, or declare coarser domains for its outputs: those that a public step reads together are listed up to %v combinations", workflow.Count(workflow.MaxRows))
+	return e.Hint("raise --time-limit, or declare coarser domains for its outputs: those that a public step reads together are listed up to %v combinations", value.Count(model.MaxRows))
 }

@@ -10,21 +10,21 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/scrim/scrim/internal/cover"
-	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/proof"
 	"github.com/scrim/scrim/internal/testkit"
 	"github.com/scrim/scrim/internal/testkit/cases"
-	"github.com/scrim/scrim/internal/workflow"
-	"github.com/scrim/scrim/internal/worlds"
+	"github.com/scrim/scrim/internal/testkit/worlds"
 )
 
-var ruleSets = map[string]cover.Rules{
-	"all": nil, "downstream": {cover.Downstream}, "closure": {cover.Closure}, "coarsening": {cover.Coarsening},
+var ruleSets = map[string]model.Rules{
+	"all": nil, "downstream": {model.Downstream}, "closure": {model.Closure}, "coarsening": {model.Coarsening},
 }
 
 // cheapest plans, and has the checker agree. It returns nil for a conflict.
-func cheapest(t *testing.T, w *workflow.Workflow, rules cover.Rules) *cover.View {
+func cheapest(t *testing.T, w *model.Workflow, rules model.Rules) *model.View {
 	t.Helper()
 	v, err := Cheapest(t.Context(), w, nil, rules)
 	if _, ok := errors.AsType[*Conflict](err); ok {
@@ -53,7 +53,7 @@ func TestKnownCosts(t *testing.T) {
 			switch v := cheapest(t, c.W, ruleSets[name]); {
 			case v == nil && want != nil:
 				t.Errorf("%s, %s: no view, want cost %v", c.Name, name, *want)
-			case v != nil && (want == nil || v.Cost != workflow.CostOf(*want)):
+			case v != nil && (want == nil || v.Cost != model.CostOf(*want)):
 				t.Errorf("%s, %s: hid %v at cost %v, want %v", c.Name, name, c.W.Names(v.Hidden.List()), v.Cost, want)
 			}
 		}
@@ -65,11 +65,11 @@ var shapes = []cases.Shape{{}, {Demands: true}, {Functions: true}}
 // Every count that a plan claims is there in the worlds, also when the planner is not
 // told the public functions.
 func TestPlansAgainstWorlds(t *testing.T) {
-	used := map[cover.Rule]int{}
+	used := map[model.Rule]int{}
 	sealed := 0
 	for seed := range uint64(900) {
 		c := cases.Random(t, seed, shapes[seed%3])
-		for _, w := range []*workflow.Workflow{c.W, c.Withheld(t)} {
+		for _, w := range []*model.Workflow{c.W, c.Withheld(t)} {
 			for name, rules := range ruleSets {
 				v := cheapest(t, w, rules)
 				if v == nil {
@@ -85,13 +85,13 @@ func TestPlansAgainstWorlds(t *testing.T) {
 							c.Name, name, w.Names(v.Hidden.List()), w.Steps[cv.Step].Name, cv.AtLeast, c.YAML, c.CSV())
 					}
 				}
-				if len(w.Marked(workflow.Always).Among(v.Hidden.List())) > 0 {
+				if len(w.Marked(model.Always).Among(v.Hidden.List())) > 0 {
 					t.Fatalf("%s: an item marked show: always is hidden", c.Name)
 				}
 			}
 		}
 	}
-	if min(used[cover.Downstream], used[cover.Closure], used[cover.Coarsening], sealed) < 100 {
+	if min(used[model.Downstream], used[model.Closure], used[model.Coarsening], sealed) < 100 {
 		t.Errorf("too few covers were tried: %v, %d sealed", used, sealed)
 	}
 }
@@ -100,13 +100,13 @@ func TestPlansAgainstWorlds(t *testing.T) {
 func TestPlanIsCheapestOfAllProvedViews(t *testing.T) {
 	for seed := range uint64(150) {
 		w := cases.Random(t, seed, shapes[seed%3]).W
-		least := workflow.Cost(-1)
+		least := model.Cost(-1)
 		for mask := range 1 << len(w.Items) {
 			hidden := w.Set()
 			for it := range hidden {
 				hidden[it] = mask>>it&1 == 1
 			}
-			if least >= 0 && w.Cost(hidden) >= least || len(w.Marked(workflow.Always).Among(hidden.List())) > 0 {
+			if least >= 0 && w.Cost(hidden) >= least || len(w.Marked(model.Always).Among(hidden.List())) > 0 {
 				continue
 			}
 			if covers, _ := Covers(t.Context(), w, nil, nil, hidden); !slices.ContainsFunc(covers, short(w)) {
@@ -119,8 +119,8 @@ func TestPlanIsCheapestOfAllProvedViews(t *testing.T) {
 	}
 }
 
-func short(w *workflow.Workflow) func(cover.Cover) bool {
-	return func(c cover.Cover) bool { return c.AtLeast < w.Steps[c.Step].Gamma }
+func short(w *model.Workflow) func(model.Cover) bool {
+	return func(c model.Cover) bool { return c.AtLeast < w.Gamma(c.Step) }
 }
 
 func TestConflictsAreMinimalAndGiveTheHighestGamma(t *testing.T) {
@@ -133,20 +133,20 @@ func TestConflictsAreMinimalAndGiveTheHighestGamma(t *testing.T) {
 			continue
 		}
 		conflicts++
-		possible := func(shown []int, gamma workflow.Count) bool {
+		possible := func(shown []int, gamma value.Count) bool {
 			asked := w.Clone()
 			for it := range asked.Items {
-				if asked.Items[it].Show = workflow.Either; slices.Contains(shown, it) {
-					asked.Items[it].Show = workflow.Always
+				if asked.Items[it].Show = model.Either; slices.Contains(shown, it) {
+					asked.Items[it].Show = model.Always
 				}
 			}
 			for _, p := range asked.Privates() {
-				asked.Steps[p].Gamma = 1
+				asked.StepDemand(p).Gamma = 1
 			}
-			asked.Steps[c.Step].Gamma = gamma
+			asked.StepDemand(c.Step).Gamma = gamma
 			return cheapest(t, asked, nil) != nil
 		}
-		always, gamma, highest := w.Marked(workflow.Always).List(), w.Steps[c.Step].Gamma, c.Highest[c.Step]
+		always, gamma, highest := w.Marked(model.Always).List(), w.Gamma(c.Step), c.Highest[c.Step]
 		if possible(c.Shown, gamma) || !possible(always, highest) || possible(always, highest+1) {
 			t.Fatalf("seed %d: this is no conflict, or not the highest Γ: %v", seed, c)
 		}
@@ -171,7 +171,7 @@ func TestOutOfTime(t *testing.T) {
 		best := cheapest(t, w, nil)
 		v, err := Cheapest(ended, w, nil, nil)
 		if err != nil {
-			if best != nil && !errors.Is(err, fault.ErrUndecided) {
+			if best != nil && !errors.Is(err, diag.ErrUndecided) {
 				t.Fatalf("seed %d has a view, but: %v", seed, err)
 			}
 			continue
@@ -247,7 +247,7 @@ func TestRealWorkflows(t *testing.T) {
 		if err := json.Unmarshal(answers, &expected); err != nil {
 			t.Fatal(err)
 		}
-		if v := cheapest(t, cases.Parse(t, string(yaml)), ruleSets["downstream"]); v == nil || v.Cost != workflow.CostOf(expected.Cost) {
+		if v := cheapest(t, cases.Parse(t, string(yaml)), ruleSets["downstream"]); v == nil || v.Cost != model.CostOf(expected.Cost) {
 			t.Errorf("%s: want cost %v", path, expected.Cost)
 		}
 	}

@@ -4,16 +4,16 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/scrim/scrim/internal/cover"
-	"github.com/scrim/scrim/internal/partition"
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/graph"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/value"
 )
 
 // closure checks that the base is outputs of the step, and that the public steps
 // that read each are a dead end or a sealed part.
-func (c *checker) closure(cv cover.Cover) (workflow.Count, error) {
+func (c *checker) closure(cv model.Cover) (value.Count, error) {
 	base, sealed, done := setOf(cv.Base), setOf(cv.Sealed), map[int]bool{}
-	n := workflow.Count(1)
+	n := value.Count(1)
 	for _, out := range cv.Base {
 		if c.w.Items[out].Producer != cv.Step {
 			return 0, fmt.Errorf("%q is not its output", c.name(out))
@@ -118,7 +118,7 @@ func (c *checker) sealedPart(p int, steps []int, base, sealed map[int]bool) erro
 	return c.swapBack(readers)
 }
 
-func (c *checker) dSafe(step *workflow.Step, hidden map[int]bool) bool {
+func (c *checker) dSafe(step *model.Step, hidden map[int]bool) bool {
 	return !slices.ContainsFunc(step.Outputs, func(out int) bool {
 		return !hidden[out] && slices.ContainsFunc(c.w.Items[out].Needs, func(in int) bool { return hidden[in] })
 	})
@@ -135,14 +135,14 @@ func (c *checker) uSafe(s int, hidden map[int]bool) bool {
 		}
 	}
 	told := map[int]bool{}
-	for _, outputs := range partition.Link(visible, func(it int) []int { return c.w.Items[it].Needs }) {
+	for _, outputs := range graph.Components(visible, func(it int) []int { return c.w.Items[it].Needs }) {
 		var inputs []int
 		for _, out := range outputs {
 			inputs = append(inputs, c.w.Items[out].Needs...)
 		}
 		slices.Sort(inputs)
 		inputs = slices.Compact(inputs)
-		if groups, err := c.group(inputs, outputs, outputs); err == nil && workflow.Count(len(groups)) == c.w.Combinations(inputs) {
+		if groups, err := c.group(inputs, outputs, outputs); err == nil && value.Count(len(groups)) == c.w.Combinations(inputs) {
 			for _, in := range inputs {
 				told[in] = true
 			}

@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/scrim/scrim/internal/cover"
-	"github.com/scrim/scrim/internal/partition"
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/graph"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/value"
 )
 
 // coarsening checks that the step's output can change with only masked items
@@ -18,7 +18,7 @@ import (
 // known public function of the step's outputs, and those outputs are grouped by
 // their tells and their unmasked members. Within a group no tell moves, so
 // nothing visible does.
-func (c *checker) coarsening(cv cover.Cover) (workflow.Count, error) {
+func (c *checker) coarsening(cv model.Cover) (value.Count, error) {
 	w, masked := c.w, setOf(cv.Base)
 	outputs := w.Steps[cv.Step].Outputs
 	items, listed, held := slices.Clone(outputs), setOf(outputs), map[int]bool{}
@@ -50,8 +50,8 @@ func (c *checker) coarsening(cv cover.Cover) (workflow.Count, error) {
 	slices.SortStableFunc(items[len(outputs):], func(a, b int) int { return cmp.Compare(w.Items[a].Producer, w.Items[b].Producer) })
 
 	isOutput := func(it int) bool { return w.Items[it].Producer == cv.Step }
-	n := workflow.Count(1)
-	for _, part := range partition.Link(items, func(it int) []int {
+	n := value.Count(1)
+	for _, part := range graph.Components(items, func(it int) []int {
 		if isOutput(it) {
 			return []int{it}
 		}
@@ -67,7 +67,7 @@ func (c *checker) coarsening(cv cover.Cover) (workflow.Count, error) {
 			if err != nil {
 				return 0, err
 			}
-			n = n.Times(workflow.Count(slices.Min(groups)))
+			n = n.Times(value.Count(slices.Min(groups)))
 		}
 	}
 	return n, nil
@@ -78,7 +78,7 @@ func (c *checker) coarsening(cv cover.Cover) (workflow.Count, error) {
 func (c *checker) group(free, computed, keys []int) ([]int32, error) {
 	w := c.w
 	rows := w.Combinations(free)
-	if rows > workflow.MaxRows {
+	if rows > model.MaxRows {
 		return nil, errors.New("it rests on domains that are undeclared or too large to list")
 	}
 	slot := map[int]int{}
@@ -88,12 +88,12 @@ func (c *checker) group(free, computed, keys []int) ([]int32, error) {
 	type call struct {
 		step, output int
 		ports, slots []int
-		inputs       []workflow.Value
+		inputs       []value.Value
 	}
 	calls := make([]call, len(computed))
 	for i, it := range computed {
 		step := &w.Steps[w.Items[it].Producer]
-		calls[i] = call{step: w.Items[it].Producer, output: slices.Index(step.Outputs, it), inputs: make([]workflow.Value, len(step.Inputs))}
+		calls[i] = call{step: w.Items[it].Producer, output: slices.Index(step.Outputs, it), inputs: make([]value.Value, len(step.Inputs))}
 		for _, need := range w.Items[it].Needs {
 			calls[i].ports, calls[i].slots = append(calls[i].ports, slices.Index(step.Inputs, need)), append(calls[i].slots, slot[need])
 		}
@@ -101,7 +101,7 @@ func (c *checker) group(free, computed, keys []int) ([]int32, error) {
 	// The groups are the leaves of a tree with a level for each key.
 	type edge struct {
 		from  int32
-		value workflow.Value
+		value value.Value
 	}
 	type level struct {
 		slot   int
@@ -114,7 +114,7 @@ func (c *checker) group(free, computed, keys []int) ([]int32, error) {
 		levels[i] = level{slot: slot[it], nodes: map[edge]int32{}, last: edge{from: -1}}
 	}
 	var sizes []int32
-	values := make([]workflow.Value, len(slot))
+	values := make([]value.Value, len(slot))
 	for row := range int64(rows) {
 		for i, rest := len(free)-1, row; i >= 0; i-- {
 			d := w.Items[free[i]].Domain

@@ -3,7 +3,7 @@ package proof
 import (
 	"slices"
 
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/model/value"
 )
 
 // Family is worlds that differ from the runs only in some hidden items.
@@ -16,14 +16,14 @@ type Family struct {
 	ports   []int // the counted step's live outputs among them
 	renamed bool  // runs copy runs in which the counted step had another input
 
-	values  names[workflow.Value]
+	values  names[value.Value]
 	pairs   map[int]names[uint64]  // by the function whose inputs they name, or -1
 	had     map[int]map[int32]bool // by item: its recorded values, or its step's recorded calls
 	base    [][]call               // by run: what its row in the first world asks of private steps
 	answers [][]answer             // by a function's output at its first place, then by input
 	found   tally
 
-	args []workflow.Value // scratch
+	args []value.Value // scratch
 }
 
 // call says that a private function has an output for an input.
@@ -34,7 +34,7 @@ type answer struct{ output, rows int32 }
 // row is a run with other cells in the moving items, or with nil as recorded.
 type row struct {
 	run   int
-	cells []workflow.Value
+	cells []value.Value
 }
 
 // Family begins the worlds that move the given items. In each of them a run has
@@ -42,7 +42,7 @@ type row struct {
 func (r *Replay) Family(items []int, copies []int32) *Family {
 	w := r.w
 	f := &Family{r: r, items: items, copies: copies, column: make([]int, len(w.Items)), answers: make([][]answer, len(w.Items)),
-		values: names[workflow.Value]{}, pairs: map[int]names[uint64]{}, had: map[int]map[int32]bool{}, found: tally{rest: map[[2]int32]bool{}}}
+		values: names[value.Value]{}, pairs: map[int]names[uint64]{}, had: map[int]map[int32]bool{}, found: tally{rest: map[[2]int32]bool{}}}
 	r.families = append(r.families, f)
 	for i, it := range items {
 		if f.column[it] = i + 1; !r.hidden[it] {
@@ -121,7 +121,7 @@ func (f *Family) checkCopies() {
 // World replays a world, given as the moving items' cells in some runs, one run
 // after another. The first world has every run that copies itself, and each later
 // one the runs in which it differs from the first.
-func (f *Family) World(runs []int, cells []workflow.Value) {
+func (f *Family) World(runs []int, cells []value.Value) {
 	r, first := f.r, f.base == nil
 	if r.err != nil {
 		return
@@ -185,8 +185,8 @@ func (f *Family) run(at row, calls []call) []call {
 		s, ok := &w.Steps[step], true
 		port := slices.Index(s.Outputs, out)
 		switch {
-		case !f.r.live[out] && f.at(at, out) == workflow.Untold:
-		case slices.ContainsFunc(f.r.reads(out), func(it int) bool { return !f.r.live[it] && f.at(at, it) == workflow.Untold }):
+		case !f.r.live[out] && f.at(at, out) == value.Opaque:
+		case slices.ContainsFunc(f.r.reads(out), func(it int) bool { return !f.r.live[it] && f.at(at, it) == value.Opaque }):
 			ok = false
 		case w.Scattered(step) || !s.Private && !s.Known():
 			ok = f.recorded(at, out, append(slices.Clip(f.r.reads(out)), out))
@@ -255,14 +255,14 @@ func (f *Family) count(at row) {
 }
 
 // candidates returns how many outputs the worlds give the input that a place had in a run.
-func (f *Family) candidates(place, run int) workflow.Count {
+func (f *Family) candidates(place, run int) value.Count {
 	if f.renamed {
 		run = int(f.copies[run])
 	}
 	return max(1, f.found.of(f.input(row{run: run}, place)))
 }
 
-func (f *Family) at(at row, item int) workflow.Value {
+func (f *Family) at(at row, item int) value.Value {
 	if f.moves(item) && at.cells != nil {
 		return at.cells[f.column[item]-1]
 	}

@@ -3,7 +3,7 @@ package proof
 import (
 	"slices"
 
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/model/value"
 )
 
 // names numbers keys from 0, so that they compare at once.
@@ -60,4 +60,4 @@ func (t *tally) add(input, output int32) {
 	o.n++
 }
 
-func (t *tally) of(input int32) workflow.Count { return workflow.Count(slot(&t.inputs, input).n) }
+func (t *tally) of(input int32) value.Count { return value.Count(slot(&t.inputs, input).n) }

@@ -11,34 +11,34 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/scrim/scrim/internal/cover"
-	"github.com/scrim/scrim/internal/fault"
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/value"
 )
 
 // Check returns, for each of the view's covers, the candidates that it proves. It
-// returns a fault.Unsafe unless every private step has the Γ that it asks for and
+// returns a diag.Unsafe unless every private step has the Γ that it asks for and
 // every item marked show: never is hidden. seen sizes the undeclared domains.
-func Check(w *workflow.Workflow, seen workflow.Seen, v *cover.View) ([]workflow.Count, error) {
+func Check(w *model.Workflow, seen model.Seen, v *model.View) ([]value.Count, error) {
 	privates := w.Privates()
-	if len(v.Hidden) != len(w.Items) || !slices.EqualFunc(v.Covers, privates, func(c cover.Cover, p int) bool { return c.Step == p }) {
-		return nil, fault.Unsafe("the proof does not have one cover for each private step")
+	if len(v.Hidden) != len(w.Items) || !slices.EqualFunc(v.Covers, privates, func(c model.Cover, p int) bool { return c.Step == p }) {
+		return nil, diag.Unsafe("the proof does not have one cover for each private step")
 	}
 	for it, item := range w.Items {
-		if item.Show == workflow.Never && !v.Hidden[it] {
-			return nil, fault.Unsafe("%q is marked show: never, and the view shows it", item.Name)
+		if item.Show == model.Never && !v.Hidden[it] {
+			return nil, diag.Unsafe("%q is marked show: never, and the view shows it", item.Name)
 		}
 	}
 	c := newChecker(w, seen, v.Hidden)
-	counts := make([]workflow.Count, len(v.Covers))
+	counts := make([]value.Count, len(v.Covers))
 	for i, cv := range v.Covers {
 		step := &w.Steps[cv.Step]
 		n, err := c.count(cv)
-		if err == nil && n < step.Gamma {
-			err = fmt.Errorf("it gives %v candidates, and %v are required", n, step.Gamma)
+		if err == nil && n < w.Gamma(cv.Step) {
+			err = fmt.Errorf("it gives %v candidates, and %v are required", n, w.Gamma(cv.Step))
 		}
 		if err != nil {
-			return nil, fault.Unsafe("the proof for step %q does not hold: %v", step.Name, err)
+			return nil, diag.Unsafe("the proof for step %q does not hold: %v", step.Name, err)
 		}
 		counts[i] = n
 	}
@@ -46,7 +46,7 @@ func Check(w *workflow.Workflow, seen workflow.Seen, v *cover.View) ([]workflow.
 }
 
 // Count returns the candidates that one cover proves under a view: 1 if it does not hold.
-func Count(w *workflow.Workflow, seen workflow.Seen, hidden workflow.Set, cv cover.Cover) workflow.Count {
+func Count(w *model.Workflow, seen model.Seen, hidden model.Set, cv model.Cover) value.Count {
 	n, err := newChecker(w, seen, hidden).count(cv)
 	if err != nil {
 		return 1
@@ -55,16 +55,16 @@ func Count(w *workflow.Workflow, seen workflow.Seen, hidden workflow.Set, cv cov
 }
 
 type checker struct {
-	w      *workflow.Workflow
-	seen   workflow.Seen
-	hidden workflow.Set
-	closed workflow.Set // hidden, with all that is reachable
-	dead   workflow.Set // closed, and no private step reads it or anything reachable
-	pooled map[int]workflow.Count
+	w      *model.Workflow
+	seen   model.Seen
+	hidden model.Set
+	closed model.Set // hidden, with all that is reachable
+	dead   model.Set // closed, and no private step reads it or anything reachable
+	pooled map[int]value.Count
 }
 
-func newChecker(w *workflow.Workflow, seen workflow.Seen, hidden workflow.Set) *checker {
-	c := &checker{w, seen, hidden, w.Set(), w.Set(), map[int]workflow.Count{}}
+func newChecker(w *model.Workflow, seen model.Seen, hidden model.Set) *checker {
+	c := &checker{w, seen, hidden, w.Set(), w.Set(), map[int]value.Count{}}
 	for _, step := range slices.Backward(w.Steps) {
 		for _, out := range step.Outputs {
 			feeds := w.Items[out].Feeds
@@ -82,7 +82,7 @@ func (c *checker) readers(item int, private bool) []int {
 
 func (c *checker) name(item int) string { return c.w.Items[item].Name }
 
-func (c *checker) count(cv cover.Cover) (workflow.Count, error) {
+func (c *checker) count(cv model.Cover) (value.Count, error) {
 	for _, items := range [][]int{cv.Base, cv.Sealed} {
 		if len(setOf(items)) < len(items) {
 			return 0, errors.New("it names an item twice")
@@ -92,15 +92,15 @@ func (c *checker) count(cv cover.Cover) (workflow.Count, error) {
 		}
 	}
 	switch {
-	case cv.Rule == cover.None:
+	case cv.Rule == model.NoRule:
 		return 1, nil
-	case cv.Rule == cover.Downstream:
+	case cv.Rule == model.Downstream:
 		return c.downstream(cv)
 	case c.w.Steps[cv.Step].Shared():
 		return 0, errors.New("only the downstream rule protects a function that runs in several places")
-	case cv.Rule == cover.Closure:
+	case cv.Rule == model.Closure:
 		return c.closure(cv)
-	case cv.Rule == cover.Coarsening:
+	case cv.Rule == model.Coarsening:
 		return c.coarsening(cv)
 	}
 	return 0, fmt.Errorf("%q is no rule for this scope", cv.Rule)
@@ -116,8 +116,8 @@ func setOf(items []int) map[int]bool {
 
 // downstream checks that the base is outputs of the step, and that all that is
 // reachable from them is hidden, in every place where the function runs.
-func (c *checker) downstream(cv cover.Cover) (workflow.Count, error) {
-	step, n := &c.w.Steps[cv.Step], workflow.Count(1)
+func (c *checker) downstream(cv model.Cover) (value.Count, error) {
+	step, n := &c.w.Steps[cv.Step], value.Count(1)
 	for _, out := range cv.Base {
 		port := slices.Index(step.Outputs, out)
 		if port < 0 {

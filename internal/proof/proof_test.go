@@ -6,12 +6,11 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/scrim/scrim/internal/cover"
+	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/plan"
 	"github.com/scrim/scrim/internal/proof"
 	"github.com/scrim/scrim/internal/testkit/cases"
-	"github.com/scrim/scrim/internal/workflow"
-	"github.com/scrim/scrim/internal/worlds"
+	"github.com/scrim/scrim/internal/testkit/worlds"
 )
 
 const bits = `
@@ -78,7 +77,7 @@ steps:
 			if gamma := worlds.New(c.W, c.Rows, hidden).Gamma(0); gamma != 1 {
 				t.Fatalf("p has Γ = %v, so this is no counterexample", gamma)
 			}
-			v := only(c.W, hidden, cover.Cover{Rule: cover.Closure, Base: cases.Set(t, c.W, "a").List(), Sealed: hidden.List()})
+			v := only(c.W, hidden, model.Cover{Rule: model.Closure, Base: cases.Set(t, c.W, "a").List(), Sealed: hidden.List()})
 			if _, err := proof.Check(c.W, nil, v); err == nil || !strings.Contains(err.Error(), tc.refusal) {
 				t.Errorf("the checker says %v, want %q", err, tc.refusal)
 			}
@@ -90,10 +89,10 @@ steps:
 }
 
 // only returns a view with one cover that claims anything.
-func only(w *workflow.Workflow, hidden workflow.Set, c cover.Cover) *cover.View {
-	v := &cover.View{Hidden: hidden}
+func only(w *model.Workflow, hidden model.Set, c model.Cover) *model.View {
+	v := &model.View{Hidden: hidden}
 	for _, p := range w.Privates() {
-		if v.Covers = append(v.Covers, cover.Cover{Step: p, Rule: cover.None}); p == c.Step {
+		if v.Covers = append(v.Covers, model.Cover{Step: p, Rule: model.NoRule}); p == c.Step {
 			v.Covers[len(v.Covers)-1] = c
 		}
 	}
@@ -103,12 +102,12 @@ func only(w *workflow.Workflow, hidden workflow.Set, c cover.Cover) *cover.View 
 // The checker must be sound whatever it is handed, as a certificate may be forged. Here
 // covers are drawn at random, and the few that pass are held against the worlds.
 func TestAcceptedCoversAgainstWorlds(t *testing.T) {
-	accepted := map[cover.Rule]int{}
+	accepted := map[model.Rule]int{}
 	for seed := range uint64(600) {
 		c := cases.Random(t, seed, cases.Shape{Functions: seed%4 == 0})
 		w, r := c.W.Clone(), rand.New(rand.NewPCG(seed, 2))
 		for _, p := range w.Privates() {
-			w.Steps[p].Gamma = 1
+			w.StepDemand(p).Gamma = 1
 		}
 		some := func(items []int, tenths int) []int {
 			return slices.DeleteFunc(slices.Clone(items), func(int) bool { return r.IntN(10) >= tenths })
@@ -118,9 +117,9 @@ func TestAcceptedCoversAgainstWorlds(t *testing.T) {
 			var search *worlds.Search
 			for range 30 {
 				i := r.IntN(len(w.Privates()))
-				cv := cover.Cover{Step: w.Privates()[i], Rule: []cover.Rule{cover.Downstream, cover.Closure, cover.Coarsening}[r.IntN(3)]}
+				cv := model.Cover{Step: w.Privates()[i], Rule: []model.Rule{model.Downstream, model.Closure, model.Coarsening}[r.IntN(3)]}
 				cv.Base, cv.Sealed = some(hidden.Among(w.Steps[cv.Step].Outputs), 8), some(hidden.List(), 9)
-				if cv.Rule == cover.Coarsening {
+				if cv.Rule == model.Coarsening {
 					cv.Base = some(hidden.List(), 7)
 				}
 				counts, err := proof.Check(w, nil, only(w, hidden, cv))
@@ -136,7 +135,7 @@ func TestAcceptedCoversAgainstWorlds(t *testing.T) {
 			}
 		}
 	}
-	if min(accepted[cover.Downstream], accepted[cover.Closure], accepted[cover.Coarsening]) < 1000 {
+	if min(accepted[model.Downstream], accepted[model.Closure], accepted[model.Coarsening]) < 1000 {
 		t.Errorf("too few covers passed: %v", accepted)
 	}
 }
@@ -146,14 +145,14 @@ func TestMalformedProofs(t *testing.T) {
 data: {a: {size: 2}, k: {show: never}}
 steps: {p: {visibility: private, gamma: 4, inputs: [x], outputs: [a]}}`)
 	a, hidden := cases.Set(t, w, "a").List(), cases.Set(t, w, "a", "k", "x")
-	for refusal, v := range map[string]*cover.View{
+	for refusal, v := range map[string]*model.View{
 		"one cover for each": {Hidden: hidden},
-		"show: never":        only(w, cases.Set(t, w, "a"), cover.Cover{Rule: cover.Downstream, Base: a}),
-		"twice":              only(w, hidden, cover.Cover{Rule: cover.Downstream, Base: slices.Concat(a, a)}),
-		"not its output":     only(w, hidden, cover.Cover{Rule: cover.Closure, Base: hidden.List()}),
-		"is not hidden":      only(w, cases.Set(t, w, "k"), cover.Cover{Rule: cover.Coarsening, Base: a}),
-		"no rule":            only(w, hidden, cover.Cover{Rule: "trust", Base: a}),
-		"4 are required":     only(w, hidden, cover.Cover{Rule: cover.Downstream, Base: a}),
+		"show: never":        only(w, cases.Set(t, w, "a"), model.Cover{Rule: model.Downstream, Base: a}),
+		"twice":              only(w, hidden, model.Cover{Rule: model.Downstream, Base: slices.Concat(a, a)}),
+		"not its output":     only(w, hidden, model.Cover{Rule: model.Closure, Base: hidden.List()}),
+		"is not hidden":      only(w, cases.Set(t, w, "k"), model.Cover{Rule: model.Coarsening, Base: a}),
+		"no rule":            only(w, hidden, model.Cover{Rule: "trust", Base: a}),
+		"4 are required":     only(w, hidden, model.Cover{Rule: model.Downstream, Base: a}),
 	} {
 		if _, err := proof.Check(w, nil, v); err == nil || !strings.Contains(err.Error(), refusal) {
 			t.Errorf("got %v, want %q", err, refusal)
@@ -166,7 +165,7 @@ func TestTheBaseIsExactlyTheSealedOutputs(t *testing.T) {
   p: {visibility: private, gamma: 2, inputs: [x], outputs: [a, b]}
   m: {visibility: public, inputs: [a, b], outputs: [d]}`)
 	hidden := cases.Set(t, w, "a", "b", "d")
-	v := only(w, hidden, cover.Cover{Rule: cover.Closure, Base: cases.Set(t, w, "a").List(), Sealed: hidden.List()})
+	v := only(w, hidden, model.Cover{Rule: model.Closure, Base: cases.Set(t, w, "a").List(), Sealed: hidden.List()})
 	if _, err := proof.Check(w, nil, v); err == nil || !strings.Contains(err.Error(), "only one of") {
 		t.Error(err)
 	}

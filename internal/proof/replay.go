@@ -4,7 +4,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/value"
 )
 
 // Replay counts one private step's candidates from worlds that a search claims
@@ -19,19 +20,19 @@ import (
 //     combine freely, so their counts multiply.
 //   - Within a family, many runs may copy the hidden cells of one.
 type Replay struct {
-	w            *workflow.Workflow
-	runs         *workflow.Runs
-	hidden, live workflow.Set
+	w            *model.Workflow
+	runs         *model.Runs
+	hidden, live model.Set
 	step         int
-	touched      workflow.Set // the outputs that some family answers for
-	shared       workflow.Set // the items of functions with several places
+	touched      model.Set // the outputs that some family answers for
+	shared       model.Set // the items of functions with several places
 	families     []*Family
 	err          error
 }
 
 // NewReplay starts a count. The runs must have been checked against the workflow.
 // They may lack hidden items.
-func NewReplay(w *workflow.Workflow, runs *workflow.Runs, hidden workflow.Set, step int) *Replay {
+func NewReplay(w *model.Workflow, runs *model.Runs, hidden model.Set, step int) *Replay {
 	r := &Replay{w: w, runs: runs, hidden: hidden, live: hidden.Complement(), step: step, touched: w.Set(), shared: w.Set()}
 	for _, s := range w.Steps {
 		if s.Shared() {
@@ -74,17 +75,17 @@ func (r *Replay) Err() error { return r.err }
 
 // Gamma returns the fewest candidates that the worlds give any input of the
 // step. It reports false if the runs lack those inputs, or a world had a fault.
-func (r *Replay) Gamma() (workflow.Count, bool) {
+func (r *Replay) Gamma() (value.Count, bool) {
 	w, places := r.w, r.w.Steps[r.step].Places
-	free := workflow.Count(1)
+	free := value.Count(1)
 	for port, out := range w.Steps[r.step].Outputs {
 		if r.live[out] {
 			continue
 		}
-		size := workflow.Many
+		size := value.Many
 		for _, p := range places {
 			it := w.Steps[p].Outputs[port]
-			var seen workflow.Seen
+			var seen model.Seen
 			if w.Items[it].Domain == nil {
 				seen = r.runs.SeenOf(it)
 			}
@@ -95,7 +96,7 @@ func (r *Replay) Gamma() (workflow.Count, bool) {
 	if len(r.families) == 0 || r.runs.Len() == 0 || r.err != nil {
 		return free, r.err == nil
 	}
-	fewest := workflow.Many
+	fewest := value.Many
 	for _, p := range places {
 		if !r.runs.Has(w.Steps[p].Inputs...) {
 			return 0, false

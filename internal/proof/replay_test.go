@@ -6,10 +6,11 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/proof"
 	"github.com/scrim/scrim/internal/testkit/cases"
-	"github.com/scrim/scrim/internal/workflow"
-	"github.com/scrim/scrim/internal/worlds"
+	"github.com/scrim/scrim/internal/testkit/worlds"
 )
 
 func someOf(r *rand.Rand, items []int) []int {
@@ -21,10 +22,10 @@ type claim struct {
 	items  []int
 	copies []int32
 	runs   [][]int
-	cells  [][]workflow.Value
+	cells  [][]value.Value
 }
 
-func replayClaims(c cases.Case, runs *workflow.Runs, hidden workflow.Set, step int, claims []claim) *proof.Replay {
+func replayClaims(c cases.Case, runs *model.Runs, hidden model.Set, step int, claims []claim) *proof.Replay {
 	replay := proof.NewReplay(c.W, runs, hidden, step)
 	for _, k := range claims {
 		f := replay.Family(k.items, k.copies)
@@ -44,7 +45,7 @@ func TestReplayCannotBeTalkedIntoTooMuch(t *testing.T) {
 		hidden, step := c.W.Set(someOf(r, all)...), c.W.Privates()[r.IntN(len(c.W.Privates()))]
 		var claims []claim
 		for range 12 {
-			k := claim{items: someOf(r, hidden.List()), runs: [][]int{nil}, cells: [][]workflow.Value{nil}}
+			k := claim{items: someOf(r, hidden.List()), runs: [][]int{nil}, cells: [][]value.Value{nil}}
 			if r.IntN(8) == 0 {
 				k.items = someOf(r, all)
 			}
@@ -64,10 +65,10 @@ func TestReplayCannotBeTalkedIntoTooMuch(t *testing.T) {
 			}
 			for range 40 {
 				moved, more := someOf(r, k.runs[0]), k
-				var cells []workflow.Value
+				var cells []value.Value
 				for range moved {
 					for _, it := range k.items {
-						cells = append(cells, workflow.Num(float64(r.IntN(int(c.W.Items[it].Domain.Size())+r.IntN(8)/7))))
+						cells = append(cells, value.Num(float64(r.IntN(int(c.W.Items[it].Domain.Size())+r.IntN(8)/7))))
 					}
 				}
 				if more.runs, more.cells = append(k.runs, moved), append(k.cells, cells); passes(more) {
@@ -98,9 +99,9 @@ steps:
   q: {visibility: private, gamma: 1, inputs: [a], outputs: [c]}`, "x,a,b,c\n1,0,0,u\n2,1,0,v\n3,2,1,w\n")
 	a, _ := c.W.Item("a")
 	b, _ := c.W.Item("b")
-	cells := func(numbers ...float64) (cells []workflow.Value) {
+	cells := func(numbers ...float64) (cells []value.Value) {
 		for _, n := range numbers {
-			cells = append(cells, workflow.Num(n))
+			cells = append(cells, value.Num(n))
 		}
 		return cells
 	}
@@ -108,11 +109,11 @@ steps:
 	for want, k := range map[string]claim{
 		"which is visible":          {items: []int{b}, copies: own},
 		"row 2 cannot copy row 1":   {items: []int{a}, copies: []int32{0, 0, 2}},
-		"leaves runs out":           {[]int{a}, own, [][]int{{0, 1}}, [][]workflow.Value{cells(0, 1)}},
-		`"half" cannot give its`:    {[]int{a}, own, [][]int{{0, 1, 2}, {0}}, [][]workflow.Value{base, cells(3)}},
-		`"p" cannot give its`:       {[]int{a}, own, [][]int{{0, 1, 2}, {2}}, [][]workflow.Value{base, cells(2.5)}},
-		"two outputs for one input": {[]int{a}, own, [][]int{{0, 1, 2}, {0}}, [][]workflow.Value{base, cells(1)}},
-		"row 1 is out of place":     {[]int{a}, own, [][]int{{0, 1, 2}, {0, 0}}, [][]workflow.Value{base, cells(0, 0)}},
+		"leaves runs out":           {[]int{a}, own, [][]int{{0, 1}}, [][]value.Value{cells(0, 1)}},
+		`"half" cannot give its`:    {[]int{a}, own, [][]int{{0, 1, 2}, {0}}, [][]value.Value{base, cells(3)}},
+		`"p" cannot give its`:       {[]int{a}, own, [][]int{{0, 1, 2}, {2}}, [][]value.Value{base, cells(2.5)}},
+		"two outputs for one input": {[]int{a}, own, [][]int{{0, 1, 2}, {0}}, [][]value.Value{base, cells(1)}},
+		"row 1 is out of place":     {[]int{a}, own, [][]int{{0, 1, 2}, {0, 0}}, [][]value.Value{base, cells(0, 0)}},
 	} {
 		replay := replayClaims(c, c.Runs(), c.W.Set(a), 0, []claim{k})
 		if _, ok := replay.Gamma(); ok || !strings.Contains(replay.Err().Error(), want) {
@@ -132,7 +133,7 @@ func TestStandaloneIsALowerBound(t *testing.T) {
 		}
 	}
 	c := cases.Folder(t, "cases", "paper-standalone")
-	for hidden, want := range map[[2]string]workflow.Count{{"a2", "a4"}: 4, {"a3", "a4"}: 4, {"a1", "a2"}: 3} {
+	for hidden, want := range map[[2]string]value.Count{{"a2", "a4"}: 4, {"a3", "a4"}: 4, {"a1", "a2"}: 3} {
 		if got := proof.Standalone(c.W, c.Runs(), nil, 0, cases.Set(t, c.W, hidden[:]...).List()); got != want {
 			t.Errorf("hiding %v gives Γ %d, want %d", hidden, got, want)
 		}

@@ -3,12 +3,13 @@ package proof
 import (
 	"slices"
 
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/value"
 )
 
 // Renamable reports whether the standalone rule may count on an item being
 // hidden: every step that reads or writes it is private and runs once.
-func Renamable(w *workflow.Workflow, item int) bool {
+func Renamable(w *model.Workflow, item int) bool {
 	it := &w.Items[item]
 	return !slices.ContainsFunc(append([]int{it.Producer}, it.Readers...), func(s int) bool {
 		return s >= 0 && (!w.Steps[s].Private || w.Steps[s].Shared())
@@ -21,7 +22,7 @@ func Renamable(w *workflow.Workflow, item int) bool {
 // Witness: two runs that agree on the step's other inputs can trade places, by
 // swapping two values of each item of base everywhere. Only private steps touch
 // those items, and each is still a function afterwards.
-func Standalone(w *workflow.Workflow, runs *workflow.Runs, seen workflow.Seen, step int, base []int) workflow.Count {
+func Standalone(w *model.Workflow, runs *model.Runs, seen model.Seen, step int, base []int) value.Count {
 	if slices.ContainsFunc(base, func(it int) bool { return !Renamable(w, it) }) {
 		return 1
 	}
@@ -31,11 +32,11 @@ func Standalone(w *workflow.Workflow, runs *workflow.Runs, seen workflow.Seen, s
 // Alone returns the Γ that a step would have on the runs if there were no other:
 // the fewest distinct visible outputs among runs with the same visible inputs,
 // times the sizes of the hidden outputs. By itself it proves nothing.
-func Alone(w *workflow.Workflow, runs *workflow.Runs, seen workflow.Seen, step int, base []int) workflow.Count {
+func Alone(w *model.Workflow, runs *model.Runs, seen model.Seen, step int, base []int) value.Count {
 	s := &w.Steps[step]
 	inBase := func(it int) bool { return slices.Contains(base, it) }
 	inputs, outputs := slices.DeleteFunc(slices.Clone(s.Inputs), inBase), slices.DeleteFunc(slices.Clone(s.Outputs), inBase)
-	gamma := workflow.Count(1)
+	gamma := value.Count(1)
 	for _, it := range base {
 		if slices.Contains(s.Outputs, it) {
 			gamma = gamma.Times(w.Size(it, seen))
@@ -52,7 +53,7 @@ func Alone(w *workflow.Workflow, runs *workflow.Runs, seen workflow.Seen, step i
 	outputs = slices.DeleteFunc(outputs, func(it int) bool { return !runs.Has(it) })
 	groupOf, groups := runs.Group(inputs)
 	_, answers := folded(w, runs, outputs).Group(append(inputs, outputs...))
-	distinct := make([]workflow.Count, len(groups))
+	distinct := make([]value.Count, len(groups))
 	for _, run := range answers {
 		distinct[groupOf[run]]++
 	}
@@ -61,16 +62,16 @@ func Alone(w *workflow.Workflow, runs *workflow.Runs, seen workflow.Seen, step i
 
 // folded returns the runs with the spellings of one value made one in some
 // items, unless a domain lists them apart.
-func folded(w *workflow.Workflow, runs *workflow.Runs, items []int) *workflow.Runs {
+func folded(w *model.Workflow, runs *model.Runs, items []int) *model.Runs {
 	f := *runs
 	f.Codes = slices.Clone(runs.Codes)
 	for _, it := range items {
 		if w.Items[it].Domain.Listed() {
 			continue
 		}
-		codeOf, recode := map[workflow.Value]uint32{}, make([]uint32, len(runs.Values[it]))
+		codeOf, recode := map[value.Value]uint32{}, make([]uint32, len(runs.Values[it]))
 		for code, v := range runs.Values[it] {
-			if recode[code] = uint32(code); v.Kind() != workflow.Text {
+			if recode[code] = uint32(code); v.Kind() != value.Text {
 				continue
 			}
 			if first, ok := codeOf[v.Fold()]; ok {

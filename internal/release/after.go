@@ -7,25 +7,24 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/scrim/scrim/internal/certificate"
-	"github.com/scrim/scrim/internal/check"
-	"github.com/scrim/scrim/internal/cover"
-	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/plan"
-	"github.com/scrim/scrim/internal/source"
+	"github.com/scrim/scrim/internal/proof/certificate"
+	"github.com/scrim/scrim/internal/store"
+	"github.com/scrim/scrim/internal/store/validate"
 	"github.com/scrim/scrim/internal/table"
-	"github.com/scrim/scrim/internal/workflow"
 )
 
 // earlier is a release that was made before.
 type earlier struct {
 	path    string // of its certificate
 	cert    *certificate.Certificate
-	shown   workflow.Set
-	checked *source.Facts // runs that its own are known to be among
+	shown   model.Set
+	checked *store.Facts // runs that its own are known to be among
 }
 
-func readEarlier(w *workflow.Workflow, paths []string) ([]*earlier, error) {
+func readEarlier(w *model.Workflow, paths []string) ([]*earlier, error) {
 	var all []*earlier
 	for _, path := range paths {
 		cert, err := ReadCertificate(path)
@@ -36,12 +35,12 @@ func readEarlier(w *workflow.Workflow, paths []string) ([]*earlier, error) {
 		for i, name := range cert.View.Columns {
 			columns[i].Name = name
 		}
-		b, err := check.Bind(w, path, columns, w.Set().Complement())
+		b, err := validate.Bind(w, path, columns, w.Set().Complement())
 		if err != nil {
 			return nil, err
 		}
 		if len(b.Unnamed) > 0 {
-			return nil, fault.Place{File: path}.Errorf("the earlier release shows what the workflow does not name: %s", fault.Some(b.Unnamed, 12)).
+			return nil, diag.Place{File: path}.Errorf("the earlier release shows what the workflow does not name: %s", diag.Some(b.Unnamed, 12)).
 				Hint("check that it is this workflow's; name each such column under data, or with column: if its item was renamed")
 		}
 		all = append(all, &earlier{path: path, cert: cert, shown: w.Set(b.Order...)})
@@ -50,7 +49,7 @@ func readEarlier(w *workflow.Workflow, paths []string) ([]*earlier, error) {
 }
 
 // published returns the items that the earlier releases show.
-func (j *Job) published() workflow.Set {
+func (j *Job) published() model.Set {
 	shown := j.W.Set()
 	for _, e := range j.earlier {
 		shown.Add(e.shown.List()...)
@@ -63,21 +62,21 @@ func (j *Job) published() workflow.Set {
 func (j *Job) union() *Job {
 	u := j.With(j.W.Clone(), j.Scope, j.Rules)
 	for _, it := range j.published().List() {
-		u.W.Items[it].Show = workflow.Always
+		u.W.Items[it].Show = model.Always
 	}
 	u.earlier = nil
 	return u
 }
 
 // stillSecret returns those of a view's hidden items that no earlier release shows.
-func (j *Job) stillSecret(hidden workflow.Set) workflow.Set {
+func (j *Job) stillSecret(hidden model.Set) model.Set {
 	return j.W.Set(j.published().Complement().Among(hidden.List())...)
 }
 
 // afterwards finds a view of the union. It hides the given items as well, and those
 // marked show: never, though no proof may count on any that is already published.
-func (j *Job) afterwards(ctx context.Context, items []int, find func(union *Job) (*cover.View, error)) (*cover.View, error) {
-	if j.Scope == certificate.Recorded {
+func (j *Job) afterwards(ctx context.Context, items []int, find func(union *Job) (*model.View, error)) (*model.View, error) {
+	if j.Scope == model.Recorded {
 		r, err := j.record(ctx)
 		if err == nil {
 			err = j.coversEarlier(ctx, r.facts)
@@ -86,22 +85,22 @@ func (j *Job) afterwards(ctx context.Context, items []int, find func(union *Job)
 			return nil, err
 		}
 	}
-	published, never := j.published(), j.W.Marked(workflow.Never).List()
+	published, never := j.published(), j.W.Marked(model.Never).List()
 	v, err := find(j.union())
 	if c, ok := errors.AsType[*plan.Conflict](err); ok {
 		c.Published = published
 		return nil, c
 	}
 	if err != nil {
-		if again := published.Among(items); len(again) > 0 && errors.Is(err, fault.ErrUnsafe) {
-			problem := fault.Flatten(err)[0]
-			problem.Message += "; an earlier release already shows " + fault.Some(j.W.Names(again), 12)
+		if again := published.Among(items); len(again) > 0 && errors.Is(err, diag.ErrUnsafe) {
+			problem := diag.Flatten(err)[0]
+			problem.Message += "; an earlier release already shows " + diag.Some(j.W.Names(again), 12)
 			return nil, problem
 		}
 		return nil, err
 	}
 	if out := published.Among(never); len(out) > 0 {
-		j.Source.Notify("an earlier release already shows %s, so no proof counts on hiding it", fault.Some(j.W.Names(out), 12))
+		j.Source.Notify("an earlier release already shows %s, so no proof counts on hiding it", diag.Some(j.W.Names(out), 12))
 	}
 	v.Hidden.Add(slices.Concat(items, never)...)
 	v.Cost = j.W.Cost(v.Hidden)
@@ -109,8 +108,8 @@ func (j *Job) afterwards(ctx context.Context, items []int, find func(union *Job)
 }
 
 // proveUnion is prove for a view together with the earlier releases.
-func (j *Job) proveUnion(ctx context.Context, v *cover.View, facts *source.Facts) error {
-	if v.Scope == certificate.Recorded && !slices.Contains(facts.Absent, true) {
+func (j *Job) proveUnion(ctx context.Context, v *model.View, facts *store.Facts) error {
+	if v.Scope == model.Recorded && !slices.Contains(facts.Absent, true) {
 		if err := j.coversEarlier(ctx, facts); err != nil {
 			return err
 		}
@@ -122,7 +121,7 @@ func (j *Job) proveUnion(ctx context.Context, v *cover.View, facts *source.Facts
 
 // coversEarlier makes sure that the runs include those of every earlier release: a
 // proof for recorded runs says nothing of what other runs give away.
-func (j *Job) coversEarlier(ctx context.Context, facts *source.Facts) error {
+func (j *Job) coversEarlier(ctx context.Context, facts *store.Facts) error {
 	for _, e := range j.earlier {
 		if e.checked == facts {
 			continue
@@ -139,7 +138,7 @@ func (j *Job) coversEarlier(ctx context.Context, facts *source.Facts) error {
 			j.Source.Notify("the view of %s is not beside it; its runs are taken to be among these", e.path)
 		}
 		if !included {
-			return fault.Undecided("the release of %s has runs that are not among these, and they may give more away", e.path).
+			return diag.Undecided("the release of %s has runs that are not among these, and they may give more away", e.path).
 				Hint("add its runs to --runs, or plan in the future scope")
 		}
 		e.checked = facts

@@ -7,37 +7,36 @@ import (
 	"time"
 
 	"github.com/scrim/scrim/internal/audit"
-	"github.com/scrim/scrim/internal/certificate"
-	"github.com/scrim/scrim/internal/cover"
-	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/audit/warn"
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/plan"
-	"github.com/scrim/scrim/internal/source"
-	"github.com/scrim/scrim/internal/source/files"
+	"github.com/scrim/scrim/internal/proof/certificate"
+	"github.com/scrim/scrim/internal/store"
+	"github.com/scrim/scrim/internal/store/files"
 	"github.com/scrim/scrim/internal/table"
-	"github.com/scrim/scrim/internal/warn"
-	"github.com/scrim/scrim/internal/workflow"
 )
 
 // AuditOptions says which view to audit, and how.
 type AuditOptions struct {
 	// Hidden is the items that the view hides, besides those marked show: never. If it
 	// is nil, the runs are taken as already redacted, and the view is what they show.
-	Hidden         workflow.Set
+	Hidden         model.Set
 	Exact, Lenient bool
 }
 
 // Audited is what an audit found. It holds names, counts and row numbers, and no cell.
 type Audited struct {
 	Verdict  audit.Verdict
-	Hidden   workflow.Set // without what an earlier release shows
-	Redacted bool         // the runs lack hidden items
+	Hidden   model.Set // without what an earlier release shows
+	Redacted bool      // the runs lack hidden items
 	Rows     int64
 	Steps    []audit.Bounds     // by step
 	Leaks    map[int]audit.Leak // by step, for the unsafe ones
 	Doubt    string             // what would settle an Unknown verdict
 	// For an unsafe view, Repair is the cheapest safe one found that hides all that
 	// it does. If there is none, Conflict says so.
-	Repair   *cover.View
+	Repair   *model.View
 	Conflict *plan.Conflict
 	Warnings []warn.Warning
 
@@ -57,11 +56,11 @@ func (j *Job) Audit(ctx context.Context, o AuditOptions) (*Audited, error) {
 	hidden = j.stillSecret(hidden)
 	// The view's items are paid for, which leaves the cost of any others.
 	paid := j.union()
-	for _, it := range paid.W.Marked(workflow.Never).List() {
-		paid.W.Items[it].Show = workflow.Either
+	for _, it := range paid.W.Marked(model.Never).List() {
+		paid.W.Items[it].Show = model.Either
 	}
 	for _, it := range hidden.List() {
-		paid.W.Items[it].Show = workflow.Never
+		paid.W.Items[it].Show = model.Never
 	}
 	r := paid.over(facts)
 	a := &Audited{Hidden: hidden, Redacted: slices.Contains(facts.Absent, true), Rows: facts.Rows, Leaks: map[int]audit.Leak{}, r: r}
@@ -87,13 +86,13 @@ func (j *Job) Audit(ctx context.Context, o AuditOptions) (*Audited, error) {
 }
 
 // auditedRuns reads the runs, and returns them with all that the view hides.
-func (j *Job) auditedRuns(ctx context.Context, given workflow.Set) (*source.Facts, workflow.Set, error) {
+func (j *Job) auditedRuns(ctx context.Context, given model.Set) (*store.Facts, model.Set, error) {
 	need := j.recordedNeed()
 	need.Sample, need.Redacted = warn.SampleRows(j.W), given == nil
 	hidden := j.W.Set()
 	var cert *certificate.Certificate
 	if given != nil {
-		hidden.Add(slices.Concat(given.List(), j.W.Marked(workflow.Never).List())...)
+		hidden.Add(slices.Concat(given.List(), j.W.Marked(model.Never).List())...)
 	} else if j.runs.announced = true; len(j.Runs) == 1 && j.runs.source == nil {
 		cert = certificateBeside(j.Runs[0])
 	}
@@ -132,13 +131,13 @@ func (j *Job) auditedRuns(ctx context.Context, given workflow.Set) (*source.Fact
 		}
 		showBlanks(j.W, facts.Runs, hidden)
 	} else if len(blank) > 0 {
-		j.Source.Notify("columns with no values are taken as hidden: %s; if they were empty in the runs too, give the view with --hide", fault.Some(j.W.Names(blank), 12))
+		j.Source.Notify("columns with no values are taken as hidden: %s; if they were empty in the runs too, give the view with --hide", diag.Some(j.W.Names(blank), 12))
 	}
 	if !slices.Contains(hidden, true) {
 		j.Source.Notify("the table has every item, so nothing is hidden; name a view with --hide")
 	}
 	if len(facts.Unnamed) > 0 {
-		j.Source.Notify("the audit cannot tell what is given away by columns that the workflow does not name: %s", fault.Some(facts.Unnamed, 20))
+		j.Source.Notify("the audit cannot tell what is given away by columns that the workflow does not name: %s", diag.Some(facts.Unnamed, 20))
 	}
 	return facts, hidden, nil
 }
@@ -164,7 +163,7 @@ func (a *Audited) findEvidence(ctx context.Context, allowed time.Duration, o Aud
 	v, err := a.r.cheapest(ctx, o.Lenient)
 	if a.Conflict, _ = errors.AsType[*plan.Conflict](err); err == nil {
 		a.Repair = v
-	} else if a.Conflict == nil && !errors.Is(err, fault.ErrUndecided) {
+	} else if a.Conflict == nil && !errors.Is(err, diag.ErrUndecided) {
 		return err
 	}
 	return nil

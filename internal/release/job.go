@@ -7,39 +7,38 @@ import (
 	"slices"
 	"time"
 
-	"github.com/scrim/scrim/internal/certificate"
-	"github.com/scrim/scrim/internal/cover"
-	"github.com/scrim/scrim/internal/fault"
-	"github.com/scrim/scrim/internal/source"
-	"github.com/scrim/scrim/internal/source/files"
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/spec"
+	"github.com/scrim/scrim/internal/store"
+	"github.com/scrim/scrim/internal/store/files"
 	"github.com/scrim/scrim/internal/table"
-	"github.com/scrim/scrim/internal/workflow"
 )
 
 // DefaultTimeLimit is how long a search may take unless the user says otherwise.
 const DefaultTimeLimit = 30 * time.Second
 
 // Load reads a workflow file. A gamma above zero replaces the file's default.
-func Load(ctx context.Context, path string, gamma workflow.Count, o table.Options) (*workflow.Workflow, error) {
+func Load(ctx context.Context, path string, gamma value.Count, o table.Options) (*model.Workflow, error) {
 	return spec.Load(path, spec.Options{Gamma: gamma, ReadTable: files.LookupReader(ctx, o)})
 }
 
 // Options is what the user asked for.
 type Options struct {
 	Runs  []string // replaces the workflow file's
-	Scope certificate.Scope
-	Rules cover.Rules
+	Scope model.Scope
+	Rules model.Rules
 	// TimeLimit bounds each search, not the reading of runs. Zero means DefaultTimeLimit.
 	TimeLimit time.Duration
-	Source    source.Options
+	Source    store.Options
 	After     []string // the certificates of earlier releases, whose items count as visible
 }
 
 // Job is a workflow with its runs, which are opened when first needed. It is not
 // safe for concurrent use.
 type Job struct {
-	W *workflow.Workflow
+	W *model.Workflow
 	Options
 	runs    *runs
 	earlier []*earlier
@@ -47,14 +46,14 @@ type Job struct {
 
 // runs is shared by a job and its variants.
 type runs struct {
-	source    source.Source
-	need      source.Need // what facts has
-	facts     *source.Facts
+	source    store.Source
+	need      store.Need // what facts has
+	facts     *store.Facts
 	announced bool // the columns that are left out
 }
 
 // New starts a job. The caller must Close it.
-func New(w *workflow.Workflow, o Options) (*Job, error) {
+func New(w *model.Workflow, o Options) (*Job, error) {
 	if len(o.Runs) == 0 {
 		o.Runs = w.Runs
 	}
@@ -63,13 +62,13 @@ func New(w *workflow.Workflow, o Options) (*Job, error) {
 	}
 	switch o.Scope {
 	case "":
-		o.Scope = certificate.Future
-	case certificate.Future, certificate.Recorded:
+		o.Scope = model.Future
+	case model.Future, model.Recorded:
 	default:
-		return nil, fault.New("there is no scope %q", o.Scope).Hint("choose future, for any runs, or recorded, for these runs only")
+		return nil, diag.New("there is no scope %q", o.Scope).Hint("choose future, for any runs, or recorded, for these runs only")
 	}
-	if o.Scope == certificate.Future && slices.Contains(o.Rules, cover.Standalone) {
-		return nil, fault.New("the standalone rule holds only for recorded runs").Hint("add --scope recorded, or choose another rule")
+	if o.Scope == model.Future && slices.Contains(o.Rules, model.Standalone) {
+		return nil, diag.New("the standalone rule holds only for recorded runs").Hint("add --scope recorded, or choose another rule")
 	}
 	earlier, err := readEarlier(w, o.After)
 	if err != nil {
@@ -80,7 +79,7 @@ func New(w *workflow.Workflow, o Options) (*Job, error) {
 
 // With returns a job on the same runs with other demands. w is j.W, or a Clone of
 // it. The variant is closed with j.
-func (j *Job) With(w *workflow.Workflow, scope certificate.Scope, rules cover.Rules) *Job {
+func (j *Job) With(w *model.Workflow, scope model.Scope, rules model.Rules) *Job {
 	v := *j
 	v.W, v.Scope, v.Rules = w, scope, rules
 	return &v
@@ -98,9 +97,9 @@ func (j *Job) Close() error {
 func (j *Job) HasRuns() bool { return len(j.Runs) > 0 }
 
 // Open returns the runs.
-func (j *Job) Open(ctx context.Context) (source.Source, error) {
+func (j *Job) Open(ctx context.Context) (store.Source, error) {
 	if j.runs.source == nil {
-		src, err := source.Open(ctx, j.Runs, j.Source)
+		src, err := store.Open(ctx, j.Runs, j.Source)
 		if err != nil {
 			return nil, err
 		}
@@ -111,8 +110,8 @@ func (j *Job) Open(ctx context.Context) (source.Source, error) {
 
 // Inputs returns the files that the job reads, which no output may replace.
 func (j *Job) Inputs(ctx context.Context) []string {
-	paths := slices.Concat(j.W.Files, j.After, slices.DeleteFunc(slices.Concat(j.W.Runs, j.Runs), func(l string) bool { return l == "-" || source.IsURL(l) }))
-	if j.runs.source != nil || j.HasRuns() && j.Runs[0] != "-" && !source.IsURL(j.Runs[0]) {
+	paths := slices.Concat(j.W.Files, j.After, slices.DeleteFunc(slices.Concat(j.W.Runs, j.Runs), func(l string) bool { return l == "-" || store.IsURL(l) }))
+	if j.runs.source != nil || j.HasRuns() && j.Runs[0] != "-" && !store.IsURL(j.Runs[0]) {
 		if src, err := j.Open(ctx); err == nil { // a job that needs no runs may name ones that are not there
 			paths = append(paths, src.Paths()...)
 		}
@@ -122,7 +121,7 @@ func (j *Job) Inputs(ctx context.Context) []string {
 
 // Facts checks the runs and returns at least what is needed of them. They are read
 // again only if an earlier pass did not collect it.
-func (j *Job) Facts(ctx context.Context, need source.Need) (*source.Facts, error) {
+func (j *Job) Facts(ctx context.Context, need store.Need) (*store.Facts, error) {
 	r := j.runs
 	if j.W.Untried() != nil {
 		need.Sample = max(need.Sample, triedRows)
@@ -156,8 +155,8 @@ const triedRows = 1000
 
 // findGaps tries on the runs those public expressions that the workflow file alone
 // could not show to be whole.
-func (j *Job) findGaps(facts *source.Facts) error {
-	var problems fault.List
+func (j *Job) findGaps(facts *store.Facts) error {
+	var problems diag.List
 	for _, u := range j.W.Untried() {
 		if e := u.Try(j.W, facts.Sample[:min(len(facts.Sample), triedRows)], facts.Absent); e != nil {
 			problems.Add(e)
@@ -167,10 +166,10 @@ func (j *Job) findGaps(facts *source.Facts) error {
 }
 
 // announce says, once, which columns are never published.
-func (j *Job) announce(facts *source.Facts) {
+func (j *Job) announce(facts *store.Facts) {
 	if len(facts.Unnamed) > 0 && !j.runs.announced {
 		j.runs.announced = true
-		j.Source.Notify("columns that the workflow does not name are never published: %s", fault.Some(facts.Unnamed, 20))
+		j.Source.Notify("columns that the workflow does not name are never published: %s", diag.Some(facts.Unnamed, 20))
 	}
 }
 

@@ -4,11 +4,10 @@ import (
 	"context"
 	"slices"
 
-	"github.com/scrim/scrim/internal/certificate"
-	"github.com/scrim/scrim/internal/cover"
-	"github.com/scrim/scrim/internal/source"
-	"github.com/scrim/scrim/internal/warn"
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/audit/warn"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/proof/certificate"
+	"github.com/scrim/scrim/internal/store"
 )
 
 // Output says where to publish.
@@ -30,13 +29,17 @@ type Published struct {
 
 // Publish writes a view of the runs with its certificate, whole or not at all. Every
 // run is checked as it is written, and the proof is checked on those very runs.
-func (j *Job) Publish(ctx context.Context, v *cover.View, out Output) (*Published, error) {
+func (j *Job) Publish(ctx context.Context, v *model.View, out Output) (*Published, error) {
+	proved, err := j.Proved(ctx, v)
+	if err != nil {
+		return nil, err
+	}
 	src, err := j.Open(ctx)
 	if err != nil {
 		return nil, err
 	}
-	staged, err := source.Stage(ctx, src, j.W, j.PublishNeed(v.Scope), source.Output{
-		Location: out.Location, Certificate: out.Certificate, Hidden: v.Hidden, Scope: v.Scope,
+	staged, err := store.Stage(ctx, src, j.W, j.PublishNeed(v.Scope), store.Output{
+		Location: out.Location, Certificate: out.Certificate, View: proved,
 		Force: out.Force, Protect: slices.Concat(j.Inputs(ctx), out.Protect),
 	}, j.Source)
 	if err != nil {
@@ -65,7 +68,7 @@ func (j *Job) Publish(ctx context.Context, v *cover.View, out Output) (*Publishe
 }
 
 // PublishNeed returns what Publish collects from the runs, for the proof and the warnings.
-func (j *Job) PublishNeed(scope certificate.Scope) source.Need {
+func (j *Job) PublishNeed(scope model.Scope) store.Need {
 	need := j.need(scope)
 	need.Sample = warn.SampleRows(j.W)
 	return need
@@ -73,15 +76,15 @@ func (j *Job) PublishNeed(scope certificate.Scope) source.Need {
 
 // Statement returns the guarantee of a scope in plain words. Verify compares it, so
 // the words are part of the certificate's format.
-func Statement(scope certificate.Scope) string {
+func Statement(scope model.Scope) string {
 	const guarantee = "each private step keeps at least its required number of possible outputs for every input that it was run on."
-	if scope == certificate.Recorded {
+	if scope == model.Recorded {
 		return "For these runs only, and not for any that are added, removed or changed: " + guarantee
 	}
 	return "For any runs over the workflow's domains, those not yet made included: " + guarantee
 }
 
-func certify(w *workflow.Workflow, v *cover.View, published certificate.View) *certificate.Certificate {
+func certify(w *model.Workflow, v *model.View, published certificate.View) *certificate.Certificate {
 	c := &certificate.Certificate{
 		Version: certificate.Version, Workflow: w.Name, Scope: v.Scope, Statement: Statement(v.Scope),
 		Hidden: HiddenNames(w, v), Steps: map[string]certificate.Step{}, View: published,
@@ -89,7 +92,7 @@ func certify(w *workflow.Workflow, v *cover.View, published certificate.View) *c
 	for _, cv := range v.Covers {
 		step := &w.Steps[cv.Step]
 		c.Steps[step.Name] = certificate.Step{
-			Required: int64(step.Gamma), Rule: string(cv.Rule), Base: sortedNames(w, cv.Base), Sealed: sortedNames(w, cv.Sealed),
+			Required: int64(w.Gamma(cv.Step)), Rule: string(cv.Rule), Base: sortedNames(w, cv.Base), Sealed: sortedNames(w, cv.Sealed),
 		}
 	}
 	return c

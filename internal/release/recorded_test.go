@@ -9,25 +9,24 @@ import (
 	"testing"
 
 	"github.com/scrim/scrim/internal/audit"
-	"github.com/scrim/scrim/internal/certificate"
-	"github.com/scrim/scrim/internal/cover"
-	"github.com/scrim/scrim/internal/fault"
-	"github.com/scrim/scrim/internal/output"
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/proof"
 	"github.com/scrim/scrim/internal/release"
+	"github.com/scrim/scrim/internal/store/output"
 	"github.com/scrim/scrim/internal/testkit/cases"
-	"github.com/scrim/scrim/internal/workflow"
-	"github.com/scrim/scrim/internal/worlds"
+	"github.com/scrim/scrim/internal/testkit/worlds"
 )
 
 // recordedJob starts a job on a case's runs, which it writes into dir.
-func recordedJob(t *testing.T, dir string, c cases.Case, w *workflow.Workflow, after ...string) *release.Job {
+func recordedJob(t *testing.T, dir string, c cases.Case, w *model.Workflow, after ...string) *release.Job {
 	t.Helper()
 	path := filepath.Join(dir, "runs.csv")
 	if err := os.WriteFile(path, []byte(c.CSV()), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	job, err := release.New(w, release.Options{Runs: []string{path}, Scope: certificate.Recorded, After: after})
+	job, err := release.New(w, release.Options{Runs: []string{path}, Scope: model.Recorded, After: after})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -39,7 +38,7 @@ func TestKnownRecordedCostsEndToEnd(t *testing.T) {
 	dir := t.TempDir()
 	for _, c := range cases.Shared(t) {
 		v, err := recordedJob(t, dir, c, c.W).Plan(t.Context())
-		if want := c.Expected.RecordedCost; want == nil && !errors.Is(err, fault.ErrUnsafe) || want != nil && (err != nil || v.Cost.Float() != *want || !v.Optimal) {
+		if want := c.Expected.RecordedCost; want == nil && !errors.Is(err, diag.ErrUnsafe) || want != nil && (err != nil || v.Cost.Float() != *want || !v.Optimal) {
 			t.Errorf("%s: got %+v, %v", c.Name, v, err)
 		}
 	}
@@ -49,15 +48,15 @@ func TestRecordedViewsAreSafeAndNoDearer(t *testing.T) {
 	dir := t.TempDir()
 	for seed := range uint64(150) {
 		c := cases.Random(t, seed, cases.Shape{Functions: seed%3 == 0, Demands: seed%2 == 0})
-		for _, w := range []*workflow.Workflow{c.W, c.Withheld(t)} {
+		for _, w := range []*model.Workflow{c.W, c.Withheld(t)} {
 			job := recordedJob(t, dir, c, w)
 			best, failure := job.Plan(t.Context())
 			for _, other := range []*release.Job{
-				job, job.With(w, certificate.Future, nil), job.With(w, certificate.Recorded, cover.Rules{cover.Standalone}),
-				job.With(w, certificate.Recorded, cover.Rules{cover.Standalone, cover.Closure}),
+				job, job.With(w, model.Future, nil), job.With(w, model.Recorded, model.Rules{model.Standalone}),
+				job.With(w, model.Recorded, model.Rules{model.Standalone, model.Closure}),
 			} {
 				v, err := other.Plan(t.Context())
-				if errors.Is(err, fault.ErrUnsafe) || w != c.W && errors.Is(err, fault.ErrUndecided) {
+				if errors.Is(err, diag.ErrUnsafe) || w != c.W && errors.Is(err, diag.ErrUndecided) {
 					continue
 				}
 				if err != nil || failure != nil || v.Cost < best.Cost || len(v.Hidden.List()) <= 6 && !worlds.New(c.W, c.Rows, v.Hidden).Safe() {
@@ -75,34 +74,34 @@ func TestTheStandaloneRuleComposesOptimally(t *testing.T) {
 	dir := t.TempDir()
 	for seed := range uint64(200) {
 		c := cases.Random(t, seed, cases.Shape{Demands: true})
-		runs, best := c.Runs(), workflow.Cost(-1)
+		runs, best := c.Runs(), model.Cost(-1)
 		for bits := range 1 << len(c.W.Items) {
-			hidden := c.W.Marked(workflow.Never)
+			hidden := c.W.Marked(model.Never)
 			for it, item := range c.W.Items {
-				hidden[it] = hidden[it] || bits>>it&1 == 1 && item.Show != workflow.Always
+				hidden[it] = hidden[it] || bits>>it&1 == 1 && item.Show != model.Always
 			}
 			if (best < 0 || c.W.Cost(hidden) < best) && !slices.ContainsFunc(c.W.Privates(), func(p int) bool {
 				base := slices.DeleteFunc(hidden.Among(c.W.Steps[p].Items()), func(it int) bool { return !proof.Renamable(c.W, it) })
-				return proof.Standalone(c.W, runs, nil, p, base) < c.W.Steps[p].Gamma
+				return proof.Standalone(c.W, runs, nil, p, base) < c.W.Gamma(p)
 			}) {
 				best = c.W.Cost(hidden)
 			}
 		}
-		v, err := recordedJob(t, dir, c, c.W).With(c.W, certificate.Recorded, cover.Rules{cover.Standalone}).Plan(t.Context())
-		if best < 0 && !errors.Is(err, fault.ErrUnsafe) || best >= 0 && (err != nil || v.Cost != best || !v.Optimal) {
+		v, err := recordedJob(t, dir, c, c.W).With(c.W, model.Recorded, model.Rules{model.Standalone}).Plan(t.Context())
+		if best < 0 && !errors.Is(err, diag.ErrUnsafe) || best >= 0 && (err != nil || v.Cost != best || !v.Optimal) {
 			t.Fatalf("got %+v, %v, want cost %v\n%s%s", v, err, best, c.YAML, c.CSV())
 		}
 	}
 }
 
 func TestEveryRuleHasAnotherWorld(t *testing.T) {
-	dir, written := t.TempDir(), map[cover.Rule]int{}
+	dir, written := t.TempDir(), map[model.Rule]int{}
 	target := output.Target{Path: filepath.Join(dir, "world.csv"), Force: true}
 	for seed := range uint64(50) {
 		c := cases.Random(t, seed, cases.Shape{Functions: seed%3 == 0})
 		job := recordedJob(t, dir, c, c.W)
-		for _, rules := range []cover.Rules{nil, {cover.Downstream}, {cover.Closure}, {cover.Coarsening}, {cover.Standalone}} {
-			v, err := job.With(c.W, certificate.Recorded, rules).Plan(t.Context())
+		for _, rules := range []model.Rules{nil, {model.Downstream}, {model.Closure}, {model.Coarsening}, {model.Standalone}} {
+			v, err := job.With(c.W, model.Recorded, rules).Plan(t.Context())
 			if err != nil {
 				continue
 			}
@@ -111,7 +110,7 @@ func TestEveryRuleHasAnotherWorld(t *testing.T) {
 				t.Fatalf("%v: %+v, %v\n%s%s", rules, found, err, c.YAML, c.CSV())
 			}
 			for _, cv := range v.Covers {
-				if cv.Rule == cover.None {
+				if cv.Rule == model.NoRule {
 					continue
 				}
 				if _, err := found.WriteWorld(t.Context(), cv.Step, target); err != nil {
@@ -120,7 +119,7 @@ func TestEveryRuleHasAnotherWorld(t *testing.T) {
 				text, _ := os.ReadFile(target.Path)
 				rows := cases.New(t, c.YAML, string(text)).Rows
 				for _, it := range v.Hidden.Complement().List() {
-					if !slices.EqualFunc(rows, c.Rows, func(a, b []workflow.Value) bool { return a[it] == b[it] }) {
+					if !slices.EqualFunc(rows, c.Rows, func(a, b []value.Value) bool { return a[it] == b[it] }) {
 						t.Fatalf("%+v: a visible cell moved in\n%s\n%s%s", cv, text, c.YAML, c.CSV())
 					}
 				}
@@ -155,9 +154,9 @@ func TestReleasesAreSafeTogether(t *testing.T) {
 			w.Items[it].Cost *= 100
 		}
 		after := recordedJob(t, dir, c, w, p.CertificatePath)
-		for _, scope := range []certificate.Scope{certificate.Future, certificate.Recorded} {
+		for _, scope := range []model.Scope{model.Future, model.Recorded} {
 			second, err := after.With(w, scope, nil).Plan(t.Context())
-			if scope == certificate.Future && errors.Is(err, fault.ErrUnsafe) {
+			if scope == model.Future && errors.Is(err, diag.ErrUnsafe) {
 				continue
 			}
 			if pairs++; err != nil || !worlds.New(c.W, c.Rows, w.Set(first.Hidden.Among(second.Hidden.List())...)).Safe() {

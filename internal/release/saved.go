@@ -4,11 +4,10 @@ import (
 	"encoding/json"
 	"os"
 
-	"github.com/scrim/scrim/internal/certificate"
-	"github.com/scrim/scrim/internal/cover"
-	"github.com/scrim/scrim/internal/fault"
-	"github.com/scrim/scrim/internal/text"
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/value"
+	"github.com/scrim/scrim/internal/table/text"
 )
 
 // PlanVersion is the format of a saved plan.
@@ -19,38 +18,38 @@ const PlanVersion = 1
 type Summary struct {
 	Version    int                    `json:"version"`
 	Workflow   string                 `json:"workflow"`
-	Scope      certificate.Scope      `json:"scope"`
+	Scope      model.Scope            `json:"scope"`
 	Hidden     []string               `json:"hidden"`
 	Never      []string               `json:"never,omitempty"` // those hidden by show: never, at no cost
-	Cost       workflow.Cost          `json:"cost"`
-	LowerBound workflow.Cost          `json:"lower_bound"`
+	Cost       model.Cost             `json:"cost"`
+	LowerBound model.Cost             `json:"lower_bound"`
 	Optimal    bool                   `json:"optimal"`
 	Steps      map[string]StepSummary `json:"steps"`
 }
 
 // StepSummary is what a view proves for one private step.
 type StepSummary struct {
-	Required workflow.Count `json:"required"`
-	AtLeast  workflow.Count `json:"at_least"`
-	Rule     cover.Rule     `json:"rule"`
+	Required value.Count `json:"required"`
+	AtLeast  value.Count `json:"at_least"`
+	Rule     model.Rule  `json:"rule"`
 }
 
 // Summarize describes a view.
-func Summarize(w *workflow.Workflow, v *cover.View) Summary {
+func Summarize(w *model.Workflow, v *model.View) Summary {
 	s := Summary{
-		Version: PlanVersion, Workflow: w.Name, Scope: v.Scope, Hidden: HiddenNames(w, v), Never: sortedNames(w, w.Marked(workflow.Never).List()),
+		Version: PlanVersion, Workflow: w.Name, Scope: v.Scope, Hidden: HiddenNames(w, v), Never: sortedNames(w, w.Marked(model.Never).List()),
 		Cost: v.Cost, LowerBound: v.Bound, Optimal: v.Optimal, Steps: make(map[string]StepSummary, len(v.Covers)),
 	}
 	for _, c := range v.Covers {
-		s.Steps[w.Steps[c.Step].Name] = StepSummary{w.Steps[c.Step].Gamma, c.AtLeast, c.Rule}
+		s.Steps[w.Steps[c.Step].Name] = StepSummary{w.Gamma(c.Step), c.AtLeast, c.Rule}
 	}
 	return s
 }
 
 // ReadPlan returns the hidden items and the scope of a saved plan, or of a
 // certificate. Nothing else in it is believed: the view must be proved again.
-func ReadPlan(w *workflow.Workflow, path string) ([]int, certificate.Scope, error) {
-	at := fault.Place{File: path}
+func ReadPlan(w *model.Workflow, path string) ([]int, model.Scope, error) {
+	at := diag.Place{File: path}
 	const remedy = "save one with scrim plan -o FILE"
 	data, err := os.ReadFile(path)
 	if err != nil {
@@ -61,18 +60,18 @@ func ReadPlan(w *workflow.Workflow, path string) ([]int, certificate.Scope, erro
 	}
 	var saved struct {
 		Version int
-		Scope   certificate.Scope
+		Scope   model.Scope
 		Hidden  []string
 	}
 	switch err := json.Unmarshal(data, &saved); {
 	case saved.Version > PlanVersion:
 		return nil, "", at.Errorf("the plan has format version %d, and this program reads up to %d", saved.Version, PlanVersion).Hint("upgrade scrim")
-	case err != nil || saved.Version < 1 || saved.Hidden == nil || saved.Scope != certificate.Future && saved.Scope != certificate.Recorded:
+	case err != nil || saved.Version < 1 || saved.Hidden == nil || saved.Scope != model.Future && saved.Scope != model.Recorded:
 		return nil, "", at.Errorf("this is not a plan with a view in it").Hint(remedy)
 	}
 	items, err := w.Resolve(saved.Hidden)
 	if err != nil {
-		problems := fault.Flatten(err)
+		problems := diag.Flatten(err)
 		for _, e := range problems {
 			e.Place = at
 		}

@@ -7,18 +7,18 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/scrim/scrim/internal/certificate"
-	"github.com/scrim/scrim/internal/cover"
-	"github.com/scrim/scrim/internal/fault"
-	"github.com/scrim/scrim/internal/source"
-	"github.com/scrim/scrim/internal/source/files"
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/value"
+	"github.com/scrim/scrim/internal/proof/certificate"
+	"github.com/scrim/scrim/internal/store"
+	"github.com/scrim/scrim/internal/store/files"
 	"github.com/scrim/scrim/internal/table"
-	"github.com/scrim/scrim/internal/workflow"
 )
 
 // small reports whether the runs are files that are quick to read unasked.
 func (j *Job) small(ctx context.Context) bool {
-	if slices.ContainsFunc(j.Runs, func(l string) bool { return l == "-" || source.IsURL(l) }) {
+	if slices.ContainsFunc(j.Runs, func(l string) bool { return l == "-" || store.IsURL(l) }) {
 		return false
 	}
 	var bytes int64
@@ -31,12 +31,12 @@ func (j *Job) small(ctx context.Context) bool {
 }
 
 // readView reads a published view as runs that lack the hidden items.
-func (j *Job) readView(ctx context.Context, location string, hidden workflow.Set, cert *certificate.Certificate) (*source.Facts, error) {
-	o := source.Options{Progress: j.Source.Progress}
+func (j *Job) readView(ctx context.Context, location string, hidden model.Set, cert *certificate.Certificate) (*store.Facts, error) {
+	o := store.Options{Progress: j.Source.Progress}
 	if _, err := table.Named(cert.View.Format); err == nil {
 		o.Options = files.ViewOptions(cert.View)
 	}
-	src, err := source.Open(ctx, []string{location}, o)
+	src, err := store.Open(ctx, []string{location}, o)
 	if err != nil {
 		return nil, err
 	}
@@ -52,20 +52,20 @@ func (j *Job) readView(ctx context.Context, location string, hidden workflow.Set
 }
 
 // showBlanks gives cells to the visible items that were read as absent, being empty in every row.
-func showBlanks(w *workflow.Workflow, runs *workflow.Runs, hidden workflow.Set) {
+func showBlanks(w *model.Workflow, runs *model.Runs, hidden model.Set) {
 	for _, it := range hidden.Complement().List() {
 		if w.Items[it].InStep() && !runs.Has(it) {
-			runs.Codes[it], runs.Values[it] = make([]uint32, runs.Len()), []workflow.Value{{}}
+			runs.Codes[it], runs.Values[it] = make([]uint32, runs.Len()), []value.Value{{}}
 		}
 	}
 }
 
 // among reports whether every run of a view is one of runs, and whether it is all of them.
-func among(view, runs *workflow.Runs, hidden workflow.Set) (some, all bool) {
-	both := &workflow.Runs{Row: slices.Concat(runs.Row, view.Row), Codes: make([][]uint32, len(hidden)), Values: runs.Values}
+func among(view, runs *model.Runs, hidden model.Set) (some, all bool) {
+	both := &model.Runs{Row: slices.Concat(runs.Row, view.Row), Codes: make([][]uint32, len(hidden)), Values: runs.Values}
 	items := slices.DeleteFunc(hidden.Complement().List(), func(it int) bool { return !runs.Has(it) || !view.Has(it) })
 	for _, it := range items {
-		codeOf := make(map[workflow.Value]uint32, len(runs.Values[it]))
+		codeOf := make(map[value.Value]uint32, len(runs.Values[it]))
 		for code, v := range runs.Values[it] {
 			codeOf[v] = uint32(code)
 		}
@@ -86,17 +86,17 @@ func among(view, runs *workflow.Runs, hidden workflow.Set) (some, all bool) {
 
 // verifyRecorded checks a proof on the runs, which must be those that the view shows.
 // Without them it checks it on the view's own cells, for every world that might be the true one.
-func (j *Job) verifyRecorded(ctx context.Context, v *cover.View, cert *certificate.Certificate, location string) error {
+func (j *Job) verifyRecorded(ctx context.Context, v *model.View, cert *certificate.Certificate, location string) error {
 	view, unread := j.readView(ctx, location, v.Hidden, cert)
 	if _, err := j.Open(ctx); err != nil || slices.Equal(j.Runs, []string{location}) {
 		if unread != nil {
 			return unread
 		}
-		if err = j.prove(ctx, v, view); errors.Is(err, fault.ErrUnsafe) || errors.Is(err, fault.ErrUndecided) {
-			problem := fault.Flatten(err)[0]
+		if err = j.prove(ctx, v, view); errors.Is(err, diag.ErrUnsafe) || errors.Is(err, diag.ErrUndecided) {
+			problem := diag.Flatten(err)[0]
 			problem.Message = "the view's own cells do not bear its certificate out: " + problem.Message
 			if len(v.Hidden.Among(j.W.Uncounted())) > 0 { // their values can be counted only in the runs
-				problem.Verdict = fault.ErrUndecided
+				problem.Verdict = diag.ErrUndecided
 			}
 			return problem.Hint("pass --runs with the runs that it was published from, as the proof may rest on hidden values")
 		}
@@ -112,7 +112,7 @@ func (j *Job) verifyRecorded(ctx context.Context, v *cover.View, cert *certifica
 		return unread
 	}
 	if _, all := among(view.Runs, facts.Runs, v.Hidden); !all {
-		return fault.Unsafe("the view is certified for its own runs only, and the runs given are others").
+		return diag.Unsafe("the view is certified for its own runs only, and the runs given are others").
 			Hint("pass --runs with the runs that it was published from, or with the view itself to judge by its visible cells alone")
 	}
 	return j.prove(ctx, v, facts)

@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/scrim/scrim/internal/output"
+	"github.com/scrim/scrim/internal/model/value"
+	"github.com/scrim/scrim/internal/store/output"
 	"github.com/scrim/scrim/internal/table"
-	"github.com/scrim/scrim/internal/workflow"
 )
 
 // WriteWorld writes as CSV another world of the audited view: the runs, with the same
@@ -29,22 +29,22 @@ func (a *Audited) WriteWorld(ctx context.Context, step int, target output.Target
 		return 0, err
 	}
 	inStep := slices.DeleteFunc(w.Set().Complement().List(), func(it int) bool { return !w.Items[it].InStep() })
-	key := func(row []workflow.Value) (key string) {
+	key := func(row []value.Value) (key string) {
 		for _, it := range inStep {
 			key += fmt.Sprintf("%q", row[it])
 		}
 		return key
 	}
-	runOf, distinct := make(map[string]int, runs.Len()), make([][]workflow.Value, runs.Len())
+	runOf, distinct := make(map[string]int, runs.Len()), make([][]value.Value, runs.Len())
 	for run := range distinct {
-		distinct[run] = make([]workflow.Value, len(w.Items))
+		distinct[run] = make([]value.Value, len(w.Items))
 		for _, it := range inStep {
 			distinct[run][it] = runs.At(run, it)
 		}
 		runOf[key(distinct[run])] = run
 	}
 	rows, items := facts.Sample, facts.Order
-	if int64(len(rows)) < a.Rows || slices.ContainsFunc(rows, func(row []workflow.Value) bool { _, ok := runOf[key(row)]; return !ok }) {
+	if int64(len(rows)) < a.Rows || slices.ContainsFunc(rows, func(row []value.Value) bool { _, ok := runOf[key(row)]; return !ok }) {
 		rows, items = distinct, inStep // a server gives only these
 	}
 

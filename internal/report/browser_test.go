@@ -9,8 +9,8 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
-	"github.com/scrim/scrim/internal/certificate"
-	"github.com/scrim/scrim/internal/explain"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/plan/explain"
 	"github.com/scrim/scrim/internal/testkit"
 )
 
@@ -50,7 +50,7 @@ func TestTabNoticesRequestsAndErrors(t *testing.T) {
 }
 
 func TestExploring(t *testing.T) {
-	job := load(t, loanPricing, certificate.Future)
+	job := load(t, loanPricing, model.Future)
 	chosen := planned(t, job)
 	page := ownerPageOf(t, job, chosen)
 	b := openTab(t, page, wide)
@@ -98,7 +98,7 @@ func TestExploring(t *testing.T) {
 }
 
 func TestWindowOfNoWidthLeavesTheDrawingAsItWas(t *testing.T) {
-	job := load(t, loanPricing, certificate.Future)
+	job := load(t, loanPricing, model.Future)
 	b := openTab(t, publicPageOf(t, job), wide)
 	before := b.viewBox()
 	for _, width := range []int64{1, wide} {
@@ -111,7 +111,7 @@ func TestWindowOfNoWidthLeavesTheDrawingAsItWas(t *testing.T) {
 }
 
 func TestLargeWorkflowOpensWhereTheHidingIs(t *testing.T) {
-	job := load(t, testkit.Shared(t, "workflows", "science-montage", "workflow.yaml"), certificate.Future)
+	job := load(t, testkit.Shared(t, "workflows", "science-montage", "workflow.yaml"), model.Future)
 	page := ownerPageOf(t, job, planned(t, job))
 	if len(page) >= 2e6 {
 		t.Errorf("the page has %d bytes", len(page))
@@ -158,7 +158,7 @@ const misfits = `() => {
 func TestPagesFitWideAndNarrow(t *testing.T) {
 	for _, name := range []string{"fuel-economy", "decision-masc", "science-rnaseq"} {
 		t.Run(name, func(t *testing.T) {
-			job := load(t, testkit.Shared(t, "workflows", name, "workflow.yaml"), certificate.Future)
+			job := load(t, testkit.Shared(t, "workflows", name, "workflow.yaml"), model.Future)
 			b := openTab(t, ownerPageOf(t, job, hurried(t, job)), wide)
 			for _, width := range []int64{wide, 768, narrow} {
 				b.do(chromedp.EmulateViewport(width, 900))
@@ -177,7 +177,7 @@ func TestNamesAndCellsStayText(t *testing.T) {
 		column = `<i>&amp;`
 		cell   = `</td><img src=x.png>`
 	)
-	job := inline(t, certificate.Future, fmt.Sprintf(`
+	job := inline(t, model.Future, fmt.Sprintf(`
 version: 1
 name: %q
 runs: runs.csv

@@ -5,9 +5,9 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/scrim/scrim/internal/certificate"
-	"github.com/scrim/scrim/internal/sweep"
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/value"
+	"github.com/scrim/scrim/internal/plan/sweep"
 )
 
 // A percent is a position in a chart. With no fixed coordinates a chart
@@ -37,7 +37,7 @@ type tick struct {
 }
 
 type series struct {
-	Scope certificate.Scope
+	Scope model.Scope
 	Title string
 	Lines []line
 }
@@ -51,7 +51,7 @@ type band struct {
 	Text      string
 }
 
-func (c *chart) x(gamma workflow.Count) percent {
+func (c *chart) x(gamma value.Count) percent {
 	return percent(100 * min(1, math.Log(float64(gamma)/2)/math.Log(c.maxGamma/2)))
 }
 
@@ -61,13 +61,13 @@ func (c *chart) y(cost float64) percent {
 
 // newChart plots curves, and marks the chosen view if gamma is not 0. It
 // returns nil if there is nothing to plot.
-func newChart(curves []sweep.Curve, gamma workflow.Count, cost workflow.Cost) *chart {
-	lastBreak, reach, dearest, complete := max(gamma, 2), workflow.Count(0), cost, true
+func newChart(curves []sweep.Curve, gamma value.Count, cost model.Cost) *chart {
+	lastBreak, reach, dearest, complete := max(gamma, 2), value.Count(0), cost, true
 	for _, curve := range curves {
 		complete = complete && curve.Complete
 		for _, l := range curve.Levels {
 			lastBreak, reach, dearest = max(lastBreak, l.From), max(reach, l.To), max(dearest, l.Cost)
-			if l.To < workflow.Many {
+			if l.To < value.Many {
 				lastBreak = max(lastBreak, l.To+1)
 			}
 		}
@@ -82,7 +82,7 @@ func newChart(curves []sweep.Curve, gamma workflow.Count, cost workflow.Cost) *c
 	for _, curve := range curves {
 		c.addSeries(curve)
 	}
-	if reach < workflow.Many {
+	if reach < value.Many {
 		x := c.x(reach + 1)
 		c.Beyond = &band{x, 100 - x, "Not settled"}
 		if complete {
@@ -99,7 +99,7 @@ func (c *chart) addSeries(curve sweep.Curve) {
 	s := series{Scope: curve.Scope, Title: scopeTitle(curve.Scope)}
 	for i, l := range curve.Levels {
 		from, to, y := c.x(l.From), c.x(l.To+1), c.y(l.Cost.Float())
-		if l.To == workflow.Many {
+		if l.To == value.Many {
 			to = 100
 		}
 		if i > 0 {
@@ -140,9 +140,9 @@ func (c *chart) addGammaTicks() {
 	stride := math.Ceil(math.Log(c.maxGamma) / math.Log(base) / 9)
 	c.Gammas = []tick{{Text: "2"}}
 	lastMajor := percent(0)
-	for power := stride; math.Pow(base, power) <= min(c.maxGamma*1.001, float64(workflow.Many)); power += stride {
+	for power := stride; math.Pow(base, power) <= min(c.maxGamma*1.001, float64(value.Many)); power += stride {
 		gamma := math.Round(math.Pow(base, power))
-		at := c.x(workflow.Count(gamma))
+		at := c.x(value.Count(gamma))
 		if at < 5 {
 			continue
 		}
@@ -157,17 +157,17 @@ func (c *chart) addGammaTicks() {
 // brief writes a round number in few characters: 2,500, 10k, 1M.
 func brief(n float64) string {
 	if 1000 <= n && n < 10000 {
-		return workflow.Count(n).String()
+		return value.Count(n).String()
 	}
 	units := []string{"", "k", "M", "B", "T"}
 	for ; n >= 1000 && len(units) > 1; n /= 1000 {
 		units = units[1:]
 	}
-	return strconv.FormatFloat(workflow.Round(n), 'f', -1, 64) + units[0]
+	return strconv.FormatFloat(value.Round(n), 'f', -1, 64) + units[0]
 }
 
-func scopeTitle(scope certificate.Scope) string {
-	if scope == certificate.Recorded {
+func scopeTitle(scope model.Scope) string {
+	if scope == model.Recorded {
 		return "Safe for these runs only"
 	}
 	return "Safe for future runs too"

@@ -3,7 +3,7 @@ package report
 import (
 	"html/template"
 
-	"github.com/scrim/scrim/internal/drawing"
+	"github.com/scrim/scrim/internal/report/drawing"
 )
 
 // An explorer is the drawing, with what its script needs to answer a selection.

@@ -7,12 +7,11 @@ import (
 	"slices"
 
 	"github.com/scrim/scrim/internal/audit"
-	"github.com/scrim/scrim/internal/certificate"
-	"github.com/scrim/scrim/internal/cover"
-	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/plan"
-	"github.com/scrim/scrim/internal/sweep"
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/plan/sweep"
 )
 
 // An offer is a view in a row of a table, with its price. With no Cost, the row
@@ -27,7 +26,7 @@ type offer struct {
 }
 
 // offer returns a row for a view. The drawing calls the view heading, and says text of it.
-func (p *ownerPage) offer(title, heading, text string, hidden workflow.Set) offer {
+func (p *ownerPage) offer(title, heading, text string, hidden model.Set) offer {
 	items := hidden.List()
 	return offer{
 		Title: title, Cost: p.w.Cost(hidden).String(), Hidden: p.Explorer.hiddenChips(items, 6),
@@ -35,7 +34,7 @@ func (p *ownerPage) offer(title, heading, text string, hidden workflow.Set) offe
 	}
 }
 
-func safeAt(scope certificate.Scope, cost workflow.Cost) string {
+func safeAt(scope model.Scope, cost model.Cost) string {
 	return fmt.Sprintf("%s, at cost %v.", scopeTitle(scope), cost)
 }
 
@@ -49,11 +48,11 @@ type priceTable struct {
 func (p *ownerPage) addPrices() {
 	varied := sweep.Varied(p.w)
 	if len(varied) < len(p.w.Privates()) {
-		p.Varied = fmt.Sprintf("Γ rises for %s; the other private steps keep their own.", fault.Some(p.w.StepNames(varied), 4))
+		p.Varied = fmt.Sprintf("Γ rises for %s; the other private steps keep their own.", diag.Some(p.w.StepNames(varied), 4))
 	}
 	// The chosen view has a place on the chart only if the steps ask for one Γ.
-	var gamma workflow.Count
-	var cost workflow.Cost
+	var gamma value.Count
+	var cost model.Cost
 	if v := p.chosen.View; v != nil {
 		gamma, cost = sweep.Asked(p.w), v.Cost
 	}
@@ -63,7 +62,7 @@ func (p *ownerPage) addPrices() {
 	}
 }
 
-func (p *ownerPage) priceTable(c sweep.Curve, asked workflow.Count) priceTable {
+func (p *ownerPage) priceTable(c sweep.Curve, asked value.Count) priceTable {
 	t := priceTable{Title: scopeTitle(c.Scope)}
 	for i, l := range c.Levels {
 		row := p.offer(l.Stretch(), "Γ "+l.Stretch(), safeAt(c.Scope, l.Cost), l.Hidden)
@@ -79,12 +78,12 @@ func (p *ownerPage) priceTable(c sweep.Curve, asked workflow.Count) priceTable {
 	if c.Beyond() == 0 {
 		return t
 	}
-	rest := offer{Title: sweep.Level{From: c.Beyond(), To: workflow.Many}.Stretch(), Instead: "No view is safe."}
+	rest := offer{Title: sweep.Level{From: c.Beyond(), To: value.Many}.Stretch(), Instead: "No view is safe."}
 	switch {
-	case c.Complete && (c.Scope == certificate.Future || len(p.job.Rules) > 0):
+	case c.Complete && (c.Scope == model.Future || len(p.job.Rules) > 0):
 		rest.Instead = "The rules prove no view safe."
 	case c.Obstacle != nil:
-		rest.Instead = "Not settled: " + fault.Flatten(c.Obstacle)[0].Message + "."
+		rest.Instead = "Not settled: " + diag.Flatten(c.Obstacle)[0].Message + "."
 	case !c.Complete:
 		rest.Instead = "Not settled."
 		p.Unproved = append(p.Unproved, fmt.Sprintf("Whether %s has a safe view at Γ %s.", scopeName(c.Scope), rest.Title))
@@ -93,8 +92,8 @@ func (p *ownerPage) priceTable(c sweep.Curve, asked workflow.Count) priceTable {
 	return t
 }
 
-func scopeName(scope certificate.Scope) string {
-	if scope == certificate.Recorded {
+func scopeName(scope model.Scope) string {
+	if scope == model.Recorded {
 		return "a release of these runs only"
 	}
 	return "a release of future runs"
@@ -108,11 +107,11 @@ type way struct {
 	Tone            string // the class of Result
 }
 
-var aboutRule = map[cover.Rule]string{
-	cover.Downstream: "Hide outputs, with all that depends on them.",
-	cover.Closure:    "Hide outputs as far as the next private step.",
-	cover.Coarsening: "Hide outputs, and show coarse results of them.",
-	cover.Standalone: "Hide a step’s own inputs and outputs, where no public step touches them.",
+var aboutRule = map[model.Rule]string{
+	model.Downstream: "Hide outputs, with all that depends on them.",
+	model.Closure:    "Hide outputs as far as the next private step.",
+	model.Coarsening: "Hide outputs, and show coarse results of them.",
+	model.Standalone: "Hide a step’s own inputs and outputs, where no public step touches them.",
 }
 
 func (p *ownerPage) addComparison() {
@@ -121,7 +120,7 @@ func (p *ownerPage) addComparison() {
 		title, about := capital(string(r.rule))+" rule alone", aboutRule[r.rule]
 		switch {
 		case r.rule != "":
-		case r.scope == certificate.Recorded:
+		case r.scope == model.Recorded:
 			title, about = "Cheapest for these runs", "Holds only while the runs stay as they are."
 		default:
 			title, about = "Cheapest for future runs", "Holds whatever runs are added."
@@ -150,10 +149,10 @@ func (p *ownerPage) way(title, about string, o Outcome) way {
 		return way{offer: row, About: about, Result: "✓ " + scopeTitle(v.Scope), Tone: "good"}
 	}
 	row := way{About: about, Result: "Not settled", Tone: "muted"}
-	row.Title, row.Instead = title, sentence(fault.Flatten(o.Refusal)[0].Message)
+	row.Title, row.Instead = title, sentence(diag.Flatten(o.Refusal)[0].Message)
 	if c, ok := errors.AsType[*plan.Conflict](o.Refusal); ok {
 		step := &p.w.Steps[c.Step]
-		row.Result, row.Instead = "No view", fmt.Sprintf("It cannot give “%s” the Γ\u00a0%v asked.", step.Name, step.Gamma)
+		row.Result, row.Instead = "No view", fmt.Sprintf("It cannot give “%s” the Γ\u00a0%v asked.", step.Name, p.w.Gamma(c.Step))
 	}
 	return row
 }
@@ -163,8 +162,8 @@ func (p *ownerPage) obviousWay() way {
 	o := p.obvious
 	if o.View != nil {
 		row := p.way(title, about, o.Outcome)
-		weakest := slices.MinFunc(o.View.Covers, func(a, b cover.Cover) int {
-			return byMargin(a.AtLeast, p.w.Steps[a.Step].Gamma, b.AtLeast, p.w.Steps[b.Step].Gamma)
+		weakest := slices.MinFunc(o.View.Covers, func(a, b model.Cover) int {
+			return byMargin(a.AtLeast, p.w.Gamma(a.Step), b.AtLeast, p.w.Gamma(b.Step))
 		})
 		row.Because = fmt.Sprintf("It leaves “%s” at least Γ\u00a0%v.", p.w.Steps[weakest.Step].Name, weakest.AtLeast)
 		return row
@@ -207,6 +206,6 @@ func (p *ownerPage) shortfall(short []int) string {
 }
 
 // byMargin orders two steps by the Γ that each has, over the Γ that it asks for.
-func byMargin(has, asks, otherHas, otherAsks workflow.Count) int {
+func byMargin(has, asks, otherHas, otherAsks value.Count) int {
 	return cmp.Compare(float64(has)/float64(asks), float64(otherHas)/float64(otherAsks))
 }

@@ -6,12 +6,11 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/scrim/scrim/internal/certificate"
-	"github.com/scrim/scrim/internal/cover"
-	"github.com/scrim/scrim/internal/drawing"
-	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/release"
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/report/drawing"
 )
 
 // Owner returns the owner's page for what a job planned, or if given is set, for the
@@ -22,7 +21,7 @@ func Owner(ctx context.Context, job *release.Job, chosen Outcome, given bool) ([
 	if err != nil {
 		return nil, err
 	}
-	w, hidden := job.W, job.W.Marked(workflow.Never)
+	w, hidden := job.W, job.W.Marked(model.Never)
 	if chosen.View != nil {
 		hidden = chosen.View.Hidden
 	}
@@ -46,13 +45,13 @@ func Owner(ctx context.Context, job *release.Job, chosen Outcome, given bool) ([
 // ownerPage is a study put into words, for assets/owner.html.
 type ownerPage struct {
 	*study
-	w *workflow.Workflow
+	w *model.Workflow
 
 	Name, Headline string
 	Refusal        []string
 	Facts          []fact
 	Steps          []provedStep
-	Rules          map[cover.Rule]string // what those in Steps mean
+	Rules          map[model.Rule]string // what those in Steps mean
 	Unproved       []string
 	Explorer       *explorer
 
@@ -67,12 +66,12 @@ type ownerPage struct {
 
 type provedStep struct {
 	Step          chip
-	Asked, Proved workflow.Count
-	Rule          cover.Rule
+	Asked, Proved value.Count
+	Rule          model.Rule
 	Cover         chips
 }
 
-func (p *ownerPage) addVerdict(v *cover.View) {
+func (p *ownerPage) addVerdict(v *model.View) {
 	hidden := v.Hidden.List()
 	p.Headline = fmt.Sprintf("Safe to release with %s of %s hidden.", count(len(hidden)), plural(len(p.w.Items), "item"))
 	if len(hidden) == 0 {
@@ -86,7 +85,7 @@ func (p *ownerPage) addVerdict(v *cover.View) {
 	}
 }
 
-func (p *ownerPage) cheapest(v *cover.View) fact {
+func (p *ownerPage) cheapest(v *model.View) fact {
 	const label = "Is it the cheapest?"
 	switch {
 	case p.given:
@@ -96,7 +95,7 @@ func (p *ownerPage) cheapest(v *cover.View) fact {
 		return fact{label, "Not proved", fmt.Sprintf("The cheapest costs at least %v.", v.Bound)}
 	case len(p.job.Rules) > 0:
 		return fact{label, "Yes, by the rules chosen", "Other rules may find a cheaper view."}
-	case v.Scope == certificate.Recorded:
+	case v.Scope == model.Recorded:
 		return fact{label, "Yes, proved", "No cheaper safe view of these runs exists."}
 	}
 	return fact{label, "Yes, proved", "No cheaper view follows from Scrim’s rules."}
@@ -112,7 +111,7 @@ func (p *ownerPage) addRefusal() {
 	default:
 		p.Headline = "Do not release: no view meets the demands."
 	}
-	for _, problem := range fault.Flatten(p.chosen.Refusal) {
+	for _, problem := range diag.Flatten(p.chosen.Refusal) {
 		p.Refusal = append(p.Refusal, sentence(problem.Message))
 		if problem.Remedy != "" {
 			p.Refusal = append(p.Refusal, "What to do: "+problem.Remedy+".")

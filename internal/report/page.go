@@ -16,9 +16,9 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/scrim/scrim/internal/certificate"
-	"github.com/scrim/scrim/internal/drawing"
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/value"
+	"github.com/scrim/scrim/internal/report/drawing"
 )
 
 //go:embed assets/*.html assets/*.css assets/*.js
@@ -70,7 +70,7 @@ func render(name string, page any) ([]byte, error) {
 	return b.Bytes(), nil
 }
 
-func count(n int) string { return workflow.Count(n).String() }
+func count(n int) string { return value.Count(n).String() }
 
 // plural counts a noun whose plural ends in s: "1 item", "1,200 items".
 func plural(n int, noun string) string {
@@ -83,9 +83,9 @@ func plural(n int, noun string) string {
 // A fact is one of the few figures under a page's headline.
 type fact struct{ Label, Value, Note string }
 
-func scopeFact(scope certificate.Scope) fact {
+func scopeFact(scope model.Scope) fact {
 	const label = "The guarantee holds for"
-	if scope == certificate.Recorded {
+	if scope == model.Recorded {
 		return fact{label, "These runs only", "Not if a run is added, removed or changed."}
 	}
 	return fact{label, "These runs and future ones", "Any runs within the workflow’s declared ranges."}

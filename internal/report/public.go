@@ -3,10 +3,9 @@ package report
 import (
 	"fmt"
 
-	"github.com/scrim/scrim/internal/certificate"
-	"github.com/scrim/scrim/internal/cover"
-	"github.com/scrim/scrim/internal/drawing"
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/value"
+	"github.com/scrim/scrim/internal/report/drawing"
 )
 
 // public is all that the public page is made from, and so is the allow-list of
@@ -16,22 +15,22 @@ import (
 // and the reasons why items are hidden.
 type public struct {
 	graph    *drawing.Graph // names, the DAG and the hidden items
-	scope    certificate.Scope
-	required map[int]workflow.Count // the Γ that each private step asks for, by node
+	scope    model.Scope
+	required map[int]value.Count // the Γ that each private step asks for, by node
 	// declared says that every item that counts towards Γ has a declared domain.
 	declared bool
 }
 
 // Public returns the page that can be handed out with a view that a job has proved safe.
-func Public(w *workflow.Workflow, v *cover.View) ([]byte, error) {
+func Public(w *model.Workflow, v *model.View) ([]byte, error) {
 	p := public{
 		graph:    drawing.Of(w, v.Hidden),
 		scope:    v.Scope,
-		required: map[int]workflow.Count{},
+		required: map[int]value.Count{},
 		declared: len(v.Hidden.Among(w.Uncounted())) == 0,
 	}
 	for _, s := range w.Privates() {
-		p.required[drawing.StepNode(w, s)] = w.Steps[s].Gamma
+		p.required[drawing.StepNode(w, s)] = w.Gamma(s)
 	}
 	return p.render()
 }
@@ -80,7 +79,7 @@ func (p public) render() ([]byte, error) {
 	}
 
 	page.WhoCanVerify = "Anyone can do this: the proof needs no private data."
-	if p.scope == certificate.Recorded || !p.declared {
+	if p.scope == model.Recorded || !p.declared {
 		page.WhoCanVerify = "This proof depends on hidden values, so checking it takes the complete runs, which only the owner has."
 	}
 	page.Facts = []fact{{"Published", plural(visible, "item"), "With their true values: no noise is added."}, scopeFact(p.scope)}

@@ -4,23 +4,22 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/scrim/scrim/internal/cover"
-	"github.com/scrim/scrim/internal/drawing"
-	"github.com/scrim/scrim/internal/explain"
-	"github.com/scrim/scrim/internal/fault"
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/plan/explain"
+	"github.com/scrim/scrim/internal/report/drawing"
 )
 
 // addReasons fills in the table of private steps, and what selecting a step or an item shows.
-func (p *ownerPage) addReasons(v *cover.View) {
+func (p *ownerPage) addReasons(v *model.View) {
 	reasons, e := explain.New(p.w, v), p.Explorer
-	p.Rules = map[cover.Rule]string{}
+	p.Rules = map[model.Rule]string{}
 	for _, c := range v.Covers {
-		node, items, asked := drawing.StepNode(p.w, c.Step), reasons.Cover(c), p.w.Steps[c.Step].Gamma
+		node, items, asked := drawing.StepNode(p.w, c.Step), reasons.Cover(c), p.w.Gamma(c.Step)
 		p.Steps = append(p.Steps, provedStep{e.chip(node), asked, c.AtLeast, c.Rule, e.hiddenChips(items, 5)})
 		p.Rules[c.Rule] = explain.Rule(c.Rule)
 		text := []string{sentence(explain.Rule(c.Rule))}
-		if c.Rule != cover.None {
+		if c.Rule != model.NoRule {
 			text = []string{
 				fmt.Sprintf("It asks for Γ %v, and %v is proved.", asked, c.AtLeast),
 				fmt.Sprintf("It is protected by the %s rule: %s.", c.Rule, explain.Rule(c.Rule)),
@@ -36,14 +35,14 @@ func (p *ownerPage) addReasons(v *cover.View) {
 		}
 		e.Data.Details[it] = d
 	}
-	for _, it := range p.w.Marked(workflow.Always).List() {
+	for _, it := range p.w.Marked(model.Always).List() {
 		e.Data.Details[it] = detail{Text: []string{fmt.Sprintf("Visible: %s.", reasons.Of(it).Text)}}
 	}
 }
 
 func (p *ownerPage) addIfShown(d *detail, item int, other Outcome) {
 	if other.View == nil {
-		d.Text = append(d.Text, fmt.Sprintf("With it shown, %s.", fault.Flatten(other.Refusal)[0].Message))
+		d.Text = append(d.Text, fmt.Sprintf("With it shown, %s.", diag.Flatten(other.Refusal)[0].Message))
 		return
 	}
 	best := "the cheapest view"
@@ -56,7 +55,7 @@ func (p *ownerPage) addIfShown(d *detail, item int, other Outcome) {
 }
 
 // leakPath returns the nodes that lead from a private step to an item hidden for it.
-func leakPath(w *workflow.Workflow, hidden workflow.Set, reason explain.Reason) []int {
+func leakPath(w *model.Workflow, hidden model.Set, reason explain.Reason) []int {
 	if len(reason.Path) == 0 {
 		return nil
 	}
@@ -72,7 +71,7 @@ func leakPath(w *workflow.Workflow, hidden workflow.Set, reason explain.Reason) 
 
 // joining returns the shortest way from a step to an item that passes only hidden items,
 // with the edges or against them, or nil. It is how a hidden input gives a step away.
-func joining(w *workflow.Workflow, hidden workflow.Set, step, item int) []int {
+func joining(w *model.Workflow, hidden model.Set, step, item int) []int {
 	toward := map[int]int{item: -1} // by node: the next on the way to the item
 	goal := drawing.StepNode(w, step)
 	for queue := []int{item}; len(queue) > 0; queue = queue[1:] {

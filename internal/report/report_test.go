@@ -11,17 +11,17 @@ import (
 	"testing"
 	"time"
 
-	"github.com/scrim/scrim/internal/certificate"
-	"github.com/scrim/scrim/internal/drawing"
-	"github.com/scrim/scrim/internal/explain"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/plan/explain"
 	"github.com/scrim/scrim/internal/release"
+	"github.com/scrim/scrim/internal/report/drawing"
 	"github.com/scrim/scrim/internal/table"
 	"github.com/scrim/scrim/internal/testkit"
 )
 
 var loanPricing = testkit.Root("examples", "loan-pricing", "workflow.yaml")
 
-func load(t *testing.T, path string, scope certificate.Scope) *release.Job {
+func load(t *testing.T, path string, scope model.Scope) *release.Job {
 	t.Helper()
 	w, err := release.Load(t.Context(), path, 0, table.Options{})
 	if err != nil {
@@ -36,7 +36,7 @@ func load(t *testing.T, path string, scope certificate.Scope) *release.Job {
 }
 
 // inline starts a job on the text of a workflow file and of its runs.csv.
-func inline(t *testing.T, scope certificate.Scope, yaml, runs string) *release.Job {
+func inline(t *testing.T, scope model.Scope, yaml, runs string) *release.Job {
 	t.Helper()
 	dir := t.TempDir()
 	for name, text := range map[string]string{"workflow.yaml": yaml, "runs.csv": runs} {
@@ -124,7 +124,7 @@ steps:
 const bandsRuns = "x,score,twice,half,officer,note\nann,7101,14202,low,Quentin,remark\nbob,7106,14212,high,Quentin,remark\n"
 
 func TestOwnersPage(t *testing.T) {
-	job := inline(t, certificate.Future, bands, bandsRuns)
+	job := inline(t, model.Future, bands, bandsRuns)
 	page := ownerPageOf(t, job, planned(t, job))
 	wantWords(t, page,
 		"Not for release.", "Safe to release with 3 of 5 items hidden.", "These runs and future ones", "Yes, proved",
@@ -141,23 +141,23 @@ func TestOwnersPage(t *testing.T) {
 }
 
 func TestOwnersPageWithoutRuns(t *testing.T) {
-	job := inline(t, certificate.Future, strings.Replace(bands, "runs: runs.csv", "", 1), "")
+	job := inline(t, model.Future, strings.Replace(bands, "runs: runs.csv", "", 1), "")
 	wantWords(t, ownerPageOf(t, job, planned(t, job)), "✗ Not proved safe", "No runs were given.", "!these runs only", "!Standalone", "!Left unproved")
 }
 
 func TestOwnersPageWithNoRows(t *testing.T) {
-	job := inline(t, certificate.Future, bands, "x,score,twice,half,officer\n")
+	job := inline(t, model.Future, bands, "x,score,twice,half,officer\n")
 	wantWords(t, ownerPageOf(t, job, planned(t, job)), "0 rows of 2 columns.", "!these runs only", "!Left unproved")
 }
 
 func TestOwnersPageWithNoSafeView(t *testing.T) {
-	job := inline(t, certificate.Future, strings.Replace(bands, "gamma: 4", "gamma: 9", 1), bandsRuns)
+	job := inline(t, model.Future, strings.Replace(bands, "gamma: 4", "gamma: 9", 1), bandsRuns)
 	wantWords(t, ownerPageOf(t, job, planned(t, job)),
 		"Do not release: no view meets the demands.", "lower its gamma to 8", "5 to 8 7 score", "!Safe to release", "!This view", "!ann low")
 }
 
 func TestOwnersPageSaysWhatIsUnproved(t *testing.T) {
-	job := inline(t, certificate.Future, bands, bandsRuns)
+	job := inline(t, model.Future, bands, bandsRuns)
 	chosen := planned(t, job)
 	chosen.View.Optimal, chosen.View.Bound, job.TimeLimit = false, chosen.View.Cost/3, time.Nanosecond
 	wantWords(t, ownerPageOf(t, job, chosen), "Left unproved", "It costs 3, and the cheapest costs at least 1.", "3 or less", "or more Not settled.", "!Yes, proved")
@@ -165,7 +165,7 @@ func TestOwnersPageSaysWhatIsUnproved(t *testing.T) {
 
 func TestRecordedScope(t *testing.T) {
 	// With its input hidden, a step that gave four answers in these runs may have given any of them.
-	job := inline(t, certificate.Recorded, `
+	job := inline(t, model.Recorded, `
 version: 1
 runs: runs.csv
 data:
@@ -188,16 +188,16 @@ steps:
 }
 
 func TestPublicPageDoesNotDependOnWhatIsPrivate(t *testing.T) {
-	want := publicPageOf(t, inline(t, certificate.Future, bands, bandsRuns))
+	want := publicPageOf(t, inline(t, model.Future, bands, bandsRuns))
 	wantWords(t, want, "This release hides 3 of 5 items to protect 1 private step.", "At least 4 possible answers", "scrim verify", "needs no private data", "!Not for release", "!cost")
 
 	otherRuns := strings.NewReplacer("7101,14202", "7103,14206", "Quentin", "Rosa").Replace(bandsRuns)
 	withFunction := strings.Replace(bands, "outputs: [score]}", `outputs: [score], expr: {score: 'x == "ann" ? 7101 : 7106'}}`, 1)
 	withCosts := strings.Replace(bands, "cost: 4", "cost: 40", 1)
 	for name, job := range map[string]*release.Job{
-		"hidden values":    inline(t, certificate.Future, bands, otherRuns),
-		"private function": inline(t, certificate.Future, withFunction, bandsRuns),
-		"costs":            inline(t, certificate.Future, withCosts, bandsRuns),
+		"hidden values":    inline(t, model.Future, bands, otherRuns),
+		"private function": inline(t, model.Future, withFunction, bandsRuns),
+		"costs":            inline(t, model.Future, withCosts, bandsRuns),
 	} {
 		if !bytes.Equal(publicPageOf(t, job), want) {
 			t.Errorf("the public page changes with the %s", name)

@@ -7,34 +7,32 @@ import (
 	"time"
 
 	"github.com/scrim/scrim/internal/audit"
-	"github.com/scrim/scrim/internal/certificate"
-	"github.com/scrim/scrim/internal/cover"
-	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/audit/warn"
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/plan/sweep"
 	"github.com/scrim/scrim/internal/release"
-	"github.com/scrim/scrim/internal/source"
-	"github.com/scrim/scrim/internal/sweep"
-	"github.com/scrim/scrim/internal/warn"
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/store"
 )
 
 // An Outcome is a view that a job has proved safe, or else its refusal.
 type Outcome struct {
-	View    *cover.View
-	Refusal error // a fault.Unsafe or a fault.Undecided
+	View    *model.View
+	Refusal error // a diag.Unsafe or a diag.Undecided
 }
 
 // OutcomeOf sorts the results of a job's Plan or Judge. Its error is any that is not a refusal.
-func OutcomeOf(v *cover.View, err error) (Outcome, error) {
+func OutcomeOf(v *model.View, err error) (Outcome, error) {
 	switch {
 	case err == nil:
 		return Outcome{View: v}, nil
-	case errors.Is(err, fault.ErrUnsafe), errors.Is(err, fault.ErrUndecided):
+	case errors.Is(err, diag.ErrUnsafe), errors.Is(err, diag.ErrUndecided):
 		return Outcome{Refusal: err}, nil
 	}
 	return Outcome{}, err
 }
 
-func (o Outcome) undecided() bool { return errors.Is(o.Refusal, fault.ErrUndecided) }
+func (o Outcome) undecided() bool { return errors.Is(o.Refusal, diag.ErrUndecided) }
 
 // A study is all that is found out for the owner's page.
 type study struct {
@@ -42,8 +40,8 @@ type study struct {
 	deadline time.Time
 
 	chosen Outcome
-	given  bool          // the user named the view
-	facts  *source.Facts // nil if there are no runs
+	given  bool         // the user named the view
+	facts  *store.Facts // nil if there are no runs
 
 	obvious  obvious
 	rivals   []rival
@@ -54,15 +52,15 @@ type study struct {
 
 // obvious is what comes of hiding only the private steps' outputs.
 type obvious struct {
-	hidden  workflow.Set
+	hidden  model.Set
 	Outcome                // in the future scope if it is safe there
 	bounds  []audit.Bounds // by step; nil if the runs were not audited
 }
 
 // A rival is the cheapest view by one rule, or with no rule, in the scope that was not chosen.
 type rival struct {
-	rule  cover.Rule
-	scope certificate.Scope
+	rule  model.Rule
+	scope model.Scope
 	Outcome
 }
 
@@ -82,7 +80,7 @@ func newStudy(ctx context.Context, job *release.Job, chosen Outcome, given bool)
 		}
 	}
 	if chosen.View != nil {
-		s.warnings = warn.Check(job.W, chosen.View.Hidden, s.facts, job.HasRuns() && source.IsURL(job.Runs[0]))
+		s.warnings = warn.Check(job.W, chosen.View.Hidden, s.facts, job.HasRuns() && store.IsURL(job.Runs[0]))
 	}
 	return s, nil
 }
@@ -91,7 +89,7 @@ func (s *study) readRuns(ctx context.Context) (err error) {
 	if !s.job.HasRuns() {
 		return nil
 	}
-	need := source.Need{Count: s.job.W.Uncounted(), Runs: true, Sample: warn.SampleRows(s.job.W)}
+	need := store.Need{Count: s.job.W.Uncounted(), Runs: true, Sample: warn.SampleRows(s.job.W)}
 	// Some sources can be checked, but have no rows to hand over.
 	if s.facts, err = s.job.Facts(ctx, need); err != nil {
 		need.Runs = false
@@ -105,7 +103,7 @@ func (s *study) canAudit() bool {
 }
 
 // variant returns a job with other demands, and a share of the time that is left.
-func (s *study) variant(w *workflow.Workflow, scope certificate.Scope, rules ...cover.Rule) *release.Job {
+func (s *study) variant(w *model.Workflow, scope model.Scope, rules ...model.Rule) *release.Job {
 	job := s.job.With(w, scope, rules)
 	job.TimeLimit = time.Until(s.deadline) / 10
 	return job
@@ -113,7 +111,7 @@ func (s *study) variant(w *workflow.Workflow, scope certificate.Scope, rules ...
 
 // aside is OutcomeOf for a search that the page can do without. What stops it, such
 // as a domain that only another rule needs, is a refusal too.
-func aside(v *cover.View, err error) Outcome {
+func aside(v *model.View, err error) Outcome {
 	o, err := OutcomeOf(v, err)
 	if err != nil {
 		o.Refusal = err
@@ -123,36 +121,36 @@ func aside(v *cover.View, err error) Outcome {
 
 func (s *study) tryObvious(ctx context.Context) (err error) {
 	w, o := s.job.W, &s.obvious
-	o.hidden = w.Marked(workflow.Never)
+	o.hidden = w.Marked(model.Never)
 	for _, p := range w.Privates() {
 		for _, it := range w.Steps[p].Outputs {
-			o.hidden[it] = o.hidden[it] || w.Steps[p].Gamma > 1 && w.Items[it].Show != workflow.Always
+			o.hidden[it] = o.hidden[it] || w.Gamma(p) > 1 && w.Items[it].Show != model.Always
 		}
 	}
-	o.Outcome = aside(s.variant(w, certificate.Future).Judge(ctx, o.hidden.List()))
+	o.Outcome = aside(s.variant(w, model.Future).Judge(ctx, o.hidden.List()))
 	if o.View != nil || !s.canAudit() {
 		return nil
 	}
-	limited, cancel := s.variant(w, certificate.Recorded).Limited(ctx)
+	limited, cancel := s.variant(w, model.Recorded).Limited(ctx)
 	defer cancel()
 	if o.bounds, err = audit.New(w, s.facts.Runs).View(limited, o.hidden, audit.Options{}); err != nil {
 		return err
 	}
 	if audit.Overall(o.bounds) != audit.Unsafe {
-		o.Outcome = aside(s.variant(w, certificate.Recorded).Judge(ctx, o.hidden.List()))
+		o.Outcome = aside(s.variant(w, model.Recorded).Judge(ctx, o.hidden.List()))
 	}
 	return nil
 }
 
 func (s *study) tryRivals(ctx context.Context) error {
-	try := func(scope certificate.Scope, rule cover.Rule) {
+	try := func(scope model.Scope, rule model.Rule) {
 		s.rivals = append(s.rivals, rival{rule, scope, aside(s.variant(s.job.W, scope, rule).Plan(ctx))})
 	}
-	for _, rule := range []cover.Rule{cover.Downstream, cover.Closure, cover.Coarsening} {
-		try(certificate.Future, rule)
+	for _, rule := range []model.Rule{model.Downstream, model.Closure, model.Coarsening} {
+		try(model.Future, rule)
 	}
 	if s.canAudit() {
-		try(certificate.Recorded, cover.Standalone)
+		try(model.Recorded, model.Standalone)
 	}
 	for _, scope := range s.scopes() {
 		if scope != s.job.Scope || s.given {
@@ -164,15 +162,15 @@ func (s *study) tryRivals(ctx context.Context) error {
 	return nil
 }
 
-func (s *study) scopes() []certificate.Scope {
-	return slices.DeleteFunc(sweep.Scopes(s.job), func(scope certificate.Scope) bool { return scope == certificate.Recorded && !s.canAudit() })
+func (s *study) scopes() []model.Scope {
+	return slices.DeleteFunc(sweep.Scopes(s.job), func(scope model.Scope) bool { return scope == model.Recorded && !s.canAudit() })
 }
 
 func (s *study) tryShowing(ctx context.Context) error {
 	if s.chosen.View == nil {
 		return nil
 	}
-	items := s.job.W.Marked(workflow.Either).Among(s.chosen.View.Hidden.List())
+	items := s.job.W.Marked(model.Either).Among(s.chosen.View.Hidden.List())
 	if len(items) > mostShown {
 		return nil
 	}
@@ -182,14 +180,14 @@ func (s *study) tryShowing(ctx context.Context) error {
 			break
 		}
 		w := s.job.W.Clone()
-		w.Items[it].Show = workflow.Always
+		w.Items[it].Show = model.Always
 		s.ifShown[it] = aside(s.variant(w, s.job.Scope, s.job.Rules...).Plan(ctx))
 	}
 	return nil
 }
 
 func (s *study) sweep(ctx context.Context) (err error) {
-	var known []*cover.View
+	var known []*model.View
 	if s.chosen.View != nil {
 		known = append(known, s.chosen.View)
 	}
@@ -212,7 +210,7 @@ func (s *study) settleRival(c sweep.Curve) {
 	for i, r := range s.rivals {
 		if at >= 0 && r.rule == "" && r.scope == c.Scope && (r.View == nil || !r.View.Optimal) {
 			l := c.Levels[at]
-			s.rivals[i].Outcome = Outcome{View: &cover.View{Scope: c.Scope, Hidden: l.Hidden, Cost: l.Cost, Optimal: l.Optimal}}
+			s.rivals[i].Outcome = Outcome{View: &model.View{Scope: c.Scope, Hidden: l.Hidden, Cost: l.Cost, Optimal: l.Optimal}}
 		}
 	}
 }

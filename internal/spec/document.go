@@ -10,8 +10,8 @@ import (
 
 	"go.yaml.in/yaml/v4"
 
-	"github.com/scrim/scrim/internal/fault"
-	"github.com/scrim/scrim/internal/text"
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/table/text"
 )
 
 const (
@@ -21,7 +21,7 @@ const (
 
 // document parses data as one YAML document, with its aliases resolved.
 func (l *loader) document(data []byte) (*yaml.Node, error) {
-	file := fault.Place{File: l.path}
+	file := diag.Place{File: l.path}
 	if len(data) > maxFile {
 		return nil, file.Errorf("the workflow file is larger than %d MiB", maxFile>>20).Hint("move long tables into files of their own")
 	}
@@ -47,7 +47,7 @@ func (l *loader) document(data []byte) (*yaml.Node, error) {
 		root = doc.Content[0]
 	}
 	if root == nil {
-		return nil, fault.Place{File: l.path, Line: 1}.Errorf("the workflow file is empty").Hint("scrim init drafts one from your runs")
+		return nil, diag.Place{File: l.path, Line: 1}.Errorf("the workflow file is empty").Hint("scrim init drafts one from your runs")
 	}
 	r := resolver{sizes: map[*yaml.Node]int{}}
 	if r.resolve(root, 0); r.failed != nil {
@@ -91,7 +91,7 @@ func (r *resolver) resolve(n *yaml.Node, depth int) (size int) {
 
 // syntaxFault puts the library's error in Scrim's form.
 func (l *loader) syntaxFault(err error, data []byte) error {
-	place, message := fault.Place{File: l.path, Line: 1}, "it cannot be parsed"
+	place, message := diag.Place{File: l.path, Line: 1}, "it cannot be parsed"
 	if e, ok := errors.AsType[*yaml.LoadError](err); ok {
 		place.Line, message = max(e.Mark.Line, 1), e.Message
 	}

@@ -7,13 +7,14 @@ import (
 
 	"go.yaml.in/yaml/v4"
 
-	"github.com/scrim/scrim/internal/fault"
-	"github.com/scrim/scrim/internal/formula"
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/expr"
+	"github.com/scrim/scrim/internal/model/value"
 )
 
 // function reads what a step computes. After a problem the step stays opaque.
-func (l *loader) function(step *workflow.Step, key *yaml.Node, f map[string]*yaml.Node) {
+func (l *loader) function(step *model.Step, key *yaml.Node, f map[string]*yaml.Node) {
 	given := slices.DeleteFunc([]string{"expr", "table", "depends"}, func(k string) bool { return f[k] == nil })
 	before := len(l.problems)
 	switch {
@@ -32,18 +33,18 @@ func (l *loader) function(step *workflow.Step, key *yaml.Node, f map[string]*yam
 }
 
 // port finds the item that n names among items, and returns its position or -1.
-func (l *loader) port(n *yaml.Node, step *workflow.Step, items []int, side string) int {
+func (l *loader) port(n *yaml.Node, step *model.Step, items []int, side string) int {
 	name := strings.TrimSpace(n.Value)
 	if it, ok := l.items[name]; ok {
 		if i := slices.Index(items, it); i >= 0 {
 			return i
 		}
 	}
-	l.fail(n, "%q is not an %s of step %q", name, side, step.Name).Hint("%s", fault.Suggest(name, l.w.Names(items)))
+	l.fail(n, "%q is not an %s of step %q", name, side, step.Name).Hint("%s", diag.Suggest(name, l.w.Names(items)))
 	return -1
 }
 
-func (l *loader) expressions(step *workflow.Step, n *yaml.Node) {
+func (l *loader) expressions(step *model.Step, n *yaml.Node) {
 	if n.Kind != yaml.MappingNode {
 		l.fail(n, "the expr of step %q must map each output to its expression", step.Name).
 			Hint("write expr: {output: '...'}")
@@ -53,11 +54,11 @@ func (l *loader) expressions(step *workflow.Step, n *yaml.Node) {
 	for i := 0; step.Private && i < len(n.Content); i += 2 {
 		if key := n.Content[i]; key.Value != "<<" && !slices.Contains(l.w.Names(step.Outputs), strings.TrimSpace(key.Value)) {
 			l.fail(key, "the expr of step %q has a key that is not one of its outputs", step.Name).
-				Hint("put quotes around an expression that has a comma, or %s", fault.Suggest(key.Value, l.w.Names(step.Outputs)))
+				Hint("put quotes around an expression that has a comma, or %s", diag.Suggest(key.Value, l.w.Names(step.Outputs)))
 			return
 		}
 	}
-	step.Formulas = make([]workflow.Formula, len(step.Outputs))
+	step.Formulas = make([]model.Formula, len(step.Outputs))
 	given := make([]bool, len(step.Outputs))
 	for _, e := range l.entries(n, "expr") {
 		o := l.port(e.key, step, step.Outputs, "output")
@@ -68,7 +69,7 @@ func (l *loader) expressions(step *workflow.Step, n *yaml.Node) {
 		if o < 0 || !ok {
 			continue
 		}
-		f, problem := formula.Compile(source, l.w.Names(step.Inputs), step.Private)
+		f, problem := expr.Compile(source, l.w.Names(step.Inputs), step.Private)
 		if problem != nil {
 			l.fail(e.value, "the expression for %q cannot be used: %s", e.key.Value, problem.Message).Hint("%s", problem.Remedy)
 		}
@@ -83,7 +84,7 @@ func (l *loader) expressions(step *workflow.Step, n *yaml.Node) {
 }
 
 // depends reads declared dependence. An output left out depends on every input.
-func (l *loader) depends(step *workflow.Step, n *yaml.Node) {
+func (l *loader) depends(step *model.Step, n *yaml.Node) {
 	step.Depends = make([][]int, len(step.Outputs))
 	for o := range step.Depends {
 		step.Depends[o] = step.Inputs
@@ -109,8 +110,8 @@ func (l *loader) depends(step *workflow.Step, n *yaml.Node) {
 	}
 }
 
-func (l *loader) table(step *workflow.Step, n *yaml.Node) {
-	step.Table = &workflow.Table{Place: l.at(n)}
+func (l *loader) table(step *model.Step, n *yaml.Node) {
+	step.Table = &model.Table{Place: l.at(n)}
 	before := len(l.problems)
 	if n.Kind == yaml.SequenceNode {
 		l.tableInPlace(step, n)
@@ -122,7 +123,7 @@ func (l *loader) table(step *workflow.Step, n *yaml.Node) {
 	}
 }
 
-func (l *loader) tableInPlace(step *workflow.Step, n *yaml.Node) {
+func (l *loader) tableInPlace(step *model.Step, n *yaml.Node) {
 	width := len(step.Inputs) + len(step.Outputs)
 	for _, row := range n.Content {
 		if row.Kind != yaml.SequenceNode || len(row.Content) != width {
@@ -130,7 +131,7 @@ func (l *loader) tableInPlace(step *workflow.Step, n *yaml.Node) {
 				Hint("write [%s]", strings.Join(l.w.Names(step.Items()), ", "))
 			continue
 		}
-		values := make([]workflow.Value, width)
+		values := make([]value.Value, width)
 		for i, cell := range row.Content {
 			values[i], _ = l.value(cell, "a cell of a table")
 		}
@@ -138,19 +139,19 @@ func (l *loader) tableInPlace(step *workflow.Step, n *yaml.Node) {
 	}
 }
 
-func (l *loader) tableFromFile(step *workflow.Step, path string, n *yaml.Node) {
+func (l *loader) tableFromFile(step *model.Step, path string, n *yaml.Node) {
 	l.w.Files = append(l.w.Files, path)
 	if l.options.ReadTable == nil {
 		l.fail(n, "the table of step %q is in a file, which cannot be read here", step.Name).Hint("write the rows in place")
 		return
 	}
-	var items []workflow.Item
+	var items []model.Item
 	for _, it := range step.Items() {
 		items = append(items, l.w.Items[it])
 	}
 	rows, lines, err := l.options.ReadTable(path, items)
 	if err != nil {
-		for _, e := range fault.Flatten(err) {
+		for _, e := range diag.Flatten(err) {
 			remedy := cmp.Or(e.Remedy, "give a table file with a header, relative to the workflow file")
 			e.Remedy = ""
 			l.fail(n, "the table of step %q cannot be read: %v", step.Name, e).Hint("%s", remedy)
@@ -159,6 +160,6 @@ func (l *loader) tableFromFile(step *workflow.Step, path string, n *yaml.Node) {
 	}
 	step.Table.Rows = rows
 	for _, line := range lines {
-		step.Table.Places = append(step.Table.Places, fault.Place{File: path, Line: line})
+		step.Table.Places = append(step.Table.Places, diag.Place{File: path, Line: line})
 	}
 }

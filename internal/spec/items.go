@@ -6,13 +6,14 @@ import (
 
 	"go.yaml.in/yaml/v4"
 
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/value"
 )
 
 // These keep every sum of costs exact.
 const (
 	maxCost      = 1e9
-	maxTotalCost = 1e12 * workflow.Unit
+	maxTotalCost = 1e12 * model.Unit
 )
 
 // declare returns the item of that name, adding it on first sight.
@@ -21,7 +22,7 @@ func (l *loader) declare(name string, n *yaml.Node) int {
 	if !ok {
 		it = len(l.w.Items)
 		l.items[name] = it
-		l.w.Items = append(l.w.Items, workflow.Item{Name: name, Column: name, Cost: workflow.Unit, Place: l.at(n)})
+		l.w.Items = append(l.w.Items, model.Item{Name: name, Column: name, Cost: model.Unit, Place: l.at(n)})
 	}
 	return it
 }
@@ -51,10 +52,10 @@ func (l *loader) item(e entry) {
 		if ok && (cost < 0 || cost > maxCost) {
 			l.fail(n, "cost must be from 0 to 1,000,000,000").Hint("to keep an item visible at any price, write show: always")
 		}
-		item.Cost = workflow.CostOf(cost)
+		item.Cost = model.CostOf(cost)
 	}
 	if n := f["show"]; n != nil {
-		item.Show = []workflow.Show{workflow.Either, workflow.Always, workflow.Never}[1+l.word(n, "show", "always", "never")]
+		item.Show = []model.Show{model.Either, model.Always, model.Never}[1+l.word(n, "show", "always", "never")]
 	}
 	if n := f["column"]; n != nil {
 		if column, ok := l.text(n, "column"); ok {
@@ -63,7 +64,7 @@ func (l *loader) item(e entry) {
 	}
 }
 
-func (l *loader) domain(item *workflow.Item, key *yaml.Node, f map[string]*yaml.Node) {
+func (l *loader) domain(item *model.Item, key *yaml.Node, f map[string]*yaml.Node) {
 	var given []string
 	for _, kind := range []string{"values", "range", "size"} {
 		if f[kind] != nil {
@@ -80,21 +81,21 @@ func (l *loader) domain(item *workflow.Item, key *yaml.Node, f map[string]*yaml.
 	case f["values"] != nil:
 		item.Domain = l.values(item, f["values"])
 	case f["size"] != nil && strings.EqualFold(f["size"].Value, "unbounded"):
-		item.Domain = workflow.Sized(workflow.Many)
+		item.Domain = value.Sized(value.Many)
 	case f["size"] != nil:
-		item.Domain = workflow.Sized(l.count(f["size"], "size"))
+		item.Domain = value.Sized(l.count(f["size"], "size"))
 	case f["range"] != nil || f["step"] != nil:
 		l.grid(item, key, f)
 	}
 }
 
-func (l *loader) values(item *workflow.Item, n *yaml.Node) *workflow.Domain {
+func (l *loader) values(item *model.Item, n *yaml.Node) *value.Domain {
 	if n.Kind != yaml.SequenceNode || len(n.Content) == 0 {
 		l.fail(n, "the values of %q must be a list of one or more", item.Name).Hint("write values: [a, b, c]")
 		return nil
 	}
-	values := make([]workflow.Value, 0, len(n.Content))
-	positions := make(map[workflow.Value]int, len(n.Content))
+	values := make([]value.Value, 0, len(n.Content))
+	positions := make(map[value.Value]int, len(n.Content))
 	for i, entry := range n.Content {
 		v, ok := l.value(entry, "each of values")
 		if first, twice := positions[v]; ok && twice {
@@ -107,11 +108,11 @@ func (l *loader) values(item *workflow.Item, n *yaml.Node) *workflow.Domain {
 	if len(values) == 0 {
 		return nil
 	}
-	return workflow.List(values)
+	return value.List(values)
 }
 
 // grid reads range and step. A step alone only rounds what a function computes.
-func (l *loader) grid(item *workflow.Item, key *yaml.Node, f map[string]*yaml.Node) {
+func (l *loader) grid(item *model.Item, key *yaml.Node, f map[string]*yaml.Node) {
 	low, high, step := 0.0, 0.0, 1.0
 	before := len(l.problems)
 	if n := f["step"]; n != nil {
@@ -131,8 +132,8 @@ func (l *loader) grid(item *workflow.Item, key *yaml.Node, f map[string]*yaml.No
 		return
 	}
 	var err error
-	if item.Grid, err = workflow.NewGrid(low, step); err == nil && bounds != nil {
-		item.Domain, err = workflow.Range(item.Grid, high, nullable)
+	if item.Grid, err = value.NewGrid(low, step); err == nil && bounds != nil {
+		item.Domain, err = value.Range(item.Grid, high, nullable)
 	}
 	if err != nil {
 		l.fail(key, "the range of %q cannot be used: %v", item.Name, err).Hint("write it like range: [0, 30], step: 0.01, or give only its size")
@@ -141,9 +142,9 @@ func (l *loader) grid(item *workflow.Item, key *yaml.Node, f map[string]*yaml.No
 
 // checkCosts refuses costs that add up to more than a view's cost can hold.
 func (l *loader) checkCosts() {
-	var total workflow.Cost
+	var total model.Cost
 	for it := range l.w.Items {
-		if total += min(l.w.Price(it), maxCost*workflow.Unit); total > maxTotalCost {
+		if total += min(l.w.Price(it), maxCost*model.Unit); total > maxTotalCost {
 			l.problems.Add(l.w.Items[it].Place.Errorf("the costs of the items add up to more than 10^12").
 				Hint("scale them down; to keep an item visible at any price, write show: always"))
 			return

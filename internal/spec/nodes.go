@@ -8,14 +8,14 @@ import (
 
 	"go.yaml.in/yaml/v4"
 
-	"github.com/scrim/scrim/internal/fault"
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model/value"
 )
 
-func (l *loader) at(n *yaml.Node) fault.Place { return fault.Place{File: l.path, Line: n.Line} }
+func (l *loader) at(n *yaml.Node) diag.Place { return diag.Place{File: l.path, Line: n.Line} }
 
 // fail records a problem at n, and returns it to be given a hint.
-func (l *loader) fail(n *yaml.Node, format string, args ...any) *fault.Error {
+func (l *loader) fail(n *yaml.Node, format string, args ...any) *diag.Error {
 	e := l.at(n).Errorf(format, args...)
 	l.problems.Add(e)
 	return e
@@ -82,7 +82,7 @@ func (l *loader) fields(n *yaml.Node, what string, known ...string) map[string]*
 		case !slices.Contains(known, key) && !isWord(key): // it may be a piece of a private function
 			l.fail(e.key, "%s has an unknown key that is not a word", what).Hint("write key: value, with quotes around a value that has a comma")
 		case !slices.Contains(known, key):
-			l.fail(e.key, "%s has an unknown key %q", what, e.key.Value).Hint("%s", fault.Suggest(key, known))
+			l.fail(e.key, "%s has an unknown key %q", what, e.key.Value).Hint("%s", diag.Suggest(key, known))
 		case fields[key] != nil:
 			l.fail(e.key, "%s has %q twice", what, key).Hint("remove one of them")
 		default:
@@ -126,35 +126,35 @@ func (l *loader) word(n *yaml.Node, what string, words ...string) int {
 
 func (l *loader) flag(n *yaml.Node, what string) bool { return l.word(n, what, "true", "false") == 0 }
 
-func (l *loader) value(n *yaml.Node, what string) (workflow.Value, bool) {
+func (l *loader) value(n *yaml.Node, what string) (value.Value, bool) {
 	switch {
 	case n.Kind != yaml.ScalarNode:
 		l.fail(n, "%s must be a single value", what).Hint("put quotes around text that has brackets or a colon")
-		return workflow.Value{}, false
+		return value.Value{}, false
 	case isNull(n):
-		return workflow.Value{}, true
+		return value.Value{}, true
 	}
-	return workflow.Parse(n.Value), true
+	return value.Parse(n.Value), true
 }
 
 func (l *loader) number(n *yaml.Node, what string) (float64, bool) {
-	v := workflow.Parse(strings.ReplaceAll(n.Value, "_", ""))
-	if n.Kind != yaml.ScalarNode || v.Kind() != workflow.Number {
+	v := value.Parse(strings.ReplaceAll(n.Value, "_", ""))
+	if n.Kind != yaml.ScalarNode || v.Kind() != value.Number {
 		l.fail(n, "%s must be a number", what).Hint("write it like 1000 or 0.25, with at most 15 digits")
 		return 0, false
 	}
 	return v.Float(), true
 }
 
-// count reads a whole number from 1 to workflow.Many. After a problem it returns 1.
-func (l *loader) count(n *yaml.Node, what string) workflow.Count {
+// count reads a whole number from 1 to value.Many. After a problem it returns 1.
+func (l *loader) count(n *yaml.Node, what string) value.Count {
 	f, ok := l.number(n, what)
 	if !ok {
 		return 1
 	}
-	if f < 1 || f > float64(workflow.Many) || f != math.Trunc(f) {
+	if f < 1 || f > float64(value.Many) || f != math.Trunc(f) {
 		l.fail(n, "%s must be a whole number from 1 to 10^15", what).Hint("write, say, %s: 10", what)
 		return 1
 	}
-	return workflow.Count(f)
+	return value.Count(f)
 }

@@ -12,8 +12,9 @@ import (
 
 	"go.yaml.in/yaml/v4"
 
-	"github.com/scrim/scrim/internal/fault"
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/value"
 )
 
 // version is the format that this program reads. A file that names none has it.
@@ -24,20 +25,20 @@ const maxFile = 64 << 20
 
 // Options changes how a file is read.
 type Options struct {
-	Gamma workflow.Count // if above zero, replaces the file's default
+	Gamma value.Count // if above zero, replaces the file's default
 	// ReadTable reads a lookup table's file, and returns the items' values in
 	// each row, with the row's line.
-	ReadTable func(path string, items []workflow.Item) (rows [][]workflow.Value, lines []int, err error)
+	ReadTable func(path string, items []model.Item) (rows [][]value.Value, lines []int, err error)
 }
 
 // Load reads the workflow file at path.
-func Load(path string, o Options) (*workflow.Workflow, error) {
+func Load(path string, o Options) (*model.Workflow, error) {
 	data, err := readAll(path)
 	if err != nil {
 		if e, ok := errors.AsType[*fs.PathError](err); ok {
 			err = e.Err
 		}
-		return nil, fault.Place{File: path}.Errorf("cannot read the workflow file: %v", err).
+		return nil, diag.Place{File: path}.Errorf("cannot read the workflow file: %v", err).
 			Hint("give the path of a workflow file; scrim init drafts one from your runs")
 	}
 	return Parse(path, data, o)
@@ -53,8 +54,8 @@ func readAll(path string) ([]byte, error) {
 }
 
 // Parse reads a workflow file's content. Paths in it are relative to path's folder.
-func Parse(path string, data []byte, o Options) (*workflow.Workflow, error) {
-	l := &loader{path: path, options: o, items: map[string]int{}, w: &workflow.Workflow{Files: []string{path}}}
+func Parse(path string, data []byte, o Options) (*model.Workflow, error) {
+	l := &loader{path: path, options: o, items: map[string]int{}, w: &model.Workflow{Files: []string{path}}}
 	root, err := l.document(data)
 	if err != nil {
 		return nil, err
@@ -72,9 +73,9 @@ func Parse(path string, data []byte, o Options) (*workflow.Workflow, error) {
 type loader struct {
 	path     string
 	options  Options
-	w        *workflow.Workflow
+	w        *model.Workflow
 	items    map[string]int
-	problems fault.List
+	problems diag.List
 	// unsure has the items whose domain could not be read. Functions of them are
 	// not checked, as that would only repeat the problem in other words.
 	unsure map[int]bool
@@ -85,7 +86,7 @@ func (l *loader) top(root *yaml.Node) {
 	if f == nil {
 		return
 	}
-	if n := f["version"]; n != nil && workflow.Parse(n.Value) != workflow.Num(version) {
+	if n := f["version"]; n != nil && value.Parse(n.Value) != value.Num(version) {
 		l.problems = nil // a later version may well have other keys
 		l.fail(n, "this program reads version %d of the workflow file, not %q", version, n.Value).Hint("write version: %d, or upgrade scrim", version)
 		return

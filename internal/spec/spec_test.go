@@ -12,9 +12,9 @@ import (
 	"github.com/santhosh-tekuri/jsonschema/v6"
 	"go.yaml.in/yaml/v4"
 
-	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/testkit"
-	"github.com/scrim/scrim/internal/workflow"
 )
 
 // lending has every key of the format. It is version 1, and must always load as it does.
@@ -55,13 +55,13 @@ func TestModel(t *testing.T) {
 	}
 	var got strings.Builder
 	fmt.Fprintln(&got, w.Name, filepath.ToSlash(w.Runs[0]))
-	for _, s := range w.Steps {
-		fmt.Fprintln(&got, s.Name, s.Private, s.Gamma, s.Shared())
+	for i, s := range w.Steps {
+		fmt.Fprintln(&got, s.Name, s.Private, w.Gamma(i), s.Shared())
 	}
 	for _, it := range w.Items {
 		fmt.Fprintln(&got, it.Column, it.Domain.Size(), it.Cost, it.Show, w.Names(it.Needs))
 	}
-	rate, _ := w.Eval(2, 0, []workflow.Value{workflow.Parse("B"), workflow.Parse("1.1")})
+	rate, _ := w.Eval(2, 0, []value.Value{value.Parse("B"), value.Parse("1.1")})
 	fmt.Fprint(&got, rate)
 	const want = `lending team/runs.csv
 scorecard true 10 false
@@ -122,7 +122,7 @@ func TestMistakes(t *testing.T) {
 			t.Errorf("%q: got %v, want %q", m.new, err, m.want)
 			continue
 		}
-		for _, e := range fault.Flatten(err) {
+		for _, e := range diag.Flatten(err) {
 			if e.File != "w.yaml" || e.Line == 0 || e.Remedy == "" {
 				t.Errorf("%q: %v lacks a place or a remedy", m.new, e)
 			}
@@ -132,7 +132,7 @@ func TestMistakes(t *testing.T) {
 
 func TestAllProblemsAtOnce(t *testing.T) {
 	text := strings.NewReplacer("cost: 2", "cots: 2", "show: never", "show: no", "private", "public", "gamma: 10", "").Replace(lending)
-	if _, err := Parse("w.yaml", []byte(text), Options{}); len(fault.Flatten(err)) != 3 || !strings.Contains(err.Error(), "no step is private") {
+	if _, err := Parse("w.yaml", []byte(text), Options{}); len(diag.Flatten(err)) != 3 || !strings.Contains(err.Error(), "no step is private") {
 		t.Error(err)
 	}
 }

@@ -6,12 +6,13 @@ import (
 
 	"go.yaml.in/yaml/v4"
 
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/value"
 )
 
-func (l *loader) steps(n *yaml.Node, gamma workflow.Count) {
+func (l *loader) steps(n *yaml.Node, gamma value.Count) {
 	entries := l.entries(n, "steps")
-	l.w.Steps = make([]workflow.Step, 0, len(entries))
+	l.w.Steps = make([]model.Step, 0, len(entries))
 	names := make(map[string]bool, len(entries))
 	public := 0
 	for _, e := range entries {
@@ -28,11 +29,15 @@ func (l *loader) steps(n *yaml.Node, gamma workflow.Count) {
 		if f == nil {
 			continue
 		}
-		step := workflow.Step{Name: name, Place: l.at(e.key)}
-		if l.visibility(&step, e.key, f, gamma) {
+		step := model.Step{Name: name, Place: l.at(e.key)}
+		demand := model.Demand{Step: len(l.w.Steps), Gamma: gamma, Default: true}
+		if l.visibility(&step, &demand, e.key, f) {
 			public++
 		}
-		l.wiring(&step, e.key, f)
+		if step.Private {
+			l.w.Demands = append(l.w.Demands, demand)
+		}
+		l.wiring(&step, e.key, f, step.Private && demand.Gamma > 1)
 		l.w.Steps = append(l.w.Steps, step)
 	}
 	if public == len(entries) && (n.Kind == yaml.MappingNode || isNull(n)) {
@@ -42,7 +47,7 @@ func (l *loader) steps(n *yaml.Node, gamma workflow.Count) {
 
 // visibility reads whether a step is private, and its Γ. It reports whether the
 // step is known to be public.
-func (l *loader) visibility(step *workflow.Step, key *yaml.Node, f map[string]*yaml.Node, gamma workflow.Count) bool {
+func (l *loader) visibility(step *model.Step, demand *model.Demand, key *yaml.Node, f map[string]*yaml.Node) bool {
 	if f["visibility"] == nil {
 		l.fail(key, "step %q has no visibility", step.Name).Hint("add visibility: private if it is proprietary, or visibility: public if anyone may know what it computes")
 		return false
@@ -54,17 +59,16 @@ func (l *loader) visibility(step *workflow.Step, key *yaml.Node, f map[string]*y
 	case !step.Private && own != nil:
 		l.fail(own, "step %q is public but has a gamma", step.Name).Hint("make it private if it must be protected, or remove gamma")
 	case own != nil:
-		step.Gamma, step.OwnGamma = l.count(own, "gamma"), true
-	case step.Private && gamma == 0:
+		demand.Gamma = l.count(own, "gamma")
+		demand.Default = false
+	case step.Private && demand.Gamma == 0:
 		l.fail(key, "private step %q has no gamma", step.Name).
 			Hint("say how many outputs must stay possible for each input: add gamma: to the step or to the top of the file, or pass --gamma")
-	case step.Private:
-		step.Gamma = gamma
 	}
 	return word == 1
 }
 
-func (l *loader) wiring(step *workflow.Step, key *yaml.Node, f map[string]*yaml.Node) {
+func (l *loader) wiring(step *model.Step, key *yaml.Node, f map[string]*yaml.Node, protected bool) {
 	before := len(l.problems)
 	// A forgotten input would hide a path by which a secret leaks.
 	if n := f["inputs"]; n == nil || isNull(n) {
@@ -75,7 +79,7 @@ func (l *loader) wiring(step *workflow.Step, key *yaml.Node, f map[string]*yaml.
 	switch n := f["outputs"]; {
 	case n == nil || isNull(n):
 		l.fail(key, "step %q has no outputs", step.Name).Hint("add outputs: [a, b]")
-	case len(oneOrMore(n)) == 0 && step.Gamma > 1:
+	case len(oneOrMore(n)) == 0 && protected:
 		l.fail(key, "private step %q has no outputs to protect", step.Name).Hint("add outputs: [a, b], or write gamma: 1 if it really has none")
 	default:
 		step.Outputs = l.ports(n, step.Name, "outputs")

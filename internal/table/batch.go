@@ -4,7 +4,7 @@ import (
 	"errors"
 	"io"
 
-	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/diag"
 )
 
 // Batch is consecutive rows of one table, held by column.
@@ -79,7 +79,7 @@ type Broken struct {
 func (b *Broken) Error() string { return b.Unwrap().Error() }
 
 func (b *Broken) Unwrap() error {
-	return fault.Place{File: b.Name, Line: int(b.Row)}.Errorf("%s", b.Why).Hint("%s", b.Hint)
+	return diag.Place{File: b.Name, Line: int(b.Row)}.Errorf("%s", b.Why).Hint("%s", b.Hint)
 }
 
 // Decoder reads batches for one goroutine. The decoders of a reader share its
@@ -197,7 +197,7 @@ func (d *rowDecoder) Claim() error {
 				continue
 			}
 			if rowBytes += len(cells[i].Text); rowBytes > MaxRow {
-				return TooLong(fault.Place{File: b.Name, Line: int(row)})
+				return TooLong(diag.Place{File: b.Name, Line: int(row)})
 			}
 			b.Columns[i].Append(cells[i])
 			size += cellBytes

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/diag"
 )
 
 // Named returns the format with a name, or with that extension.
@@ -18,7 +18,7 @@ func Named(name string) (*Format, error) {
 		}
 		known = append(known, f.Name)
 	}
-	return nil, fault.New("there is no format %q", name).Hint("%s", fault.Suggest(name, known))
+	return nil, diag.New("there is no format %q", name).Hint("%s", diag.Suggest(name, known))
 }
 
 // ByExtension returns the format that a file's name stands for, or nil, and

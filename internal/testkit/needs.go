@@ -5,24 +5,36 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"testing"
 )
 
-// Missing skips a test for want of something outside the project. In CI, where
-// everything is installed, it fails the test instead.
+// Missing skips a test for want of something outside the project. Under .ci/run, which
+// installs everything and sets SCRIM_TEST_STRICT, it fails the test instead.
 func Missing(t testing.TB, what string) {
 	t.Helper()
-	if os.Getenv("CI") == "true" {
-		t.Fatalf("this test needs %s, which CI must provide", what)
+	if os.Getenv("SCRIM_TEST_STRICT") != "" {
+		t.Fatalf("this test needs %s, which .ci/run must provide", what)
 	}
 	t.Skipf("this test needs %s", what)
 }
 
+// root is the top of the checkout. It is found at start-up, before any test changes directory.
+var root = findRoot()
+
+func findRoot() string {
+	dir, _ := os.Getwd()
+	for filepath.Dir(dir) != dir {
+		if _, err := os.Stat(filepath.Join(dir, "internal", "testkit")); err == nil {
+			break
+		}
+		dir = filepath.Dir(dir)
+	}
+	return dir
+}
+
 // Root returns the path of a file of the project.
 func Root(path ...string) string {
-	_, self, _, _ := runtime.Caller(0)
-	return filepath.Join(append([]string{filepath.Dir(self), "..", ".."}, path...)...)
+	return filepath.Join(append([]string{root}, path...)...)
 }
 
 // Shared returns the path of a file in ../shared, beside the project.

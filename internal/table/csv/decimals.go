@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"unsafe"
 
-	"github.com/scrim/scrim/internal/spelling"
+	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/table"
 )
 
@@ -20,8 +20,8 @@ type decimals struct {
 type evidence struct{ point, comma bool }
 
 func (e *evidence) add(cell string) {
-	_, point := spelling.Number(cell, '.')
-	_, comma := spelling.Number(cell, ',')
+	_, point := value.PlainNumber(cell, '.')
+	_, comma := value.PlainNumber(cell, ',')
 	e.point, e.comma = e.point || point && !comma, e.comma || comma && !point
 }
 
@@ -30,7 +30,7 @@ func (e *evidence) add(cell string) {
 // well be a list.
 func (r *reader) findDecimals(rows [][]string) []decimals {
 	all := make([]decimals, len(r.columns))
-	if r.o.Published || r.o.Decimal == spelling.Point {
+	if r.o.Published || r.o.Decimal == value.Point {
 		return all
 	}
 	own := make([]evidence, len(all))
@@ -45,7 +45,7 @@ func (r *reader) findDecimals(rows [][]string) []decimals {
 	}
 	for c, e := range own {
 		switch {
-		case r.o.Decimal == spelling.Comma:
+		case r.o.Decimal == value.Comma:
 			all[c] = decimals{rewrite: true, sure: true, grouped: !e.point}
 		case e.point:
 		case r.delimiter != ';':
@@ -72,16 +72,16 @@ func (d decimals) apply(v *table.Vector) int {
 			continue
 		}
 		s := unsafe.String(&cell[0], len(cell))
-		plain, ok := spelling.AppendNumber(buf[:0], s, ',')
+		plain, ok := value.AppendPlainNumber(buf[:0], s, ',')
 		if !ok && bytes.IndexFunc(cell, func(r rune) bool { return r > 0x7f }) >= 0 {
 			var wide string
-			wide, ok = spelling.Number(s, ',')
+			wide, ok = value.PlainNumber(s, ',')
 			plain = append(buf[:0], wide...)
 		}
 		if !ok || bytes.Equal(plain, cell) {
 			continue
 		}
-		_, either := spelling.AppendNumber(other[:0], s, '.')
+		_, either := value.AppendPlainNumber(other[:0], s, '.')
 		fraction := bytes.IndexByte(cell, ',') >= 0
 		switch {
 		case !fraction && bytes.IndexByte(cell, '.') < 0 && !d.grouped:

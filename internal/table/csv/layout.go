@@ -7,9 +7,9 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/table"
-	"github.com/scrim/scrim/internal/text"
+	"github.com/scrim/scrim/internal/table/text"
 )
 
 // layout is how a file holds its table.
@@ -126,7 +126,7 @@ func Delimiter(name string) (byte, error) {
 	if c := cmp.Or(names[strings.ToLower(name)], name); len(c) == 1 && canDelimit(c[0]) {
 		return c[0], nil
 	}
-	return 0, fault.New("%q cannot separate cells", name).Hint("give --delimiter one character, such as ';' or '|', or the word tab")
+	return 0, diag.New("%q cannot separate cells", name).Hint("give --delimiter one character, such as ';' or '|', or the word tab")
 }
 
 func canDelimit(c byte) bool {

@@ -7,9 +7,9 @@ import (
 	"slices"
 	"unicode/utf8"
 
-	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/table"
-	"github.com/scrim/scrim/internal/text"
+	"github.com/scrim/scrim/internal/table/text"
 )
 
 // chunkSize is small enough for a chunk and its cells to stay in a core's cache.
@@ -46,7 +46,7 @@ func open(in table.Input, usual byte, chunkSize int, o table.Options) (table.Rea
 func (r *reader) Columns() []table.Column { return r.columns }
 func (r *reader) Close() error            { return nil }
 
-func (r *reader) at(line int64) fault.Place { return fault.Place{File: r.name, Line: int(line)} }
+func (r *reader) at(line int64) diag.Place { return diag.Place{File: r.name, Line: int(line)} }
 
 // fill reads until data has size bytes, or the file ends. The last line is
 // given a line end if it has none.

@@ -10,11 +10,11 @@ import (
 	"os"
 	"unicode/utf8"
 
-	"github.com/scrim/scrim/internal/fault"
-	"github.com/scrim/scrim/internal/output"
+	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/table"
+	"github.com/scrim/scrim/internal/table/scratch"
+	"github.com/scrim/scrim/internal/table/text"
 	"github.com/scrim/scrim/internal/table/typed"
-	"github.com/scrim/scrim/internal/text"
 )
 
 const (
@@ -79,7 +79,7 @@ func (r *reader) findKeys(records *records) error {
 		return err
 	}
 	if r.rows == 0 && failed > 0 {
-		return fault.Place{File: records.name, Line: int(failed)}.Errorf(notObject).Hint(objectHint)
+		return diag.Place{File: records.name, Line: int(failed)}.Errorf(notObject).Hint(objectHint)
 	}
 	return nil
 }
@@ -111,12 +111,12 @@ func (l *lookahead) Write(p []byte) (n int, err error) {
 		return l.head.Write(p)
 	}
 	if l.file == nil {
-		if l.file, l.remove, err = output.Scratch(); err != nil {
+		if l.file, l.remove, err = scratch.File(); err != nil {
 			return 0, err
 		}
 	}
 	if n, err = l.file.Write(p); err != nil {
-		err = fault.New("cannot keep a copy of the runs while looking for their keys: %v", err).Hint("set TMPDIR to a folder with room for them")
+		err = diag.New("cannot keep a copy of the runs while looking for their keys: %v", err).Hint("set TMPDIR to a folder with room for them")
 	}
 	return n, err
 }
@@ -178,7 +178,7 @@ func (d *decoder) Decode() (*table.Batch, error) {
 			b.Broken = append(b.Broken, table.Broken{Name: b.Name, Row: claim.line, Why: why, Hint: hint})
 			continue
 		}
-		at := fault.Place{File: b.Name, Line: int(claim.line)}
+		at := diag.Place{File: b.Name, Line: int(claim.line)}
 		for c, value := range d.values {
 			switch {
 			case !d.wanted[c]:

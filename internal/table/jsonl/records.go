@@ -6,7 +6,7 @@ import (
 	"errors"
 	"io"
 
-	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/table"
 )
 
@@ -37,7 +37,7 @@ func isSpread(head []byte) bool {
 	return string(head) == "{" || array && (len(rest) == 0 || rest[0] == '{' || rest[0] == ']')
 }
 
-func (r *records) at() fault.Place { return fault.Place{File: r.name, Line: int(r.next)} }
+func (r *records) at() diag.Place { return diag.Place{File: r.name, Line: int(r.next)} }
 
 // end returns io.EOF, or what stopped the scan.
 func (r *records) end() error {

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"io"
 
-	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/table"
 )
 
@@ -176,7 +176,7 @@ func (d *decoder) Decode() (*table.Batch, error) {
 			}
 		}
 		if size > table.MaxRow {
-			return nil, table.TooLong(fault.Place{File: b.Name, Line: int(b.Rows[row])})
+			return nil, table.TooLong(diag.Place{File: b.Name, Line: int(b.Rows[row])})
 		}
 	}
 	return b, nil

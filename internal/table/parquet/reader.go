@@ -13,7 +13,7 @@ import (
 
 	"github.com/parquet-go/parquet-go/format"
 
-	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/table"
 	"github.com/scrim/scrim/internal/table/typed"
 )
@@ -61,7 +61,7 @@ func newReader(ctx context.Context, name string, file *io.SectionReader, o table
 	if err == nil {
 		err = r.readSchema()
 	}
-	switch at := (fault.Place{File: name}); {
+	switch at := (diag.Place{File: name}); {
 	case err != nil:
 		return nil, r.explain(err, -1)
 	case len(r.leaves) > table.MaxColumns:
@@ -168,7 +168,7 @@ func (r *reader) Progress() (done, total int64) { return r.claimed.Load(), r.foo
 
 // explain words an error, which is of a column unless that is -1.
 func (r *reader) explain(err error, column int) error {
-	at, what := fault.Place{File: r.name}, "the file"
+	at, what := diag.Place{File: r.name}, "the file"
 	if column >= 0 {
 		what = fmt.Sprintf("column %q", r.columns[column].Name)
 	}

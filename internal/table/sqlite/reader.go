@@ -18,7 +18,7 @@ import (
 	driver "modernc.org/sqlite"
 	lib "modernc.org/sqlite/lib"
 
-	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/table"
 	"github.com/scrim/scrim/internal/table/typed"
 )
@@ -90,7 +90,7 @@ func (r *reader) start(path string, o table.Options) error {
 
 // choose returns the table that holds the runs.
 func (r *reader) choose(o table.Options) (string, error) {
-	at := fault.Place{File: r.name}
+	at := diag.Place{File: r.name}
 	if o.Published {
 		found, err := r.list("SELECT type || ' ' || name FROM sqlite_schema UNION ALL SELECT 'free pages' FROM pragma_freelist_count WHERE freelist_count > 0")
 		if err == nil && !slices.Equal(found, []string{"table " + viewTable}) {
@@ -192,7 +192,7 @@ func (r *reader) Next() ([]table.Cell, error) {
 	r.row++
 	for c, v := range r.values {
 		if r.cells[c] = cellOf(r.cells[c].Text[:0], v, r.meant[c]); !utf8.Valid(r.cells[c].Text) {
-			return nil, typed.NotUTF8(fault.Place{File: r.name, Line: int(r.row)}, r.columns[c].Name)
+			return nil, typed.NotUTF8(diag.Place{File: r.name, Line: int(r.row)}, r.columns[c].Name)
 		}
 	}
 	return r.cells, nil
@@ -246,16 +246,16 @@ func textual(text []byte, meant table.Type) table.Cell {
 
 // explain words an error of SQLite's, whose own words may quote a cell.
 func (r *reader) explain(err error) error {
-	if _, worded := errors.AsType[*fault.Error](err); worded || r.ctx.Err() != nil {
+	if _, worded := errors.AsType[*diag.Error](err); worded || r.ctx.Err() != nil {
 		return cmp.Or(r.ctx.Err(), err)
 	}
-	at, code := fault.Place{File: r.name}, 0
+	at, code := diag.Place{File: r.name}, 0
 	if e, ok := errors.AsType[*driver.Error](err); ok {
 		code = e.Code() & 0xff
 	}
 	switch code {
 	case lib.SQLITE_TOOBIG:
-		return table.TooLong(fault.Place{File: r.name, Line: int(r.row + 1)})
+		return table.TooLong(diag.Place{File: r.name, Line: int(r.row + 1)})
 	case lib.SQLITE_NOTADB:
 		return at.Errorf("this is not a SQLite database, or it is encrypted").Hint("decrypt it, or name its format with --format")
 	case lib.SQLITE_BUSY, lib.SQLITE_LOCKED:

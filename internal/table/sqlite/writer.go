@@ -12,7 +12,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/table"
 	"github.com/scrim/scrim/internal/table/typed"
 )
@@ -25,13 +25,13 @@ func create(ctx context.Context, out io.Writer, columns []table.Column, _ table.
 		return nil, typed.NoColumns("SQLite")
 	}
 	if len(columns) > maxColumns {
-		return nil, fault.New("the view has %d columns, and a SQLite table holds %d", len(columns), maxColumns).Hint("publish as Parquet or CSV")
+		return nil, diag.New("the view has %d columns, and a SQLite table holds %d", len(columns), maxColumns).Hint("publish as Parquet or CSV")
 	}
 	taken := map[string]bool{}
 	for _, c := range columns {
 		lower := strings.ToLower(c.Name)
 		if taken[lower] || strings.Contains(lower, "\x00") {
-			return nil, fault.New("SQLite cannot tell the column %q from others", c.Name).Hint("rename it, as letter case does not count there; or publish as Parquet or CSV")
+			return nil, diag.New("SQLite cannot tell the column %q from others", c.Name).Hint("rename it, as letter case does not count there; or publish as Parquet or CSV")
 		}
 		taken[lower] = true
 	}

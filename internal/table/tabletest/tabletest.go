@@ -16,7 +16,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/table"
 )
 
@@ -74,7 +74,7 @@ func Equal(t testing.TB, got, want Table) {
 // Refused requires a problem that has a remedy, and says some words.
 func Refused(t testing.TB, err error, words string) {
 	t.Helper()
-	if e, ok := errors.AsType[*fault.Error](err); !ok || e.Remedy == "" || !strings.Contains(err.Error(), words) {
+	if e, ok := errors.AsType[*diag.Error](err); !ok || e.Remedy == "" || !strings.Contains(err.Error(), words) {
 		t.Fatalf("got %v, want a refusal with a hint that says %q", err, words)
 	}
 }

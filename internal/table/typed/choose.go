@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/table"
 )
 
@@ -17,7 +17,7 @@ type Candidate struct {
 // Choose returns the candidate that the user named, or else the one with the
 // most of the expected columns. noun is what the format calls a table. header
 // gives a candidate's column names, or none if it is empty.
-func Choose(at fault.Place, noun string, candidates []Candidate, o table.Options, header func(i int) ([]string, error)) (int, error) {
+func Choose(at diag.Place, noun string, candidates []Candidate, o table.Options, header func(i int) ([]string, error)) (int, error) {
 	names := make([]table.Column, len(candidates))
 	for i, c := range candidates {
 		names[i].Name = c.Name
@@ -28,7 +28,7 @@ func Choose(at fault.Place, noun string, candidates []Candidate, o table.Options
 	case o.Table != "" && len(found) == 1:
 		return found[0], nil
 	case o.Table != "":
-		return 0, at.Errorf("there is no %s %q", noun, o.Table).Hint("%s", fault.Suggest(o.Table, table.Names(names)))
+		return 0, at.Errorf("there is no %s %q", noun, o.Table).Hint("%s", diag.Suggest(o.Table, table.Names(names)))
 	case len(candidates) == 1:
 		return 0, nil
 	}
@@ -52,7 +52,7 @@ func Choose(at fault.Place, noun string, candidates []Candidate, o table.Options
 		}
 	}
 	if len(tied) > 1 && best > 0 {
-		return 0, at.Errorf("it is not clear which %s has the runs: %s", noun, fault.Some(tied, 8)).Hint("name one with --table")
+		return 0, at.Errorf("it is not clear which %s has the runs: %s", noun, diag.Some(tied, 8)).Hint("name one with --table")
 	}
 	i := slices.Index(scores, best)
 	o.Notify("%s: reading the %s %q; --table names another", at.File, noun, candidates[i].Name)
@@ -60,6 +60,6 @@ func Choose(at fault.Place, noun string, candidates []Candidate, o table.Options
 }
 
 // NotAsWritten is the refusal to verify a file that has more than a view's cells.
-func NotAsWritten(at fault.Place) error {
-	return fault.Unsafe("%s holds more than the rows of a view", at.File).Hint("publish the view again, and do not save it from another program")
+func NotAsWritten(at diag.Place) error {
+	return diag.Unsafe("%s holds more than the rows of a view", at.File).Hint("publish the view again, and do not save it from another program")
 }

@@ -3,8 +3,8 @@ package typed
 import (
 	"bytes"
 
-	"github.com/scrim/scrim/internal/fault"
-	"github.com/scrim/scrim/internal/spelling"
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/table"
 )
 
@@ -17,7 +17,7 @@ type Marks struct {
 // NewMarks goes by the user's word. A view has only plain numbers.
 func NewMarks(o table.Options) *Marks {
 	if o.Published {
-		return &Marks{given: spelling.Point}
+		return &Marks{given: value.Point}
 	}
 	return &Marks{given: o.Decimal}
 }
@@ -29,20 +29,20 @@ func mayBeNumber(c table.Cell) bool {
 // See takes a cell of the first rows as evidence.
 func (m *Marks) See(c table.Cell) {
 	if mayBeNumber(c) {
-		_, point := spelling.Number(string(c.Text), '.')
-		_, comma := spelling.Number(string(c.Text), ',')
+		_, point := value.PlainNumber(string(c.Text), '.')
+		_, comma := value.PlainNumber(string(c.Text), ',')
 		m.point, m.comma = m.point || point && !comma, m.comma || comma && !point
 	}
 }
 
 // Settle makes a number of such a text under --decimal comma. Without the flag,
 // it refuses a 1.234 that stands among decimal commas.
-func (m *Marks) Settle(c *table.Cell, at fault.Place, column string) error {
+func (m *Marks) Settle(c *table.Cell, at diag.Place, column string) error {
 	wary := m.given == "" && m.comma && !m.point
-	if m.given != spelling.Comma && !wary || !mayBeNumber(*c) {
+	if m.given != value.Comma && !wary || !mayBeNumber(*c) {
 		return nil
 	}
-	plain, ok := spelling.Number(string(c.Text), ',')
+	plain, ok := value.PlainNumber(string(c.Text), ',')
 	n, valid := SplitNumber([]byte(plain))
 	switch fraction := bytes.IndexByte(c.Text, ',') >= 0; {
 	case !ok || !valid || !fraction && bytes.Count(c.Text, []byte(".")) > 1: // that may be an address, and is no other number

@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/table"
-	"github.com/scrim/scrim/internal/workflow"
 )
 
 const (
@@ -169,7 +169,7 @@ func guess(text []byte) table.Type {
 		case len(n.Exponent) == 0 && n.Digits() <= ExactDigits && len(text) < 300:
 			return table.Float
 		case n.FitsFloat(text):
-			if f, _ := ParseFloat(text, 64); workflow.Parse(string(AppendFloat(nil, f, 64))) == workflow.Parse(string(text)) {
+			if f, _ := ParseFloat(text, 64); value.Parse(string(AppendFloat(nil, f, 64))) == value.Parse(string(text)) {
 				return table.Float
 			}
 		}

@@ -11,9 +11,9 @@ import (
 	"slices"
 	"unicode/utf8"
 
-	"github.com/scrim/scrim/internal/fault"
-	"github.com/scrim/scrim/internal/output"
+	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/table"
+	"github.com/scrim/scrim/internal/table/scratch"
 )
 
 const (
@@ -57,7 +57,7 @@ func (s *Spool) Write(row []table.Cell) error {
 			continue
 		}
 		if !utf8.Valid(c.Text) {
-			return NotUTF8(fault.Place{}, s.surveys[i].Name)
+			return NotUTF8(diag.Place{}, s.surveys[i].Name)
 		}
 		s.surveys[i].add(c)
 		held = append(binary.AppendUvarint(append(held, byte(c.Type)), uint64(len(c.Text))), c.Text...)
@@ -71,7 +71,7 @@ func (s *Spool) Write(row []table.Cell) error {
 
 func (s *Spool) spill() (err error) {
 	if s.file == nil {
-		if s.file, s.remove, err = output.Scratch(); err != nil {
+		if s.file, s.remove, err = scratch.File(); err != nil {
 			return err
 		}
 	}
@@ -85,11 +85,11 @@ func ScratchFailed(err error) error {
 	if err == nil {
 		return nil
 	}
-	return fault.New("cannot keep the view in a temporary file: %v", err).Hint("set TMPDIR to a folder with room for the whole view")
+	return diag.New("cannot keep the view in a temporary file: %v", err).Hint("set TMPDIR to a folder with room for the whole view")
 }
 
 // NotUTF8 is the refusal of text that no reader could decode.
-func NotUTF8(at fault.Place, column string) error {
+func NotUTF8(at diag.Place, column string) error {
 	return at.Errorf("column %q has text that is not UTF-8", column).Hint("convert the column to UTF-8, or store it as bytes")
 }
 
@@ -156,5 +156,5 @@ func (s *Spool) Close() error {
 
 // NoColumns is the refusal to write an empty view in a format that has no form for one.
 func NoColumns(format string) error {
-	return fault.New("no column is visible, and %s needs at least one", format).Hint("publish as CSV, or show a column such as the run's id")
+	return diag.New("no column is visible, and %s needs at least one", format).Hint("publish as CSV, or show a column such as the run's id")
 }

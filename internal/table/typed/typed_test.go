@@ -5,8 +5,8 @@ import (
 	"math"
 	"testing"
 
+	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/table"
-	"github.com/scrim/scrim/internal/workflow"
 )
 
 func TestFloatsHaveOneSpelling(t *testing.T) {
@@ -33,7 +33,7 @@ func FuzzGuess(f *testing.F) {
 		}
 		if kind := guess(text); kind == table.Integer || kind == table.Float {
 			f, _ := ParseFloat(text, 64)
-			if spelt := AppendFloat(nil, f, 64); workflow.Parse(string(spelt)) != workflow.Parse(string(text)) {
+			if spelt := AppendFloat(nil, f, 64); value.Parse(string(spelt)) != value.Parse(string(text)) {
 				t.Fatalf("%q becomes %q", text, spelt)
 			}
 		}

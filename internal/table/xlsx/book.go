@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/table/typed"
 )
 
@@ -23,7 +23,7 @@ const (
 // book is what the sheets of a workbook have in common.
 type book struct {
 	ctx    context.Context
-	at     fault.Place
+	at     diag.Place
 	files  map[string]*zip.File // by name in lower case
 	sheets []typed.Candidate
 	paths  []string // by sheet
@@ -34,7 +34,7 @@ type book struct {
 	ends   []uint32 // of the strings in shared, after a leading 0
 }
 
-func readBook(ctx context.Context, at fault.Place, archive *zip.Reader) (*book, error) {
+func readBook(ctx context.Context, at diag.Place, archive *zip.Reader) (*book, error) {
 	b := &book{ctx: ctx, at: at, files: map[string]*zip.File{}, ends: []uint32{0}}
 	for _, f := range archive.File {
 		b.files[strings.ToLower(strings.TrimPrefix(strings.ReplaceAll(f.Name, `\`, "/"), "/"))] = f

@@ -12,7 +12,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/table"
 	"github.com/scrim/scrim/internal/table/typed"
 )
@@ -60,7 +60,7 @@ func open(ctx context.Context, in table.Input, o table.Options) (table.Reader, e
 }
 
 func (r *reader) start() error {
-	at := fault.Place{File: r.name}
+	at := diag.Place{File: r.name}
 	head := make([]byte, len(compoundMagic))
 	if r.file.Read(head); string(head) == compoundMagic {
 		return at.Errorf("this is a workbook with a password, or in the old .xls format").Hint("save it as .xlsx, with no password")
@@ -158,7 +158,7 @@ func (r *reader) read() (*row, error) {
 		case err != nil:
 			return nil, err
 		case r.o.Published && (row.formulas || row.hidden):
-			return nil, typed.NotAsWritten(fault.Place{File: r.name})
+			return nil, typed.NotAsWritten(diag.Place{File: r.name})
 		case r.o.Published || r.o.EmptyRuns && r.view || row.unsaved != nil || slices.ContainsFunc(row.cells, filled):
 			return row, nil
 		}
@@ -188,7 +188,7 @@ func (r *reader) Next() ([]table.Cell, error) {
 		return nil, r.explain(err)
 	}
 	if r.number = row.number; r.o.Published && len(row.cells) > len(r.cells) {
-		return nil, typed.NotAsWritten(fault.Place{File: r.name})
+		return nil, typed.NotAsWritten(diag.Place{File: r.name})
 	} else if row.hidden {
 		r.hiddenRows.Do(func() {
 			r.o.Notify("%s: rows that are hidden or filtered out, such as row %d, are runs like any other", r.name, row.number)
@@ -214,7 +214,7 @@ func (r *reader) Next() ([]table.Cell, error) {
 		}
 	}
 	for c, named := range r.named {
-		if err := r.marks.Settle(&r.cells[c], fault.Place{File: r.name, Line: int(row.number)}, r.columns[c].Name); err != nil && named {
+		if err := r.marks.Settle(&r.cells[c], diag.Place{File: r.name, Line: int(row.number)}, r.columns[c].Name); err != nil && named {
 			return nil, err
 		}
 	}
@@ -245,8 +245,8 @@ func (r *reader) Close() error                  { return r.file.Close() }
 
 // explain words an error. Those of the XML decoder may quote a cell.
 func (r *reader) explain(err error) error {
-	at := fault.Place{File: r.name}
-	switch _, worded := errors.AsType[*fault.Error](err); {
+	at := diag.Place{File: r.name}
+	switch _, worded := errors.AsType[*diag.Error](err); {
 	case err == io.EOF && r.cells != nil, worded:
 		return err
 	case r.ctx.Err() != nil:

@@ -12,7 +12,7 @@ import (
 
 	"github.com/klauspost/compress/flate"
 
-	"github.com/scrim/scrim/internal/fault"
+	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/table"
 	"github.com/scrim/scrim/internal/table/typed"
 )
@@ -75,18 +75,18 @@ type writer struct {
 
 func create(ctx context.Context, out io.Writer, columns []table.Column, _ table.Options) (table.Writer, error) {
 	if len(columns) > maxColumns {
-		return nil, fault.New("the view has %d columns, and a sheet holds %d", len(columns), maxColumns).Hint(otherFormats)
+		return nil, diag.New("the view has %d columns, and a sheet holds %d", len(columns), maxColumns).Hint(otherFormats)
 	}
 	return writer{typed.NewSpool(ctx, columns, func(rows *typed.Spool) error { return write(out, rows) }), table.Names(columns)}, nil
 }
 
 func (w writer) Write(row []table.Cell) error {
 	if w.Rows()+1 == maxRows {
-		return fault.New("the view has more rows than the %d that a sheet holds", maxRows-1).Hint(otherFormats)
+		return diag.New("the view has more rows than the %d that a sheet holds", maxRows-1).Hint(otherFormats)
 	}
 	for c, cell := range row {
 		if len(cell.Text) > maxCellText && len(utf16.Encode([]rune(string(cell.Text)))) > maxCellText {
-			return fault.New("column %q has a cell longer than the %d characters that a sheet holds", w.names[c], maxCellText).Hint(otherFormats)
+			return diag.New("column %q has a cell longer than the %d characters that a sheet holds", w.names[c], maxCellText).Hint(otherFormats)
 		}
 	}
 	return w.Spool.Write(row)

@@ -11,18 +11,19 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/spec"
 	"github.com/scrim/scrim/internal/testkit"
-	"github.com/scrim/scrim/internal/workflow"
 )
 
 // Case is a workflow with runs.
 type Case struct {
 	Name     string
 	YAML     string // the workflow file
-	W        *workflow.Workflow
-	Rows     [][]workflow.Value // each by item
-	Expected Expected           // for a shared case
+	W        *model.Workflow
+	Rows     [][]value.Value // each by item
+	Expected Expected        // for a shared case
 }
 
 // Expected is a shared case's answers. A nil cost means that there is no view.
@@ -31,14 +32,14 @@ type Expected struct {
 	RecordedCost *float64            `json:"recorded_cost"`
 	Views        []struct {
 		Hidden  []string
-		Gamma   map[string]workflow.Count
-		Lenient map[string]workflow.Count `json:"gamma_lenient"`
+		Gamma   map[string]value.Count
+		Lenient map[string]value.Count `json:"gamma_lenient"`
 	}
 	UDSafe map[string][][]string `json:"ud_safe"`
 }
 
 // Parse loads a workflow from text.
-func Parse(t testing.TB, yaml string) *workflow.Workflow {
+func Parse(t testing.TB, yaml string) *model.Workflow {
 	t.Helper()
 	w, err := spec.Parse("workflow.yaml", []byte(yaml), spec.Options{})
 	must(t, err)
@@ -46,7 +47,7 @@ func Parse(t testing.TB, yaml string) *workflow.Workflow {
 }
 
 // Set returns the set of the named items.
-func Set(t testing.TB, w *workflow.Workflow, names ...string) workflow.Set {
+func Set(t testing.TB, w *model.Workflow, names ...string) model.Set {
 	t.Helper()
 	items, err := w.Resolve(names)
 	must(t, err)
@@ -61,10 +62,10 @@ func New(t testing.TB, yaml, runs string) Case {
 	c := Case{YAML: yaml, W: Parse(t, yaml)}
 	c.Name = c.W.Name
 	for _, record := range records[1:] {
-		row := make([]workflow.Value, len(c.W.Items))
+		row := make([]value.Value, len(c.W.Items))
 		for i, cell := range record {
 			if it, ok := c.W.Item(records[0][i]); ok {
-				row[it] = workflow.Parse(cell)
+				row[it] = value.Parse(cell)
 			}
 		}
 		c.Rows = append(c.Rows, row)
@@ -130,7 +131,7 @@ func (c Case) CSV() string {
 }
 
 // Runs returns the distinct runs.
-func (c Case) Runs() *workflow.Runs { return workflow.NewRuns(c.W, c.Rows) }
+func (c Case) Runs() *model.Runs { return model.NewRuns(c.W, c.Rows) }
 
 func read(t testing.TB, dir, name string) string {
 	t.Helper()

@@ -7,7 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/scrim/scrim/internal/workflow"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/value"
 )
 
 // Shape says what a random workflow may have, besides shared data, side inputs,
@@ -57,7 +58,7 @@ func Random(t testing.TB, seed uint64, shape Shape) Case {
 
 // Withheld returns the case's workflow with its public functions left out.
 // Items and steps keep their numbers.
-func (c Case) Withheld(t testing.TB) *workflow.Workflow {
+func (c Case) Withheld(t testing.TB) *model.Workflow {
 	t.Helper()
 	var b strings.Builder
 	b.WriteString("data:\n")
@@ -66,14 +67,14 @@ func (c Case) Withheld(t testing.TB) *workflow.Workflow {
 		for i := range values {
 			values[i] = fmt.Sprintf("%q", item.Domain.At(int64(i)))
 		}
-		show := map[workflow.Show]string{workflow.Always: ", show: always", workflow.Never: ", show: never"}[item.Show]
+		show := map[model.Show]string{model.Always: ", show: always", model.Never: ", show: never"}[item.Show]
 		fmt.Fprintf(&b, "  %s: {values: [%s], cost: %v%s}\n", item.Name, strings.Join(values, ", "), item.Cost, show)
 	}
 	b.WriteString("steps:\n")
-	for _, s := range c.W.Steps {
+	for i, s := range c.W.Steps {
 		visibility := "public"
 		if s.Private {
-			visibility = fmt.Sprintf("private, gamma: %d", s.Gamma)
+			visibility = fmt.Sprintf("private, gamma: %d", c.W.Gamma(i))
 		}
 		if s.Function != "" {
 			visibility += ", function: " + s.Function
@@ -211,7 +212,7 @@ func (d *draft) yaml(shape Shape) string {
 	return b.String()
 }
 
-func (d *draft) runs() [][]workflow.Value {
+func (d *draft) runs() [][]value.Value {
 	var sources []int
 	for it := range d.sizes {
 		if !slices.ContainsFunc(d.steps, func(s draftStep) bool { return slices.Contains(s.outputs, it) }) {
@@ -223,7 +224,7 @@ func (d *draft) runs() [][]workflow.Value {
 	if d.r.IntN(2) == 0 {
 		keep = 1 + d.r.IntN(keep)
 	}
-	var rows [][]workflow.Value
+	var rows [][]value.Value
 	for _, n := range all[:keep] {
 		run := make([]int, len(d.sizes))
 		for i, v := range d.digits(sources, n) {
@@ -238,9 +239,9 @@ func (d *draft) runs() [][]workflow.Value {
 				run[out] = s.table[row][o]
 			}
 		}
-		values := make([]workflow.Value, len(run))
+		values := make([]value.Value, len(run))
 		for it, v := range run {
-			values[it] = workflow.Num(float64(v))
+			values[it] = value.Num(float64(v))
 		}
 		rows = append(rows, values)
 	}

@@ -1,0 +1,165 @@
+package warn
+
+import (
+	"cmp"
+	"encoding/binary"
+	"slices"
+	"strings"
+
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/value"
+)
+
+// empty is the code of an empty cell. Patterns are looked for among the other cells,
+// as programs disagree on where empty ones sort.
+const empty = -1
+
+// maxOrders is the most orders that a column has: folded, as spelt, and as its domain lists the values.
+const maxOrders = 3
+
+// A column is one item's cells in the sample, numbered in rising order of their values.
+type column struct {
+	item    int
+	name    string
+	values  []value.Value // distinct, folded and rising
+	codes   []int32       // by row: an index into values, or empty
+	byCode  []int32       // the rows that are not empty, in rising order of code
+	orders  [][]int32     // codes, and the rows' ranks in other orders that a program might sort them in
+	variety float64       // the most surprise that any pattern of its cells can have
+	grouped bool          // at least a third of the rows repeat the one before
+}
+
+// newColumn returns nil if the item has no value in any row.
+func newColumn(w *model.Workflow, item int, rows [][]value.Value) *column {
+	spellings, spelt := dictionary(rows, item)
+	if len(spellings) == 0 {
+		return nil
+	}
+	folded := make([]value.Value, len(spellings))
+	for i, v := range spellings {
+		folded[i] = v.Fold()
+	}
+	col := &column{item: item, name: w.Items[item].Name}
+	col.values, col.codes = rank(folded, spelt)
+	col.orders = [][]int32{col.codes}
+	if col.values[len(col.values)-1].Kind() == value.Text {
+		col.addOrder(spellings, spelt)
+		if d := w.Items[item].Domain; d.Listed() {
+			places := make([]value.Value, len(spellings))
+			for i, v := range spellings {
+				at, _ := d.Find(v)
+				places[i] = value.Num(float64(at))
+			}
+			col.addOrder(places, spelt)
+		}
+	}
+
+	changes := 0
+	for r, code := range col.codes {
+		if code != empty {
+			col.byCode = append(col.byCode, int32(r))
+		}
+		if r > 0 && code != col.codes[r-1] {
+			changes++
+		}
+	}
+	col.grouped = 3*changes <= 2*len(rows)
+	slices.SortFunc(col.byCode, func(a, b int32) int { return int(col.codes[a] - col.codes[b]) })
+	col.variety, _ = arrangements(col.byCode, col.codes)
+	return col
+}
+
+// dictionary returns an item's distinct values, and by row an index into them, or empty.
+func dictionary(rows [][]value.Value, item int) (values []value.Value, index []int32) {
+	index = make([]int32, len(rows))
+	places := map[value.Value]int32{{}: empty}
+	for r, row := range rows {
+		at, ok := places[row[item]]
+		if !ok {
+			at = int32(len(values))
+			places[row[item]], values = at, append(values, row[item])
+		}
+		index[r] = at
+	}
+	return values, index
+}
+
+func (col *column) addOrder(keys []value.Value, index []int32) {
+	if _, ranks := rank(keys, index); !slices.Equal(ranks, col.codes) {
+		col.orders = append(col.orders, ranks)
+	}
+}
+
+// rank returns the distinct keys in rising order, and by row the place among them of its key.
+func rank(keys []value.Value, index []int32) (sorted []value.Value, ranks []int32) {
+	order := make([]int32, len(keys))
+	for i := range order {
+		order[i] = int32(i)
+	}
+	slices.SortFunc(order, func(a, b int32) int { return compareValues(keys[a], keys[b]) })
+	places := make([]int32, len(keys))
+	sorted = make([]value.Value, 0, len(keys))
+	for _, i := range order {
+		if len(sorted) == 0 || keys[i] != sorted[len(sorted)-1] {
+			sorted = append(sorted, keys[i])
+		}
+		places[i] = int32(len(sorted) - 1)
+	}
+	ranks = slices.Clone(index)
+	for r, i := range index {
+		if i != empty {
+			ranks[r] = places[i]
+		}
+	}
+	return sorted, ranks
+}
+
+func compareValues(a, b value.Value) int {
+	switch {
+	case a.Kind() != b.Kind():
+		return cmp.Compare(a.Kind(), b.Kind())
+	case a.Kind() == value.Text:
+		return strings.Compare(a.String(), b.String())
+	}
+	return cmp.Compare(a.Float(), b.Float())
+}
+
+// codesOf returns the codes of those items that have a column.
+func (c *checker) codesOf(items []int) (codes [][]int32) {
+	for _, it := range items {
+		if col := c.columns[it]; col != nil {
+			codes = append(codes, col.codes)
+		}
+	}
+	return codes
+}
+
+// firstAlike returns, for each of rows, the first of them with the same codes.
+func firstAlike(rows []int32, codes ...[]int32) []int32 {
+	first := make([]int32, len(rows))
+	seen := make(map[string]int32, len(rows))
+	var key []byte
+	for i, r := range rows {
+		key = key[:0]
+		for _, column := range codes {
+			key = binary.LittleEndian.AppendUint32(key, uint32(column[r]))
+		}
+		like, ok := seen[string(key)]
+		if !ok {
+			like, seen[string(key)] = r, r
+		}
+		first[i] = like
+	}
+	return first
+}
+
+// distinctRows returns those of rows that are the first with their codes.
+func (c *checker) distinctRows(rows []int32, codes ...[]int32) (distinct []int32) {
+	c.work += len(rows) * (len(codes) + mapCost)
+	for i, like := range firstAlike(rows, codes...) {
+		if like == rows[i] {
+			distinct = append(distinct, like)
+		}
+	}
+	return distinct
+}

@@ -1,0 +1,183 @@
+// Package warn looks for leaks that lie outside the model, and so outside every proof: in the
+// order of the rows, in dependence that the workflow does not declare, and in domains that
+// promise more candidates than an observer would believe.
+//
+// A warning is evidence, and the lack of one proves nothing. Warnings name items and count rows;
+// they never hold a cell.
+package warn
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/value"
+	"github.com/scrim/scrim/internal/store"
+)
+
+// Kind is the sort of a warning, as scripts see it.
+type Kind string
+
+const (
+	Sorted     Kind = "sorted"     // the rows are in the order of a hidden item
+	Copy       Kind = "copy"       // a visible item repeats a hidden one, perhaps under other names
+	Monotone   Kind = "monotone"   // a visible item rises or falls with a hidden one
+	Computable Kind = "computable" // public steps give away an item that is never to be shown
+	Domain     Kind = "domain"     // a declared domain is far larger than what the runs use
+	Incomplete Kind = "incomplete" // the workflow is too wide to compare every pair of items
+)
+
+// Warning is one possible leak.
+type Warning struct {
+	Kind    Kind     `json:"kind"`
+	Items   []string `json:"items"` // the hidden item at risk, then the visible ones involved
+	Message string   `json:"message"`
+	Hint    string   `json:"hint"`
+}
+
+func (w Warning) String() string { return w.fault().Error() }
+
+func (w Warning) fault() *diag.Error { return diag.Unsafe("%s", w.Message).Hint("%s", w.Hint) }
+
+// Strict returns the warnings as refusals, or nil if there are none.
+func Strict(warnings []Warning) error {
+	var refusals diag.List
+	for _, w := range warnings {
+		refusals.Add(w.fault())
+	}
+	return refusals.Err()
+}
+
+const (
+	maxRows  = 2000
+	minRows  = 16
+	maxCells = 1 << 19
+	maxWork  = 1 << 27 // cells that one kind of search may visit
+	maxFound = 20      // warnings of one search; more would not be read
+)
+
+// SampleRows returns how many rows Check wants in Facts.Sample. Wide workflows get fewer,
+// which bounds the memory.
+func SampleRows(w *model.Workflow) int {
+	return min(max(maxCells/max(len(w.Items), 1), minRows), maxRows)
+}
+
+// Check returns the warnings for the view that hides the given items. Shuffled says that its rows
+// are published in an order that says nothing. Without facts, only the workflow is looked at.
+func Check(w *model.Workflow, hidden model.Set, facts *store.Facts, shuffled bool) []Warning {
+	c := newChecker(w, hidden, facts)
+	var warnings []Warning
+	complete := true
+	for _, search := range []func(){func() { c.findSorted(shuffled || c.facts.Reordered) }, c.findCopies, c.findComputable, c.findLooseDomains} {
+		c.found, c.work = nil, 0
+		search()
+		warnings = append(warnings, c.found...)
+		complete = complete && c.work <= maxWork
+	}
+	if !complete {
+		warnings = append(warnings, Warning{
+			Kind: Incomplete, Items: []string{},
+			Message: "the workflow is too large to search all of it for leaks outside the model",
+			Hint:    "the proof is not affected; check for yourself that no visible column is made from a hidden one by an undeclared step",
+		})
+	}
+	return warnings
+}
+
+type checker struct {
+	w        *model.Workflow
+	isHidden model.Set
+	facts    *store.Facts
+	rows     [][]value.Value
+
+	columns         []*column // by item; nil where the sample has no value
+	hidden, visible []*column
+	runs, whole     []int32 // by row: the first row like it in the items of steps, and in all items
+	threshold       float64 // the surprise that a pattern must reach
+
+	found []Warning // by the search under way
+	work  int
+}
+
+func newChecker(w *model.Workflow, hidden model.Set, facts *store.Facts) *checker {
+	if facts == nil {
+		facts = &store.Facts{}
+	}
+	c := &checker{
+		w: w, isHidden: w.Marked(model.Never), facts: facts,
+		rows: facts.Sample[:min(len(facts.Sample), SampleRows(w))], columns: make([]*column, len(w.Items)),
+	}
+	c.isHidden.Add(hidden.List()...)
+	for it := range w.Items {
+		col := newColumn(w, it, c.rows)
+		switch c.columns[it] = col; {
+		case col == nil:
+		case c.isHidden[it]:
+			c.hidden = append(c.hidden, col)
+		default:
+			c.visible = append(c.visible, col)
+		}
+	}
+	rows := make([]int32, len(c.rows))
+	for r := range rows {
+		rows[r] = int32(r)
+	}
+	all := w.Set().Complement().List()
+	c.whole = firstAlike(rows, c.codesOf(all)...)
+	c.runs = firstAlike(rows, c.codesOf(slices.DeleteFunc(all, func(it int) bool { return !w.Items[it].InStep() }))...)
+	c.threshold = surpriseNeeded(len(c.hidden) * (len(c.visible) + 1))
+	return c
+}
+
+func (c *checker) warn(kind Kind, items []int, message, hint string) {
+	c.found = append(c.found, Warning{kind, c.w.Names(items), message, hint})
+}
+
+// done reports whether the search under way should stop.
+func (c *checker) done() bool { return len(c.found) >= maxFound || c.work > maxWork }
+
+// partial reports whether there are rows beyond the sample.
+func (c *checker) partial() bool { return c.facts.Rows > int64(len(c.rows)) }
+
+// extent says which rows a finding rests on.
+func (c *checker) extent() string {
+	if c.partial() {
+		return fmt.Sprintf("the first %s rows", value.Count(len(c.rows)))
+	}
+	return fmt.Sprintf("the %s rows", value.Count(len(c.rows)))
+}
+
+// distinct returns how many values an item is known to have in all the rows, or 0.
+func (c *checker) distinct(item int) value.Count {
+	var n value.Count
+	if c.facts.Seen != nil {
+		n = c.facts.Seen[item]
+	}
+	if c.facts.Runs != nil {
+		n = max(n, value.Count(len(c.facts.Runs.Values[item])))
+	}
+	return n
+}
+
+func feeds(it *model.Item) []int { return it.Feeds }
+func needs(it *model.Item) []int { return it.Needs }
+
+// reach returns an item and those that any one of the edges leads to from it, however often followed.
+func (c *checker) reach(item int, edges ...func(*model.Item) []int) map[int]bool {
+	reached := map[int]bool{item: true}
+	for _, next := range edges {
+		for queue := []int{item}; len(queue) > 0; queue = queue[1:] {
+			for _, it := range next(&c.w.Items[queue[0]]) {
+				if c.work++; !reached[it] {
+					reached[it], queue = true, append(queue, it)
+				}
+			}
+		}
+	}
+	c.work += mapCost * len(reached)
+	return reached
+}
+
+// mapCost is what a map operation counts for, against a visit to a cell.
+const mapCost = 16

@@ -1,7 +1,0 @@
-//go:build !linux
-
-package check
-
-func adviseHuge([]byte) {}
-
-func widenHeap() {}

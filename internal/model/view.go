@@ -1,0 +1,74 @@
+package model
+
+import (
+	"slices"
+
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model/value"
+)
+
+// Scope is the runs that a view is safe for.
+type Scope string
+
+const (
+	Future   Scope = "future"   // any runs over the declared domains
+	Recorded Scope = "recorded" // the runs given, and only those
+)
+
+// Rule names a kind of proof.
+type Rule string
+
+const (
+	Downstream Rule = "downstream"
+	Closure    Rule = "closure"
+	Coarsening Rule = "coarsening"
+	Standalone Rule = "standalone" // recorded scope only
+	Audit      Rule = "audit"      // recorded scope only
+	NoRule     Rule = "none"       // for a step that asks for one candidate
+)
+
+// Rules is the rules that may be used. With none, all may.
+type Rules []Rule
+
+// RuleNames is the rules that a user can name.
+var RuleNames = []string{string(Downstream), string(Closure), string(Coarsening), string(Standalone)}
+
+// ParseRules reads the names of rules.
+func ParseRules(names []string) (Rules, error) {
+	var rules Rules
+	for _, name := range names {
+		if !slices.Contains(RuleNames, name) {
+			return nil, diag.New("there is no rule %q", name).Hint("%s", diag.Suggest(name, RuleNames))
+		}
+		rules = append(rules, Rule(name))
+	}
+	return rules, nil
+}
+
+// Allow reports whether a rule may be used.
+func (rs Rules) Allow(r Rule) bool { return len(rs) == 0 || slices.Contains(rs, r) }
+
+// Cover is one private step's proof. What else must be hidden follows from the
+// rule, and the checker works it out for itself.
+type Cover struct {
+	Step int
+	Rule Rule
+	// Base is the items that the rule starts from: outputs of the step, or under
+	// coarsening the masked items of its cone.
+	Base []int
+	// Sealed is the hidden items of the sealed parts, under the closure rule.
+	Sealed  []int
+	AtLeast value.Count // the candidates proved
+}
+
+// View is a set of hidden items with its proofs.
+type View struct {
+	Scope  Scope
+	Hidden Set     // those marked show: never included
+	Covers []Cover // one for each private step, in the steps' order
+	Cost   Cost
+	Bound  Cost // no view of the kinds searched is cheaper
+	// Optimal says that the search ended with Bound at Cost. It is false for a view
+	// that was given and not searched for.
+	Optimal bool
+}

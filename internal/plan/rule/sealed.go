@@ -1,0 +1,197 @@
+package rule
+
+import (
+	"slices"
+
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/plan/safety"
+)
+
+// A connected part K of a private step's public closure is sealed when:
+//
+//  1. every input of K is an output of the step or of K;
+//  2. every step of K is UD-safe;
+//  3. the private steps that read a hidden item of K all read the same ones; and
+//  4. each of them also reads every visible output of K that no step of K reads.
+//
+// Witness, to turn the step's output z into y: let B be what those readers see of
+// K. Outputs with z's B become y, and those with y's B become z. By 4 and
+// U-safety, outputs with one B have the same visible items, so by D-safety no
+// visible cell of K moves. By 1, B depends on nothing else, and by 3 every
+// reader can swap its two values back.
+//
+// Conditions 2 and 4 only ever force more to be hidden, and more hiding never
+// mends 3. So each set of the step's outputs has at most one least sealed cover,
+// which propagation finds in one pass over K, whatever its shape. For chains
+// and trees it is the cover that the paper's dynamic programs look for.
+
+// sealer holds a sealed cover while outputs are added to it and taken back.
+type sealer struct {
+	*search
+	part    *Part
+	sinks   []int
+	outputs []int // of the private step, those that K reads
+	trail   []int // the hidden items, in the order of their hiding
+	dirty   []int // steps of K that may not be U-safe
+	tried   map[string]bool
+	stopped bool
+}
+
+// stepState is a step with the outputs of it that are hidden.
+type stepState struct {
+	step    int
+	outputs string
+}
+
+// seal lists the sealed covers of part number k, which meets condition 1.
+func (s *search) seal(p *Part, k int, outputs []int) {
+	if s.sealing == nil {
+		s.sealing, s.undetermined = s.w.Set(), map[stepState][]int{}
+	}
+	if s.deadEnd.Has(outputs...) {
+		return // no private step stands to read anything that must be hidden
+	}
+	z := &sealer{search: s, part: p, sinks: s.public.Parts[k].Sinks, outputs: outputs, tried: map[string]bool{}}
+	z.dirty = slices.Clone(s.public.Parts[k].Steps)
+	z.extend()
+	z.undo(0)
+}
+
+func (z *sealer) hide(item int) {
+	if !z.sealing[item] {
+		z.sealing[item], z.trail = true, append(z.trail, item)
+	}
+}
+
+func (z *sealer) undo(mark int) {
+	for _, it := range z.trail[mark:] {
+		z.sealing[it] = false
+	}
+	z.trail, z.dirty = z.trail[:mark], z.dirty[:0]
+}
+
+func (z *sealer) mask(items []int) string {
+	mask := make([]byte, len(items))
+	for i, it := range items {
+		if z.sealing[it] {
+			mask[i] = 1
+		}
+	}
+	return string(mask)
+}
+
+// extend hides more outputs, records the least cover that has them, and goes on
+// to larger ones while the gain is short of Γ.
+func (z *sealer) extend(more ...int) {
+	mark := len(z.trail)
+	defer z.undo(mark)
+	for _, out := range more {
+		z.hide(out)
+	}
+	readers, ok := z.propagate(mark)
+	key := z.mask(z.outputs)
+	if !ok || z.tried[key] {
+		return
+	}
+	z.tried[key] = true
+	o := Option{Gain: 1, base: z.sealing.Among(z.outputs)}
+	for _, out := range o.base {
+		o.Gain = o.Gain.Times(z.w.Size(out, z.seen))
+	}
+	if len(readers) > 0 && o.Gain > 1 { // with no readers, a dead end hides no more
+		o.Items = slices.Clone(z.trail)
+		o.sealed = o.Items
+		z.part.Joint = append(z.part.Joint, o)
+	}
+	if o.Gain >= z.gamma {
+		z.stopped = z.stopped || z.first
+		return
+	}
+	for _, out := range z.outputs {
+		if z.stopped || z.sealing[out] || z.w.Size(out, z.seen) == 1 {
+			continue
+		}
+		// The first descent is always finished, so that there is something to go on.
+		if len(z.tried) > len(z.outputs) && !(z.room(z.part) && z.spend(32*len(z.trail))) {
+			z.stopped = true
+			return
+		}
+		z.extend(out)
+	}
+}
+
+// propagate hides what conditions 2 and 4 force, from a place in the trail on.
+// It returns the private readers, and whether the result is a sealed cover.
+func (z *sealer) propagate(next int) (readers []int, ok bool) {
+	for {
+		for next < len(z.trail) || len(z.dirty) > 0 {
+			if next == len(z.trail) {
+				step := z.dirty[len(z.dirty)-1]
+				z.dirty = z.dirty[:len(z.dirty)-1]
+				z.makeUSafe(step)
+				continue
+			}
+			item := &z.w.Items[z.trail[next]]
+			if !z.allowed[z.trail[next]] {
+				return nil, false
+			}
+			next++
+			for _, out := range item.Feeds {
+				if !z.w.Steps[z.w.Items[out].Producer].Private {
+					z.hide(out)
+				}
+			}
+			if item.Producer != z.step {
+				z.dirty = append(z.dirty, item.Producer)
+			}
+		}
+		if readers, ok = z.readers(); !ok {
+			return nil, false
+		}
+		for _, sink := range z.sinks {
+			if !z.sealing[sink] && !readBy(&z.w.Items[sink], readers) {
+				z.hide(sink)
+			}
+		}
+		if next == len(z.trail) {
+			return readers, true
+		}
+	}
+}
+
+func (z *sealer) makeUSafe(step int) {
+	s := &z.w.Steps[step]
+	if z.sealing.Has(s.Inputs...) {
+		return
+	}
+	state := stepState{step, z.mask(s.Outputs)}
+	inputs, known := z.undetermined[state]
+	if !known {
+		visible := slices.DeleteFunc(slices.Clone(s.Outputs), func(out int) bool { return z.sealing[out] })
+		inputs = safety.Undetermined(z.w, step, visible)
+		z.undetermined[state] = inputs
+		z.effort -= int64(min(z.w.Combinations(s.Inputs), model.MaxRows)) * int64(len(visible))
+	}
+	for _, in := range inputs {
+		z.hide(in)
+	}
+}
+
+// readers returns the private readers of the hidden items, if they meet condition 3.
+func (z *sealer) readers() (readers []int, ok bool) {
+	for _, it := range z.trail {
+		if these := z.privateReaders(it); readers == nil {
+			readers = these
+		} else if these != nil && !slices.Equal(these, readers) {
+			return nil, false
+		}
+	}
+	return readers, z.canSwapBack(readers)
+}
+
+func readBy(item *model.Item, steps []int) bool {
+	return !slices.ContainsFunc(steps, func(step int) bool {
+		_, reads := slices.BinarySearch(item.Readers, step)
+		return !reads
+	})
+}

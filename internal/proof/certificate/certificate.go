@@ -1,0 +1,80 @@
+// Package certificate is the public record that goes with a published view.
+//
+// Its types are the allow-list of what may be said: names from the workflow
+// file, and digests of what was published. Nothing here is computed from a
+// hidden value or a private function.
+package certificate
+
+import (
+	"bytes"
+	"encoding/json"
+
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model"
+)
+
+// Version is the format that this program writes.
+const Version = 1
+
+// Suffix is added to the name of a published file to name its certificate.
+const Suffix = ".certificate.json"
+
+// Certificate says what was published, and why it is safe.
+type Certificate struct {
+	Version   int             `json:"version"`
+	Workflow  string          `json:"workflow"`
+	Scope     model.Scope     `json:"scope"`
+	Statement string          `json:"statement"` // the guarantee in plain words
+	Hidden    []string        `json:"hidden"`
+	Steps     map[string]Step `json:"steps"`
+	View      View            `json:"view"`
+}
+
+// Step is one private step's demand and its proof.
+type Step struct {
+	Required int64  `json:"required"`
+	Rule     string `json:"rule"`
+	// Base is the items that the rule starts from. The cover follows from them.
+	Base []string `json:"base,omitempty"`
+	// Sealed is the hidden items of the sealed parts, under the closure rule.
+	Sealed []string `json:"sealed,omitempty"`
+}
+
+// View identifies what was published.
+type View struct {
+	Format  string   `json:"format"`
+	SHA256  string   `json:"sha256,omitempty"`  // of the file, or of a database view's definition
+	Rows    int64    `json:"rows"`              // runs published; for a live view, those it had when made
+	Skipped int64    `json:"skipped,omitempty"` // rows left out for breaking the model
+	Columns []string `json:"columns"`           // the visible items' columns, in the order published
+	// Files has the SHA-256 of each file of a package, by path.
+	Files map[string]string `json:"files,omitempty"`
+	// Reading has the options needed to read the view back, by flag name.
+	Reading map[string]string `json:"reading,omitempty"`
+}
+
+// Encode returns the certificate's file.
+func (c *Certificate) Encode() []byte {
+	var buf bytes.Buffer
+	enc := json.NewEncoder(&buf)
+	enc.SetIndent("", "  ")
+	enc.SetEscapeHTML(false)
+	_ = enc.Encode(c) // strings, numbers, lists and maps cannot fail
+	return buf.Bytes()
+}
+
+// Decode reads a certificate. name is for messages.
+func Decode(name string, data []byte) (*Certificate, error) {
+	at := diag.Place{File: name}
+	var c Certificate
+	if err := json.Unmarshal(bytes.TrimPrefix(data, []byte("\ufeff")), &c); err != nil || c.Version < 1 || c.View.Format == "" {
+		return nil, at.Errorf("this is not a Scrim certificate").Hint("use the %s file that scrim publish wrote", Suffix)
+	}
+	if c.Version > Version {
+		return nil, at.Errorf("the certificate has format version %d, and this program reads up to %d", c.Version, Version).Hint("upgrade scrim")
+	}
+	if c.Scope != model.Future && c.Scope != model.Recorded {
+		return nil, at.Errorf("the certificate's scope is neither future nor recorded").Hint("use the file as scrim publish wrote it")
+	}
+	return &c, nil
+}

@@ -1,0 +1,144 @@
+package database
+
+import (
+	"cmp"
+	"context"
+	"encoding/binary"
+	"io"
+	"slices"
+
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/store"
+	"github.com/scrim/scrim/internal/store/files"
+	"github.com/scrim/scrim/internal/store/validate"
+	"github.com/scrim/scrim/internal/table"
+)
+
+// stageFile checks and writes the rows of one query, so the file holds just the
+// rows that were checked, even while the table changes.
+func (r *runs) stageFile(ctx context.Context, w *model.Workflow, need store.Need, out store.Output) (store.Staged, error) {
+	var last *pass
+	staged, err := files.Stage(ctx, validate.TableFunc(func(ctx context.Context) (_ table.Reader, err error) {
+		if last, err = r.begin(ctx, w, nil); err != nil {
+			return nil, err
+		}
+		return last.fileRows(ctx, out.View.Hidden())
+	}), w, need, out, r.o)
+	if err != nil {
+		if last != nil && last.finished && !r.o.SkipBadRows {
+			// Every row was read, so some may be bad. Check says how to find them.
+			_, better := r.Check(ctx, w, need)
+			err = cmp.Or(better, err)
+		}
+		return nil, err
+	}
+	staged.Facts().Unnamed = last.binding.Unnamed
+	if staged.Facts().Skipped > 0 {
+		r.o.Notify("those rows are numbered as lines of: %s", last.fileQuery(out.View.Hidden()))
+	}
+	return staged, nil
+}
+
+// fileQuery sorts by the visible columns, as viewQuery does. The hidden ones then
+// order only rows that look alike, so that a line's number can find it again.
+func (p *pass) fileQuery(hidden model.Set) string {
+	order := p.visible(hidden)
+	shown := p.w.Set(order...)
+	for _, it := range p.binding.Order {
+		if !shown[it] {
+			order = append(order, it)
+		}
+	}
+	return p.rowQuery(p.columns(p.binding.Order), p.columns(order))
+}
+
+// fileRows gives the pass to the reader to close.
+func (p *pass) fileRows(ctx context.Context, hidden model.Set) (table.Reader, error) {
+	rows := &sifted{}
+	var err error
+	if p.o.SkipBadRows {
+		items := p.checked(store.Need{})
+		for _, it := range items {
+			rows.checked = append(rows.checked, slices.Index(p.binding.Order, it))
+		}
+		if rows.outvoted, err = p.outvoted(ctx, items); err != nil {
+			p.Close()
+			return nil, err
+		}
+	}
+	rows.Reader, err = p.handOver(ctx, p.fileQuery(hidden), p.columns(p.binding.Order), false)
+	return rows, err
+}
+
+// outvoted returns, by their cells, the groups that a check leaves out because a
+// commoner one has another output for the same input. A file must leave out the
+// same rows, and not those that its order happens to put second.
+func (p *pass) outvoted(ctx context.Context, items []int) (map[string]*validate.Problem, error) {
+	r, err := p.groups(ctx, items)
+	if err != nil {
+		return nil, err
+	}
+	_, problems, err := p.judge(ctx, r, items, store.Need{})
+	if err != nil {
+		return nil, err
+	}
+	lines := map[int64]*validate.Problem{}
+	for i, problem := range problems {
+		for _, offence := range problem.First {
+			if offence.Against.Row > 0 {
+				lines[offence.At.Row] = &problems[i]
+			}
+		}
+	}
+	if len(lines) == 0 {
+		return nil, nil
+	}
+	if r, err = p.groups(ctx, items); err != nil {
+		return nil, err
+	}
+	defer r.Close()
+	found := map[string]*validate.Problem{}
+	for {
+		cells, err := r.Next()
+		if err == io.EOF {
+			return found, nil
+		} else if err != nil {
+			return nil, err
+		}
+		if problem := lines[r.lines]; problem != nil {
+			var key []byte
+			for _, cell := range cells {
+				key = appendCell(key, cell)
+			}
+			found[string(key)] = problem
+		}
+	}
+}
+
+func appendCell(key []byte, cell table.Cell) []byte {
+	return append(binary.AppendUvarint(key, uint64(len(cell.Text))), cell.Text...)
+}
+
+// sifted reports the rows of outvoted groups as broken.
+type sifted struct {
+	table.Reader
+	outvoted map[string]*validate.Problem
+	checked  []int // the columns of their keys
+	key      []byte
+}
+
+func (r *sifted) Next() ([]table.Cell, error) {
+	cells, err := r.Reader.Next()
+	if err != nil || r.outvoted == nil {
+		return cells, err
+	}
+	r.key = r.key[:0]
+	for _, c := range r.checked {
+		r.key = appendCell(r.key, cells[c])
+	}
+	if problem := r.outvoted[string(r.key)]; problem != nil {
+		name, row := r.Position()
+		return nil, &table.Broken{Name: name, Row: row, Why: problem.What, Hint: problem.Hint}
+	}
+	return cells, nil
+}

@@ -1,0 +1,203 @@
+// Package postgres lets runs be kept in PostgreSQL.
+package postgres
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"io"
+	"maps"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5/pgconn"
+
+	"github.com/scrim/scrim/internal/store/database"
+	"github.com/scrim/scrim/internal/table"
+)
+
+func init() {
+	database.Register(&database.Engine{
+		Name:     "postgres",
+		Schemes:  []string{"postgres", "postgresql"},
+		Options:  []string{"host", "sslmode", "sslrootcert", "sslcert", "sslkey", "channel_binding", "connect_timeout", "application_name"},
+		Port:     func(*database.Location) string { return "5432" },
+		Snapshot: true,
+		Isolated: true,
+		Connect:  connect,
+	})
+}
+
+type conn struct {
+	dialect
+	pg *pgconn.PgConn
+	at *database.Location
+}
+
+// configure leaves the user, password, database and TLS to PostgreSQL's usual
+// variables and files where the URL is silent, but never the host or the port.
+func configure(at *database.Location) (*pgconn.Config, error) {
+	settings := map[string]string{"host": at.Host, "port": at.Port, "user": at.User, "password": at.Password, "dbname": at.Database}
+	maps.Copy(settings, at.Options)
+	escape := strings.NewReplacer(`\`, `\\`, `'`, `\'`)
+	var pairs []string
+	for key, value := range settings {
+		if value != "" {
+			pairs = append(pairs, key+"='"+escape.Replace(value)+"'")
+		}
+	}
+	config, err := pgconn.ParseConfig(strings.Join(pairs, " "))
+	if err != nil {
+		return nil, at.Place.Errorf("the connection's settings are not valid").
+			Hint("check the URL's parameters, the PG* variables of the environment, and the files that they name")
+	}
+	config.ConnectTimeout = cmp.Or(config.ConnectTimeout, 30*time.Second)
+	config.RuntimeParams["application_name"] = cmp.Or(config.RuntimeParams["application_name"], "scrim")
+	config.RuntimeParams["client_encoding"] = "UTF8"
+	return config, nil
+}
+
+func connect(ctx context.Context, at *database.Location) (database.Conn, error) {
+	config, err := configure(at)
+	if err != nil {
+		return nil, err
+	}
+	c := &conn{at: at}
+	if c.pg, err = pgconn.ConnectConfig(ctx, config); err != nil {
+		if _, ok := errors.AsType[*pgconn.PgError](err); ok {
+			return nil, c.explain(ctx, err)
+		}
+		return nil, at.Unreachable(ctx, err, "check the host, the port and sslmode, and that the server is up")
+	}
+	return c, nil
+}
+
+func (c *conn) Close() {
+	ctx, cancel := context.WithTimeout(context.Background(), time.Second)
+	defer cancel()
+	if c.pg.IsBusy() {
+		_ = c.pg.CancelRequest(ctx) // or the server would go on with the query
+	}
+	_ = c.pg.Close(ctx)
+	select {
+	case <-c.pg.CleanupDone(): // after an interrupt, the driver cancels the query in the background
+	case <-ctx.Done():
+	}
+}
+
+func (c *conn) Exec(ctx context.Context, statement string) error {
+	_, err := c.pg.ExecParams(ctx, statement, nil, nil, nil, nil).Close()
+	return c.explain(ctx, err)
+}
+
+// The query of a view counts only behind a security barrier, as CreateView puts it.
+const describe = `
+SELECT c.oid IS NOT NULL, coalesce(n.nspname, nullif($2, ''), pg_catalog.current_schema()), c.relname,
+	CASE WHEN c.relkind = 'v' AND 'security_barrier=true' = ANY (c.reloptions) THEN pg_catalog.pg_get_viewdef(c.oid) END
+FROM (SELECT pg_catalog.to_regclass($1) AS id) AS wanted
+LEFT JOIN pg_catalog.pg_class AS c ON c.oid = wanted.id
+LEFT JOIN pg_catalog.pg_namespace AS n ON n.oid = c.relnamespace`
+
+func (c *conn) Describe(ctx context.Context, name database.Name) (*database.Relation, error) {
+	found := c.pg.ExecParams(ctx, describe, [][]byte{[]byte(name.In(c)), []byte(name.Schema)}, nil, nil, nil).Read()
+	if found.Err != nil {
+		return nil, c.explain(ctx, found.Err)
+	}
+	if len(found.Rows) != 1 || len(found.Rows[0]) != 4 {
+		return nil, c.at.Lost(ctx)
+	}
+	row := found.Rows[0]
+	r := &database.Relation{
+		Exists: string(row[0]) == "t",
+		Name:   database.Name{Schema: string(row[1]), Table: cmp.Or(string(row[2]), name.Table)},
+		Query:  string(row[3]),
+	}
+	if !r.Exists {
+		if len(name.Table) > longestName {
+			return nil, c.at.Place.Errorf("a name in PostgreSQL has at most %d bytes", longestName).Hint("use a shorter name")
+		}
+		return r, nil
+	}
+	// A statement that is prepared and never run needs no right to every column,
+	// and gives the base type of a column whose type is a domain.
+	shape, err := c.pg.Prepare(ctx, "", "SELECT * FROM "+r.Name.In(c), nil)
+	if err != nil {
+		return nil, c.explain(ctx, err)
+	}
+	for _, field := range shape.Fields {
+		r.Columns = append(r.Columns, column(field.Name, field.DataTypeOID))
+	}
+	return r, nil
+}
+
+// longestName is the length at which the server would cut a name short.
+const longestName = 63
+
+func (c *conn) Query(ctx context.Context, query string, columns []database.Column) (database.Result, error) {
+	return &result{ctx: ctx, conn: c, columns: columns, rows: c.pg.ExecParams(ctx, query, nil, nil, nil, nil)}, nil
+}
+
+type result struct {
+	ctx     context.Context
+	conn    *conn
+	columns []database.Column
+	rows    *pgconn.ResultReader
+}
+
+func (r *result) Next(row []table.Cell) error {
+	if !r.rows.NextRow() {
+		if _, err := r.rows.Close(); err != nil {
+			return r.conn.explain(r.ctx, err)
+		}
+		return io.EOF
+	}
+	values := r.rows.Values()
+	if len(values) != len(row) {
+		return r.conn.at.Lost(r.ctx)
+	}
+	for i, text := range values {
+		row[i] = table.Cell{Text: text, Null: text == nil}
+		if i < len(r.columns) && text != nil {
+			row[i] = plain(r.columns[i], text)
+		}
+	}
+	return nil
+}
+
+// Close leaves an unfinished query to conn.Close, as the driver would read it to its end.
+func (r *result) Close() {}
+
+func (c *conn) explain(ctx context.Context, err error) error {
+	if err == nil {
+		return nil
+	}
+	refusal, ok := errors.AsType[*pgconn.PgError](err)
+	if !ok || ctx.Err() != nil {
+		return c.at.Lost(ctx)
+	}
+	cause, ok := causes[refusal.Code]
+	if !ok && len(refusal.Code) == 5 {
+		cause = causes[refusal.Code[:2]]
+	}
+	return c.at.Refused(refusal.Code, cause)
+}
+
+// causes is by SQLSTATE, or by its class.
+var causes = map[string]database.Cause{
+	"08":    {Message: "the server lost a connection", Remedy: "try again"},
+	"25006": {Message: "the server, or this role, may only read", Remedy: "create the view on the primary server, or publish a file"},
+	"28":    {Message: "the server refused the user or the password", Remedy: "name the user in the URL, and put the password in PGPASSWORD or ~/.pgpass"},
+	"2BP01": {Message: "other objects depend on the view", Remedy: "drop them first, or give the view another name"},
+	"3D000": {Message: "the database does not exist", Remedy: "name it after the host: postgres://HOST/DATABASE"},
+	"3F000": {Message: "the schema does not exist", Remedy: "create it, or name another as SCHEMA.NAME"},
+	"40":    {Message: "the server cancelled the query for a conflict with another", Remedy: "try again"},
+	"42501": {Message: "the role lacks a privilege", Remedy: "it needs SELECT on the workflow's columns; to publish a view, CREATE on its schema; to replace one, to own it"},
+	"42703": {Message: "a column was dropped or renamed meanwhile", Remedy: "try again"},
+	"42809": {Message: "that is neither a table nor a view", Remedy: "check the name"},
+	"42P01": {Message: "the table was dropped or renamed meanwhile", Remedy: "try again"},
+	"42P07": {Message: "the view's name was taken meanwhile", Remedy: "give the view another name"},
+	"53":    {Message: "the server ran out of memory, disk or connections", Remedy: "see the server's log"},
+	"54":    {Message: "a query passes a limit of the server, such as that on columns", Remedy: "export the table as a file"},
+	"57":    {Message: "the server is not taking queries, or ended the connection", Remedy: "see that it is up, and try again"},
+	"57014": {Message: "the server cancelled a query", Remedy: "raise statement_timeout for this role"},
+}

@@ -1,0 +1,120 @@
+package database
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/store"
+	"github.com/scrim/scrim/internal/store/validate"
+	"github.com/scrim/scrim/internal/table"
+)
+
+// Every URL is claimed, known or not: an error about a missing file would
+// repeat it, password and all.
+func init() {
+	store.Register(store.Kind{Claims: store.IsURL, Open: openRuns, OpenPublished: openPublished, Export: refuseForeignRuns})
+}
+
+// runs is a table of runs. Each pass over it has a connection of its own, so
+// that no transaction stays open while a view is being planned.
+type runs struct {
+	at   *Location
+	name Name
+	o    store.Options
+}
+
+func openRuns(_ context.Context, locations []string, o store.Options) (store.Source, error) {
+	at, err := parseLocation(locations[0])
+	if err != nil {
+		return nil, err
+	}
+	named := cmp.Or(o.Table, at.table, at.view)
+	if named == "" {
+		return nil, at.Place.Errorf("the URL names no table").Hint("end it with ?table=NAME")
+	}
+	name, err := at.name(named)
+	if err != nil {
+		return nil, err
+	}
+	return &runs{at: at, name: name, o: o}, nil
+}
+
+func refuseForeignRuns(_ context.Context, from store.Source, _ *model.Workflow, _ store.Need, out store.Output, _ store.Options) (store.Staged, error) {
+	if _, ours := from.(*runs); ours || !store.IsURL(out.Location) {
+		return nil, nil
+	}
+	return nil, diag.Place{File: store.Display(out.Location)}.Errorf("a view can be made only in the database that holds the runs").
+		Hint("publish a file and load that, or load the runs and pass their URL as --runs")
+}
+
+func (r *runs) Paths() []string { return nil }
+func (r *runs) Close() error    { return nil }
+
+func (r *runs) Rows(ctx context.Context) (table.Reader, error) {
+	s, err := open(ctx, r.at, r.name)
+	if err != nil {
+		return nil, err
+	}
+	return s.handOver(ctx, s.rowQuery(s.relation.Columns, nil), s.relation.Columns, false)
+}
+
+// begin starts a pass. The items in optional may lack a column.
+func (r *runs) begin(ctx context.Context, w *model.Workflow, optional model.Set) (*pass, error) {
+	s, err := open(ctx, r.at, r.name)
+	if err != nil {
+		return nil, err
+	}
+	p, err := newPass(s, w, optional, r.o)
+	if err != nil {
+		s.Close()
+	}
+	return p, err
+}
+
+func (r *runs) Check(ctx context.Context, w *model.Workflow, need store.Need) (*store.Facts, error) {
+	if need.Redacted {
+		return r.checkRedacted(ctx, w, need)
+	}
+	p, err := r.begin(ctx, w, nil)
+	if err != nil {
+		return nil, err
+	}
+	defer p.Close()
+	return p.check(ctx, need)
+}
+
+// checkRedacted leaves it to the checker to find the columns that are blank
+// throughout, for which it reads the groups twice.
+func (r *runs) checkRedacted(ctx context.Context, w *model.Workflow, need store.Need) (*store.Facts, error) {
+	var binding *validate.Binding
+	need.Sample = 0
+	facts, err := validate.Rows(ctx, validate.TableFunc(func(ctx context.Context) (table.Reader, error) {
+		p, err := r.begin(ctx, w, w.Set().Complement())
+		if err != nil {
+			return nil, err
+		}
+		binding = p.binding
+		columns := p.columns(p.checked(need))
+		return p.handOver(ctx, p.groupQuery(columns), columns, true)
+	}), w, need, r.o)
+	if err != nil {
+		return nil, err
+	}
+	facts.Reordered = true
+	facts.Order, facts.Unnamed = binding.Order, binding.Unnamed
+	for _, it := range binding.Order {
+		if !isChecked(w, it, need) {
+			facts.Absent[it] = false // it was not read
+		}
+	}
+	return facts, nil
+}
+
+func (r *runs) Stage(ctx context.Context, w *model.Workflow, need store.Need, out store.Output) (store.Staged, error) {
+	if store.IsURL(out.Location) {
+		return r.stageView(ctx, w, need, out)
+	}
+	return r.stageFile(ctx, w, need, out)
+}

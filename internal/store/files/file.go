@@ -1,0 +1,247 @@
+package files
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"slices"
+	"sync/atomic"
+
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/table"
+	"github.com/scrim/scrim/internal/table/scratch"
+)
+
+// stdin is the location that stands for standard input.
+const stdin = "-"
+
+// file is one table file, which can be read any number of times.
+type file struct {
+	path string
+	size int64 // -1 for a pipe
+
+	// A pipe gives its bytes once, so they are kept in a temporary file.
+	kept   *io.SectionReader
+	remove func()
+}
+
+// lone returns the one file at a location.
+func lone(path string) (*file, error) {
+	if path == stdin {
+		return &file{path: path, size: -1}, nil
+	}
+	info, err := os.Stat(path)
+	switch {
+	case err != nil:
+		return nil, unreadable(path, err)
+	case info.IsDir():
+		return nil, diag.Place{File: path}.Errorf("this is a folder").Hint("name one table file")
+	case info.Mode().IsRegular():
+		return &file{path: path, size: info.Size()}, nil
+	}
+	return &file{path: path, size: -1}, nil
+}
+
+func (f *file) name() string {
+	if f.path == stdin {
+		return "standard input"
+	}
+	return f.path
+}
+
+func (f *file) close() {
+	if f.remove != nil {
+		f.remove()
+	}
+}
+
+// bytes returns the file as it is stored, and a function to call when done.
+func (f *file) bytes(ctx context.Context) (*io.SectionReader, func(), error) {
+	if f.size < 0 {
+		if err := f.keep(ctx); err != nil {
+			return nil, nil, err
+		}
+		return io.NewSectionReader(f.kept, 0, f.kept.Size()), func() {}, nil
+	}
+	opened, err := os.Open(f.path)
+	if err != nil {
+		return nil, nil, unreadable(f.path, err)
+	}
+	info, err := opened.Stat()
+	if err != nil {
+		opened.Close()
+		return nil, nil, unreadable(f.path, err)
+	}
+	return io.NewSectionReader(opened, 0, info.Size()), func() { opened.Close() }, nil
+}
+
+func (f *file) keep(ctx context.Context) error {
+	if f.kept != nil {
+		return nil
+	}
+	temporary, remove, err := scratch.File()
+	if err != nil {
+		return err
+	}
+	// A pipe may block for ever, so Ctrl-C does not wait for it.
+	var size int64
+	done := make(chan error, 1)
+	go func() {
+		in, err := os.Stdin, error(nil)
+		if f.path != stdin {
+			if in, err = os.Open(f.path); err != nil {
+				done <- unreadable(f.path, err)
+				return
+			}
+			defer in.Close()
+		}
+		size, err = io.Copy(temporary, &stream{ctx: ctx, name: f.name(), r: in})
+		done <- scratchFailed(f.name(), err)
+	}()
+	select {
+	case err = <-done:
+	case <-ctx.Done():
+		err = ctx.Err()
+	}
+	if err != nil {
+		remove()
+		return err
+	}
+	f.kept, f.remove = io.NewSectionReader(temporary, 0, size), remove
+	return nil
+}
+
+// stream counts the bytes of a file as they are read, and words its errors.
+type stream struct {
+	ctx  context.Context
+	name string
+	r    io.Reader
+	read atomic.Int64
+}
+
+func (s *stream) Read(p []byte) (int, error) {
+	if err := s.ctx.Err(); err != nil {
+		return 0, err
+	}
+	n, err := s.r.Read(p)
+	if s.read.Add(int64(n)); err != nil && err != io.EOF {
+		err = unreadable(s.name, err)
+	}
+	return n, err
+}
+
+// part is an open file.
+type part struct {
+	table.Reader
+	stored  *stream
+	size    int64
+	whole   bool // read from a path, so that stored says nothing of progress
+	cleanup []func()
+}
+
+func (p *part) Close() error {
+	var err error
+	if p.Reader != nil {
+		err = p.Reader.Close()
+	}
+	for _, f := range slices.Backward(p.cleanup) {
+		f()
+	}
+	return err
+}
+
+func (f *file) open(ctx context.Context, o table.Options) (*part, error) {
+	stored, done, err := f.bytes(ctx)
+	if err != nil {
+		return nil, err
+	}
+	p := &part{cleanup: []func(){done}}
+	if err := p.open(ctx, f, stored, o); err != nil {
+		p.Close()
+		return nil, err
+	}
+	return p, nil
+}
+
+// open reads stored, which are the bytes of f.
+func (p *part) open(ctx context.Context, f *file, stored *io.SectionReader, o table.Options) error {
+	p.stored, p.size = &stream{ctx: ctx, name: f.name(), r: stored}, stored.Size()
+	plain, done, err := decompress(p.stored)
+	if err != nil {
+		return err
+	}
+	if done != nil {
+		p.cleanup = append(p.cleanup, done)
+	}
+	buffered := bufio.NewReader(plain)
+	head, err := buffered.Peek(512)
+	if err != nil && err != io.EOF {
+		return err
+	}
+	format, err := formatOf(f.path, head, o)
+	if err != nil {
+		return err
+	}
+	in := table.Input{Name: f.name(), Stream: buffered}
+	if p.whole = format.Seek; format.Seek {
+		if in.Path = f.path; done != nil || f.size < 0 {
+			if in.Path, err = p.copyOut(in); err != nil {
+				return err
+			}
+		}
+	}
+	r, err := format.Open(ctx, in, o)
+	if err == nil {
+		p.Reader = r
+	}
+	return err
+}
+
+// copyOut writes a stream to a file that only its owner can read, until Close.
+func (p *part) copyOut(in table.Input) (path string, err error) {
+	f, err := os.CreateTemp("", "scrim-")
+	if err == nil {
+		p.cleanup = append(p.cleanup, func() { os.Remove(f.Name()) })
+		_, err = io.Copy(f, in.Stream)
+		path, err = f.Name(), errors.Join(err, f.Close())
+	}
+	return path, scratchFailed(in.Name, err)
+}
+
+// formatOf goes by the user's word, then by what the content shows, then by the extension.
+func formatOf(path string, head []byte, o table.Options) (*table.Format, error) {
+	if o.Format != "" {
+		return table.Named(o.Format)
+	}
+	named, _ := table.ByExtension(path)
+	for _, f := range append([]*table.Format{named}, table.Formats()...) {
+		if f != nil && f.Sniff != nil && f.Sniff(head) {
+			return f, nil
+		}
+	}
+	if named != nil {
+		return named, nil
+	}
+	return table.Named("csv")
+}
+
+func unreadable(path string, err error) error {
+	if e, ok := errors.AsType[*fs.PathError](err); ok {
+		err = e.Err
+	}
+	if errors.Is(err, fs.ErrNotExist) {
+		return diag.Place{File: path}.Errorf("there is no such file").Hint("check the path; one in a workflow file is relative to that file")
+	}
+	return diag.Place{File: path}.Errorf("cannot read: %v", err).Hint("check that you may read it")
+}
+
+// scratchFailed words the errors of a temporary file, and passes on all others.
+func scratchFailed(name string, err error) error {
+	if e, ok := errors.AsType[*fs.PathError](err); ok {
+		return diag.Place{File: name}.Errorf("cannot keep a copy to read: %v", e.Err).Hint("set TMPDIR to a folder with room for it")
+	}
+	return err
+}

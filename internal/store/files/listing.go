@@ -1,0 +1,148 @@
+package files
+
+import (
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/proof/certificate"
+	"github.com/scrim/scrim/internal/table"
+)
+
+// listing is the files that some locations stand for.
+type listing struct {
+	files []*file
+	paths []string // those files, and the folders that were named
+	globs []glob
+	taken map[string]bool
+}
+
+// glob is a pattern below a folder whose name is taken as it is.
+type glob struct{ folder, pattern string }
+
+func list(locations []string, o table.Options) (listing, error) {
+	l := listing{taken: map[string]bool{}}
+	for _, location := range locations {
+		if err := l.add(location, o); err != nil {
+			return l, err
+		}
+	}
+	// Jobs leave empty parts, which have no header to read.
+	if filled := slices.DeleteFunc(slices.Clone(l.files), func(f *file) bool { return f.size == 0 }); len(filled) > 0 {
+		l.files = filled
+	}
+	return l, nil
+}
+
+func (l *listing) add(location string, o table.Options) error {
+	switch info, err := os.Stat(location); {
+	case location == stdin:
+	case err != nil && strings.ContainsAny(location, "*?["):
+		return l.addGlob(location, o)
+	case err == nil && info.IsDir():
+		return l.addFolder(location, o)
+	}
+	return l.addFile(location)
+}
+
+func (l *listing) addFile(path string) error {
+	f, err := lone(path)
+	if key := filepath.Clean(path); err == nil && !l.taken[key] {
+		if l.taken[key] = true; path == stdin {
+			path = "/dev/stdin" // which may be redirected from a file
+		}
+		l.files, l.paths = append(l.files, f), append(l.paths, path)
+	}
+	return err
+}
+
+// incidental reports whether a name is of what systems and jobs leave beside
+// parts, such as .DS_Store and _SUCCESS.
+func incidental(name string) bool {
+	return name[0] == '.' || name[0] == '_' || strings.HasPrefix(name, "~$") || strings.HasSuffix(name, certificate.Suffix)
+}
+
+func (l *listing) addGlob(location string, o table.Options) error {
+	g := glob{folder: location}
+	for {
+		g = glob{filepath.Dir(g.folder), filepath.Join(filepath.Base(g.folder), g.pattern)}
+		if _, err := os.Stat(g.folder); err == nil || g.folder == filepath.Dir(g.folder) {
+			break
+		}
+	}
+	names, _ := fs.Glob(os.DirFS(g.folder), filepath.ToSlash(g.pattern))
+	if !incidental(filepath.Base(g.pattern)) {
+		names = slices.DeleteFunc(names, func(name string) bool { return incidental(filepath.Base(name)) })
+	}
+	if len(names) == 0 {
+		return diag.Place{File: location}.Errorf("no file matches this pattern").Hint("check the path; * and ? match within one folder")
+	}
+	l.globs = append(l.globs, g)
+	for _, name := range names {
+		path := filepath.Join(g.folder, name)
+		if _, err := os.Stat(path); err != nil {
+			return unreadable(path, err)
+		}
+		if err := l.add(path, o); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// matching returns the pattern that would find a file at path, or "".
+func (l *listing) matching(path string) string {
+	path, _ = filepath.Abs(path)
+	for _, g := range l.globs {
+		folder, _ := filepath.Abs(g.folder)
+		if below, err := filepath.Rel(folder, path); err == nil && filepath.IsLocal(below) {
+			if match, _ := filepath.Match(g.pattern, below); match {
+				return filepath.Join(g.folder, g.pattern)
+			}
+		}
+	}
+	return ""
+}
+
+// addFolder adds the table files in and below a folder, in the order of their
+// names. Where none has a table's extension, all files are taken for tables.
+func (l *listing) addFolder(folder string, o table.Options) error {
+	var tables, others []string
+	err := fs.WalkDir(os.DirFS(folder), ".", func(name string, entry fs.DirEntry, err error) error {
+		path := filepath.Join(folder, name)
+		if err != nil {
+			return unreadable(path, err)
+		}
+		switch format, _ := table.ByExtension(name); {
+		case name == ".":
+		case entry.IsDir() && incidental(entry.Name()):
+			return fs.SkipDir
+		case entry.IsDir() || incidental(entry.Name()):
+		case format != nil && !strings.EqualFold(filepath.Ext(name), ".txt"):
+			tables = append(tables, path)
+		default:
+			others = append(others, path)
+		}
+		return nil
+	})
+	switch {
+	case err != nil:
+		return err
+	case len(tables)+len(others) == 0:
+		return diag.Place{File: folder}.Errorf("the folder has no table file").Hint("name the file or folder that holds the runs")
+	case len(tables) == 0:
+		tables = others
+	case len(others) > 0:
+		o.Notify("%s: left out what is not named as a table file: %s", folder, diag.Some(others, 5))
+	}
+	l.paths = append(l.paths, folder)
+	for _, path := range tables {
+		if err := l.addFile(path); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,75 @@
+package files
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"io"
+	"os"
+
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/proof/certificate"
+	"github.com/scrim/scrim/internal/store"
+	"github.com/scrim/scrim/internal/store/output"
+	"github.com/scrim/scrim/internal/store/validate"
+	"github.com/scrim/scrim/internal/table"
+)
+
+type published struct {
+	file *file
+	o    store.Options
+}
+
+func openPublished(_ context.Context, location string, o store.Options) (store.Published, error) {
+	f, err := lone(location)
+	if err != nil {
+		return nil, err
+	}
+	return &published{f, o}, nil
+}
+
+func (p *published) Close() error { p.file.close(); return nil }
+
+func (p *published) Certificate(context.Context) (string, []byte, error) {
+	if p.file.path == stdin {
+		return "", nil, diag.New("a view on standard input has no certificate beside it").Hint("pass --certificate")
+	}
+	name := output.CertificateOf(p.file.path)
+	data, err := os.ReadFile(name)
+	if err != nil {
+		return name, nil, diag.Place{File: name}.Errorf("cannot read the view's certificate").Hint("put it beside the view, or pass --certificate")
+	}
+	return name, data, nil
+}
+
+func (p *published) Verify(ctx context.Context, w *model.Workflow, hidden model.Set, cert *certificate.Certificate) error {
+	stored, done, err := p.file.bytes(ctx)
+	if err != nil {
+		return err
+	}
+	defer done()
+	view, digest := cert.View, sha256.New()
+	if _, err := io.Copy(digest, &stream{ctx: ctx, name: p.file.name(), r: io.NewSectionReader(stored, 0, stored.Size())}); err != nil {
+		return err
+	}
+	if hex.EncodeToString(digest.Sum(nil)) != view.SHA256 {
+		return diag.Unsafe("%s is not the view that was certified: its SHA-256 differs", p.file.name()).
+			Hint("the file was changed after it was published, or the certificate is another view's")
+	}
+	o := store.Options{Progress: p.o.Progress, Options: ViewOptions(view)}
+	opened := &part{}
+	defer opened.Close()
+	if err := opened.open(ctx, p.file, stored, o.Options); err != nil {
+		return err
+	}
+	return validate.View(ctx, opened.Reader, w, hidden, view, o)
+}
+
+// ViewOptions returns the options under which a published table is read back.
+func ViewOptions(view certificate.View) table.Options {
+	return table.Options{
+		Format: view.Format, Expect: view.Columns, Published: true,
+		Decimal: view.Reading[decimalKey], Dates: view.Reading[datesKey], Verbatim: view.Reading[verbatimKey] == "true",
+	}
+}

@@ -1,0 +1,246 @@
+package provenance
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/store"
+	"github.com/scrim/scrim/internal/store/provenance/record"
+	"github.com/scrim/scrim/internal/store/validate"
+)
+
+const redraft = "draft the workflow file again with scrim init, and keep its steps and links"
+
+// binding joins the runs to a workflow file that says all that they do. A proof
+// is about the file, so it would miss a step or a link that the file left out.
+type binding struct {
+	w *model.Workflow
+	*record.Set
+	rows  *rows
+	found *validate.Binding
+	items map[string]int // the workflow's item for each item of the graph that it names
+}
+
+func (c *collection) bind(w *model.Workflow) (*binding, error) {
+	set, err := c.Fold(func(name string) bool { _, ok := w.Step(name); return ok })
+	if err != nil {
+		return nil, err
+	}
+	name := c.units[0].place().File
+	b := &binding{w: w, Set: set, rows: newRows(name, set, w), items: map[string]int{}}
+	var problems diag.List
+	for _, s := range set.Graph.Steps {
+		if _, ok := w.Step(s.Name); !ok {
+			problems.Add(diag.Place{File: name}.Errorf("the provenance has a step %q, which the workflow file does not", s.Name).Hint(redraft))
+		}
+	}
+	if problems != nil {
+		return nil, problems.Err()
+	}
+	if b.found, err = validate.Bind(w, name, b.rows.columns, w.Set().Complement()); err != nil {
+		return nil, err
+	}
+	for _, it := range b.found.Order {
+		if item := b.rows.items[b.found.Column[it]]; item != "" {
+			b.items[item] = it
+		}
+	}
+	places := set.Graph.Places()
+	for _, s := range set.Graph.Steps {
+		problems = append(problems, b.checkStep(s, places[s.Tool][0])...)
+	}
+	return b, append(problems, b.checkGroups(c.Graph)...).Err()
+}
+
+// checkGroups refuses a public step inside what is private: a child of a private
+// job, or a step of a nested workflow that is private at another place. full is
+// the graph before it was folded.
+func (b *binding) checkGroups(full *record.Graph) (problems diag.List) {
+	private := map[string]string{} // by the group's tool, or else its name
+	for _, name := range slices.Sorted(maps.Keys(full.Groups)) {
+		if s, ok := b.w.Step(name); ok && b.w.Steps[s].Private {
+			private[cmp.Or(full.Groups[name].Tool, name)] = name
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(b.Graph.Groups)) {
+		group := b.Graph.Groups[name]
+		whole := private[cmp.Or(group.Tool, name)]
+		for _, inner := range group.Steps {
+			if child := b.step(inner); whole != "" && (!child.Private || group.Tool != "") {
+				problems.Add(child.Place.Errorf("step %q gives away a part of the private %q", inner, whole).
+					Hint("draft the workflow file again with scrim init --private %s", whole))
+			}
+		}
+	}
+	return problems
+}
+
+// unpooled returns a private step whose places are told apart by a place column.
+// Worlds would then treat one function as several, and count too many candidates.
+func (b *binding) unpooled() *model.Step {
+	for s := range b.w.Steps {
+		step := &b.w.Steps[s]
+		if b.w.Protected(s) && slices.ContainsFunc(step.Inputs, func(it int) bool {
+			column := b.found.Column[it]
+			return column >= 0 && b.rows.items[column] == "" && placeColumn().MatchString(b.w.Items[it].Column)
+		}) {
+			return step
+		}
+	}
+	return nil
+}
+
+func (b *binding) step(name string) *model.Step {
+	s, _ := b.w.Step(name)
+	return &b.w.Steps[s]
+}
+
+// checkStep holds a step of the file against the provenance. first is the first
+// place of the step's tool.
+func (b *binding) checkStep(s, first *record.Step) (problems diag.List) {
+	step := b.step(s.Name)
+	for _, side := range []struct {
+		key      string
+		recorded []string
+		declared []int
+	}{{"inputs", s.Inputs(), step.Inputs}, {"outputs", s.Outputs(), step.Outputs}} {
+		for _, item := range side.recorded {
+			if it, ok := b.items[item]; !ok || !slices.Contains(side.declared, it) {
+				problems.Add(step.Place.Errorf("the provenance has %q among the %s of step %q, and the workflow file does not", item, side.key, s.Name).
+					Hint("add it; to keep it out of the view, give it show: never"))
+			}
+		}
+	}
+	if step.Private && s.Scatter && !step.Scatter {
+		problems.Add(step.Place.Errorf("step %q runs once for each member of a list", s.Name).Hint("add scatter: true"))
+	}
+	other := b.step(first.Name)
+	if s == first || !step.Private && !other.Private || problems != nil {
+		return problems
+	}
+	if step.Function == "" || step.Function != other.Function {
+		problems.Add(step.Place.Errorf("steps %q and %q run the same tool, so what one shows gives the other away", first.Name, s.Name).
+			Hint("make both private, and give both function: %s", s.Tool))
+		return problems
+	}
+	for i, item := range s.Outputs() {
+		if slices.Index(step.Outputs, b.items[item]) != slices.Index(other.Outputs, b.items[first.Outputs()[i]]) {
+			problems.Add(step.Place.Errorf("steps %q and %q list their tool's outputs in different orders", first.Name, s.Name).Hint(redraft))
+			break
+		}
+	}
+	return problems
+}
+
+// view returns what to keep back, in the graph's terms. An item that the workflow
+// file does not name is hidden.
+func (b *binding) view(hidden model.Set) record.View {
+	v := record.View{Name: b.w.Name, Hidden: map[string]bool{}, Private: map[string]bool{}}
+	for _, item := range b.Graph.Items {
+		it, named := b.items[item.Name]
+		v.Hidden[item.Name] = !named || hidden[it] || b.w.Items[it].Show == model.Never
+	}
+	for _, s := range b.Graph.Steps {
+		if step := b.step(s.Name); step.Private {
+			v.Private[s.Name] = true
+		}
+	}
+	return v
+}
+
+// name returns the workflow file's name for an item of the graph.
+func (b *binding) name(item string) string {
+	if it, ok := b.items[item]; ok {
+		return b.w.Items[it].Name
+	}
+	return item
+}
+
+// checkView refuses a view that the proof allows, but that the provenance shows
+// to give something away.
+func (b *binding) checkView(v record.View, out store.Output) error {
+	var problems diag.List
+	if out.View.Scope() == model.Recorded {
+		for _, item := range b.toldApart(v) {
+			problems.Add(diag.Unsafe("%q has equal values under different names, which tell apart runs that the proof takes to look alike", b.name(item)).
+				Hint("give it show: never, or use the future scope"))
+		}
+	}
+	for _, it := range b.found.Order {
+		if out.View.Hidden()[it] && b.rows.items[b.found.Column[it]] == "" {
+			problems.Add(diag.Unsafe("%q cannot be hidden, as it follows from how a package is laid out", b.w.Items[it].Name).Hint("give it show: always"))
+		}
+	}
+	for _, s := range b.Graph.Steps {
+		if !v.Private[s.Name] {
+			continue
+		}
+		for _, item := range s.Inputs() {
+			if b.Graph.Item(item).Setting && !v.Hidden[item] && b.w.Items[b.items[item]].Show != model.Always {
+				problems.Add(diag.Unsafe("%q is set in the definition of the private step %q", b.name(item), s.Name).
+					Hint("give it show: never, or show: always if it is no secret"))
+			}
+		}
+	}
+	for _, t := range b.Twins(v) {
+		const same = "the visible %q has the value of the hidden %q in every run, and the record does not say "
+		if t.Linked {
+			problems.Add(diag.Unsafe(same+"which of them a step took", b.name(t.Visible), b.name(t.Hidden)).
+				Hint("give it show: never, or add runs in which they differ"))
+		} else if b.exposed(v, t.Visible) != nil {
+			problems.Add(diag.Unsafe(same+"whether they are one", b.name(t.Visible), b.name(t.Hidden)).
+				Hint("give it show: never, or show: always if they are equal by chance"))
+		}
+	}
+	if exposed := b.exposed(v, b.Graph.Remarks(v)...); exposed != nil {
+		problems.Add(diag.Unsafe("these are written on steps that handle something hidden, and may quote it: %s", diag.Some(exposed, 20)).
+			Hint("give each show: never, or show: always if you know that it does not"))
+	}
+	if exposed := b.exposed(v, b.Borrowed()...); exposed != nil {
+		problems.Add(diag.Unsafe("these have a file that equals one inside a private nested workflow, and the package may call it by that one's name: %s", diag.Some(exposed, 20)).
+			Hint("give each show: never, or show: always if the name is no secret"))
+	}
+	if exposed := b.exposed(v, b.Graph.Informed(v)...); exposed != nil {
+		problems.Add(diag.Unsafe("the record says that steps informed each other (wasInformedBy) but not with what, so these may depend on something hidden: %s", diag.Some(exposed, 20)).
+			Hint("give each show: never, or show: always if you know that it does not"))
+	}
+	return problems.Err()
+}
+
+// exposed returns the names of those items that are visible, though their owner has not said show: always.
+func (b *binding) exposed(v record.View, items ...string) (names []string) {
+	for _, item := range items {
+		if !v.Hidden[item] && b.w.Items[b.items[item]].Show != model.Always {
+			names = append(names, b.name(item))
+		}
+	}
+	return names
+}
+
+// toldApart returns the visible items that are made from a hidden one, and that
+// show more than their cells: a file's name is published, and is no part of its cell.
+func (b *binding) toldApart(v record.View) (items []string) {
+	for _, s := range b.Graph.Steps {
+		if !slices.ContainsFunc(s.In, v.Covers) {
+			continue
+		}
+		for _, item := range s.Outputs() {
+			labels := map[string]string{} // by cell
+			differs := func(r *record.Run) bool {
+				var label []byte
+				r.Values[item].Walk(func(m *record.Value) { label = fmt.Appendf(label, "%q%q%q%q", m.Name, m.URL, m.Ref, m.Types) })
+				cell := r.Values[item].Cell()
+				labels[cell] = cmp.Or(labels[cell], string(label))
+				return labels[cell] != string(label)
+			}
+			if !v.Hidden[item] && slices.ContainsFunc(b.Runs, differs) {
+				items = append(items, item)
+			}
+		}
+	}
+	return items
+}

@@ -1,0 +1,139 @@
+package cwl
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"github.com/scrim/scrim/internal/store/provenance/record"
+)
+
+// InputID is the id of an item that no step makes. All such items are inputs of
+// the workflow that Pack writes.
+func InputID(item string) string { return "#main/" + Escape(item) }
+
+// StepID is the id of a step in the workflow that Pack writes.
+func StepID(step string) string { return "#main/" + Escape(step) }
+
+// ToolID is the id of a step's tool in the document that Pack writes.
+func ToolID(s *record.Step) string { return "#" + Escape(s.Tool) + ".cwl" }
+
+// Pack returns a public graph as one flat workflow. A private tool has its ports
+// and nothing else. A public one has its definition, less the defaults that
+// could be the value of a hidden item or a path on the owner's machine.
+func Pack(g *record.Graph, view record.View) []byte {
+	version := cmp.Or(g.Version, "v1.2")
+	sources := map[string]string{}
+	inputs, outputs, steps := []any{}, []any{}, []any{}
+	for _, name := range g.Free() {
+		t := g.Item(name).Type
+		t.Optional = t.Optional || g.Item(name).Unused
+		sources[name], inputs = InputID(name), append(inputs, record.Object{"id": InputID(name), "type": spell(t)})
+	}
+	for _, s := range g.Steps {
+		for _, p := range s.Out {
+			sources[p.Items[0]] = StepID(s.Name) + "/" + Escape(p.Name)
+		}
+	}
+	source := func(p record.Port) any {
+		var list []any
+		for _, item := range p.Items {
+			list = append(list, sources[item])
+		}
+		if len(list) == 1 {
+			return list[0]
+		}
+		return list
+	}
+	for _, p := range g.Outputs {
+		if len(p.Items) > 0 {
+			outputs = append(outputs, record.Object{"id": "#main/" + Escape(p.Name), "type": spell(p.Type), "outputSource": source(p)})
+		}
+	}
+	var tools []any
+	places := g.Places()
+	for _, s := range g.Steps {
+		steps = append(steps, packStep(s, source))
+		if places[s.Tool][0] == s {
+			tools = append(tools, packTool(places[s.Tool], view, version))
+		}
+	}
+	var requirements []any
+	for _, class := range []string{"InlineJavascript", "MultipleInputFeature", "ScatterFeature", "StepInputExpression"} {
+		requirements = append(requirements, record.Object{"class": class + "Requirement"})
+	}
+	main := record.Object{
+		"id": "#main", "class": "Workflow", "label": g.Name, "requirements": requirements,
+		"inputs": inputs, "outputs": outputs, "steps": steps,
+	}
+	return record.Encode(record.Object{
+		"cwlVersion": version, "$namespaces": record.Object{"scrim": record.Terms}, "$graph": append([]any{main}, tools...),
+	})
+}
+
+func packStep(s *record.Step, source func(record.Port) any) record.Object {
+	id := StepID(s.Name)
+	in, out := []any{}, []any{}
+	var scatter []any
+	for _, p := range s.In {
+		link := record.Object{"id": id + "/" + Escape(p.Name)}
+		if maps.Copy(link, p.Wiring); len(p.Items) > 0 {
+			link["source"] = source(p)
+		} else if p.Wiring == nil {
+			continue
+		}
+		if in = append(in, link); p.Each {
+			scatter = append(scatter, link["id"])
+		}
+	}
+	items := record.Object{}
+	for _, p := range s.Out {
+		out, items[p.Name] = append(out, id+"/"+Escape(p.Name)), p.Items[0]
+	}
+	step := record.Object{"id": id, "run": ToolID(s), "in": in, "out": out, itemsField: items, repeatedField: s.Scatter}
+	if len(scatter) > 1 {
+		step["scatterMethod"] = "dotproduct"
+	}
+	if maps.Copy(step, s.Wiring); scatter != nil {
+		step["scatter"] = scatter
+	}
+	return step
+}
+
+func packTool(places []*record.Step, view record.View, version string) record.Object {
+	s := places[0]
+	if s.Definition == nil {
+		class := "Operation"
+		if version < "v1.2" {
+			class = "CommandLineTool" // with no command: Operation came later
+		}
+		// A port that only some places have is theirs, as one for a condition is.
+		in := slices.DeleteFunc(slices.Clone(s.In), func(p record.Port) bool {
+			return slices.ContainsFunc(places, func(other *record.Step) bool {
+				return !slices.ContainsFunc(other.In, func(q record.Port) bool { return q.Name == p.Name && len(q.Items) > 0 })
+			})
+		})
+		return record.Object{"id": ToolID(s), "class": class, "inputs": bare(in), "outputs": bare(s.Out)}
+	}
+	tool := maps.Clone(s.Definition)
+	var inputs []any
+	for _, in := range entries(tool["inputs"], "id", "type") {
+		hidden := slices.ContainsFunc(places, func(s *record.Step) bool {
+			return slices.ContainsFunc(s.In, func(p record.Port) bool { return p.Name == in["id"] && view.Covers(p) })
+		})
+		if hidden || record.Literal(in["default"]).Kind == record.Null {
+			delete(in, "default")
+		}
+		inputs = append(inputs, in)
+	}
+	tool["id"], tool["inputs"] = ToolID(s), append([]any{}, inputs...)
+	return tool
+}
+
+func bare(ports []record.Port) []any {
+	list := []any{}
+	for _, p := range ports {
+		list = append(list, record.Object{"id": Escape(p.Name), "type": spell(p.Type)})
+	}
+	return list
+}

@@ -1,0 +1,237 @@
+package lineage
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/scrim/scrim/internal/store/provenance/record"
+)
+
+// File is the name of the events in a published folder.
+const File = "events.jsonl"
+
+const (
+	producer = "https://github.com/scrim/scrim"
+	spec     = "https://openlineage.io/spec/"
+)
+
+// allowed is a facet that may be published, with those of its keys that may.
+type allowed struct {
+	schema string // version and name
+	keys   []string
+}
+
+var facetsKept = map[string]allowed{
+	"jobType":              {"2-0-4/JobTypeJobFacet", []string{"processingType", "integration", "jobType"}},
+	"sql":                  {"1-1-0/SQLJobFacet", []string{"query"}},
+	"sourceCode":           {"1-0-1/SourceCodeJobFacet", []string{"language", "sourceCode"}},
+	"documentation":        {"1-1-0/DocumentationJobFacet", []string{"description"}},
+	"inputStatistics":      {"1-0-0/InputStatisticsInputDatasetFacet", []string{"rowCount", "size", "fileCount"}},
+	"outputStatistics":     {"1-0-2/OutputStatisticsOutputDatasetFacet", []string{"rowCount", "size", "fileCount"}},
+	"lifecycleStateChange": {"1-0-1/LifecycleStateChangeDatasetFacet", []string{"lifecycleStateChange"}},
+}
+
+func facet(schema string, content record.Object) record.Object {
+	content["_producer"] = producer
+	content["_schemaURL"] = spec + "facets/" + schema + ".json#/$defs/" + schema[len("1-0-0/"):]
+	return content
+}
+
+// scalars copies the keys of an object that hold plain values.
+func scalars(from any, keys ...string) record.Object {
+	kept := record.Object{}
+	for _, k := range keys {
+		if v := record.Literal(record.Get(from, k)); v.Scalar() {
+			kept[k] = v.JSON()
+		}
+	}
+	return kept
+}
+
+// keep rebuilds those of the named facets that from has.
+func keep(from record.Object, names ...string) record.Object {
+	kept := record.Object{}
+	for _, name := range names {
+		if content := scalars(from[name], facetsKept[name].keys...); len(content) > 0 {
+			kept[name] = facet(facetsKept[name].schema, content)
+		}
+	}
+	return kept
+}
+
+type writer struct {
+	*Events
+	view    record.View
+	guarded map[key]bool // jobs that are private or touch a hidden item, and their parents
+	fresh   map[any]string
+}
+
+// Redact returns the events of a view.
+//
+// Times are cut to the day and runs get fresh ids, as both can time a step. All runs
+// of a guarded job are one event of type OTHER, since how they ended may depend on
+// what is hidden. today stands in for a time that cannot be read.
+func (e *Events) Redact(view record.View, today string) []record.Object {
+	w := &writer{Events: e, view: view, guarded: map[key]bool{}, fresh: map[any]string{}}
+	for job, s := range e.steps {
+		if view.Private[s.Name] || view.Touches(s) {
+			for _, k := range append(e.ancestors(job), job) {
+				w.guarded[k] = true
+			}
+		}
+	}
+	day := func(r *run) string {
+		if t, err := time.Parse(time.DateOnly, r.time[:min(len(r.time), len(time.DateOnly))]); err == nil {
+			return t.Format(time.DateOnly)
+		}
+		return today
+	}
+	runs := w.pooled()
+	slices.SortStableFunc(runs, func(a, b *run) int { return cmp.Or(cmp.Compare(day(a), day(b)), a.job.compare(b.job)) })
+	var events []record.Object
+	for _, r := range runs {
+		event := w.event(r)
+		event["eventTime"] = day(r) + "T00:00:00Z"
+		kinds := []string{"START", r.end}
+		if r.id == "" {
+			kinds = kinds[:1]
+		} else if w.guarded[r.job] || r.end == "" {
+			kinds = []string{"OTHER"}
+		}
+		for _, kind := range kinds {
+			if r.id != "" {
+				event["eventType"] = kind
+			}
+			events = append(events, maps.Clone(event))
+		}
+	}
+	return events
+}
+
+// id returns a random id that stands for one thing throughout the output.
+func (w *writer) id(of any) string {
+	if w.fresh[of] == "" {
+		w.fresh[of] = record.NewID()
+	}
+	return w.fresh[of]
+}
+
+func (k key) object() record.Object { return record.Object{"namespace": k.namespace, "name": k.name} }
+
+func (w *writer) event(r *run) record.Object {
+	job := r.job.object()
+	if job["facets"] = keep(r.facets, "jobType"); !w.guarded[r.job] {
+		job["facets"] = keep(r.facets, "jobType", "sql", "sourceCode", "documentation")
+	}
+	event := record.Object{"producer": producer, "schemaURL": spec + "2-0-2/OpenLineage.json#/$defs/JobEvent", "job": job}
+	if r.id != "" {
+		facets := record.Object{}
+		if r.parent != nil {
+			facets["parent"] = facet("1-2-0/ParentRunFacet", record.Object{
+				"run": record.Object{"runId": w.id(w.parentID(r))}, "job": keyOf(r.parent["job"]).object(),
+			})
+		}
+		event["run"], event["schemaURL"] = record.Object{"runId": w.id(r.id), "facets": facets}, spec+"2-0-2/OpenLineage.json#/$defs/RunEvent"
+	}
+	in := maps.Clone(r.in)
+	inputs, outputs := []any{}, []any{}
+	for _, k := range sorted(r.out) {
+		outputs = append(outputs, w.dataset(r, k, r.out[k], "output"))
+		for _, field := range inputFields(r.out[k]) {
+			// The edge must stay even if the lineage that alone records it does not.
+			if !slices.ContainsFunc(sorted(in), func(known key) bool { return w.find(known) == w.find(keyOf(field)) }) {
+				in[keyOf(field)] = nil
+			}
+		}
+	}
+	for _, k := range sorted(in) {
+		inputs = append(inputs, w.dataset(r, k, in[k], "input"))
+	}
+	event["inputs"], event["outputs"] = inputs, outputs
+	return event
+}
+
+func (w *writer) hidden(c *column) bool {
+	for _, item := range c.items {
+		if w.view.Hidden[item] {
+			return true
+		}
+	}
+	return false
+}
+
+func (w *writer) private(job key) bool { return w.view.Private[w.steps[job].Name] }
+
+// name returns a dataset's one name, or a placeholder if all of it is hidden.
+func (w *writer) name(k key) key {
+	d := w.Events.dataset(k)
+	if slices.ContainsFunc(d.columns, func(c *column) bool { return !w.hidden(c) }) {
+		return w.find(k)
+	}
+	return key{"hidden", "hidden-" + w.id(d)}
+}
+
+func (w *writer) field(k key, name string) string {
+	if c := w.Events.dataset(k).column(name); w.hidden(c) {
+		return "hidden-" + w.id(c)
+	}
+	return name
+}
+
+func (w *writer) dataset(r *run, k key, from record.Object, side string) record.Object {
+	d, o := w.Events.dataset(k), w.name(k).object()
+	facets := record.Object{}
+	if !w.guarded[r.job] && !slices.ContainsFunc(d.writers, w.private) {
+		facets = keep(from, "lifecycleStateChange")
+		o[side+"Facets"] = keep(from, side+"Statistics")
+	}
+	var fields []any
+	for _, f := range record.Many(record.Get(from, "schema", "fields")) {
+		field := scalars(f, "name", "type")
+		if name := w.field(k, record.String(f, "name")); name != field["name"] {
+			field = record.Object{"name": name}
+		}
+		fields = append(fields, field)
+	}
+	if fields != nil {
+		facets["schema"] = facet("1-2-0/SchemaDatasetFacet", record.Object{"fields": fields})
+	}
+	if side == "output" && from["columnLineage"] != nil && !w.private(r.job) {
+		facets["columnLineage"] = facet("1-2-0/ColumnLineageDatasetFacet", record.Object{"fields": w.lineage(r, k, from)})
+	}
+	o["facets"] = facets
+	return o
+}
+
+// lineage returns the edges into each column. How a column is transformed is
+// kept only for a job that is not guarded.
+func (w *writer) lineage(r *run, k key, from record.Object) record.Object {
+	columns, d := record.Object{}, w.Events.dataset(k)
+	for _, c := range d.columns {
+		var edges []any
+		seen := map[*column]bool{}
+		for _, f := range sources(from, d, c) {
+			source := w.Events.dataset(keyOf(f)).column(record.String(f, "field"))
+			if seen[source] {
+				continue
+			}
+			seen[source] = true
+			edge := w.name(keyOf(f)).object()
+			edge["field"] = w.field(keyOf(f), source.name)
+			var how []any
+			for _, t := range record.Many(record.Get(f, "transformations")) {
+				how = append(how, scalars(t, "type", "subtype", "masking"))
+			}
+			if how != nil && !w.guarded[r.job] {
+				edge["transformations"] = how
+			}
+			edges = append(edges, edge)
+		}
+		if edges != nil {
+			columns[w.field(k, c.name)] = record.Object{"inputFields": edges}
+		}
+	}
+	return columns
+}

@@ -1,0 +1,7 @@
+//go:build !linux
+
+package validate
+
+func adviseHuge([]byte) {}
+
+func widenHeap() {}
