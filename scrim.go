@@ -81,12 +81,8 @@ func Load(ctx context.Context, path string, o Options) (*Workflow, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := o.Reading
-	reading := table.Options{
-		Format: r.Format, Table: r.Table, Encoding: r.Encoding, Delimiter: r.Delimiter, Decimal: r.Decimal, Dates: r.Dates,
-		TrailingSeparator: r.TrailingSeparator, TrustQuotes: r.TrustQuotes, Notice: o.Notice,
-	}
-	if err := release.Settle(&reading); err != nil {
+	reading := table.Options{Reading: table.Reading(o.Reading), Notice: o.Notice}
+	if err := reading.Validate(); err != nil {
 		return nil, err
 	}
 	w, err := release.Load(ctx, path, value.Count(o.Gamma), reading)
@@ -95,7 +91,7 @@ func Load(ctx context.Context, path string, o Options) (*Workflow, error) {
 	}
 	return &Workflow{w, release.Options{
 		Runs: o.Runs, Scope: model.Scope(o.Scope), Rules: rules, TimeLimit: o.TimeLimit, After: o.After,
-		Source: store.Options{Options: reading, SkipBadRows: r.SkipBadRows},
+		Source: store.Options{Options: reading},
 	}}, nil
 }
 

@@ -178,7 +178,7 @@ func TestFuelEconomyAsJSONLinesGetSaved(t *testing.T) {
 	put(t, "runs", []byte(encode(charmap.Windows1252)))
 	_, err := f.stage(t, "view.csv", "runs")
 	tabletest.Refused(t, err, "--encoding")
-	f.o.Options = table.Options{Encoding: "windows-1252"}
+	f.o.Options = table.Options{Reading: table.Reading{Encoding: "windows-1252"}}
 	f.gives(t, "code page", get(t, "runs"))
 }
 

@@ -13,7 +13,6 @@ import (
 	"github.com/scrim/scrim/internal/plan"
 	"github.com/scrim/scrim/internal/proof/certificate"
 	"github.com/scrim/scrim/internal/store"
-	"github.com/scrim/scrim/internal/store/files"
 	"github.com/scrim/scrim/internal/table"
 )
 
@@ -98,9 +97,10 @@ func (j *Job) auditedRuns(ctx context.Context, given model.Set) (*store.Facts, m
 	}
 	if cert != nil {
 		if _, err := table.Named(cert.View.Format); err == nil {
-			notice := j.Source.Notice
-			j.Source.Options = files.ViewOptions(cert.View)
-			j.Source.Notice = notice
+			asView := table.ViewOptions(cert.View.Format, cert.View.Columns, cert.View.Reading)
+			asView.Notice = j.Source.Notice
+			asView.SkipBadRows = j.Source.SkipBadRows
+			j.Source.Options = asView
 		}
 	}
 	j.Source.EmptyRuns = need.Redacted

@@ -12,7 +12,6 @@ import (
 	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/proof/certificate"
 	"github.com/scrim/scrim/internal/store"
-	"github.com/scrim/scrim/internal/store/files"
 	"github.com/scrim/scrim/internal/table"
 )
 
@@ -34,7 +33,7 @@ func (j *Job) small(ctx context.Context) bool {
 func (j *Job) readView(ctx context.Context, location string, hidden model.Set, cert *certificate.Certificate) (*store.Facts, error) {
 	o := store.Options{Progress: j.Source.Progress}
 	if _, err := table.Named(cert.View.Format); err == nil {
-		o.Options = files.ViewOptions(cert.View)
+		o.Options = table.ViewOptions(cert.View.Format, cert.View.Columns, cert.View.Reading)
 	}
 	src, err := store.Open(ctx, []string{location}, o)
 	if err != nil {

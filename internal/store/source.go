@@ -34,9 +34,8 @@ type Tabular interface {
 // Options is what the user said about reading runs and writing views.
 type Options struct {
 	table.Options
-	SkipBadRows bool
-	AllBadRows  bool // name every bad row, not only the first few of each cause
-	Shuffle     bool // publish rows in an order that says nothing about them
+	AllBadRows bool // name every bad row, not only the first few of each cause
+	Shuffle    bool // publish rows in an order that says nothing about them
 	// Progress, if set, is told how far a pass has come; total is 0 if unknown.
 	Progress func(task string, done, total int64)
 }

@@ -61,19 +61,9 @@ type Writer interface {
 
 // Options is what the user said about reading and writing tables.
 type Options struct {
-	Format    string // of the runs, where neither extension nor content settles it
+	Reading
 	OutFormat string // of the view, where its extension does not settle it
-	Table     string // the sheet of a workbook, or the table of a database
-	Encoding  string // of text that is not UTF-8 and has no byte-order mark
-	Delimiter string // between the cells of CSV, where the header does not settle it
-	Decimal   string // "point" or "comma", where the numbers do not settle it
-	Dates     string // "dmy" or "mdy": how to read 01/02/2024
 	Verbatim  bool   // write cells that a spreadsheet would run as they are
-	// TrustQuotes takes a quoted cell of CSV as it is, even if it seems to hold other rows.
-	TrustQuotes bool
-	// TrailingSeparator says that where the header and the rows of CSV differ by
-	// an empty last cell, that is only a separator at the end of the line.
-	TrailingSeparator bool
 	// Published says that the file should be a view as Scrim wrote it. A reader
 	// then guesses nothing, and refuses what Scrim does not write.
 	Published bool

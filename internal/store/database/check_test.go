@@ -13,6 +13,7 @@ import (
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/store"
+	"github.com/scrim/scrim/internal/table"
 	"github.com/scrim/scrim/internal/testkit/cases"
 	"github.com/scrim/scrim/internal/testkit/servers"
 )
@@ -254,7 +255,7 @@ func TestSkippedRowsCountForNoStep(t *testing.T) {
 		rows := rowsOf(t, badLoans)
 		db.Load("runs", rows)
 		var notices []string
-		o := store.Options{SkipBadRows: true}
+		o := store.Options{Options: table.Options{Reading: table.Reading{SkipBadRows: true}}}
 		o.Notice = func(message string) { notices = append(notices, message) }
 		if !sameAsCSV(t, db.URL("table", "runs"), rows, cases.Parse(t, lending), o) {
 			t.Error("the runs are refused")
@@ -269,7 +270,7 @@ func TestNoGoodRowIsAnErrorEvenWhenSkipping(t *testing.T) {
 	servers.Each(t, func(t *testing.T, db *servers.Database) {
 		rows := rowsOf(t, "id,region,age,score,grade\n1,north,40,999,A")
 		db.Load("runs", rows)
-		if sameAsCSV(t, db.URL("table", "runs"), rows, cases.Parse(t, lending), store.Options{SkipBadRows: true}) {
+		if sameAsCSV(t, db.URL("table", "runs"), rows, cases.Parse(t, lending), store.Options{Options: table.Options{Reading: table.Reading{SkipBadRows: true}}}) {
 			t.Error("the runs pass")
 		}
 	})

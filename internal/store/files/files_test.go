@@ -305,10 +305,10 @@ steps:
 		return spec.Parse("w.yaml", []byte(yaml), spec.Options{ReadTable: LookupReader(t.Context(), o)})
 	}
 	for file, o := range map[string]table.Options{
-		"zone,rate\nNorth,1200\nSüd,4.5\n":                                    {Format: "tsv", Delimiter: "|"}, // those are for the runs
+		"zone,rate\nNorth,1200\nSüd,4.5\n":                                    {Reading: table.Reading{Format: "tsv", Delimiter: "|"}}, // those are for the runs
 		"\ufeffRates\r\n\r\nRATE;Sales Zone;\r\n1.200;north;\r\n4,5;SÜD;\r\n": {},
-		"zone,note,rate\nNorth,,\"1,200.00\"\nS\xfcd,x,$4.5\n":                {Encoding: "cp1252"},
-		"zone\trate\nNorth\t1,200\nSüd\t4.5\n":                                {Decimal: "point"},
+		"zone,note,rate\nNorth,,\"1,200.00\"\nS\xfcd,x,$4.5\n":                {Reading: table.Reading{Encoding: "cp1252"}},
+		"zone\trate\nNorth\t1,200\nSüd\t4.5\n":                                {Reading: table.Reading{Decimal: "point"}},
 		packed(t, ".gz", "zone,rate\nNorth,1200\nSüd,4.5\n"):                  {},
 	} {
 		w, err := load(file, o)

@@ -80,7 +80,7 @@ func TestDamageNeverShowsAHiddenCell(t *testing.T) {
 		file := damage(r, rows, []string{",", ", ", ";", "\t"}[r.IntN(4)])
 
 		var said strings.Builder
-		o := store.Options{SkipBadRows: true, Options: table.Options{Expect: []string{"id", "a", "b", "hidden"}, Notice: func(m string) { said.WriteString(m) }}}
+		o := store.Options{Options: table.Options{Reading: table.Reading{SkipBadRows: true}, Expect: []string{"id", "a", "b", "hidden"}, Notice: func(m string) { said.WriteString(m) }}}
 		runs := validate.TableFunc(func(ctx context.Context) (table.Reader, error) {
 			return format.Open(ctx, table.Input{Name: "runs.csv", Stream: strings.NewReader(file)}, o.Options)
 		})

@@ -13,10 +13,7 @@ import (
 // Of o it takes what says how text is spelt, and not what picks out the runs.
 func LookupReader(ctx context.Context, o table.Options) func(path string, items []model.Item) ([][]value.Value, []int, error) {
 	return func(path string, items []model.Item) ([][]value.Value, []int, error) {
-		o := table.Options{
-			Encoding: o.Encoding, Decimal: o.Decimal, Dates: o.Dates, Notice: o.Notice,
-			TrustQuotes: o.TrustQuotes, TrailingSeparator: o.TrailingSeparator,
-		}
+		o := table.Options{Reading: o.Spelling(), Notice: o.Notice}
 		for _, item := range items {
 			o.Expect = append(o.Expect, item.Name, item.Column)
 		}

@@ -57,19 +57,11 @@ func (p *published) Verify(ctx context.Context, w *model.Workflow, hidden model.
 		return diag.Unsafe("%s is not the view that was certified: its SHA-256 differs", p.file.name()).
 			Hint("the file was changed after it was published, or the certificate is another view's")
 	}
-	o := store.Options{Progress: p.o.Progress, Options: ViewOptions(view)}
+	o := store.Options{Progress: p.o.Progress, Options: table.ViewOptions(view.Format, view.Columns, view.Reading)}
 	opened := &part{}
 	defer opened.Close()
 	if err := opened.open(ctx, p.file, stored, o.Options); err != nil {
 		return err
 	}
 	return validate.View(ctx, opened.Reader, w, hidden, view, o)
-}
-
-// ViewOptions returns the options under which a published table is read back.
-func ViewOptions(view certificate.View) table.Options {
-	return table.Options{
-		Format: view.Format, Expect: view.Columns, Published: true,
-		Decimal: view.Reading[decimalKey], Dates: view.Reading[datesKey], Verbatim: view.Reading[verbatimKey] == "true",
-	}
 }

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"io"
-	"maps"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -36,7 +35,7 @@ func stage(ctx context.Context, t validate.Table, w *model.Workflow, need store.
 		return nil, err
 	}
 	target := output.Target{Path: out.Location, Force: out.Force, Protect: slices.Concat(out.Protect, w.Files)}.Certified(out.Certificate)
-	s := &staged{project: project, certificate: target.Certificate, view: certificate.View{Format: format.Name, Reading: reading(o.Options)}}
+	s := &staged{project: project, certificate: target.Certificate, view: certificate.View{Format: format.Name, Reading: o.Recorded()}}
 	if s.file, err = output.Create(target); err != nil {
 		return nil, err
 	}
@@ -99,26 +98,6 @@ func outputFormat(path string, o table.Options) (format *table.Format, compressi
 			Hint("end the name with one of %s, or pass --out-format", strings.Join(known, ", "))
 	}
 	return format, compression, err
-}
-
-// The keys of certificate.View.Reading.
-const (
-	decimalKey  = "decimal"
-	datesKey    = "dates"
-	verbatimKey = "verbatim"
-)
-
-// reading returns the options that give the view's cells their meaning.
-func reading(o table.Options) map[string]string {
-	options := map[string]string{decimalKey: o.Decimal, datesKey: o.Dates}
-	if o.Verbatim {
-		options[verbatimKey] = "true"
-	}
-	maps.DeleteFunc(options, func(_, value string) bool { return value == "" })
-	if len(options) == 0 {
-		return nil
-	}
-	return options
 }
 
 type staged struct {

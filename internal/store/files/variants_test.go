@@ -119,7 +119,7 @@ func TestVariantsOfFuelEconomy(t *testing.T) {
 	j.gives(want, "runs.csv")
 	put(t, "runs.csv", encode(t, charmap.Windows1252, clean))
 	fails(t, j.publish("view.csv", "runs.csv"), "--encoding")
-	j.o.Options = table.Options{Encoding: "windows-1252"}
+	j.o.Options = table.Options{Reading: table.Reading{Encoding: "windows-1252"}}
 	j.gives(want, "runs.csv")
 
 	for file, want := range map[string]string{

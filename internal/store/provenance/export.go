@@ -16,12 +16,6 @@ import (
 	"github.com/scrim/scrim/internal/table"
 )
 
-// The keys of certificate.View.Reading.
-const (
-	decimalKey = "decimal"
-	datesKey   = "dates"
-)
-
 // exportFormat returns the provenance that a table is to be published as, or nothing.
 func exportFormat(location, asked string) (format, error) {
 	location = strings.ToLower(location)
@@ -74,13 +68,7 @@ func export(ctx context.Context, from store.Source, w *model.Workflow, need stor
 		return nil, err
 	}
 	s.finish(facts, table.Names(e.columns))
-	for key, value := range map[string]string{decimalKey: o.Decimal, datesKey: o.Dates} {
-		if value != "" && s.view.Reading == nil {
-			s.view.Reading = map[string]string{key: value}
-		} else if value != "" {
-			s.view.Reading[key] = value
-		}
-	}
+	s.view.Reading = table.Options{Reading: o.Reading}.Recorded()
 	return s, nil
 }
 

@@ -193,7 +193,8 @@ func (p *published) checkContent(ctx context.Context, w *model.Workflow, hidden 
 		}
 	}
 	b.rows.blank = b.anonymous()
-	o := store.Options{Options: table.Options{Decimal: view.Reading[decimalKey], Dates: view.Reading[datesKey]}}
+	var o store.Options
+	o.Reading = table.ViewOptions("", nil, view.Reading).Reading
 	_, err = validate.Rows(ctx, b.rows, w, store.Need{Redacted: true}, o)
 	return err
 }

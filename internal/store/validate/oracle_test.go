@@ -12,6 +12,7 @@ import (
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/store"
+	"github.com/scrim/scrim/internal/table"
 	"github.com/scrim/scrim/internal/testkit/cases"
 )
 
@@ -67,7 +68,7 @@ func TestAgreesWithTheDefinition(t *testing.T) {
 		for _, row := range good {
 			want = append(want, strings.Join(spell(row), "|"))
 		}
-		got, facts, err := copyAll(t, g, w, store.Need{Runs: true}, store.Options{SkipBadRows: true})
+		got, facts, err := copyAll(t, g, w, store.Need{Runs: true}, store.Options{Options: table.Options{Reading: table.Reading{SkipBadRows: true}}})
 		if err != nil || !slices.Equal(got, want) {
 			t.Fatalf("seed %d: %v\n got %v\nwant %v\n%s", seed, err, got, want, c.YAML)
 		}

@@ -121,7 +121,7 @@ func TestCells(t *testing.T) {
 		{name: "numbers", data: "y: {range: [-5, 2000], step: 0.5}", runs: "x|y / 1|1.50 / 1|15e-1 / 1|1,5 / 2|1 234 / 3|(5)", want: "1|1.50 / 1|15e-1 / 1|1.5 / 2|1234 / 3|-5"},
 		{name: "settled by the domain", data: "y: {range: [0, 2000]}", runs: "x|y / 1|1,234", want: "1|1234"},
 		{name: "unsettled number", data: "y: {range: [0, 2000], step: 0.001}", runs: "x|y / 1|2 / 2|1,234", want: "!--decimal"},
-		{name: "settled number", data: "y: {range: [0, 2000], step: 0.001}", runs: "x|y / 1|1,234", o: table.Options{Decimal: "comma"}, want: "1|1.234"},
+		{name: "settled number", data: "y: {range: [0, 2000], step: 0.001}", runs: "x|y / 1|1,234", o: table.Options{Reading: table.Reading{Decimal: "comma"}}, want: "1|1.234"},
 		{name: "declared with a comma", data: `y: {values: ["1,5", 2]}`, runs: "x|y / 1|1.5 / 1|1,5", want: "1|1,5 / 1|1,5"},
 		{name: "missing", data: "y: {range: [0, 9], nullable: true}", runs: "x|y / 1|NA / 1|", want: "1| / 1|"},
 		{name: "off the grid", data: "y: {range: [0, 9], step: 2}", runs: "x|y / 1|3", want: "!finer step"},
@@ -142,7 +142,8 @@ func TestCells(t *testing.T) {
 		{name: "names as values", data: "y: {values: [x, y]}", runs: "x|y / x|y / y|x", want: "x|y / y|x"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			view, _, err := copyAll(t, gridOf(c.runs), secret(t, c.data), store.Need{}, store.Options{Options: c.o, SkipBadRows: true})
+			c.o.SkipBadRows = true
+			view, _, err := copyAll(t, gridOf(c.runs), secret(t, c.data), store.Need{}, store.Options{Options: c.o})
 			if part, fails := strings.CutPrefix(c.want, "!"); fails && err != nil && strings.Contains(err.Error(), part) {
 				return
 			}
@@ -216,7 +217,7 @@ runs:3: step "p" has two outputs ("y") for one input in row 3 (against row 2)
 	}
 
 	var notices string
-	o := store.Options{SkipBadRows: true, Options: table.Options{Notice: func(m string) { notices += m + "\n" }}}
+	o := store.Options{Options: table.Options{Reading: table.Reading{SkipBadRows: true}, Notice: func(m string) { notices += m + "\n" }}}
 	view, facts, err := copyAll(t, g, w, store.Need{Runs: true, Sample: 9}, o)
 	if err != nil || fmt.Sprint(view) != "[ann|111|2|222 ed|115|2|230]" || facts.Skipped != 6 || facts.Runs.Len() != 2 || len(facts.Sample) != 2 {
 		t.Errorf("skipping gives %v, %+v, %v", view, facts, err)

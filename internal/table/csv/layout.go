@@ -7,7 +7,6 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/table"
 	"github.com/scrim/scrim/internal/table/text"
 )
@@ -110,27 +109,14 @@ func (r *reader) delimiters(usual byte, head []byte) (candidates []byte, skip in
 		return []byte{usual}, 0, nil
 	}
 	candidates = append([]byte{usual}, slices.DeleteFunc([]byte(",;\t|"), func(c byte) bool { return c == usual })...)
-	if len(head) > 5 && bytes.EqualFold(head[:4], []byte("sep=")) && isLineEnd(head[5]) && canDelimit(head[4]) {
+	if len(head) > 5 && bytes.EqualFold(head[:4], []byte("sep=")) && isLineEnd(head[5]) && table.CanDelimit(head[4]) {
 		candidates, skip = []byte{head[4]}, 5
 	}
 	if r.o.Delimiter != "" {
-		delimiter, err := Delimiter(r.o.Delimiter)
+		delimiter, err := table.ParseDelimiter(r.o.Delimiter)
 		return []byte{delimiter}, skip, err
 	}
 	return candidates, skip, nil
-}
-
-// Delimiter returns the character that the --delimiter flag names.
-func Delimiter(name string) (byte, error) {
-	names := map[string]string{"tab": "\t", `\t`: "\t", "comma": ",", "semicolon": ";", "pipe": "|"}
-	if c := cmp.Or(names[strings.ToLower(name)], name); len(c) == 1 && canDelimit(c[0]) {
-		return c[0], nil
-	}
-	return 0, diag.New("%q cannot separate cells", name).Hint("give --delimiter one character, such as ';' or '|', or the word tab")
-}
-
-func canDelimit(c byte) bool {
-	return c > 0 && c < utf8.RuneSelf && c != '"' && c != ' ' && c != '\x1a' && !isLineEnd(c)
 }
 
 func (r *reader) sample(head []byte, delimiter byte) *sample {

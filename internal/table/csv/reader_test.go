@@ -68,7 +68,7 @@ func TestLayouts(t *testing.T) {
 		{name: "pipes", in: "a|b\n1,5|2\n", want: "a|b / 1,5|2"},
 		{name: "separator after all", in: "a,b,\n1,2,\n", want: "a|b / 1|2"},
 		{name: "separator after header", in: "a,b,\n1,2\n", want: "a|b / 1|2"},
-		{name: "separator after rows", in: "a,b\n5,2,\n3,4,\n", o: table.Options{TrailingSeparator: true}, want: "a|b / 5|2 / 3|4"},
+		{name: "separator after rows", in: "a,b\n5,2,\n3,4,\n", o: table.Options{Reading: table.Reading{TrailingSeparator: true}}, want: "a|b / 5|2 / 3|4"},
 		{name: "quotes as text", in: "a,b\n5\" disk,\"Big\" Jim\n", want: `a|b / 5" disk|"Big" Jim`},
 		{name: "line ends in a cell", in: "a,b\n\"x\r\ny\",2\n3\n", want: "a|b / x\ny|2 / 4: " + fewer},
 		{name: "prose", in: "a,b\n1,\"Dear all,  hello\nand, so, on\"\n", want: "a|b / 1|Dear all,  hello\nand, so, on"},
@@ -77,18 +77,18 @@ func TestLayouts(t *testing.T) {
 		{name: "semicolons and points", in: "a;b\n1.5;1.234\n", want: "a|b / 1.5|1.234"},
 		{name: "address", in: "a;b\n1,5;192.168.100.200\n", want: "a|b / 1.5|192.168.100.200"},
 		{name: "unsettled mark", in: "a;b\n1,234;2\n", want: "!--decimal"},
-		{name: "settled mark", in: "a;b\n1,234;2\n", o: table.Options{Decimal: "comma"}, want: "a|b / 1.234|2"},
+		{name: "settled mark", in: "a;b\n1,234;2\n", o: table.Options{Reading: table.Reading{Decimal: "comma"}}, want: "a|b / 1.234|2"},
 
 		{name: "ragged", in: "a,b\n1,2\n3\n4,5,6\n7,8,\n", want: "a|b / 1|2 / 3: " + fewer + " / 4: " + more + " / 5: " + more},
 		{name: "row names", in: "a,b\n1,x,\n2,y,\n", want: "!t.csv:1: the header and the rows differ"},
 		{name: "separator in a name", in: "x,y,a,b,\n1,2,3,\n", want: "!--trailing-separator"},
-		{name: "row names shown late", in: "a,b\n" + strings.Repeat("r,x,\n", 200) + "s,y,z\n", o: table.Options{TrailingSeparator: true}, want: "!t.csv:202: the rows have one cell more"},
+		{name: "row names shown late", in: "a,b\n" + strings.Repeat("r,x,\n", 200) + "s,y,z\n", o: table.Options{Reading: table.Reading{TrailingSeparator: true}}, want: "!t.csv:202: the rows have one cell more"},
 		{name: "unclosed", in: "a,b\n1,2\n\"3,4\n5,6\n", want: "!t.csv:3: a quote is opened here"},
 		{name: "stray pair", in: "a,b\n\"1,2\n3\",4\n", want: "a|b / 2: " + swallowed},
 		{name: "stray pair in an unnamed column", in: "a,b,c\n1,2,\"x\n3,4,y\"\n", want: "a|b|c / 2: " + swallowed},
 		{name: "stray pair, spaced", in: "a,b\n\"1, 2\n3\", 4\n", want: "a|b / 2: " + swallowed},
-		{name: "stray pair, delimiter given", in: "a,b\n\"1,2\n3\",4\n", o: table.Options{Delimiter: ","}, want: "a|b / 2: " + swallowed},
-		{name: "stray pair, trusted", in: "a,b\n\"1,2\n3\",4\n", o: table.Options{TrustQuotes: true}, want: "a|b / 1,2\n3|4"},
+		{name: "stray pair, delimiter given", in: "a,b\n\"1,2\n3\",4\n", o: table.Options{Reading: table.Reading{Delimiter: ","}}, want: "a|b / 2: " + swallowed},
+		{name: "stray pair, trusted", in: "a,b\n\"1,2\n3\",4\n", o: table.Options{Reading: table.Reading{TrustQuotes: true}}, want: "a|b / 1,2\n3|4"},
 		{name: "stray pair from the header", in: "a,b,\"c,d\n1,2\",3,4\n", want: "!name in the header"},
 		{name: "stray pair from the header's end", in: "a,b,\"c\n1\",2,3\n", want: "!name in the header"},
 		{name: "stray pair around a line end", in: "a,\"b\n\",2\n", want: "!name in the header"},
@@ -97,7 +97,7 @@ func TestLayouts(t *testing.T) {
 		{name: "empty", in: "", want: "!the file is empty"},
 		{name: "binary", in: "\x00\x01\x02\x03\x04\x05\x06\x07", want: "!not a table"},
 		{name: "code page", in: "a,b\n1,caf\xe9\n", want: "!--encoding"},
-		{name: "code page given", in: "a,b\n1,caf\xe9\n", o: table.Options{Encoding: "cp1252"}, want: "a|b / 1|café"},
+		{name: "code page given", in: "a,b\n1,caf\xe9\n", o: table.Options{Reading: table.Reading{Encoding: "cp1252"}}, want: "a|b / 1|café"},
 		{name: "code page in an unnamed column", in: "a,b,c\n1,2,\xe9\n", want: "a|b|c / 1|2|\xe9"},
 		{name: "too wide", in: "a,b" + strings.Repeat(",x", table.MaxColumns) + "\n", want: "!limit of 131072 columns"},
 	} {
@@ -167,7 +167,7 @@ func TestReadsWhatEncodingCSVWrites(t *testing.T) {
 		if err := w.WriteAll(rows); err != nil {
 			t.Fatal(err)
 		}
-		got, err := readAll(bytes.NewReader(file.Bytes()), 1+r.IntN(300), table.Options{Expect: rows[0], TrustQuotes: true, Delimiter: ","})
+		got, err := readAll(bytes.NewReader(file.Bytes()), 1+r.IntN(300), table.Options{Expect: rows[0], Reading: table.Reading{TrustQuotes: true, Delimiter: ","}})
 		if want := slices.DeleteFunc(rows, isEmpty); err != nil || !reflect.DeepEqual(got, want) {
 			t.Fatalf("%q\n got %q, %v\nwant %q", &file, got, err, want)
 		}
@@ -182,7 +182,7 @@ func FuzzRows(f *testing.F) {
 	}
 	head := "a,b,c\n" + strings.Repeat("1,2,3\n", table.HeaderRows)
 	f.Fuzz(func(t *testing.T, body string, size uint8) {
-		o := table.Options{Expect: []string{"a", "b", "c"}, TrustQuotes: true}
+		o := table.Options{Expect: []string{"a", "b", "c"}, Reading: table.Reading{TrustQuotes: true}}
 		whole, wholeErr := readAll(strings.NewReader(head+body), 1<<12+2*len(body), o)
 		cut, cutErr := readAll(strings.NewReader(head+body), 1+int(size), o)
 		if (wholeErr == nil) != (cutErr == nil) || !reflect.DeepEqual(whole, cut) {

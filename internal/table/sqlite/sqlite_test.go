@@ -42,10 +42,10 @@ func TestTheTableIsFoundByItsColumns(t *testing.T) {
 	data := database(t, nil, `CREATE TABLE notes (x INTEGER PRIMARY KEY AUTOINCREMENT); CREATE TABLE "my ""runs" (c); INSERT INTO "my ""runs" VALUES (1), (2);
 		CREATE VIEW late AS SELECT c FROM "my ""runs" WHERE c > 1`)
 	tabletest.Holds(t, "sqlite", data, expectC, tabletest.Column("Integer:1", "Integer:2"))
-	tabletest.Holds(t, "sqlite", data, table.Options{Table: "Late"}, tabletest.Column("Integer:2"))
+	tabletest.Holds(t, "sqlite", data, table.Options{Reading: table.Reading{Table: "Late"}}, tabletest.Column("Integer:2"))
 	_, err := tabletest.Read(t, "sqlite", database(t, data, "CREATE TABLE old (c)"), expectC)
 	tabletest.Refused(t, err, "--table")
-	_, err = tabletest.Read(t, "sqlite", data, table.Options{Table: "lates"})
+	_, err = tabletest.Read(t, "sqlite", data, table.Options{Reading: table.Reading{Table: "lates"}})
 	tabletest.Refused(t, err, `did you mean "late"`)
 }
 

@@ -129,7 +129,7 @@ func TestTheSheetIsFoundByItsColumns(t *testing.T) {
 		})
 	}
 	tabletest.Holds(t, "xlsx", sheets(true), table.Options{}, tabletest.Column("Integer:1"))
-	tabletest.Holds(t, "xlsx", sheets(false), table.Options{Table: "old"}, tabletest.Column("Integer:2"))
+	tabletest.Holds(t, "xlsx", sheets(false), table.Options{Reading: table.Reading{Table: "old"}}, tabletest.Column("Integer:2"))
 	_, err := tabletest.Read(t, "xlsx", sheets(false), expectC)
 	tabletest.Refused(t, err, `"Sheet1", "Old"`)
 }
