@@ -49,7 +49,7 @@ func (r release) stage(t *testing.T, out string, runs ...string) (*certificate.C
 	src, err := store.Open(t.Context(), runs, r.o)
 	must(t, err)
 	defer src.Close()
-	staged, err := src.Stage(t.Context(), r.w, store.Need{}, store.Output{Location: out, View: cases.Proved(r.w, r.hidden, model.Future), Force: true})
+	staged, err := store.Stage(t.Context(), src, r.w, store.Need{}, store.Output{Location: out, View: cases.Proved(r.w, r.hidden, model.Future), Force: true}, r.o)
 	if err != nil {
 		return nil, err
 	}

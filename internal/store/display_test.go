@@ -8,7 +8,7 @@ import (
 func TestAURLWithNoDriverIsRefusedWithoutItsPassword(t *testing.T) {
 	const location = "postgres://ann:hunter2@db/lab?table=runs"
 	_, reading := Open(t.Context(), []string{location}, Options{})
-	_, writing := Stage(t.Context(), nil, nil, Need{}, Output{Location: location}, Options{})
+	_, writing := sinkFor(nil, Output{Location: location}, Options{})
 	for _, err := range []error{reading, writing} {
 		if err == nil || !strings.Contains(err.Error(), "no database driver") || strings.Contains(err.Error(), "hunter2") {
 			t.Errorf("got %v", err)

@@ -1,27 +1,33 @@
-// Package store is the interface between Scrim and the places where runs are
-// kept: table files, databases and provenance packages.
+// Package store joins Scrim to the places where runs and views are kept: table
+// files, databases and provenance packages.
+//
+// A Source reads runs and a Sink writes a view. They meet only in a Projection,
+// which checks each run and passes on the cells that a proved view shows:
+//
+//	Source -> Projection -> Sink -> Staged -> Commit
+//
+// So any source can feed any sink, and no sink of rows ever holds a hidden cell.
 package store
 
 import (
 	"context"
+	"io"
 
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/model/value"
-	"github.com/scrim/scrim/internal/proof"
-	"github.com/scrim/scrim/internal/proof/certificate"
 	"github.com/scrim/scrim/internal/table"
 )
 
-// Source is one set of runs. Check and Stage may each be called more than once.
+// Source is one set of runs. Check and Project may each be called more than once.
 type Source interface {
 	// Paths lists the files and folders that are read, which no output may replace.
 	Paths() []string
 	// Check holds every run against the workflow. Unless Options.SkipBadRows is
 	// set, a run that breaks the model is an error.
 	Check(ctx context.Context, w *model.Workflow, need Need) (*Facts, error)
-	// Stage writes a view where no reader looks for it yet. It makes every check
-	// that Check makes, on the very runs that it writes.
-	Stage(ctx context.Context, w *model.Workflow, need Need, out Output) (Staged, error)
+	// Project does the work of Projection.Copy, by passing the source's rows to
+	// validate.Project. It makes every check that Check makes, on those very rows.
+	Project(ctx context.Context, p *Projection, create Create) (*Facts, error)
 	Close() error
 }
 
@@ -31,9 +37,31 @@ type Tabular interface {
 	Rows(ctx context.Context) (table.Reader, error)
 }
 
+// Patterned is a Source whose files were found by patterns such as runs/*.csv.
+type Patterned interface {
+	Source
+	// Matching returns the pattern that would find a file at path, or "".
+	Matching(path string) string
+}
+
+// Stream is the location of runs that come from Options.Input or standard input,
+// and of a view that goes to Output.Writer or standard output.
+const Stream = "-"
+
+// Input is a table that is read from a stream.
+type Input struct {
+	// Name stands for the table in messages. Its extension, if it has one, tells the format.
+	Name string
+	// Reader is read in place if it has ReadAt and Size, as a bytes.Reader does.
+	// Any other is read once, into a temporary file that lasts until the source is closed.
+	Reader io.Reader
+}
+
 // Options is what the user said about reading runs and writing views.
 type Options struct {
 	table.Options
+	// Input, if set, is what the location Stream reads, in place of standard input.
+	Input      *Input
 	AllBadRows bool // name every bad row, not only the first few of each cause
 	Shuffle    bool // publish rows in an order that says nothing about them
 	// Progress, if set, is told how far a pass has come; total is 0 if unknown.
@@ -65,36 +93,4 @@ type Facts struct {
 	Sample [][]value.Value // for Need.Sample: rows in their order, each by item
 	// Reordered says that a view's rows are not published in the order of Sample.
 	Reordered bool
-}
-
-// Output says what to publish, and where.
-type Output struct {
-	Location string // a path, "-" for standard output, or a database URL
-	// Certificate is the path for the certificate; empty for the usual place.
-	Certificate string
-	View        *proof.View // what to hide; a sink writes no view that is not proved
-	Force       bool        // replace what is there
-	Protect     []string    // inputs, which are not replaced even with Force
-}
-
-// Staged is a view that is written but not yet published.
-type Staged interface {
-	Facts() *Facts
-	View() certificate.View
-	// Commit publishes the view with its certificate, whole or not at all, and
-	// returns where the certificate is.
-	Commit(ctx context.Context, cert []byte) (string, error)
-	// Discard removes what Commit did not publish. It may follow Commit.
-	Discard()
-}
-
-// Published is a view that is being verified.
-type Published interface {
-	// Certificate returns the certificate that goes with the view, and its place.
-	Certificate(ctx context.Context) (name string, data []byte, err error)
-	// Verify checks that the view is the one that cert describes, that it has the
-	// column of every visible item and no other, and that its visible cells obey
-	// the workflow. A mismatch is a diag.Unsafe. The proof is the caller's to check.
-	Verify(ctx context.Context, w *model.Workflow, hidden model.Set, cert *certificate.Certificate) error
-	Close() error
 }

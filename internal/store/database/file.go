@@ -9,34 +9,37 @@ import (
 
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/store"
-	"github.com/scrim/scrim/internal/store/files"
+	_ "github.com/scrim/scrim/internal/store/files" // the sink for tables
 	"github.com/scrim/scrim/internal/store/validate"
 	"github.com/scrim/scrim/internal/table"
 )
 
-// stageFile checks and writes the rows of one query, so the file holds just the
+// Project checks and passes on the rows of one query, so the view holds just the
 // rows that were checked, even while the table changes.
-func (r *runs) stageFile(ctx context.Context, w *model.Workflow, need store.Need, out store.Output) (store.Staged, error) {
+func (r *runs) Project(ctx context.Context, p *store.Projection, create store.Create) (*store.Facts, error) {
+	hidden := p.Shows().Complement()
 	var last *pass
-	staged, err := files.Stage(ctx, validate.TableFunc(func(ctx context.Context) (_ table.Reader, err error) {
-		if last, err = r.begin(ctx, w, nil); err != nil {
+	rows := validate.TableFunc(func(ctx context.Context) (table.Reader, error) {
+		var err error
+		if last, err = r.begin(ctx, p.Workflow, nil); err != nil {
 			return nil, err
 		}
-		return last.fileRows(ctx, out.View.Hidden())
-	}), w, need, out, r.o)
+		return last.fileRows(ctx, hidden)
+	})
+	facts, err := validate.Project(ctx, rows, p, create)
 	if err != nil {
 		if last != nil && last.finished && !r.o.SkipBadRows {
 			// Every row was read, so some may be bad. Check says how to find them.
-			_, better := r.Check(ctx, w, need)
+			_, better := r.Check(ctx, p.Workflow, p.Need)
 			err = cmp.Or(better, err)
 		}
 		return nil, err
 	}
-	staged.Facts().Unnamed = last.binding.Unnamed
-	if staged.Facts().Skipped > 0 {
-		r.o.Notify("those rows are numbered as lines of: %s", last.fileQuery(out.View.Hidden()))
+	facts.Unnamed = last.binding.Unnamed
+	if facts.Skipped > 0 {
+		r.o.Notify("those rows are numbered as lines of: %s", last.fileQuery(hidden))
 	}
-	return staged, nil
+	return facts, nil
 }
 
 // fileQuery sorts by the visible columns, as viewQuery does. The hidden ones then

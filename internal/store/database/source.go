@@ -14,7 +14,7 @@ import (
 // Every URL is claimed, known or not: an error about a missing file would
 // repeat it, password and all.
 func init() {
-	store.Register(store.Kind{Claims: store.IsURL, Open: openRuns, OpenPublished: openPublished, Export: refuseForeignRuns})
+	store.Register(store.Kind{Claims: store.IsURL, Open: openRuns, OpenPublished: openPublished, Sink: newSink})
 }
 
 // runs is a table of runs. Each pass over it has a connection of its own, so
@@ -41,12 +41,27 @@ func openRuns(_ context.Context, locations []string, o store.Options) (store.Sou
 	return &runs{at: at, name: name, o: o}, nil
 }
 
-func refuseForeignRuns(_ context.Context, from store.Source, _ *model.Workflow, _ store.Need, out store.Output, _ store.Options) (store.Staged, error) {
-	if _, ours := from.(*runs); ours || !store.IsURL(out.Location) {
+// viewSink makes a live view over a table of runs.
+type viewSink struct {
+	runs *runs
+	out  store.Output
+}
+
+func newSink(from store.Source, out store.Output, _ store.Options) (store.Sink, error) {
+	if !store.IsURL(out.Location) {
 		return nil, nil
 	}
-	return nil, diag.Place{File: store.Display(out.Location)}.Errorf("a view can be made only in the database that holds the runs").
-		Hint("publish a file and load that, or load the runs and pass their URL as --runs")
+	r, ok := from.(*runs)
+	if !ok {
+		at := diag.Place{File: store.Display(out.Location)}
+		return nil, at.Errorf("a view can be made only in the database that holds the runs").
+			Hint("publish a file and load that, or load the runs and pass their URL as --runs")
+	}
+	return &viewSink{runs: r, out: out}, nil
+}
+
+func (s *viewSink) Stage(ctx context.Context, p *store.Projection) (store.Staged, error) {
+	return s.runs.stageView(ctx, p.Workflow, p.Need, s.out)
 }
 
 func (r *runs) Paths() []string { return nil }
@@ -110,11 +125,4 @@ func (r *runs) checkRedacted(ctx context.Context, w *model.Workflow, need store.
 		}
 	}
 	return facts, nil
-}
-
-func (r *runs) Stage(ctx context.Context, w *model.Workflow, need store.Need, out store.Output) (store.Staged, error) {
-	if store.IsURL(out.Location) {
-		return r.stageView(ctx, w, need, out)
-	}
-	return r.stageFile(ctx, w, need, out)
 }

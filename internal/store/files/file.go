@@ -2,6 +2,7 @@ package files
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -11,27 +12,47 @@ import (
 	"sync/atomic"
 
 	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/store"
 	"github.com/scrim/scrim/internal/table"
 	"github.com/scrim/scrim/internal/table/scratch"
 )
 
-// stdin is the location that stands for standard input.
-const stdin = "-"
-
 // file is one table file, which can be read any number of times.
 type file struct {
-	path string
-	size int64 // -1 for a pipe
+	path   string    // for a stream, its name
+	size   int64     // -1 for a pipe or a stream
+	stream io.Reader // nil for a file that has a path
 
 	// A pipe gives its bytes once, so they are kept in a temporary file.
 	kept   *io.SectionReader
 	remove func()
 }
 
+// inPlace is a stream that can be read again without a copy.
+type inPlace interface {
+	io.ReaderAt
+	io.Seeker
+	Size() int64
+}
+
+// streamed returns the file that comes from input, or from standard input if that is nil.
+func streamed(input *store.Input) *file {
+	if input == nil {
+		return &file{path: "standard input", size: -1, stream: os.Stdin}
+	}
+	f := &file{path: cmp.Or(input.Name, "the runs"), size: -1, stream: input.Reader}
+	if whole, ok := input.Reader.(inPlace); ok {
+		if start, err := whole.Seek(0, io.SeekCurrent); err == nil {
+			f.kept = io.NewSectionReader(whole, start, whole.Size()-start)
+		}
+	}
+	return f
+}
+
 // lone returns the one file at a location.
-func lone(path string) (*file, error) {
-	if path == stdin {
-		return &file{path: path, size: -1}, nil
+func lone(path string, input *store.Input) (*file, error) {
+	if path == store.Stream {
+		return streamed(input), nil
 	}
 	info, err := os.Stat(path)
 	switch {
@@ -45,12 +66,7 @@ func lone(path string) (*file, error) {
 	return &file{path: path, size: -1}, nil
 }
 
-func (f *file) name() string {
-	if f.path == stdin {
-		return "standard input"
-	}
-	return f.path
-}
+func (f *file) name() string { return f.path }
 
 func (f *file) close() {
 	if f.remove != nil {
@@ -90,14 +106,17 @@ func (f *file) keep(ctx context.Context) error {
 	var size int64
 	done := make(chan error, 1)
 	go func() {
-		in, err := os.Stdin, error(nil)
-		if f.path != stdin {
-			if in, err = os.Open(f.path); err != nil {
+		in := f.stream
+		if in == nil {
+			pipe, err := os.Open(f.path)
+			if err != nil {
 				done <- unreadable(f.path, err)
 				return
 			}
-			defer in.Close()
+			defer pipe.Close()
+			in = pipe
 		}
+		var err error
 		size, err = io.Copy(temporary, &stream{ctx: ctx, name: f.name(), r: in})
 		done <- scratchFailed(f.name(), err)
 	}()

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/store"
 	"github.com/scrim/scrim/internal/store/validate"
@@ -16,7 +15,7 @@ import (
 )
 
 func init() {
-	store.Register(store.Kind{Open: open, OpenPublished: openPublished})
+	store.Register(store.Kind{Open: open, OpenPublished: openPublished, Sink: newSink})
 }
 
 // runs is one table, in one or more files.
@@ -27,7 +26,7 @@ type runs struct {
 
 func open(_ context.Context, locations []string, o store.Options) (store.Source, error) {
 	o.Notice = once(o.Notice)
-	l, err := list(locations, o.Options)
+	l, err := list(locations, o)
 	if err != nil {
 		return nil, err
 	}
@@ -70,10 +69,6 @@ func (s *runs) Check(ctx context.Context, w *model.Workflow, need store.Need) (*
 	return validate.Rows(ctx, s, w, need, s.o)
 }
 
-func (s *runs) Stage(ctx context.Context, w *model.Workflow, need store.Need, out store.Output) (store.Staged, error) {
-	if pattern := s.matching(out.Location); pattern != "" {
-		return nil, diag.Place{File: out.Location}.Errorf("the output would be one of the input files %s", pattern).Hint("choose a path that the pattern does not match")
-	}
-	out.Protect = slices.Concat(s.paths, out.Protect)
-	return Stage(ctx, s, w, need, out, s.o)
+func (s *runs) Project(ctx context.Context, p *store.Projection, create store.Create) (*store.Facts, error) {
+	return validate.Project(ctx, s, p, create)
 }

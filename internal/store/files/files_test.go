@@ -92,7 +92,7 @@ func (j *job) publish(out string, locations ...string) error {
 		return err
 	}
 	defer src.Close()
-	staged, err := src.Stage(j.Context(), j.w, store.Need{}, store.Output{Location: out, View: cases.Proved(j.w, j.hidden, model.Future), Force: true})
+	staged, err := store.Stage(j.Context(), src, j.w, store.Need{}, store.Output{Location: out, View: cases.Proved(j.w, j.hidden, model.Future), Force: true}, j.o)
 	if err != nil {
 		return err
 	}
@@ -184,7 +184,7 @@ func TestStandardStreams(t *testing.T) {
 	defer src.Close()
 	_, err = src.Check(t.Context(), j.w, store.Need{})
 	must(t, err)
-	staged, err := src.Stage(t.Context(), j.w, store.Need{}, store.Output{Location: "-", Certificate: "cert", View: cases.Proved(j.w, j.hidden, model.Future)})
+	staged, err := store.Stage(t.Context(), src, j.w, store.Need{}, store.Output{Location: "-", Certificate: "cert", View: cases.Proved(j.w, j.hidden, model.Future)}, j.o)
 	must(t, err)
 	defer staged.Discard()
 	early := get(t, "stdout")

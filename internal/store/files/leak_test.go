@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/store"
 	"github.com/scrim/scrim/internal/store/validate"
 	"github.com/scrim/scrim/internal/table"
@@ -85,8 +86,10 @@ func TestDamageNeverShowsAHiddenCell(t *testing.T) {
 			return format.Open(ctx, table.Input{Name: "runs.csv", Stream: strings.NewReader(file)}, o.Options)
 		})
 		var view strings.Builder
-		facts, err := validate.Copy(t.Context(), runs, w, store.Need{}, o, cases.Set(t, w, "hidden"), func(_ []int, columns []table.Column) (table.Writer, error) {
-			return format.Create(t.Context(), &view, columns, o.Options)
+		proved := cases.Proved(w, cases.Set(t, w, "hidden"), model.Future)
+		projection := &store.Projection{Workflow: w, View: proved, Options: o}
+		facts, err := validate.Project(t.Context(), runs, projection, func(header store.Header) (table.Writer, error) {
+			return format.Create(t.Context(), &view, header.Columns, o.Options)
 		})
 		if err != nil {
 			said.WriteString(err.Error())

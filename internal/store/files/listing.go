@@ -9,6 +9,7 @@ import (
 
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/proof/certificate"
+	"github.com/scrim/scrim/internal/store"
 	"github.com/scrim/scrim/internal/table"
 )
 
@@ -18,15 +19,16 @@ type listing struct {
 	paths []string // those files, and the folders that were named
 	globs []glob
 	taken map[string]bool
+	input *store.Input
 }
 
 // glob is a pattern below a folder whose name is taken as it is.
 type glob struct{ folder, pattern string }
 
-func list(locations []string, o table.Options) (listing, error) {
-	l := listing{taken: map[string]bool{}}
+func list(locations []string, o store.Options) (listing, error) {
+	l := listing{input: o.Input, taken: map[string]bool{}}
 	for _, location := range locations {
-		if err := l.add(location, o); err != nil {
+		if err := l.add(location, o.Options); err != nil {
 			return l, err
 		}
 	}
@@ -39,7 +41,7 @@ func list(locations []string, o table.Options) (listing, error) {
 
 func (l *listing) add(location string, o table.Options) error {
 	switch info, err := os.Stat(location); {
-	case location == stdin:
+	case location == store.Stream:
 	case err != nil && strings.ContainsAny(location, "*?["):
 		return l.addGlob(location, o)
 	case err == nil && info.IsDir():
@@ -49,14 +51,20 @@ func (l *listing) add(location string, o table.Options) error {
 }
 
 func (l *listing) addFile(path string) error {
-	f, err := lone(path)
-	if key := filepath.Clean(path); err == nil && !l.taken[key] {
-		if l.taken[key] = true; path == stdin {
-			path = "/dev/stdin" // which may be redirected from a file
-		}
-		l.files, l.paths = append(l.files, f), append(l.paths, path)
+	f, err := lone(path, l.input)
+	key := filepath.Clean(path)
+	if err != nil || l.taken[key] {
+		return err
 	}
-	return err
+	l.taken[key] = true
+	l.files = append(l.files, f)
+	switch {
+	case path != store.Stream:
+		l.paths = append(l.paths, path)
+	case l.input == nil:
+		l.paths = append(l.paths, "/dev/stdin") // which may be redirected from a file
+	}
+	return nil
 }
 
 // incidental reports whether a name is of what systems and jobs leave beside
@@ -93,8 +101,8 @@ func (l *listing) addGlob(location string, o table.Options) error {
 	return nil
 }
 
-// matching returns the pattern that would find a file at path, or "".
-func (l *listing) matching(path string) string {
+// Matching returns the pattern that would find a file at path, or "".
+func (l *listing) Matching(path string) string {
 	path, _ = filepath.Abs(path)
 	for _, g := range l.globs {
 		folder, _ := filepath.Abs(g.folder)

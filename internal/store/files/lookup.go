@@ -17,7 +17,7 @@ func LookupReader(ctx context.Context, o table.Options) func(path string, items 
 		for _, item := range items {
 			o.Expect = append(o.Expect, item.Name, item.Column)
 		}
-		f, err := lone(path)
+		f, err := lone(path, nil)
 		if err != nil {
 			return nil, nil, err
 		}

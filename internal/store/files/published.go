@@ -22,7 +22,7 @@ type published struct {
 }
 
 func openPublished(_ context.Context, location string, o store.Options) (store.Published, error) {
-	f, err := lone(location)
+	f, err := lone(location, o.Input)
 	if err != nil {
 		return nil, err
 	}
@@ -32,8 +32,8 @@ func openPublished(_ context.Context, location string, o store.Options) (store.P
 func (p *published) Close() error { p.file.close(); return nil }
 
 func (p *published) Certificate(context.Context) (string, []byte, error) {
-	if p.file.path == stdin {
-		return "", nil, diag.New("a view on standard input has no certificate beside it").Hint("pass --certificate")
+	if p.file.stream != nil {
+		return "", nil, diag.New("a view on %s has no certificate beside it", p.file.name()).Hint("pass --certificate")
 	}
 	name := output.CertificateOf(p.file.path)
 	data, err := os.ReadFile(name)

@@ -104,7 +104,11 @@ func (f *File) Commit(cert []byte) error {
 			if _, err := f.draft.Seek(0, io.SeekStart); err != nil {
 				return err
 			}
-			_, err := io.Copy(os.Stdout, f.draft.File)
+			stream := t.Writer
+			if stream == nil {
+				stream = os.Stdout
+			}
+			_, err := io.Copy(stream, f.draft.File)
 			return err
 		})
 	}

@@ -6,6 +6,7 @@ package output
 
 import (
 	"errors"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -20,6 +21,8 @@ const Stdout = "-"
 // Target is where output goes.
 type Target struct {
 	Path string // or Stdout, for a file
+	// Writer, if set, is where the path Stdout leads.
+	Writer io.Writer
 	// Certificate is the path of the certificate that goes with it, if one does.
 	Certificate string
 	Force       bool     // replace what is there

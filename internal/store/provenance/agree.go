@@ -8,7 +8,7 @@ import (
 
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/model"
-	"github.com/scrim/scrim/internal/store"
+	"github.com/scrim/scrim/internal/proof"
 	"github.com/scrim/scrim/internal/store/provenance/record"
 	"github.com/scrim/scrim/internal/store/validate"
 )
@@ -162,16 +162,16 @@ func (b *binding) name(item string) string {
 
 // checkView refuses a view that the proof allows, but that the provenance shows
 // to give something away.
-func (b *binding) checkView(v record.View, out store.Output) error {
+func (b *binding) checkView(v record.View, proved *proof.View) error {
 	var problems diag.List
-	if out.View.Scope() == model.Recorded {
+	if proved.Scope() == model.Recorded {
 		for _, item := range b.toldApart(v) {
 			problems.Add(diag.Unsafe("%q has equal values under different names, which tell apart runs that the proof takes to look alike", b.name(item)).
 				Hint("give it show: never, or use the future scope"))
 		}
 	}
 	for _, it := range b.found.Order {
-		if out.View.Hidden()[it] && b.rows.items[b.found.Column[it]] == "" {
+		if proved.Hidden()[it] && b.rows.items[b.found.Column[it]] == "" {
 			problems.Add(diag.Unsafe("%q cannot be hidden, as it follows from how a package is laid out", b.w.Items[it].Name).Hint("give it show: always"))
 		}
 	}

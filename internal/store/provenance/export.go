@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/scrim/scrim/internal/diag"
@@ -12,7 +11,6 @@ import (
 	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/store"
 	"github.com/scrim/scrim/internal/store/provenance/record"
-	"github.com/scrim/scrim/internal/store/validate"
 	"github.com/scrim/scrim/internal/table"
 )
 
@@ -34,29 +32,38 @@ func exportFormat(location, asked string) (format, error) {
 	return "", nil
 }
 
-// export stages a table of runs as provenance. The rows stream through, and the
-// writer is given their visible cells alone.
-func export(ctx context.Context, from store.Source, w *model.Workflow, need store.Need, out store.Output, o store.Options) (_ store.Staged, err error) {
-	if _, own := from.(*packages); own {
-		return nil, nil
+// newSink returns the sink for an output that is provenance, or nil.
+func newSink(from store.Source, out store.Output, o store.Options) (store.Sink, error) {
+	if p, ok := from.(*packages); ok {
+		asTable, err := p.wantsTable(out.Location)
+		if asTable || err != nil {
+			return nil, err
+		}
+		return &redaction{packages: p, out: out}, nil
 	}
 	f, err := exportFormat(out.Location, o.OutFormat)
 	if f == "" {
 		return nil, err
 	}
-	rows, ok := from.(store.Tabular)
-	if !ok {
-		return nil, diag.New("these runs cannot be published as %s", f).Hint("publish them as a table")
-	}
-	out.Protect = slices.Concat(from.Paths(), out.Protect, w.Files)
-	s, err := newStaged(ctx, f, out)
+	return &export{format: f, out: out}, nil
+}
+
+// export is the sink that writes a table of runs as provenance.
+type export struct {
+	format format
+	out    store.Output
+}
+
+func (x *export) Stage(ctx context.Context, p *store.Projection) (store.Staged, error) {
+	w, o := p.Workflow, p.Options
+	s, err := newStaged(ctx, x.format, x.out)
 	if err != nil {
 		return nil, err
 	}
 	e := &exporter{w: w}
-	facts, err := validate.Copy(ctx, rows, w, need, o, out.View.Hidden(), func(items []int, columns []table.Column) (_ table.Writer, err error) {
-		g, view := graphOf(w, items)
-		e.items, e.columns = items, columns
+	facts, err := p.Copy(ctx, func(header store.Header) (_ table.Writer, err error) {
+		g, view := graphOf(w, header.Items)
+		e.items, e.columns = header.Items, header.Columns
 		e.out, err = newRunWriter(s, &sink{tree: s.tree}, g.Public(view), view)
 		return e, err
 	})

@@ -11,38 +11,43 @@ import (
 	"strings"
 
 	"github.com/scrim/scrim/internal/diag"
-	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/store"
-	"github.com/scrim/scrim/internal/store/files"
+	_ "github.com/scrim/scrim/internal/store/files" // the sink for tables
 	"github.com/scrim/scrim/internal/store/provenance/bag"
 	"github.com/scrim/scrim/internal/store/provenance/crate"
 	"github.com/scrim/scrim/internal/store/provenance/lineage"
 	"github.com/scrim/scrim/internal/store/provenance/provjson"
 	"github.com/scrim/scrim/internal/store/provenance/record"
+	"github.com/scrim/scrim/internal/store/validate"
 	"github.com/scrim/scrim/internal/table"
 )
 
-func (p *packages) Stage(ctx context.Context, w *model.Workflow, need store.Need, out store.Output) (_ store.Staged, err error) {
+// redaction is the sink that publishes packages in the format that they have.
+type redaction struct {
+	*packages
+	out store.Output
+}
+
+// admit checks the runs, and that a view can be made of them.
+func (p *packages) admit(ctx context.Context, pr *store.Projection) (*binding, record.View, *store.Facts, error) {
+	b, err := p.bind(pr.Workflow)
+	if err != nil {
+		return nil, record.View{}, nil, err
+	}
+	facts, err := p.check(ctx, b, pr.Need)
+	if err != nil {
+		return nil, record.View{}, nil, err
+	}
+	view := b.view(pr.Shows().Complement())
+	return b, view, facts, b.checkView(view, pr.View)
+}
+
+func (p *redaction) Stage(ctx context.Context, pr *store.Projection) (_ store.Staged, err error) {
 	defer p.close()
-	out.Protect = slices.Concat(p.paths(), out.Protect, w.Files)
-	asTable, err := p.wantsTable(out.Location)
+	w, out := pr.Workflow, p.out
+	b, view, facts, err := p.admit(ctx, pr)
 	if err != nil {
 		return nil, err
-	}
-	b, err := p.bind(w)
-	if err != nil {
-		return nil, err
-	}
-	facts, err := p.check(ctx, b, need)
-	if err != nil {
-		return nil, err
-	}
-	view := b.view(out.View.Hidden())
-	if err := b.checkView(view, out); err != nil {
-		return nil, err
-	}
-	if asTable {
-		return p.stageTable(ctx, b, view, need, out)
 	}
 	s, err := newStaged(ctx, p.format, out)
 	if err != nil {
@@ -84,13 +89,21 @@ func (p *packages) wantsTable(location string) (bool, error) {
 		return false, diag.New("the runs are %s, and provenance is published in the format that it has", p.format).Hint("leave out --out-format")
 	case asked == "" && (byExtension == nil || isDocument(location) && (p.format == provFormat || p.format == lineageFormat)):
 		return false, nil
-	case p.events != nil:
-		return false, diag.New("OpenLineage events hold no rows, so they cannot be published as a table").Hint("give -o a folder, or a name that ends in .jsonl")
 	}
 	return true, nil
 }
 
-func (p *packages) stageTable(ctx context.Context, b *binding, view record.View, need store.Need, out store.Output) (store.Staged, error) {
+// Project passes the runs on as the rows of a table.
+func (p *packages) Project(ctx context.Context, pr *store.Projection, create store.Create) (*store.Facts, error) {
+	defer p.close()
+	if p.events != nil {
+		return nil, diag.New("OpenLineage events hold no rows, so they cannot be published as a table").
+			Hint("give -o a folder, or a name that ends in .jsonl")
+	}
+	b, view, _, err := p.admit(ctx, pr)
+	if err != nil {
+		return nil, err
+	}
 	hidden, err := p.secrets(ctx, b, view)
 	if err != nil {
 		return nil, err
@@ -98,7 +111,7 @@ func (p *packages) stageTable(ctx context.Context, b *binding, view record.View,
 	if err := hidden.scanCells(); err != nil {
 		return nil, err
 	}
-	return files.Stage(ctx, b.rows, b.w, need, out, p.o)
+	return validate.Project(ctx, b.rows, pr, create)
 }
 
 // secrets collects what the last scan looks for, from every run.

@@ -267,7 +267,7 @@ func TestInputIsNeverOverwritten(t *testing.T) {
 	dir := generate(t, made.Run.Crate, someRuns(2, motif)...)
 	w, before := drafted(t, dir, "classify"), everything(t, dir)
 	for _, out := range []string{dir, filepath.Join(dir, "batch-1"), filepath.Join(dir, "batch-2", "public")} {
-		_, err := must(store.Open(t.Context(), w.Runs, store.Options{})).Stage(t.Context(), w, store.Need{}, store.Output{Location: out, View: cases.Proved(w, downstream(w), model.Future), Force: true})
+		_, err := store.Stage(t.Context(), must(store.Open(t.Context(), w.Runs, store.Options{})), w, store.Need{}, store.Output{Location: out, View: cases.Proved(w, downstream(w), model.Future), Force: true}, store.Options{})
 		refused(t, err, "the input")
 	}
 	ctx, cancel := context.WithCancel(t.Context())
@@ -290,7 +290,7 @@ func TestNamesMustNotTellRecordedRunsApart(t *testing.T) {
 		hidden := downstream(w)
 		hidden.Add(must(w.Resolve([]string{"reads", "clean.cleaned"}))...)
 		out := store.Output{Location: filepath.Join(t.TempDir(), "public"), View: cases.Proved(w, hidden, model.Recorded)}
-		staged, err := must(store.Open(t.Context(), w.Runs, store.Options{})).Stage(t.Context(), w, store.Need{}, out)
+		staged, err := store.Stage(t.Context(), must(store.Open(t.Context(), w.Runs, store.Options{})), w, store.Need{}, out, store.Options{})
 		if err == nil {
 			staged.Discard()
 		}

@@ -11,7 +11,7 @@ import (
 )
 
 func init() {
-	store.Register(store.Kind{Claims: Claims, Open: open, OpenPublished: openPublished, Export: export})
+	store.Register(store.Kind{Claims: Claims, Open: open, OpenPublished: openPublished, Sink: newSink})
 }
 
 // packages is provenance as a source of runs.

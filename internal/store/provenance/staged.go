@@ -59,7 +59,7 @@ type staged struct {
 }
 
 func newStaged(ctx context.Context, f format, out store.Output) (s *staged, err error) {
-	target := output.Target{Path: out.Location, Force: out.Force, Protect: out.Protect}.Certified(out.Certificate)
+	target := out.Target()
 	s = &staged{format: f, certificate: target.Certificate, date: time.Now().UTC().Format(time.DateOnly)}
 	if s.form, err = formOf(f, out.Location); err != nil {
 		return nil, err

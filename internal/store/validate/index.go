@@ -199,7 +199,6 @@ func (a *arena[T]) take(n int) []T {
 	if len(a.free) < n {
 		size := int(unsafe.Sizeof(a.free[0]))
 		a.free = make([]T, n*max(1, min(a.given, most/size)/n))
-		adviseHuge(unsafe.Slice((*byte)(unsafe.Pointer(&a.free[0])), len(a.free)*size))
 	}
 	part := a.free[:n:n]
 	a.free, a.given = a.free[n:], a.given+n

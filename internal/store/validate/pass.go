@@ -19,15 +19,12 @@ import (
 // the pace well before it.
 const maxWorkers = 8
 
-// largeTable is the number of batches from which a view is worth preparing the heap for. Other
-// passes gain little, and one that holds little would take twice the memory.
-const largeTable = 8
-
 // pass is one reading of a table. Each of its workers takes a batch through all
 // stages. They claim, enter and write in the order of the rows, so the result is
 // that of one worker alone; they decode, judge and encode side by side.
 type pass struct {
 	rules     *rules
+	binding   *Binding
 	ledger    *ledger
 	o         store.Options
 	out       table.Writer // nil if nothing is written
@@ -36,8 +33,6 @@ type pass struct {
 
 	claiming sync.Mutex
 	last     turn // of the batch claimed last
-	claims   int
-	chunked  bool // the reader decodes many rows at a time
 	ended    bool
 	err      atomic.Pointer[error] // the first
 }
@@ -52,7 +47,7 @@ func newPass(w *model.Workflow, b *Binding, absent model.Set, need store.Need, o
 	if o.AllBadRows {
 		keep = allRows
 	}
-	p := &pass{rules: r, ledger: newLedger(r, keep), o: o, last: newTurn()}
+	p := &pass{rules: r, binding: b, ledger: newLedger(r, keep), o: o, last: newTurn()}
 	p.ledger.facts.Order, p.ledger.facts.Unnamed, p.ledger.facts.Absent = b.Order, b.Unnamed, absent
 	close(p.last.entered)
 	close(p.last.written)
@@ -71,7 +66,6 @@ func (p *pass) run(ctx context.Context, r table.Reader) (*store.Facts, error) {
 	for _, c := range p.visible {
 		wanted[c] = true
 	}
-	_, p.chunked = r.(table.Chunked)
 	var workers sync.WaitGroup
 	// More than the cores, to fill them while others wait for their turn.
 	decoders := make([]table.Decoder, min(2*runtime.GOMAXPROCS(0)+1, maxWorkers))
@@ -102,9 +96,6 @@ func (p *pass) claim(ctx context.Context, d table.Decoder) (before, mine turn, e
 	if p.ended || p.err.Load() != nil {
 		return before, mine, io.EOF
 	}
-	if p.claims++; p.claims == largeTable && p.chunked && (p.out != nil || p.projected != nil) {
-		widenHeap()
-	}
 	if err = ctx.Err(); err == nil {
 		err = d.Claim()
 	}
@@ -132,7 +123,7 @@ func (p *pass) work(ctx context.Context, r table.Reader, d table.Decoder) {
 				j = newJudge(p.rules)
 			}
 			if j.examine(b); j.respells(p.projected) {
-				err = ErrRespelt
+				err = store.ErrRespelt
 			}
 		}
 

@@ -12,7 +12,6 @@ import (
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/store"
 	"github.com/scrim/scrim/internal/table"
-	"github.com/scrim/scrim/internal/table/shuffle"
 )
 
 // Table is rows that can be read more than once, such as a store.Tabular.
@@ -41,72 +40,40 @@ func Expecting(t Table, w *model.Workflow) Table {
 	return TableFunc(func(ctx context.Context) (table.Reader, error) { return searcher.RowsWith(ctx, columns) })
 }
 
-// Create starts a view of the given items, which have the given columns.
-type Create func(items []int, columns []table.Column) (table.Writer, error)
-
-// ErrRespelt stops a table.Projected view, which copies cells as they are, at one
-// that must be given its declared spelling.
-var ErrRespelt = errors.New("a visible cell is not spelt as its domain spells it")
-
 // Rows checks every row of t.
 func Rows(ctx context.Context, t Table, w *model.Workflow, need store.Need, o store.Options) (*store.Facts, error) {
-	return Copy(ctx, t, w, need, o, nil, nil)
-}
-
-// Copy checks every row of t, and writes the visible cells of the good ones to
-// the writer that create returns, which it closes. Under o.Shuffle they come in
-// a random order. After an error, what was written must be thrown away.
-func Copy(ctx context.Context, t Table, w *model.Workflow, need store.Need, o store.Options, hidden model.Set, create Create) (*store.Facts, error) {
-	t = Expecting(t, w)
-	r, err := t.Rows(ctx)
+	r, p, err := begin(ctx, t, w, need, o)
 	if err != nil {
 		return nil, err
 	}
 	defer r.Close()
+	return p.verdict(p.run(ctx, r))
+}
+
+// begin opens t and prepares a pass over all its rows. The caller closes the reader.
+func begin(ctx context.Context, t Table, w *model.Workflow, need store.Need, o store.Options) (table.Reader, *pass, error) {
+	t = Expecting(t, w)
+	r, err := t.Rows(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
 	var optional model.Set
 	if need.Redacted {
 		optional = w.Set().Complement()
 	}
 	name, _ := r.Position()
 	b, err := Bind(w, name, r.Columns(), optional)
-	if err != nil {
-		return nil, err
-	}
 	absent := w.Set()
-	if need.Redacted {
-		if absent, err = absentItems(ctx, t, b); err != nil {
-			return nil, err
-		}
+	if err == nil && need.Redacted {
+		absent, err = absentItems(ctx, t, b)
+	}
+	if err != nil {
+		r.Close()
+		return nil, nil, err
 	}
 	p := newPass(w, b, absent, need, o)
 	p.rules.headings = newHeadings(r.Columns(), p.rules.fields)
-	if create == nil {
-		return p.verdict(p.run(ctx, r))
-	}
-	items, columns := b.Visible(w, r.Columns(), hidden)
-	out, err := create(items, columns)
-	if err != nil {
-		return nil, err
-	}
-	if _, whole := out.(table.Projected); whole {
-		p.projected = items
-	} else {
-		if o.Shuffle {
-			out = shuffle.NewWriter(ctx, out)
-		}
-		p.out = out
-		for _, it := range items {
-			p.visible = append(p.visible, b.Column[it])
-		}
-	}
-	facts, err := p.verdict(p.run(ctx, r))
-	if shuffled, ok := out.(*shuffle.Writer); ok && err != nil {
-		shuffled.Drop()
-	}
-	if closed := out.Close(); err == nil && closed != nil {
-		return nil, closed
-	}
-	return facts, err
+	return r, p, nil
 }
 
 // Part checks rows that hold only some items, against the rules that need no

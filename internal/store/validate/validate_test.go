@@ -99,7 +99,8 @@ func (l *lines) Write(row []table.Cell) error {
 
 func copyAll(t *testing.T, g grid, w *model.Workflow, need store.Need, o store.Options) (lines, *store.Facts, error) {
 	var out lines
-	facts, err := Copy(t.Context(), g, w, need, o, w.Set(), func([]int, []table.Column) (table.Writer, error) { return &out, nil })
+	view := &store.Projection{Workflow: w, View: cases.Proved(w, w.Set(), model.Future), Need: need, Options: o}
+	facts, err := Project(t.Context(), g, view, func(store.Header) (table.Writer, error) { return &out, nil })
 	return out, facts, err
 }
 

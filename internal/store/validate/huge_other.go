@@ -1,7 +1,0 @@
-//go:build !linux
-
-package validate
-
-func adviseHuge([]byte) {}
-
-func widenHeap() {}
