@@ -145,6 +145,7 @@ func (w *Workflow) Resolve(names []string) ([]int, error) {
 func (w *Workflow) Clone() *Workflow {
 	c := *w
 	c.Items = slices.Clone(w.Items)
+	c.Steps = slices.Clone(w.Steps)
 	c.Demands = slices.Clone(w.Demands)
 	return &c
 }
