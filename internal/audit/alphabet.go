@@ -42,7 +42,8 @@ func (a *Auditor) alphabet(item int) *alphabet {
 		al.list(it.Domain)
 		return al
 	}
-	if size := it.Domain.Size(); size > 0 {
+	size := it.Domain.Size()
+	if size > 0 {
 		al.most = max(size, value.Count(al.offered))
 		if a.w.Anonymous(item) {
 			al.offered = int64(al.most)
@@ -58,11 +59,16 @@ func (al *alphabet) list(d *value.Domain) {
 	recode := make([]code, len(al.seen))
 	for i, v := range al.seen {
 		var ok bool
-		if recode[i], ok = d.Find(v); !ok {
+		recode[i], ok = d.Find(v)
+		if !ok {
 			return
 		}
 	}
-	al.listed, al.recode, al.offered, al.whole, al.most = d, recode, int64(d.Size()), true, d.Size()
+	al.listed = d
+	al.recode = recode
+	al.offered = int64(d.Size())
+	al.whole = true
+	al.most = d.Size()
 }
 
 // recorded returns the item's value in a run.
@@ -81,7 +87,8 @@ type column struct {
 }
 
 func (c *column) value(k code) value.Value {
-	switch past := k - code(len(c.seen)); {
+	past := k - code(len(c.seen))
+	switch {
 	case c.listed != nil:
 		return c.listed.At(k)
 	case past < 0:
@@ -116,7 +123,8 @@ func (c *column) find(v value.Value, add bool) (code, bool) {
 		c.addedIndex = map[value.Value]code{}
 	}
 	k = code(len(c.seen) + len(c.added))
-	c.added, c.addedIndex[v] = append(c.added, v), k
+	c.added = append(c.added, v)
+	c.addedIndex[v] = k
 	return k, true
 }
 

@@ -39,7 +39,7 @@ func eachTrial(t *testing.T, try func(c trial)) {
 				hidden[it] = r.IntN(10) < share
 			}
 			if len(hidden.List()) <= 6 { // brute force is slow beyond
-				try(trial{c, hidden, worlds.New(c.W, c.Rows, hidden)})
+				try(trial{Case: c, hidden: hidden, truth: worlds.New(c.W, c.Rows, hidden)})
 			}
 		}
 	}
@@ -66,7 +66,8 @@ func redacted(c cases.Case, hidden model.Set) *model.Runs {
 	}
 	runs := model.NewRuns(c.W, rows)
 	for _, it := range hidden.List() {
-		runs.Codes[it], runs.Values[it] = nil, nil
+		runs.Codes[it] = nil
+		runs.Values[it] = nil
 	}
 	return runs
 }
@@ -77,7 +78,8 @@ func TestKnownGammas(t *testing.T) {
 			for lenient, gammas := range map[bool]map[string]value.Count{false: v.Gamma, true: v.Lenient} {
 				bounds := view(t, c.W, c.Runs(), cases.Set(t, c.W, v.Hidden...), audit.Options{Exact: true, Lenient: lenient}, c.Name)
 				for name, want := range gammas {
-					if step, _ := c.W.Step(name); bounds[step].AtLeast != want || bounds[step].AtMost != want {
+					step, _ := c.W.Step(name)
+					if bounds[step].AtLeast != want || bounds[step].AtMost != want {
 						t.Errorf("%s, hiding %v, lenient %t: %s has %+v, want %d", c.Name, v.Hidden, lenient, name, bounds[step], want)
 					}
 				}
@@ -99,13 +101,17 @@ func boundsMeet(t *testing.T) {
 		quick := view(t, c.W, c.Runs(), c.hidden, audit.Options{}, c)
 		for _, p := range c.W.Privates() {
 			want := c.truth.Gamma(p)
-			if b := exact[p]; b.AtLeast != want || b.AtMost != want {
+			b := exact[p]
+			if b.AtLeast != want || b.AtMost != want {
 				t.Fatalf("step %d has %+v, want %d: %v", p, b, want, c)
 			}
-			if b := quick[p]; b.AtLeast > want || b.AtMost < want || b.Verdict() == audit.Unknown || b.Doubtful > 0 || b.Short != exact[p].Short {
+			b = quick[p]
+			if b.AtLeast > want || b.AtMost < want || b.Verdict() == audit.Unknown || b.Doubtful > 0 || b.Short != exact[p].Short {
 				t.Fatalf("step %d has %+v without counting on, want %d and %d rows short: %v", p, b, want, exact[p].Short, c)
 			}
-			if b, want := lenient[p], c.truth.Lenient(p); b.AtLeast != want || b.AtMost != want {
+			b = lenient[p]
+			want = c.truth.Lenient(p)
+			if b.AtLeast != want || b.AtMost != want {
 				t.Fatalf("step %d has lenient %+v, want %d: %v", p, b, want, c)
 			}
 		}
@@ -130,10 +136,12 @@ func unlisted(w *model.Workflow) *model.Workflow {
 		if s.Private {
 			continue
 		}
-		u.Steps[step].Tabs, u.Steps[step].Table = make([]*model.Tab, len(s.Outputs)), nil
+		u.Steps[step].Tabs = make([]*model.Tab, len(s.Outputs))
+		u.Steps[step].Table = nil
 		for port, out := range s.Outputs {
 			eval := func(inputs []value.Value) (value.Value, error) { return w.Eval(step, port, inputs) }
-			if u.Steps[step].Formulas = append(u.Steps[step].Formulas, model.Formula{Eval: eval}); out%2 == 0 {
+			u.Steps[step].Formulas = append(u.Steps[step].Formulas, model.Formula{Eval: eval})
+			if out%2 == 0 {
 				u.Items[out].Domain = nil
 			}
 		}
@@ -151,7 +159,8 @@ func boundsHold(t *testing.T, roomy bool) {
 			"functions unlisted": unlisted(c.W),
 			"functions withheld": c.Withheld(t),
 			"some domains withheld": cases.Parse(t, listed.ReplaceAllStringFunc(c.YAML, func(values string) string {
-				if n++; n%2 == 0 || slices.ContainsFunc(append([]int{c.W.Items[n-1].Producer}, c.W.Items[n-1].Readers...), func(s int) bool {
+				n++
+				if n%2 == 0 || slices.ContainsFunc(append([]int{c.W.Items[n-1].Producer}, c.W.Items[n-1].Readers...), func(s int) bool {
 					return s >= 0 && (c.W.Steps[s].Known() || len(c.W.Steps[s].Places) > 1 && c.W.Items[n-1].Producer >= 0)
 				}) {
 					return values
@@ -162,7 +171,8 @@ func boundsHold(t *testing.T, roomy bool) {
 		for _, lenient := range []bool{false, true} {
 			want := map[int]value.Count{}
 			for _, p := range c.W.Privates() {
-				if want[p] = c.truth.Gamma(p); lenient {
+				want[p] = c.truth.Gamma(p)
+				if lenient {
 					want[p] = c.truth.Lenient(p)
 				}
 			}
@@ -171,7 +181,8 @@ func boundsHold(t *testing.T, roomy bool) {
 					bounds := view(t, w, runs, c.hidden, audit.Options{Exact: true, Lenient: lenient}, fmt.Sprint(what, who, c))
 					for p, want := range want {
 						shown := !slices.ContainsFunc(w.Steps[p].Places, func(s int) bool { return c.hidden.Among(w.Steps[s].Inputs) != nil })
-						if b := bounds[p]; b.AtLeast > want || b.AtMost < want || roomy && w == c.W && shown && b.AtLeast != b.AtMost {
+						b := bounds[p]
+						if b.AtLeast > want || b.AtMost < want || roomy && w == c.W && shown && b.AtLeast != b.AtMost {
 							t.Fatalf("%s, lenient %t: the %s finds %+v for step %d, whose Γ is %d: %v", what, lenient, who, b, p, want, c)
 						}
 					}
@@ -188,7 +199,8 @@ type lateContext struct {
 }
 
 func (c lateContext) Err() error {
-	if *c.looks--; *c.looks < 0 {
+	*c.looks--
+	if *c.looks < 0 {
 		return context.DeadlineExceeded
 	}
 	return nil
@@ -199,7 +211,7 @@ func TestBoundsHoldWhenTimeRunsOut(t *testing.T) {
 		for _, p := range c.W.Privates() {
 			want := c.truth.Gamma(p)
 			for _, looks := range []int{0, 1, 2, 3, 5, 9, 17} {
-				b, err := audit.New(c.W, c.Runs()).Step(lateContext{t.Context(), &looks}, c.hidden, p, audit.Options{Exact: true})
+				b, err := audit.New(c.W, c.Runs()).Step(lateContext{Context: t.Context(), looks: &looks}, c.hidden, p, audit.Options{Exact: true})
 				if err != nil || b.AtLeast > want || b.AtMost < want {
 					t.Fatalf("step %d has %+v, %v, and its Γ is %d: %v", p, b, err, want, c)
 				}
@@ -221,7 +233,8 @@ func TestLeaksAreMinimal(t *testing.T) {
 				t.Fatalf("%+v, %v is no leak of step %d: %v", leak, err, p, c)
 			}
 			for _, it := range leak.Items {
-				if rest[it] = true; !worlds.New(c.W, c.Rows, rest).Keeps(p, gamma) {
+				rest[it] = true
+				if !worlds.New(c.W, c.Rows, rest).Keeps(p, gamma) {
 					t.Fatalf("%+v does not need item %d: %v", leak, it, c)
 				}
 				rest[it] = false
@@ -245,7 +258,8 @@ func TestOtherWorlds(t *testing.T) {
 			for run := range runs.Len() {
 				row := make([]value.Value, len(c.W.Items))
 				for it := range row {
-					if row[it] = x.At(run, it); !c.hidden[it] && row[it] != runs.At(run, it) {
+					row[it] = x.At(run, it)
+					if !c.hidden[it] && row[it] != runs.At(run, it) {
 						t.Fatalf("a visible cell moved: %v", c)
 					}
 				}

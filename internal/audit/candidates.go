@@ -60,7 +60,8 @@ func (p *part) shownInputs(t *table) (ports []int) {
 // bucketsOf numbers the buckets of a table's function, by use.
 func (p *part) bucketsOf(t *table) (of []int32, count int) {
 	ports := p.shownInputs(t)
-	keys, key := newTuples(len(ports)), make([]code, len(ports))
+	keys := newTuples(len(ports))
+	key := make([]code, len(ports))
 	of = make([]int32, 0, len(p.first)*len(t.links))
 	for class := range int32(len(p.first)) {
 		for _, l := range t.links {
@@ -76,10 +77,13 @@ func (p *part) bucketsOf(t *table) (of []int32, count int) {
 
 // listInputs finds the inputs that the step had, or for an outsider may have had.
 func (p *part) listInputs(leads []int32) {
-	places, lead := len(p.asked), p.asked[0][0]
-	p.keys, p.indexed = newTuples(len(lead.ins)), newTuples(1+len(p.ports))
+	places := len(p.asked)
+	lead := p.asked[0][0]
+	p.keys = newTuples(len(lead.ins))
+	p.indexed = newTuples(1 + len(p.ports))
 	p.spelling = make([]map[value.Value]code, len(p.ports))
-	if p.enough = p.a.w.Gamma(p.step); p.o.Exact {
+	p.enough = p.a.w.Gamma(p.step)
+	if p.o.Exact {
 		p.enough = value.Many
 	}
 	bucketOf, count := p.bucketsOf(lead.table)
@@ -92,7 +96,8 @@ func (p *part) listInputs(leads []int32) {
 	row := make([]code, len(p.columns))
 	for run, class := range p.classOf {
 		for place, links := range p.asked {
-			u, at := int(class)*places+place, run*places+place
+			u := int(class)*places + place
+			at := run*places + place
 			switch {
 			case guessOf != nil:
 				p.questionOf[at] = guessOf[u]
@@ -119,21 +124,26 @@ func (p *part) addInput(key []code, bucket int32) int32 {
 // Where those are too many, one vague input stands for them all.
 func (p *part) guess(bucketOf []int32) (guessOf []int32) {
 	lead := p.asked[0][0]
-	profiles, profile := newTuples(2+len(lead.ins)), []code{}
-	row, left := make([]code, len(p.columns)), value.Count(maxGuesses+guessesPerUse*len(bucketOf))
+	profiles := newTuples(2 + len(lead.ins))
+	profile := []code{}
+	row := make([]code, len(p.columns))
+	left := value.Count(maxGuesses + guessesPerUse*len(bucketOf))
 	for u, bucket := range bucketOf {
 		class, links := p.use(int32(u))
-		l, open := links[0], p.sieve(upper).of(class)
+		l := links[0]
+		open := p.sieve(upper).of(class)
 		profile = append(profile[:0], code(bucket), code(l.step))
 		for _, slot := range l.ins {
 			profile = append(profile, code(open[slot]))
 		}
 		id, fresh := profiles.add(profile)
-		if guessOf = append(guessOf, id); !fresh {
+		guessOf = append(guessOf, id)
+		if !fresh {
 			continue
 		}
 		var inputs []int32
-		if n := p.product(open, l.ins); n <= left {
+		n := p.product(open, l.ins)
+		if n <= left {
 			left -= n
 			for range p.each(open, l.ins, row) {
 				inputs = append(inputs, p.addInput(p.keyOf(l, row), bucket))
@@ -178,7 +188,8 @@ func (p *part) creditWorld(classes []int32, rows []code) {
 func (p *part) creditRows(rows []code) (news bool) {
 	for row := range slices.Chunk(rows, len(p.columns)) {
 		for _, links := range p.asked {
-			if in := p.keys.find(p.keyOf(links[0], row)); in >= 0 && p.inputs[in].found < p.enough {
+			in := p.keys.find(p.keyOf(links[0], row))
+			if in >= 0 && p.inputs[in].found < p.enough {
 				news = p.credit(in, links, row) || news
 			}
 		}
@@ -187,15 +198,19 @@ func (p *part) creditRows(rows []code) (news bool) {
 }
 
 func (p *part) credit(id int32, links []*link, row []code) bool {
-	in, candidate := &p.inputs[id], p.candidate(id, links, row)
+	in := &p.inputs[id]
+	candidate := p.candidate(id, links, row)
 	if p.full() || p.knows(candidate) {
 		return false
 	}
-	p.found, p.previous = append(roomy(p.found, len(candidate)), candidate...), append(roomy(p.previous, 1), in.latest)
+	p.found = append(roomy(p.found, len(candidate)), candidate...)
+	p.previous = append(roomy(p.previous, 1), in.latest)
 	in.latest = int32(len(p.previous) - 1)
-	if in.found++; in.found > fewCandidates {
+	in.found++
+	if in.found > fewCandidates {
 		for c := in.latest; c >= 0; c = p.previous[c] {
-			if _, fresh := p.indexed.add(p.foundAt(c)); !fresh {
+			_, fresh := p.indexed.add(p.foundAt(c))
+			if !fresh {
 				break
 			}
 		}
@@ -226,7 +241,8 @@ func (p *part) candidate(in int32, links []*link, row []code) []code {
 	p.tuple = append(p.tuple[:0], code(in))
 	for port, l := range links {
 		k := p.common(l, l.out, row[l.out])
-		if c := &p.columns[l.out]; c.listed == nil && row[l.out] < code(len(c.seen)) && c.seen[row[l.out]].Kind() == value.Text {
+		c := &p.columns[l.out]
+		if c.listed == nil && row[l.out] < code(len(c.seen)) && c.seen[row[l.out]].Kind() == value.Text {
 			if p.spelling[port] == nil {
 				p.spelling[port] = map[value.Value]code{}
 			}
@@ -250,10 +266,12 @@ func (p *part) span() (least, most value.Count) {
 // bounds returns bounds on the candidates of one input.
 func (p *part) bounds(id int32) (least, most value.Count) {
 	in := &p.inputs[id]
-	least, most = max(in.found, 1), in.most
+	least = max(in.found, 1)
+	most = in.most
 	if p.o.Lenient && p.hiddenInput && !in.forced && most > 0 {
 		all, atMost := p.span()
-		if most = atMost; in.avoided {
+		most = atMost
+		if in.avoided {
 			least = all
 		}
 	}
@@ -264,8 +282,10 @@ func (p *part) bounds(id int32) (least, most value.Count) {
 func (p *part) answer(question int32) (least, most value.Count) {
 	least = value.Many
 	for _, in := range p.meant(question, new([1]int32)) {
-		if lo, hi := p.bounds(in); hi > 0 {
-			least, most = min(least, lo), max(most, hi)
+		lo, hi := p.bounds(in)
+		if hi > 0 {
+			least = min(least, lo)
+			most = max(most, hi)
 		}
 	}
 	return min(least, most), most

@@ -30,7 +30,8 @@ func (p *part) ceiling(id int32, goal value.Count) {
 			continue
 		}
 		counted[pr.outputs] = true
-		if sum += p.outputsLeft(links, cells); sum >= min(goal, in.most) || p.stopped() {
+		sum += p.outputsLeft(links, cells)
+		if sum >= min(goal, in.most) || p.stopped() {
 			sum = value.Many
 			break
 		}
@@ -96,8 +97,10 @@ func (p *part) profilesOf(bucket int32) []profile {
 	}
 	var profiles []profile
 	var key []code
-	outputs, whole := newTuples(1+len(p.ports)), newTuples(1+p.keys.width)
-	certain, row := map[int32][]int32{}, make([]code, len(p.columns))
+	outputs := newTuples(1 + len(p.ports))
+	whole := newTuples(1 + p.keys.width)
+	certain := map[int32][]int32{}
+	row := make([]code, len(p.columns))
 	for _, u := range p.buckets.of(bucket) {
 		class, links := p.use(u)
 		cells := p.sieve(upper).of(class)
@@ -108,21 +111,25 @@ func (p *part) profilesOf(bucket int32) []profile {
 		id, _ := outputs.add(key)
 		key = append(key[:0], code(id))
 		for _, slot := range links[0].ins {
-			key, row[slot] = append(key, code(cells[slot])), code(cells[slot])
+			key = append(key, code(cells[slot]))
+			row[slot] = code(cells[slot])
 		}
-		if _, fresh := whole.add(key); !fresh {
+		_, fresh := whole.add(key)
+		if !fresh {
 			continue
 		}
-		profiles = append(profiles, profile{u, id})
+		profiles = append(profiles, profile{use: u, outputs: id})
 		if p.product(cells, links[0].ins) == 1 {
-			if in := p.keys.find(p.keyOf(links[0], row)); in >= 0 {
+			in := p.keys.find(p.keyOf(links[0], row))
+			if in >= 0 {
 				certain[in] = append(certain[in], u)
 			}
 		}
 	}
 	for id, uses := range certain {
 		in := &p.inputs[id]
-		in.most, in.forced = min(in.most, p.allowedByAll(uses)), true
+		in.most = min(in.most, p.allowedByAll(uses))
+		in.forced = true
 	}
 	if p.profiles == nil {
 		p.profiles = map[int32][]profile{}

@@ -62,7 +62,8 @@ func (a *Auditor) Cheapest(ctx context.Context, g Goal) (Choice, error) {
 		if !s.starved || !s.redouble() {
 			break
 		}
-		s.doubts, s.starved = nil, false
+		s.doubts = nil
+		s.starved = false
 	}
 	if s.Hidden != nil {
 		s.Bound = min(s.Bound, a.w.Cost(s.Hidden))
@@ -144,8 +145,10 @@ func (s *search) spare(view model.Set) {
 
 // learn notes a leak, or a doubt, within a border that has the given verdict.
 func (s *search) learn(step int, border []int, verdict Verdict) Leak {
-	leak, starved := Leak{Step: step}, s.starved
-	if leak.Items, _ = s.shrink(step, border, s.always, verdict); verdict == Unsafe {
+	leak := Leak{Step: step}
+	starved := s.starved
+	leak.Items, _ = s.shrink(step, border, s.always, verdict)
+	if verdict == Unsafe {
 		s.starved = starved // a leak that is larger than need be is still a leak
 	}
 	switch {
@@ -163,7 +166,8 @@ func (s *search) learn(step int, border []int, verdict Verdict) Leak {
 // accept makes a view the best so far, once its worlds have been replayed.
 func (s *search) accept(view model.Set) {
 	steps, err := s.a.View(s.ctx, view, s.o)
-	if s.err = err; err != nil {
+	s.err = err
+	if err != nil {
 		return
 	}
 	for step, b := range steps {
@@ -172,5 +176,6 @@ func (s *search) accept(view model.Set) {
 			return
 		}
 	}
-	s.Hidden, s.Steps = view, steps
+	s.Hidden = view
+	s.Steps = steps
 }

@@ -21,7 +21,8 @@ func cheapest(t *testing.T, w *model.Workflow, runs *model.Runs) audit.Choice {
 
 func TestKnownRecordedCosts(t *testing.T) {
 	for _, c := range cases.Shared(t) {
-		got, want := cheapest(t, c.W, c.Runs()), c.Expected.RecordedCost
+		got := cheapest(t, c.W, c.Runs())
+		want := c.Expected.RecordedCost
 		switch {
 		case want == nil && (got.Hidden != nil || got.Conflict == nil):
 			t.Errorf("%s: got %+v, want a conflict", c.Name, got)
@@ -38,10 +39,13 @@ func TestCheapestAgreesWithBruteForce(t *testing.T) {
 			continue
 		}
 		if seed%4 == 0 {
-			c.W.Items[0].Cost, c.W.Items[1].Cost = 0, 0
+			c.W.Items[0].Cost = 0
+			c.W.Items[1].Cost = 0
 		}
 		const none = model.Cost(1 << 60)
-		best, always, never := none, c.W.Marked(model.Always).List(), c.W.Marked(model.Never).List()
+		best := none
+		always := c.W.Marked(model.Always).List()
+		never := c.W.Marked(model.Never).List()
 		for bits := range 1 << len(c.W.Items) {
 			hidden := c.W.Set()
 			for it := range hidden {
@@ -75,7 +79,8 @@ func TestCheapestAgreesWithBruteForce(t *testing.T) {
 func TestRealWorkflows(t *testing.T) {
 	for name, want := range map[string]float64{"fuel-economy": 1, "decision-car": 2, "decision-ipsim": 2, "decision-masc": 9} {
 		c := cases.Folder(t, "workflows", name)
-		if got := cheapest(t, c.W, c.Runs()); c.W.Cost(got.Hidden).Float() != want || got.Bound.Float() != want {
+		got := cheapest(t, c.W, c.Runs())
+		if c.W.Cost(got.Hidden).Float() != want || got.Bound.Float() != want {
 			t.Errorf("%s: cost %v and bound %v, want %v", name, c.W.Cost(got.Hidden), got.Bound, want)
 		}
 	}
@@ -97,12 +102,14 @@ func TestFamiliesCountTenThousand(t *testing.T) {
 	step, _ := c.W.Step("adjust")
 	hidden := cases.Set(t, c.W, "city_adj")
 	for who, runs := range map[string]*model.Runs{"owner": c.Runs(), "outsider": redacted(c, hidden)} {
-		if b := view(t, c.W, runs, hidden, audit.Options{Exact: true}, who)[step]; b.AtLeast != 10000 || b.AtMost != 10000 {
+		b := view(t, c.W, runs, hidden, audit.Options{Exact: true}, who)[step]
+		if b.AtLeast != 10000 || b.AtMost != 10000 {
 			t.Errorf("the %s finds %+v", who, b)
 		}
 	}
 	hidden = cases.Set(t, c.W, "city_adj", "mfr", "carline", "city_unadj", "hwy_unadj", "calc_approach")
-	if b := view(t, c.W, c.Runs(), hidden, audit.Options{}, "inputs hidden too")[step]; b.Verdict() != audit.Safe {
+	b := view(t, c.W, c.Runs(), hidden, audit.Options{}, "inputs hidden too")[step]
+	if b.Verdict() != audit.Safe {
 		t.Errorf("with the inputs hidden too: %+v", b)
 	}
 }

@@ -64,7 +64,8 @@ func (f *formula) fit(which side, width int64) bool {
 			case which == upper:
 				cells[slot] = open
 			case !p.derived(slot) && width <= 256:
-				cells[slot], narrowed = p.window(cells[slot], p.row(class)[slot], width), true
+				cells[slot] = p.window(cells[slot], p.row(class)[slot], width)
+				narrowed = true
 			}
 		}
 		if narrowed {
@@ -78,7 +79,8 @@ func (f *formula) fit(which side, width int64) bool {
 			size = min(size, value.Many)
 		}
 		for _, l := range p.links {
-			switch n := p.product(cells, l.ins); {
+			n := p.product(cells, l.ins)
+			switch {
 			case f.drops(l, cells, width):
 			case f.computes(l):
 				size += n
@@ -87,7 +89,8 @@ func (f *formula) fit(which side, width int64) bool {
 			}
 			size = min(size, value.Many)
 		}
-		if f.cells = append(f.cells, cells); size > value.Count(maxClauses) || p.stopped() {
+		f.cells = append(f.cells, cells)
+		if size > value.Count(maxClauses) || p.stopped() {
 			return false
 		}
 	}
@@ -138,10 +141,12 @@ func (f *formula) encode(width int64) bool {
 			for range p.size(x) {
 				f.clause = append(f.clause, f.s.NewVar())
 			}
-			if f.s.ExactlyOne(f.clause...); x != none {
+			f.s.ExactlyOne(f.clause...)
+			if x != none {
 				f.first[i][slot] = f.clause[0]
 			}
-			if l := f.is(i, slot, p.row(f.classes[i])[slot]); p.grounded && l != -f.truth {
+			l := f.is(i, slot, p.row(f.classes[i])[slot])
+			if p.grounded && l != -f.truth {
 				f.s.Prefer(l)
 			}
 		}
@@ -153,7 +158,8 @@ func (f *formula) encode(width int64) bool {
 				if p.stopped() {
 					return false
 				}
-				if unless := f.unless(i, l, f.row); !f.computes(l) {
+				unless := f.unless(i, l, f.row)
+				if !f.computes(l) {
 					f.tie(i, l, p.keyOf(l, f.row), unless)
 				} else if k, ok := p.apply(l, f.row); ok {
 					f.add(unless, f.is(i, l.out, k))
@@ -183,7 +189,8 @@ func (f *formula) is(i, slot int, k code) sat.Lit {
 func (f *formula) unless(i int, l *link, row []code) []sat.Lit {
 	f.clause = f.clause[:0]
 	for _, slot := range l.ins {
-		if lit := f.is(i, slot, row[slot]); lit != f.truth {
+		lit := f.is(i, slot, row[slot])
+		if lit != f.truth {
 			f.clause = append(f.clause, -lit)
 		}
 	}
@@ -203,7 +210,8 @@ func (f *formula) add(clause []sat.Lit, more ...sat.Lit) {
 
 // tie makes row i's output the table's entry for a key, unless a clause holds.
 func (f *formula) tie(i int, l *link, key []code, unless []sat.Lit) {
-	e, x := f.entry(l.table, key), f.cells[i][l.out]
+	e := f.entry(l.table, key)
+	x := f.cells[i][l.out]
 	for n := range f.p.size(x) {
 		k := f.p.nth(x, n)
 		f.add(unless, -f.is(i, l.out, k), f.holds(e, f.p.common(l, l.out, k)))
@@ -219,7 +227,8 @@ func (f *formula) entry(t *table, key []code) *entry {
 	id, fresh := es.keys.add(key)
 	if fresh {
 		e := entry{values: map[code]sat.Lit{}, base: -1}
-		if at := t.keys.find(key); at >= 0 && t.rows[at] > 0 {
+		at := t.keys.find(key)
+		if at >= 0 && t.rows[at] > 0 {
 			e.base = t.value[at]
 		}
 		es.of = append(es.of, e)
@@ -248,7 +257,8 @@ func (f *formula) holds(e *entry, k code) sat.Lit {
 	if e.hasBase {
 		f.s.Prefer(any)
 	}
-	e.values[k], e.any = lit, any
+	e.values[k] = lit
+	e.any = any
 	return lit
 }
 
@@ -259,10 +269,12 @@ func (f *formula) solve(conflicts int64, assumptions ...sat.Lit) (sat.Status, []
 		f.s.SetBudget(min(conflicts, 1+f.p.left/workPerConflict))
 		before := f.s.Stats().Propagations
 		status := f.s.Solve(f.p.ctx, assumptions...)
-		if f.p.spend((f.s.Stats().Propagations - before) / 2); status != sat.Sat {
+		f.p.spend((f.s.Stats().Propagations - before) / 2)
+		if status != sat.Sat {
 			return status, nil
 		}
-		if rows := f.model(); !f.repair(rows) {
+		rows := f.model()
+		if !f.repair(rows) {
 			return sat.Sat, rows
 		}
 	}
@@ -285,7 +297,8 @@ func (f *formula) model() []code {
 
 // repair ties the rows that give one input two outputs, and reports whether any did.
 func (f *formula) repair(rows []code) (broken bool) {
-	p, width := f.p, len(f.row)
+	p := f.p
+	width := len(f.row)
 	type user struct {
 		i    int
 		l    *link
@@ -295,7 +308,8 @@ func (f *formula) repair(rows []code) (broken bool) {
 		if f.computes(t.links[0]) {
 			continue
 		}
-		keys, users := newTuples(t.keys.width), []user{}
+		keys := newTuples(t.keys.width)
+		users := []user{}
 		for i, cells := range f.cells {
 			row := rows[i*width:][:width]
 			for _, l := range t.links {
@@ -311,10 +325,12 @@ func (f *formula) repair(rows []code) (broken bool) {
 				if p.common(u.l, u.l.out, earlier[u.l.out]) == p.common(l, l.out, row[l.out]) {
 					continue
 				}
-				if broken = true; f.s.Stats().Clauses > 2*maxClauses {
+				broken = true
+				if f.s.Stats().Clauses > 2*maxClauses {
 					return true
 				}
-				if f.tie(i, l, keys.at(id), f.unless(i, l, row)); !u.tied {
+				f.tie(i, l, keys.at(id), f.unless(i, l, row))
+				if !u.tied {
 					u.tied = true
 					f.tie(u.i, u.l, keys.at(id), f.unless(u.i, u.l, earlier))
 				}

@@ -64,16 +64,19 @@ func (j *judge) verdict(step int, border []int, work int64) Verdict {
 	if j.ctx.Err() != nil || j.err != nil {
 		return Unknown
 	}
-	m, hidden := &meter{j.ctx, work}, shown.Complement()
+	m := &meter{ctx: j.ctx, left: work}
+	hidden := shown.Complement()
 	b, err := j.a.bound(m, hidden, step, 1, Options{Lenient: j.o.Lenient, verdictOnly: true, probe: true})
-	if j.err = err; err != nil {
+	j.err = err
+	if err != nil {
 		return Unknown
 	}
 	if b.Verdict() == Unknown && j.o.Rules != nil {
 		b.AtLeast = j.o.Rules(hidden, step)
 	}
 	if j.safe == nil {
-		j.safe, j.unsafe = map[int][][]int{}, map[int][][]int{}
+		j.safe = map[int][][]int{}
+		j.unsafe = map[int][][]int{}
 	}
 	switch b.Verdict() {
 	case Safe:
@@ -104,7 +107,8 @@ func (j *judge) shrink(step int, border []int, keep model.Set, was Verdict) (lef
 		shown.Add(border...)
 		shown[item] = false
 		fewer := newView(w, shown.Complement()).border(step)
-		switch v := j.verdict(step, fewer, j.work); {
+		v := j.verdict(step, fewer, j.work)
+		switch {
 		case v == Unsafe || v == was:
 			border = fewer
 		case v == Unknown:

@@ -39,7 +39,8 @@ type table struct {
 func (t *table) entry(key []code) int32 {
 	id, fresh := t.keys.add(key)
 	if fresh {
-		t.value, t.rows = append(roomy(t.value, 1), 0), append(roomy(t.rows, 1), 0)
+		t.value = append(roomy(t.value, 1), 0)
+		t.rows = append(roomy(t.rows, 1), 0)
 	}
 	return id
 }
@@ -62,7 +63,8 @@ func (p *part) connect() {
 		}
 		name := [2]int{w.Steps[step].Places[0], l.port}
 		if l.kind == opaque {
-			name[0], p.exact = step, false
+			name[0] = step
+			p.exact = false
 			p.learn(l)
 		}
 		if tables[name] == nil {
@@ -91,15 +93,18 @@ func (p *part) prepare(l *link) {
 		}
 		l.argSlots = append(l.argSlots, slot)
 	}
-	tab, out := s.Tabs[l.port], &p.columns[l.out]
+	tab := s.Tabs[l.port]
+	out := &p.columns[l.out]
 	if tab == nil || slices.ContainsFunc(l.ins, func(slot int) bool { return p.columns[slot].listed == nil }) {
 		return
 	}
-	if l.tab = tab; tab.Of != out.listed {
+	l.tab = tab
+	if tab.Of != out.listed {
 		l.tabCodes = make([]code, tab.Of.Size())
 		for i := range l.tabCodes {
 			k, ok := out.find(tab.Of.At(int64(i)), true)
-			if l.tabCodes[i] = k; !ok {
+			l.tabCodes[i] = k
+			if !ok {
 				l.tabCodes[i] = -1
 			}
 		}
@@ -113,7 +118,8 @@ func (p *part) learn(l *link) {
 		return
 	}
 	for run := range p.a.runs.Len() {
-		if _, fresh := l.had.add(p.recorded(run, l.ins, l.key)); fresh {
+		_, fresh := l.had.add(p.recorded(run, l.ins, l.key))
+		if fresh {
 			l.gave = append(l.gave, p.columns[l.out].recorded(run))
 		}
 	}
@@ -130,7 +136,8 @@ func (p *part) apply(l *link, row []code) (code, bool) {
 		}
 		return l.result(at)
 	case l.kind == opaque:
-		if id := l.had.find(pick(row, l.ins, l.key)); id >= 0 {
+		id := l.had.find(pick(row, l.ins, l.key))
+		if id >= 0 {
 			return l.gave[id], true
 		}
 		return 0, false

@@ -19,7 +19,8 @@ type meter struct {
 
 // stopped counts one turn, and reports whether to stop. It is cheap enough for inner loops.
 func (m *meter) stopped() bool {
-	if m.left--; m.left&255 == 0 {
+	m.left--
+	if m.left&255 == 0 {
 		return m.spend(0)
 	}
 	return m.left < 0
@@ -27,7 +28,8 @@ func (m *meter) stopped() bool {
 
 // spend counts many turns, and reports whether to stop.
 func (m *meter) spend(turns int64) bool {
-	if m.left -= turns; m.ctx.Err() != nil {
+	m.left -= turns
+	if m.ctx.Err() != nil {
 		m.left = -1
 	}
 	return m.left < 0

@@ -46,11 +46,13 @@ func key(at func(run, item int) value.Value, run int, items []int) string {
 // differently, and as little else changes as the search allows. It has been replayed.
 // A hidden cell that only the observer could compute is value.Opaque.
 func (a *Auditor) Other(ctx context.Context, hidden model.Set, step int) (*World, error) {
-	w, name := a.w, a.w.Steps[step].Name
+	w := a.w
+	name := a.w.Steps[step].Name
 	x := &World{runs: a.runs, column: map[int]int{}}
 	for _, it := range hidden.List() {
 		if w.Items[it].InStep() {
-			x.column[it], x.Items = len(x.Items), append(x.Items, it)
+			x.column[it] = len(x.Items)
+			x.Items = append(x.Items, it)
 		}
 	}
 	switch {
@@ -84,7 +86,8 @@ func (a *Auditor) Other(ctx context.Context, hidden model.Set, step int) (*World
 	if err := confirm(replay, Bounds{}, 0); err != nil {
 		return nil, err
 	}
-	if x.Row = a.firstDifference(x, step); x.Row == 0 {
+	x.Row = a.firstDifference(x, step)
+	if x.Row == 0 {
 		return nil, diag.Undecided("the world found for step %q does not differ from the runs", name)
 	}
 	return x, nil
@@ -112,7 +115,7 @@ func (a *Auditor) changeIdle(step int, idle []int) choices {
 				return ok || place == step
 			}
 			if (c.listed != nil || v.Fold() != c.value(was).Fold()) && !slices.ContainsFunc(s.Places, func(p int) bool { return !suits(p) }) {
-				return choices{{s.Outputs[port], key(a.runs.At, 0, s.Inputs)}: v}
+				return choices{{output: s.Outputs[port], input: key(a.runs.At, 0, s.Inputs)}: v}
 			}
 		}
 	}
@@ -121,7 +124,7 @@ func (a *Auditor) changeIdle(step int, idle []int) choices {
 
 // changePart writes into x the first world of a part that has a new candidate.
 func (a *Auditor) changePart(ctx context.Context, s shape, step int, x *World) (found bool) {
-	p := a.newPart(&meter{ctx, unlimited}, s, step, &Options{Exact: true}, true)
+	p := a.newPart(&meter{ctx: ctx, left: unlimited}, s, step, &Options{Exact: true}, true)
 	p.ground()
 	p.witness = func(runs []int, cells []value.Value) {
 		for i := 0; i < len(cells) && !found; i++ {
@@ -148,7 +151,8 @@ func (a *Auditor) changePart(ctx context.Context, s shape, step int, x *World) (
 // fillIdle runs the steps that make idle items. A private step answers as changed
 // says, else as it did in the runs, and on a new input as it did in that run.
 func (a *Auditor) fillIdle(v *view, x *World, changed choices) {
-	w, answers := a.w, choices{}
+	w := a.w
+	answers := choices{}
 	for c, value := range changed {
 		answers[c] = value
 	}
@@ -157,7 +161,9 @@ func (a *Auditor) fillIdle(v *view, x *World, changed choices) {
 			if v.live[out] {
 				continue
 			}
-			kind, name, places := kindOf(w, step), out, []int{step}
+			kind := kindOf(w, step)
+			name := out
+			places := []int{step}
 			if kind == private {
 				places = w.Steps[step].Places
 				name = w.Steps[places[0]].Outputs[port]
@@ -178,11 +184,12 @@ func (a *Auditor) fillIdle(v *view, x *World, changed choices) {
 						cell = result
 					}
 				default:
-					c := choice{name, key(x.At, run, needs(w, out))}
+					c := choice{output: name, input: key(x.At, run, needs(w, out))}
 					if answer, ok := answers[c]; ok {
 						cell = answer
 					} else if kind == private {
-						cell, answers[c] = a.runs.At(run, out), a.runs.At(run, out)
+						cell = a.runs.At(run, out)
+						answers[c] = a.runs.At(run, out)
 					}
 				}
 				x.set(run, out, cell)
@@ -197,7 +204,7 @@ func (a *Auditor) remember(answers choices, name int, places []int, port int) {
 		out := a.w.Steps[place].Outputs[port]
 		_, distinct := a.runs.Group(needs(a.w, out))
 		for _, run := range distinct {
-			c := choice{name, key(a.runs.At, int(run), needs(a.w, out))}
+			c := choice{output: name, input: key(a.runs.At, int(run), needs(a.w, out))}
 			if _, ok := answers[c]; !ok {
 				answers[c] = a.runs.At(int(run), out)
 			}
@@ -208,7 +215,8 @@ func (a *Auditor) remember(answers choices, name int, places []int, port int) {
 // firstDifference returns the first row in which x gives a step an input that it
 // had in the runs and another output, or 0.
 func (a *Auditor) firstDifference(x *World, step int) int64 {
-	places, gave := a.w.Steps[step].Places, map[string]string{}
+	places := a.w.Steps[step].Places
+	gave := map[string]string{}
 	for _, place := range places {
 		s := &a.w.Steps[place]
 		_, distinct := a.runs.Group(s.Inputs)

@@ -120,7 +120,8 @@ func (p *part) classify(apart bool) (leads []int32) {
 	}
 	slices.Sort(slots)
 	contextOf, first := p.a.runs.Group(p.items(slices.DeleteFunc(slices.Compact(slots), p.isHidden)))
-	p.classOf, p.first = contextOf, first
+	p.classOf = contextOf
+	p.first = first
 	switch {
 	case apart:
 		p.first = make([]int32, n)
@@ -141,7 +142,9 @@ func (p *part) classify(apart bool) (leads []int32) {
 func (p *part) pairTwins(contextOf []int32) (leads []int32) {
 	inputOf, first := p.a.runs.Group(p.a.w.Steps[p.step].Inputs)
 	runsOf := listBy(inputOf, len(first))
-	leads, p.classOf, p.first = make([]int32, len(inputOf)), make([]int32, len(inputOf)), nil
+	leads = make([]int32, len(inputOf))
+	p.classOf = make([]int32, len(inputOf))
+	p.first = nil
 	// A set of contexts is numbered as a chain: the set less its last, then the last.
 	chains := newTuples(2)
 	var firstClass, contexts []int32 // by chain, -1 until an input ends on it; scratch
@@ -156,7 +159,8 @@ func (p *part) pairTwins(contextOf []int32) (leads []int32) {
 		chain := int32(-1)
 		for _, context := range contexts {
 			var fresh bool
-			if chain, fresh = chains.add([]code{code(chain), code(context)}); fresh {
+			chain, fresh = chains.add([]code{code(chain), code(context)})
+			if fresh {
 				firstClass = append(roomy(firstClass, 1), -1)
 			}
 		}
@@ -167,7 +171,8 @@ func (p *part) pairTwins(contextOf []int32) (leads []int32) {
 		}
 		for _, run := range slices.Backward(runs) {
 			i, _ := slices.BinarySearch(contexts, contextOf[run])
-			if p.classOf[run] = firstClass[chain] + int32(i); leader {
+			p.classOf[run] = firstClass[chain] + int32(i)
+			if leader {
 				p.first[p.classOf[run]] = run
 			}
 		}
@@ -196,7 +201,8 @@ func (p *part) show(classes []int32, rows []code) {
 	if p.witness == nil {
 		return
 	}
-	p.shownRuns, p.shownCells = p.shownRuns[:0], slices.Grow(p.shownCells[:0], len(classes)*len(p.hidden))
+	p.shownRuns = p.shownRuns[:0]
+	p.shownCells = slices.Grow(p.shownCells[:0], len(classes)*len(p.hidden))
 	for i, class := range classes {
 		p.shownRuns = append(p.shownRuns, int(p.first[class]))
 		for slot := range p.hidden {

@@ -47,21 +47,24 @@ func (p *part) findGroups() {
 			if int(bucket) == len(first) {
 				first = append(first, class)
 			}
-			a, b := root(class), root(first[bucket])
+			a := root(class)
+			b := root(first[bucket])
 			parent[max(a, b)] = min(a, b)
 		}
 	}
 	p.groupOf = make([]int32, len(parent))
 	count := 0
 	for class := range int32(len(parent)) {
-		if r := root(class); r != class {
+		r := root(class)
+		if r != class {
 			p.groupOf[class] = p.groupOf[r]
 		} else {
 			p.groupOf[class] = int32(count)
 			count++
 		}
 	}
-	p.groups, p.formulas = listBy(p.groupOf, count), make([][2]built, count)
+	p.groups = listBy(p.groupOf, count)
+	p.formulas = make([][2]built, count)
 }
 
 func (p *part) formula(group int32, which side) *formula {
@@ -71,7 +74,8 @@ func (p *part) formula(group int32, which side) *formula {
 			clear(p.formulas)
 			p.clauses = 0
 		}
-		if *b = (built{p.newFormula(p.groups.of(group), which), true}); b.formula != nil {
+		*b = (built{formula: p.newFormula(p.groups.of(group), which), tried: true})
+		if b.formula != nil {
 			p.clauses += b.s.Stats().Clauses + 256
 		}
 	}
@@ -99,7 +103,8 @@ func (p *part) solve(id int32, need value.Count, conflicts int64) {
 	p.findGroups()
 	class, _ := p.use(p.buckets.of(in.bucket)[0])
 	for _, which := range []side{lower, upper} {
-		if least, most := p.bounds(id); in.found > 0 && least >= min(need, most) || which == lower && !p.ground() {
+		least, most := p.bounds(id)
+		if in.found > 0 && least >= min(need, most) || which == lower && !p.ground() {
 			continue
 		}
 		f := p.formula(p.groupOf[class], which)
@@ -126,7 +131,8 @@ type runner struct {
 }
 
 func (f *formula) runners(id int32) (runners []runner) {
-	p, key := f.p, f.p.keys.at(id)
+	p := f.p
+	key := f.p.keys.at(id)
 	for _, u := range p.buckets.of(p.inputs[id].bucket) {
 		class, links := p.use(u)
 		i, _ := slices.BinarySearch(f.classes, class)
@@ -136,7 +142,7 @@ func (f *formula) runners(id int32) (runners []runner) {
 		for j, slot := range links[0].ins {
 			f.row[slot], _ = p.local(links[0], slot, key[j])
 		}
-		runners = append(runners, runner{i, links, slices.Clone(f.unless(i, links[0], f.row))})
+		runners = append(runners, runner{i: i, links: links, unless: slices.Clone(f.unless(i, links[0], f.row))})
 	}
 	return runners
 }
@@ -152,12 +158,15 @@ func (f *formula) avoid(id int32, conflicts int64) {
 	}
 	status, _ := f.solve(conflicts, asking)
 	in := &f.p.inputs[id]
-	in.avoided, in.forced = status == sat.Sat && f.sound, status == sat.Unsat && f.complete
+	in.avoided = status == sat.Sat && f.sound
+	in.forced = status == sat.Unsat && f.complete
 }
 
 // count asks for worlds that run an input and get an output not yet known.
 func (f *formula) count(id int32, need value.Count, conflicts int64) {
-	p, in, key := f.p, &f.p.inputs[id], f.p.keys.at(id)
+	p := f.p
+	in := &f.p.inputs[id]
+	key := f.p.keys.at(id)
 	runners := f.runners(id)
 	asking := f.s.NewVar()
 	defer f.s.Add(-asking)
@@ -202,7 +211,8 @@ func (f *formula) count(id int32, need value.Count, conflicts int64) {
 		for _, l := range r.links {
 			output = append(output, p.common(l, l.out, rows[r.i*len(f.row)+l.out]))
 		}
-		if exclude(output); f.sound {
+		exclude(output)
+		if f.sound {
 			f.credit(rows)
 		}
 	}
@@ -213,8 +223,10 @@ func (f *formula) credit(rows []code) {
 	var classes []int32
 	changed := rows[:0]
 	for i, class := range f.classes {
-		if row := rows[i*len(f.row):][:len(f.row)]; !slices.Equal(row, f.p.row(class)) {
-			classes, changed = append(classes, class), append(changed, row...)
+		row := rows[i*len(f.row):][:len(f.row)]
+		if !slices.Equal(row, f.p.row(class)) {
+			classes = append(classes, class)
+			changed = append(changed, row...)
 		}
 	}
 	f.p.creditWorld(classes, changed)

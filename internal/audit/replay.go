@@ -42,10 +42,12 @@ func (p *part) schedule() {
 		left = slices.Delete(left, max(i, 0), max(i, 0)+1)
 		for _, slot := range l.ins {
 			if waits(slot) {
-				ready[slot], p.order = true, append(p.order, move{slot: slot})
+				ready[slot] = true
+				p.order = append(p.order, move{slot: slot})
 			}
 		}
-		ready[l.out], p.order = true, append(p.order, move{l.out, l})
+		ready[l.out] = true
+		p.order = append(p.order, move{slot: l.out, link: l})
 	}
 }
 
@@ -74,7 +76,8 @@ func (p *part) ground() bool {
 	p.creditRows(p.base)
 	p.grounded = true
 	p.show(all, p.base)
-	p.shownRuns, p.shownCells = nil, nil
+	p.shownRuns = nil
+	p.shownCells = nil
 	runs := make([]int32, len(p.first)*len(p.asked))
 	for u := range runs {
 		class, links := p.use(int32(u))
@@ -95,7 +98,8 @@ func (p *part) groundGroup(group int32) bool {
 	rows := p.rows
 	if len(p.classes) < len(classes) {
 		p.clear()
-		if rows = p.anyWorld(group); rows == nil {
+		rows = p.anyWorld(group)
+		if rows == nil {
 			return false
 		}
 		defer p.put(classes, 1)
@@ -103,7 +107,9 @@ func (p *part) groundGroup(group int32) bool {
 	for i, class := range classes {
 		copy(p.row(class), rows[i*len(p.columns):])
 	}
-	p.classes, p.rows, p.entries = p.classes[:0], p.rows[:0], p.entries[:0]
+	p.classes = p.classes[:0]
+	p.rows = p.rows[:0]
+	p.entries = p.entries[:0]
 	return true
 }
 
@@ -124,7 +130,8 @@ func (p *part) put(classes []int32, sign int32) {
 // fill looks for a row of a class, within the given sets, that agrees with the
 // rows in place. If it finds one in so many steps, that row is in place until clear.
 func (p *part) fill(class int32, cells []set, steps int) bool {
-	rows, entries := len(p.rows), len(p.entries)
+	rows := len(p.rows)
+	entries := len(p.entries)
 	p.rows = append(p.rows, p.row(class)...)
 	p.entries = slices.Grow(p.entries, len(p.order))[:entries+len(p.order)]
 	p.steps = steps + len(p.order)
@@ -132,7 +139,8 @@ func (p *part) fill(class int32, cells []set, steps int) bool {
 		p.classes = append(p.classes, class)
 		return true
 	}
-	p.rows, p.entries = p.rows[:rows], p.entries[:entries]
+	p.rows = p.rows[:rows]
+	p.entries = p.entries[:entries]
 	return false
 }
 
@@ -141,11 +149,14 @@ func (p *part) descend(i int, base []code, cells []set, row []code, entries []in
 		return true
 	}
 	m := p.order[i]
-	if p.steps--; p.steps < 0 || p.stopped() || len(p.columns[m.slot].added) > 2*maxAdded {
-		p.cut, p.steps = true, -1
+	p.steps--
+	if p.steps < 0 || p.stopped() || len(p.columns[m.slot].added) > 2*maxAdded {
+		p.cut = true
+		p.steps = -1
 		return false
 	}
-	l, allowed := m.link, cells[m.slot]
+	l := m.link
+	allowed := cells[m.slot]
 	if l != nil && l.kind != private {
 		k, ok := p.apply(l, row)
 		row[m.slot] = k
@@ -153,7 +164,8 @@ func (p *part) descend(i int, base []code, cells []set, row []code, entries []in
 	}
 	if l != nil {
 		entries[i] = l.table.entry(p.keyOf(l, row))
-		if l.table.rows[entries[i]]++; l.table.rows[entries[i]] > 1 {
+		l.table.rows[entries[i]]++
+		if l.table.rows[entries[i]] > 1 {
 			k, ok := p.local(l, m.slot, l.table.value[entries[i]])
 			if ok && p.has(allowed, k) {
 				allowed = set(k)
@@ -164,7 +176,8 @@ func (p *part) descend(i int, base []code, cells []set, row []code, entries []in
 	}
 	centre, _ := p.place(allowed, base[m.slot])
 	for n := int64(0); n < p.size(allowed) && p.steps >= 0; n++ {
-		if row[m.slot] = p.near(allowed, centre, n); l != nil {
+		row[m.slot] = p.near(allowed, centre, n)
+		if l != nil {
 			l.table.value[entries[i]] = p.common(l, m.slot, row[m.slot])
 		}
 		if p.descend(i+1, base, cells, row, entries) {
@@ -180,11 +193,14 @@ func (p *part) descend(i int, base []code, cells []set, row []code, entries []in
 // clear takes out the rows that fill put in place.
 func (p *part) clear() {
 	for i, id := range p.entries {
-		if l := p.order[i%len(p.order)].link; l != nil && l.kind == private {
+		l := p.order[i%len(p.order)].link
+		if l != nil && l.kind == private {
 			l.table.rows[id]--
 		}
 	}
-	p.classes, p.rows, p.entries = p.classes[:0], p.rows[:0], p.entries[:0]
+	p.classes = p.classes[:0]
+	p.rows = p.rows[:0]
+	p.entries = p.entries[:0]
 }
 
 // alone reports whether classes meet only in the audited step, on inputs that
@@ -243,7 +259,8 @@ func (p *part) vary(id, u int32, held []int32, need value.Count, failures int64,
 	}
 	for i, slot := range links[0].ins {
 		k, ok := p.local(links[0], slot, p.keys.at(id)[i])
-		if p.pins[slot] = set(k); !ok {
+		p.pins[slot] = set(k)
+		if !ok {
 			return 0
 		}
 	}
@@ -292,11 +309,13 @@ func (p *part) outward(links []*link, cells []set, base []code) iter.Seq[[]code]
 			values     set
 			centre, at int64
 		}
-		axes, longest := make([]axis, len(links)), int64(0)
+		axes := make([]axis, len(links))
+		longest := int64(0)
 		for i, l := range links {
 			axes[i].values = cells[l.out]
 			axes[i].centre, _ = p.place(cells[l.out], base[l.out])
-			if longest = max(longest, p.size(cells[l.out])); cells[l.out] == none {
+			longest = max(longest, p.size(cells[l.out]))
+			if cells[l.out] == none {
 				return
 			}
 		}
@@ -305,7 +324,8 @@ func (p *part) outward(links []*link, cells []set, base []code) iter.Seq[[]code]
 			for carry := false; !carry; {
 				fresh := false
 				for i, a := range axes {
-					row[links[i].out], fresh = p.near(a.values, a.centre, a.at), fresh || a.at >= inner
+					row[links[i].out] = p.near(a.values, a.centre, a.at)
+					fresh = fresh || a.at >= inner
 				}
 				if fresh && !yield(row) {
 					return
@@ -331,7 +351,8 @@ func (p *part) mix(bucket int32) []int32 {
 		p.mixed = map[int32]bool{}
 	}
 	p.mixed[bucket] = true
-	outputs, rank := newTuples(1+len(p.ports)), make([]int32, len(uses))
+	outputs := newTuples(1 + len(p.ports))
+	rank := make([]int32, len(uses))
 	var times []int32
 	for i, u := range uses {
 		class, links := p.use(u)

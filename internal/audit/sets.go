@@ -31,7 +31,8 @@ type members struct {
 
 func (s *sets) initSets() {
 	s.members = []members{{}, {n: int64(value.Many)}}
-	s.byHash, s.meets = map[uint64][]set{}, map[[2]set]set{}
+	s.byHash = map[uint64][]set{}
+	s.meets = map[[2]set]set{}
 }
 
 // below returns the set of the codes under n.
@@ -47,7 +48,8 @@ func (s *sets) below(n int64) set {
 func (s *sets) setOf(codes []code, wider set) set {
 	slices.Sort(codes)
 	codes = slices.Compact(codes)
-	switch n := int64(len(codes)); {
+	n := int64(len(codes))
+	switch {
 	case n == 1:
 		return set(codes[0])
 	case n == 0 || codes[n-1] == n-1:
@@ -55,19 +57,22 @@ func (s *sets) setOf(codes []code, wider set) set {
 	case n == s.size(wider) || s.stored > maxSetCodes:
 		return wider
 	default:
-		return s.intern(hash(codes), members{n, codes})
+		return s.intern(hash(codes), members{n: n, codes: codes})
 	}
 }
 
 func (s *sets) intern(h uint64, m members) set {
 	for _, id := range s.byHash[h] {
-		if old := s.members[^id]; old.n == m.n && slices.Equal(old.codes, m.codes) {
+		old := s.members[^id]
+		if old.n == m.n && slices.Equal(old.codes, m.codes) {
 			return id
 		}
 	}
 	id := ^set(len(s.members))
 	m.codes = slices.Clone(m.codes)
-	s.members, s.byHash[h], s.stored = append(s.members, m), append(s.byHash[h], id), s.stored+len(m.codes)+8
+	s.members = append(s.members, m)
+	s.byHash[h] = append(s.byHash[h], id)
+	s.stored = s.stored + len(m.codes) + 8
 	return id
 }
 
@@ -83,7 +88,8 @@ func (s *sets) nth(x set, i int64) code {
 	if x >= 0 {
 		return code(x)
 	}
-	if codes := s.members[^x].codes; codes != nil {
+	codes := s.members[^x].codes
+	if codes != nil {
 		return codes[i]
 	}
 	return i
@@ -112,7 +118,8 @@ func (s *sets) has(x set, k code) bool {
 func (s *sets) near(x set, centre, i int64) code {
 	n := s.size(x)
 	centre = min(centre, n-1)
-	switch reach := min(centre, n-1-centre); {
+	reach := min(centre, n-1-centre)
+	switch {
 	case i <= 2*reach && i%2 == 0:
 		return s.nth(x, centre-i/2)
 	case i <= 2*reach:
@@ -141,7 +148,8 @@ func (s *sets) meet(x, y set) set {
 	if !ok {
 		var codes []code
 		for i := range s.size(x) {
-			if k := s.nth(x, i); s.has(y, k) {
+			k := s.nth(x, i)
+			if s.has(y, k) {
 				codes = append(codes, k)
 			}
 		}
@@ -173,10 +181,12 @@ func (s *sets) each(cells []set, slots []int, row []code) iter.Seq[struct{}] {
 		for yield(struct{}{}) {
 			i := len(slots) - 1
 			for ; i >= 0; i-- {
-				if at[i]++; at[i] == s.size(cells[slots[i]]) {
+				at[i]++
+				if at[i] == s.size(cells[slots[i]]) {
 					at[i] = 0
 				}
-				if row[slots[i]] = s.nth(cells[slots[i]], at[i]); at[i] > 0 {
+				row[slots[i]] = s.nth(cells[slots[i]], at[i])
+				if at[i] > 0 {
 					break
 				}
 			}

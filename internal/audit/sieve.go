@@ -47,7 +47,8 @@ func (p *part) sieve(which side) *sieve {
 		}
 	}
 	for slot := range p.hidden {
-		if c := &p.columns[slot]; c.computed || which == upper && !c.whole {
+		c := &p.columns[slot]
+		if c.computed || which == upper && !c.whole {
 			s.start = append(s.start, open)
 		} else {
 			s.start = append(s.start, p.below(c.offered))
@@ -60,7 +61,9 @@ func (p *part) sieve(which side) *sieve {
 }
 
 func (s *sieve) reset() {
-	s.done, s.asked, s.answers = make([]bool, len(s.p.first)), nil, make([][]set, len(s.links))
+	s.done = make([]bool, len(s.p.first))
+	s.asked = nil
+	s.answers = make([][]set, len(s.links))
 	for _, l := range s.links {
 		s.asked = append(s.asked, newTuples(len(l.ins)+1))
 	}
@@ -70,7 +73,8 @@ func (s *sieve) reset() {
 // reports whether that may change anything.
 func (s *sieve) deepen() bool {
 	again := s.skipped && s.limit < model.MaxRows
-	if s.limit = model.MaxRows; again {
+	s.limit = model.MaxRows
+	if again {
 		s.reset()
 	}
 	return again
@@ -113,7 +117,8 @@ func (s *sieve) narrow(cells []set) bool {
 
 // revise narrows the sets of one link, and reports whether any changed.
 func (s *sieve) revise(i int, cells []set) (changed bool) {
-	p, l := s.p, s.links[i]
+	p := s.p
+	l := s.links[i]
 	n := p.product(cells, l.ins)
 	if n == 1 {
 		for _, slot := range l.ins {
@@ -154,7 +159,8 @@ func (s *sieve) revise(i int, cells []set) (changed bool) {
 // support returns the sets of a link's inputs and output, cut down to the values
 // that some way through the link has. n is the number of ways to fill the inputs.
 func (s *sieve) support(l *link, cells []set, n value.Count) []set {
-	p, slots := s.p, append(slices.Clip(l.ins), l.out)
+	p := s.p
+	slots := append(slices.Clip(l.ins), l.out)
 	after := pick(cells, slots, nil)
 	for len(s.kept) < len(slots) {
 		s.kept = append(s.kept, nil)
@@ -170,18 +176,21 @@ func (s *sieve) support(l *link, cells []set, n value.Count) []set {
 			}
 		}
 		for j, slot := range slots {
-			if kept := s.kept[j]; len(kept) == 0 || kept[len(kept)-1] != s.row[slot] {
+			kept := s.kept[j]
+			if len(kept) == 0 || kept[len(kept)-1] != s.row[slot] {
 				s.kept[j] = append(kept, s.row[slot])
 			}
 		}
 	}
-	switch rows := s.rowsGiving(l, cells[l.out], n); {
+	rows := s.rowsGiving(l, cells[l.out], n)
+	switch {
 	case rows != nil:
 		for _, at := range rows {
 			k, _ := l.result(int64(at))
 			rest := int64(at)
 			for _, slot := range slices.Backward(l.ins) {
-				s.row[slot], rest = rest%p.columns[slot].offered, rest/p.columns[slot].offered
+				s.row[slot] = rest % p.columns[slot].offered
+				rest = rest / p.columns[slot].offered
 			}
 			keep(k)
 		}

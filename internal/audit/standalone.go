@@ -36,7 +36,7 @@ func (a *Auditor) StandaloneCovers(ctx context.Context, allowed model.Set, step 
 		return nil, true
 	}
 	slices.Reverse(items) // outputs first, as they need no pass over the runs
-	m := &meter{ctx, 1 << 27}
+	m := &meter{ctx: ctx, left: 1 << 27}
 	protects := func(base []int) bool {
 		return !m.spend(int64(a.runs.Len())+4096) && a.standalone(step, base) >= gamma
 	}
@@ -57,7 +57,8 @@ func (a *Auditor) StandaloneCovers(ctx context.Context, allowed model.Set, step 
 			}
 		}
 	}
-	if extend(nil, items); covers == nil {
+	extend(nil, items)
+	if covers == nil {
 		covers = [][]int{items}
 	}
 	return covers, m.left >= 0

@@ -39,7 +39,8 @@ func (t *tuples) at(id int32) []code { return t.cells[int(id)*t.width : (int(id)
 // probe returns the tuple's number, or -1 and the free slot where it belongs.
 func (t *tuples) probe(tuple []code, top uint64) (id int32, slot int) {
 	for slot = int(top) & (len(t.index) - 1); t.index[slot] != 0; slot = (slot + 1) & (len(t.index) - 1) {
-		if id := int32(t.index[slot]) - 1; t.index[slot]>>32 == top && slices.Equal(t.at(id), tuple) {
+		id := int32(t.index[slot]) - 1
+		if t.index[slot]>>32 == top && slices.Equal(t.at(id), tuple) {
 			return id, slot
 		}
 	}

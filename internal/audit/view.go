@@ -18,7 +18,8 @@ const (
 )
 
 func kindOf(w *model.Workflow, step int) kind {
-	switch s := &w.Steps[step]; {
+	s := &w.Steps[step]
+	switch {
 	case w.Scattered(step):
 		return opaque
 	case s.Private:
@@ -49,7 +50,8 @@ func newView(w *model.Workflow, hidden model.Set) *view {
 		for _, items := range [][]int{needs(w, item), samePort(w, item)} {
 			for _, it := range items {
 				if !v.live[it] {
-					v.live[it], todo = true, append(todo, it)
+					v.live[it] = true
+					todo = append(todo, it)
 				}
 			}
 		}
@@ -59,7 +61,8 @@ func newView(w *model.Workflow, hidden model.Set) *view {
 
 // needs returns what the observer must take an output to depend on.
 func needs(w *model.Workflow, out int) []int {
-	if s := &w.Steps[w.Items[out].Producer]; s.Private {
+	s := &w.Steps[w.Items[out].Producer]
+	if s.Private {
 		return s.Inputs
 	}
 	return w.Items[out].Needs
@@ -120,7 +123,8 @@ func (v *view) grow(from int, taken map[int]bool) shape {
 	take := func(outs ...int) {
 		for _, out := range outs {
 			if !taken[out] && v.live[out] {
-				taken[out], s.outputs = true, append(s.outputs, out)
+				taken[out] = true
+				s.outputs = append(s.outputs, out)
 			}
 		}
 	}
@@ -132,7 +136,8 @@ func (v *view) grow(from int, taken map[int]bool) shape {
 			if met[it] {
 				continue
 			}
-			if met[it] = true; !v.hidden[it] {
+			met[it] = true
+			if !v.hidden[it] {
 				s.visible = append(s.visible, it)
 				continue
 			}

@@ -27,7 +27,8 @@ func arrangements(rows, codes []int32) (logWays float64, distinct int) {
 	for i := range rows {
 		if i+1 == len(rows) || codes[rows[i+1]] != codes[rows[i]] {
 			logWays -= logFactorial(i + 1 - start)
-			start, distinct = i+1, distinct+1
+			start = i + 1
+			distinct = distinct + 1
 		}
 	}
 	return logWays, distinct
@@ -39,10 +40,10 @@ type trend uint8
 const (
 	rises trend = 1 << iota
 	falls
-	wanders = rises | falls
+	bothWays = rises | falls
 )
 
-func move(from, to int32) trend {
+func direction(from, to int32) trend {
 	switch {
 	case from < to:
 		return rises

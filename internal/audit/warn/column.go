@@ -19,14 +19,14 @@ const maxOrders = 3
 
 // A column is one item's cells in the sample, numbered in rising order of their values.
 type column struct {
-	item    int
-	name    string
-	values  []value.Value // distinct, folded and rising
-	codes   []int32       // by row: an index into values, or empty
-	byCode  []int32       // the rows that are not empty, in rising order of code
-	orders  [][]int32     // codes, and the rows' ranks in other orders that a program might sort them in
-	variety float64       // the most surprise that any pattern of its cells can have
-	grouped bool          // at least a third of the rows repeat the one before
+	item        int
+	name        string
+	values      []value.Value // distinct, folded and rising
+	codes       []int32       // by row: an index into values, or empty
+	byCode      []int32       // the rows that are not empty, in rising order of code
+	orders      [][]int32     // codes, and the rows' ranks in other orders that a program might sort them in
+	maxSurprise float64       // the most surprise that any pattern of its cells can have
+	grouped     bool          // at least a third of the rows repeat the one before
 }
 
 // newColumn returns nil if the item has no value in any row.
@@ -44,7 +44,8 @@ func newColumn(w *model.Workflow, item int, rows [][]value.Value) *column {
 	col.orders = [][]int32{col.codes}
 	if col.values[len(col.values)-1].Kind() == value.Text {
 		col.addOrder(spellings, spelt)
-		if d := w.Items[item].Domain; d.Listed() {
+		d := w.Items[item].Domain
+		if d.Listed() {
 			places := make([]value.Value, len(spellings))
 			for i, v := range spellings {
 				at, _ := d.Find(v)
@@ -65,7 +66,7 @@ func newColumn(w *model.Workflow, item int, rows [][]value.Value) *column {
 	}
 	col.grouped = 3*changes <= 2*len(rows)
 	slices.SortFunc(col.byCode, func(a, b int32) int { return int(col.codes[a] - col.codes[b]) })
-	col.variety, _ = arrangements(col.byCode, col.codes)
+	col.maxSurprise, _ = arrangements(col.byCode, col.codes)
 	return col
 }
 
@@ -77,7 +78,8 @@ func dictionary(rows [][]value.Value, item int) (values []value.Value, index []i
 		at, ok := places[row[item]]
 		if !ok {
 			at = int32(len(values))
-			places[row[item]], values = at, append(values, row[item])
+			places[row[item]] = at
+			values = append(values, row[item])
 		}
 		index[r] = at
 	}
@@ -85,7 +87,8 @@ func dictionary(rows [][]value.Value, item int) (values []value.Value, index []i
 }
 
 func (col *column) addOrder(keys []value.Value, index []int32) {
-	if _, ranks := rank(keys, index); !slices.Equal(ranks, col.codes) {
+	_, ranks := rank(keys, index)
+	if !slices.Equal(ranks, col.codes) {
 		col.orders = append(col.orders, ranks)
 	}
 }
@@ -127,15 +130,16 @@ func compareValues(a, b value.Value) int {
 // codesOf returns the codes of those items that have a column.
 func (c *checker) codesOf(items []int) (codes [][]int32) {
 	for _, it := range items {
-		if col := c.columns[it]; col != nil {
+		col := c.columns[it]
+		if col != nil {
 			codes = append(codes, col.codes)
 		}
 	}
 	return codes
 }
 
-// firstAlike returns, for each of rows, the first of them with the same codes.
-func firstAlike(rows []int32, codes ...[]int32) []int32 {
+// firstEqual returns, for each of rows, the first of them with the same codes.
+func firstEqual(rows []int32, codes ...[]int32) []int32 {
 	first := make([]int32, len(rows))
 	seen := make(map[string]int32, len(rows))
 	var key []byte
@@ -146,7 +150,8 @@ func firstAlike(rows []int32, codes ...[]int32) []int32 {
 		}
 		like, ok := seen[string(key)]
 		if !ok {
-			like, seen[string(key)] = r, r
+			like = r
+			seen[string(key)] = r
 		}
 		first[i] = like
 	}
@@ -156,7 +161,7 @@ func firstAlike(rows []int32, codes ...[]int32) []int32 {
 // distinctRows returns those of rows that are the first with their codes.
 func (c *checker) distinctRows(rows []int32, codes ...[]int32) (distinct []int32) {
 	c.work += len(rows) * (len(codes) + mapCost)
-	for i, like := range firstAlike(rows, codes...) {
+	for i, like := range firstEqual(rows, codes...) {
 		if like == rows[i] {
 			distinct = append(distinct, like)
 		}

@@ -3,12 +3,12 @@ package warn
 import (
 	"encoding/binary"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 	"strings"
 
 	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/graph"
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/model/value"
 )
@@ -43,10 +43,12 @@ func (c *checker) findComputable() {
 		from := "the visible " + diag.Some(quoted(c.w.Names(sources)), 6)
 		hint := "give one of those show: never as well, or mark the step private if observers do not know it"
 		if len(sources) == 0 {
-			from, hint = "the workflow alone", "mark the step private if observers do not know it"
+			from = "the workflow alone"
+			hint = "mark the step private if observers do not know it"
 		}
 		c.warn(Computable, append([]int{it}, sources...),
-			fmt.Sprintf("%q is never shown, but can be computed from %s through the public step %q", c.w.Items[it].Name, from, c.w.Steps[d.step].Name), hint)
+			fmt.Sprintf("%q is never shown, but can be computed from %s through the public step %q",
+				c.w.Items[it].Name, from, c.w.Steps[d.step].Name), hint)
 	}
 }
 
@@ -65,11 +67,13 @@ func (c *checker) deduce() map[int]deduction {
 	queued := make([]bool, len(c.w.Steps))
 	visit := func(s int) {
 		if s >= 0 && !queued[s] && !c.w.Steps[s].Private {
-			queued[s], queue = true, append(queue, s)
+			queued[s] = true
+			queue = append(queue, s)
 		}
 	}
 	learn := func(it int, d deduction) {
-		known[it], deductions[it] = true, d
+		known[it] = true
+		deductions[it] = d
 		visit(c.w.Items[it].Producer)
 		for _, s := range c.w.Items[it].Readers {
 			visit(s)
@@ -82,28 +86,27 @@ func (c *checker) deduce() map[int]deduction {
 		s := queue[0]
 		queued[s] = false
 		for _, out := range c.w.Steps[s].Outputs {
-			if needs := c.w.Items[out].Needs; !known[out] && known.Has(needs...) {
-				learn(out, deduction{s, needs})
+			needs := c.w.Items[out].Needs
+			if !known[out] && known.Has(needs...) {
+				learn(out, deduction{step: s, from: needs})
 			}
 		}
 		inputs, from := c.invert(s, known)
 		for _, it := range inputs {
-			learn(it, deduction{s, from})
+			learn(it, deduction{step: s, from: from})
 		}
 	}
 	return deductions
 }
 
+// visibleSources returns the visible items from which a chain of deductions leads to item.
 func visibleSources(deductions map[int]deduction, item int) []int {
-	reached := map[int]bool{}
-	for queue := []int{item}; len(queue) > 0; queue = queue[1:] {
-		for _, it := range deductions[queue[0]].from {
-			if !reached[it] {
-				reached[it], queue = true, append(queue, it)
-			}
-		}
-	}
-	return slices.DeleteFunc(slices.Sorted(maps.Keys(reached)), func(it int) bool { _, hidden := deductions[it]; return hidden })
+	sources := graph.Reach([]int{item}, func(it int) []int { return deductions[it].from })
+	slices.Sort(sources)
+	return slices.DeleteFunc(sources, func(it int) bool {
+		_, deduced := deductions[it]
+		return deduced
+	})
 }
 
 // invert returns the unknown inputs of a public step that its known items determine, and those items.
@@ -115,8 +118,11 @@ func (c *checker) invert(s int, known model.Set) (determined, from []int) {
 	var outputs, inputs []int // the known outputs that depend on something unknown, by position, and all that they need
 	listed := true
 	for o, out := range step.Outputs {
-		if needs := c.w.Items[out].Needs; known[out] && !known.Has(needs...) {
-			outputs, from, inputs = append(outputs, o), append(from, out), append(inputs, needs...)
+		needs := c.w.Items[out].Needs
+		if known[out] && !known.Has(needs...) {
+			outputs = append(outputs, o)
+			from = append(from, out)
+			inputs = append(inputs, needs...)
 			listed = listed && step.Tabs[o] != nil
 		}
 	}
@@ -179,7 +185,8 @@ func (c *checker) determinedInTable(step *model.Step, outputs, inputs, unknown [
 // seemsOneToOne tries a step that is too large to list: in a few rows, do the values seen of one
 // input, and their nearest neighbours, all give different outputs?
 func (c *checker) seemsOneToOne(s int, outputs []int, input int) bool {
-	col, step := c.columns[input], &c.w.Steps[s]
+	col := c.columns[input]
+	step := &c.w.Steps[s]
 	if col == nil || len(col.values) < minProbed {
 		return false
 	}

@@ -23,13 +23,13 @@ func (c *checker) findCopies() {
 				c.work += mapCost
 				kind, how := compare(h, v)
 				if kind != "" && related == nil {
-					related = c.relatives(v.item)
+					related = c.relatedItems(v.item)
 				}
 				if kind == "" || related[h.item] {
 					return false
 				}
 				c.warn(kind, []int{h.item, v.item},
-					fmt.Sprintf("in %s, %s, but the workflow has no path between them", c.extent(), how),
+					fmt.Sprintf("in %s, %s, but the workflow has no path between them", c.sampleName(), how),
 					fmt.Sprintf("declare the step that makes one from the other, or give %q show: never", v.name))
 				return true
 			})
@@ -40,11 +40,12 @@ func (c *checker) findCopies() {
 	}
 }
 
-// relatives returns the items that the workflow itself leads one to expect to move with an item:
+// relatedItems returns the items that the workflow itself leads one to expect to move with an item:
 // those on a path with it and, if a known public function gives it, those made from the same items.
-func (c *checker) relatives(item int) map[int]bool {
+func (c *checker) relatedItems(item int) map[int]bool {
 	related := c.reach(item, needs, feeds)
-	if p := c.w.Items[item].Producer; p >= 0 && !c.w.Steps[p].Private && c.w.Steps[p].Known() {
+	p := c.w.Items[item].Producer
+	if p >= 0 && !c.w.Steps[p].Private && c.w.Steps[p].Known() {
 		var made []int
 		for it := range c.reach(item, needs) {
 			if c.w.Items[it].Producer >= 0 {
@@ -62,21 +63,23 @@ func (c *checker) relatives(item int) map[int]bool {
 // copied tests whether v and h are equal wherever both have a value.
 func (c *checker) copied(h, v *column) (Kind, string) {
 	for _, r := range h.byCode {
-		if c.work++; v.codes[r] != empty && v.values[v.codes[r]] != h.values[h.codes[r]] {
+		c.work++
+		if v.codes[r] != empty && v.values[v.codes[r]] != h.values[h.codes[r]] {
 			return "", ""
 		}
 	}
-	if len(h.values) < minCopied && h.variety < c.threshold {
+	if len(h.values) < minCopied && h.maxSurprise < c.threshold {
 		return "", ""
 	}
 	rows := rowsWithBoth(h, v)
 	// Equal spellings are seldom an accident of a small function, so an outside column needs less to show.
 	if c.w.Items[v.item].Producer < 0 {
-		rows = c.distinctRows(rows, c.whole)
+		rows = c.distinctRows(rows, c.sameRow)
 	} else {
-		rows = c.trials(rows, h, v)
+		rows = c.independentRows(rows, h, v)
 	}
-	if ways, distinct := arrangements(rows, h.codes); distinct < minCopied && ways < c.threshold {
+	ways, distinct := arrangements(rows, h.codes)
+	if distinct < minCopied && ways < c.threshold {
 		return "", ""
 	}
 	return Copy, fmt.Sprintf("the visible %q is a copy of the hidden %q", v.name, h.name)
@@ -84,21 +87,26 @@ func (c *checker) copied(h, v *column) (Kind, string) {
 
 // follows tests whether either column is a monotone function of the other, or v names bands of h.
 func (c *checker) follows(h, v *column) (Kind, string) {
-	if monotone, banded := c.bands(h, v); banded {
-		rows := c.trials(rowsWithBoth(h, v), h, v)
+	monotone, banded := c.bands(h, v)
+	if banded {
+		rows := c.independentRows(rowsWithBoth(h, v), h, v)
 		surprise, bands := arrangements(rows, v.codes)
 		_, values := arrangements(rows, h.codes)
-		switch inAnyOrder := surprise-logFactorial(bands) >= c.threshold; {
+		inAnyOrder := surprise-logFactorial(bands) >= c.threshold
+		switch {
 		case monotone && surprise >= c.threshold:
 			return Monotone, fmt.Sprintf("the visible %q is a monotone function of the hidden %q", v.name, h.name)
 		case inAnyOrder && bands == values:
 			return Copy, fmt.Sprintf("the visible %q is a copy of the hidden %q under other names", v.name, h.name)
 		case inAnyOrder:
-			return Monotone, fmt.Sprintf("each value of the visible %q stands for one band of the hidden %q", v.name, h.name)
+			return Monotone, fmt.Sprintf("each value of the visible %q stands for one band of the hidden %q",
+				v.name, h.name)
 		}
 	}
-	if monotone, _ := c.bands(v, h); monotone {
-		if surprise, _ := arrangements(c.trials(rowsWithBoth(v, h), h, v), h.codes); surprise >= c.threshold {
+	monotone, _ = c.bands(v, h)
+	if monotone {
+		surprise, _ := arrangements(c.independentRows(rowsWithBoth(v, h), h, v), h.codes)
+		if surprise >= c.threshold {
 			return Monotone, fmt.Sprintf("the hidden %q is a monotone function of the visible %q", h.name, v.name)
 		}
 	}
@@ -108,7 +116,7 @@ func (c *checker) follows(h, v *column) (Kind, string) {
 // bands reports whether y is a function of x that takes each value on one interval of x,
 // and whether it is also monotone. A y that hardly varies does not count.
 func (c *checker) bands(x, y *column) (monotone, banded bool) {
-	if y.variety < c.threshold {
+	if y.maxSurprise < c.threshold {
 		return false, false
 	}
 	var met [maxRows/64 + 1]uint64 // a set of y's codes
@@ -125,13 +133,13 @@ func (c *checker) bands(x, y *column) (monotone, banded bool) {
 				return false, false
 			}
 			for i, ranks := range y.orders {
-				trends[i] |= move(ranks[last], ranks[r])
+				trends[i] |= direction(ranks[last], ranks[r])
 			}
 		}
 		met[code/64] |= 1 << (code % 64)
 		last = r
 	}
-	return slices.ContainsFunc(trends[:len(y.orders)], func(t trend) bool { return t != wanders }), true
+	return slices.ContainsFunc(trends[:len(y.orders)], func(t trend) bool { return t != bothWays }), true
 }
 
 // rowsWithBoth returns the rows where neither column is empty, in rising order of x.
@@ -139,12 +147,13 @@ func rowsWithBoth(x, y *column) []int32 {
 	return slices.DeleteFunc(slices.Clone(x.byCode), func(r int32) bool { return y.codes[r] == empty })
 }
 
-// trials keeps the rows that are separate chances for a pattern between h and v to fail.
+// independentRows keeps the rows that are separate chances for a pattern between h and v to fail.
 // A step repeats itself on equal inputs, so those count once: else any two functions
 // of one small input would look related.
-func (c *checker) trials(rows []int32, h, v *column) []int32 {
-	if item := &c.w.Items[h.item]; item.Producer >= 0 {
+func (c *checker) independentRows(rows []int32, h, v *column) []int32 {
+	item := &c.w.Items[h.item]
+	if item.Producer >= 0 {
 		return c.distinctRows(rows, append(c.codesOf(item.Needs), h.codes, v.codes)...)
 	}
-	return c.distinctRows(rows, c.runs, h.codes, v.codes)
+	return c.distinctRows(rows, c.sameRun, h.codes, v.codes)
 }

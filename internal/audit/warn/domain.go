@@ -26,7 +26,8 @@ func (c *checker) findLooseDomains() {
 		if item.Producer < 0 || item.Implied || c.done() {
 			continue
 		}
-		step, size := &c.w.Steps[item.Producer], item.Domain.Size()
+		step := &c.w.Steps[item.Producer]
+		size := item.Domain.Size()
 		if !c.w.Protected(item.Producer) || step.Scatter || size < slack*max(c.distinct(h.item), 1) {
 			continue
 		}
@@ -35,13 +36,17 @@ func (c *checker) findLooseDomains() {
 			continue
 		}
 		var how, hint string
-		switch span, spacing := gridUse(item.Domain, h); {
+		span, spacing := gridUse(item.Domain, h)
+		switch {
 		case spacing >= slack && len(h.values) >= minSpaced:
-			how, hint = "its values lie on a far coarser grid", "declare the step that its values really have"
+			how = "its values lie on a far coarser grid"
+			hint = "declare the step that its values really have"
 		case span > 0 && value.Count(span*slack) <= size:
-			how, hint = "its values lie in under a tenth of that range", "declare the range that an observer would think possible"
+			how = "its values lie in under a tenth of that range"
+			hint = "declare the range that an observer would think possible"
 		case value.Count(len(h.values)*slack) <= size && singletons(trials, h.codes)*rareShare < len(trials):
-			how, hint = "under a tenth of them keep recurring", "declare only the values that an observer would think possible"
+			how = "under a tenth of them keep recurring"
+			hint = "declare only the values that an observer would think possible"
 		}
 		if how == "" || c.partial() && c.startIsSkewed(h) {
 			continue
@@ -51,7 +56,8 @@ func (c *checker) findLooseDomains() {
 			declared = "no bound on its values"
 		}
 		c.warn(Domain, []int{h.item},
-			fmt.Sprintf("%q is declared with %s, but in %s %s, so the Γ of step %q may be overstated", h.name, declared, c.extent(), how, step.Name), hint)
+			fmt.Sprintf("%q is declared with %s, but in %s %s, so the Γ of step %q may be overstated",
+				h.name, declared, c.sampleName(), how, step.Name), hint)
 	}
 }
 

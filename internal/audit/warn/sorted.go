@@ -41,16 +41,18 @@ func (c *checker) checkOrder(h *column, shuffled bool) {
 	if s == nil {
 		return
 	}
-	items, hint := []int{h.item}, shuffleHint
-	message := fmt.Sprintf("%s are sorted by the hidden item %q", c.extent(), h.name)
+	items := []int{h.item}
+	hint := shuffleHint
+	message := fmt.Sprintf("%s are sorted by the hidden item %q", c.sampleName(), h.name)
 	if s.within != nil {
-		items, message = append(items, s.within.item), fmt.Sprintf("%s within each %q", message, s.within.name)
+		items = append(items, s.within.item)
+		message = fmt.Sprintf("%s within each %q", message, s.within.name)
 	} else if len(s.stretches) > 1 {
 		message += " in long stretches"
 	}
 
 	related := c.reach(h.item, needs, feeds)
-	keepers := slices.DeleteFunc(slices.Clone(c.visible), func(v *column) bool { return !c.keepsOrder(v, s) })
+	inSameOrder := slices.DeleteFunc(slices.Clone(c.visible), func(v *column) bool { return !c.keepsOrder(v, s) })
 	// Where the rows follow a visible item and the workflow says why the hidden one goes along, the order
 	// adds nothing. An input that never repeats is no such excuse: it may be an id given out after sorting.
 	explains := func(v *column) bool {
@@ -58,12 +60,12 @@ func (c *checker) checkOrder(h *column, shuffled bool) {
 		return related[v.item] && (shuffled || !mayBeID)
 	}
 	switch {
-	case slices.ContainsFunc(keepers, explains):
+	case slices.ContainsFunc(inSameOrder, explains):
 		return
-	case len(keepers) > 0:
-		items = append(items, keepers[0].item)
-		message += fmt.Sprintf(", and the visible %q keeps that order", keepers[0].name)
-		hint = fmt.Sprintf("hide %q or assign it afresh, and publish with --shuffle", keepers[0].name)
+	case len(inSameOrder) > 0:
+		items = append(items, inSameOrder[0].item)
+		message += fmt.Sprintf(", and the visible %q keeps that order", inSameOrder[0].name)
+		hint = fmt.Sprintf("hide %q or assign it afresh, and publish with --shuffle", inSameOrder[0].name)
 	case shuffled:
 		return
 	default:
@@ -79,7 +81,8 @@ func (c *checker) checkConstantStart(h *column) {
 		return
 	}
 	c.warn(Sorted, []int{h.item},
-		fmt.Sprintf("%s all have one value of the hidden item %q, so the rows may be sorted by it", c.extent(), h.name), shuffleHint)
+		fmt.Sprintf("%s all have one value of the hidden item %q, so the rows may be sorted by it",
+			c.sampleName(), h.name), shuffleHint)
 }
 
 // sortingBy returns, of the ways in which the rows are sorted by h beyond chance, the one with
@@ -92,11 +95,13 @@ func (c *checker) sortingBy(h *column) (best *sorting) {
 	}
 	rows := slices.Sorted(slices.Values(h.byCode))
 	for _, ranks := range h.orders {
-		if s := c.sortedWithin(rows, ranks, nil); s != nil {
+		s := c.sortedWithin(rows, ranks, nil)
+		if s != nil {
 			return s
 		}
 		for _, v := range c.visible {
-			if c.work++; v.grouped {
+			c.work++
+			if v.grouped {
 				consider(c.sortedWithin(rows, ranks, v))
 			}
 		}
@@ -109,16 +114,17 @@ func (c *checker) sortingBy(h *column) (best *sorting) {
 func (c *checker) sortedWithin(rows, ranks []int32, v *column) *sorting {
 	apart := func(a, b int32) bool { return v != nil && v.codes[a] != v.codes[b] }
 	var seen trend
-	for i := 1; i < len(rows) && seen != wanders; i++ {
-		if c.work++; !apart(rows[i-1], rows[i]) {
-			seen |= move(ranks[rows[i-1]], ranks[rows[i]])
+	for i := 1; i < len(rows) && seen != bothWays; i++ {
+		c.work++
+		if !apart(rows[i-1], rows[i]) {
+			seen |= direction(ranks[rows[i-1]], ranks[rows[i]])
 		}
 	}
 	if seen != rises && seen != falls {
 		return nil
 	}
 	c.work += mapCost * len(rows)
-	s := &sorting{cut(rows, apart), ranks, v}
+	s := &sorting{stretches: cut(rows, apart), ranks: ranks, within: v}
 	surprise := 0.0
 	for _, stretch := range s.stretches {
 		ways, _ := arrangements(stretch, ranks)
@@ -133,9 +139,9 @@ func (c *checker) sortedWithin(rows, ranks []int32, v *column) *sorting {
 // sortedInStretches finds sorted batches laid end to end, and rows sorted first by a column that is not shown.
 func (c *checker) sortedInStretches(h *column, rows, ranks []int32) *sorting {
 	for _, against := range []trend{falls, rises} {
-		stretches := cut(rows, func(a, b int32) bool { return move(ranks[a], ranks[b]) == against })
+		stretches := cut(rows, func(a, b int32) bool { return direction(ranks[a], ranks[b]) == against })
 		// Saying which stretch each cell goes to fixes such an arrangement.
-		surprise := h.variety - float64(len(rows))*math.Log(float64(len(stretches)))
+		surprise := h.maxSurprise - float64(len(rows))*math.Log(float64(len(stretches)))
 		if len(stretches)*minStretch <= len(rows) && surprise >= c.threshold {
 			return &sorting{stretches: stretches, ranks: ranks}
 		}
@@ -148,7 +154,8 @@ func cut(rows []int32, apart func(a, b int32) bool) (stretches [][]int32) {
 	start := 0
 	for i := range rows {
 		if i+1 == len(rows) || apart(rows[i], rows[i+1]) {
-			stretches, start = append(stretches, rows[start:i+1]), i+1
+			stretches = append(stretches, rows[start:i+1])
+			start = i + 1
 		}
 	}
 	return stretches
@@ -161,8 +168,9 @@ func (c *checker) keepsOrder(v *column, s *sorting) bool {
 		for _, rows := range s.stretches {
 			for i, r := range rows[1:] {
 				c.work++
-				step := move(ranks[rows[i]], ranks[r])
-				if seen |= step; seen == wanders || step == 0 && s.ranks[rows[i]] != s.ranks[r] {
+				step := direction(ranks[rows[i]], ranks[r])
+				seen |= step
+				if seen == bothWays || step == 0 && s.ranks[rows[i]] != s.ranks[r] {
 					return false
 				}
 			}

@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/graph"
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/store"
@@ -69,8 +70,10 @@ func Check(w *model.Workflow, hidden model.Set, facts *store.Facts, shuffled boo
 	c := newChecker(w, hidden, facts)
 	var warnings []Warning
 	complete := true
-	for _, search := range []func(){func() { c.findSorted(shuffled || c.facts.Reordered) }, c.findCopies, c.findComputable, c.findLooseDomains} {
-		c.found, c.work = nil, 0
+	findSorted := func() { c.findSorted(shuffled || c.facts.Reordered) }
+	for _, search := range []func(){findSorted, c.findCopies, c.findComputable, c.findLooseDomains} {
+		c.found = nil
+		c.work = 0
 		search()
 		warnings = append(warnings, c.found...)
 		complete = complete && c.work <= maxWork
@@ -79,12 +82,14 @@ func Check(w *model.Workflow, hidden model.Set, facts *store.Facts, shuffled boo
 		warnings = append(warnings, Warning{
 			Kind: Incomplete, Items: []string{},
 			Message: "the workflow is too large to search all of it for leaks outside the model",
-			Hint:    "the proof is not affected; check for yourself that no visible column is made from a hidden one by an undeclared step",
+			Hint: "the proof is not affected; " +
+				"check for yourself that no visible column is made from a hidden one by an undeclared step",
 		})
 	}
 	return warnings
 }
 
+// checker holds a sample of the rows by column, for the searches to share.
 type checker struct {
 	w        *model.Workflow
 	isHidden model.Set
@@ -93,7 +98,8 @@ type checker struct {
 
 	columns         []*column // by item; nil where the sample has no value
 	hidden, visible []*column
-	runs, whole     []int32 // by row: the first row like it in the items of steps, and in all items
+	sameRun         []int32 // by row: the first row that equals it in the items of steps
+	sameRow         []int32 // by row: the first row that equals it in every item
 	threshold       float64 // the surprise that a pattern must reach
 
 	found []Warning // by the search under way
@@ -111,7 +117,8 @@ func newChecker(w *model.Workflow, hidden model.Set, facts *store.Facts) *checke
 	c.isHidden.Add(hidden.List()...)
 	for it := range w.Items {
 		col := newColumn(w, it, c.rows)
-		switch c.columns[it] = col; {
+		c.columns[it] = col
+		switch {
 		case col == nil:
 		case c.isHidden[it]:
 			c.hidden = append(c.hidden, col)
@@ -124,14 +131,15 @@ func newChecker(w *model.Workflow, hidden model.Set, facts *store.Facts) *checke
 		rows[r] = int32(r)
 	}
 	all := w.Set().Complement().List()
-	c.whole = firstAlike(rows, c.codesOf(all)...)
-	c.runs = firstAlike(rows, c.codesOf(slices.DeleteFunc(all, func(it int) bool { return !w.Items[it].InStep() }))...)
+	c.sameRow = firstEqual(rows, c.codesOf(all)...)
+	inSteps := slices.DeleteFunc(all, func(it int) bool { return !w.Items[it].InStep() })
+	c.sameRun = firstEqual(rows, c.codesOf(inSteps)...)
 	c.threshold = surpriseNeeded(len(c.hidden) * (len(c.visible) + 1))
 	return c
 }
 
 func (c *checker) warn(kind Kind, items []int, message, hint string) {
-	c.found = append(c.found, Warning{kind, c.w.Names(items), message, hint})
+	c.found = append(c.found, Warning{Kind: kind, Items: c.w.Names(items), Message: message, Hint: hint})
 }
 
 // done reports whether the search under way should stop.
@@ -140,8 +148,8 @@ func (c *checker) done() bool { return len(c.found) >= maxFound || c.work > maxW
 // partial reports whether there are rows beyond the sample.
 func (c *checker) partial() bool { return c.facts.Rows > int64(len(c.rows)) }
 
-// extent says which rows a finding rests on.
-func (c *checker) extent() string {
+// sampleName says which rows a finding rests on.
+func (c *checker) sampleName() string {
 	if c.partial() {
 		return fmt.Sprintf("the first %s rows", value.Count(len(c.rows)))
 	}
@@ -165,14 +173,15 @@ func needs(it *model.Item) []int { return it.Needs }
 
 // reach returns an item and those that any one of the edges leads to from it, however often followed.
 func (c *checker) reach(item int, edges ...func(*model.Item) []int) map[int]bool {
-	reached := map[int]bool{item: true}
-	for _, next := range edges {
-		for queue := []int{item}; len(queue) > 0; queue = queue[1:] {
-			for _, it := range next(&c.w.Items[queue[0]]) {
-				if c.work++; !reached[it] {
-					reached[it], queue = true, append(queue, it)
-				}
-			}
+	reached := map[int]bool{}
+	for _, edge := range edges {
+		next := func(it int) []int {
+			neighbours := edge(&c.w.Items[it])
+			c.work += len(neighbours)
+			return neighbours
+		}
+		for _, it := range graph.Reach([]int{item}, next) {
+			reached[it] = true
 		}
 	}
 	c.work += mapCost * len(reached)

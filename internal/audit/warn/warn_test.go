@@ -40,7 +40,14 @@ func loans(seed uint64, n int) []loan {
 	rng := rand.New(rand.NewPCG(seed, 0))
 	rows := make([]loan, n)
 	for i, id := range rng.Perm(n) {
-		rows[i] = loan{id, rng.IntN(1e6), rng.IntN(4), 7300 + rng.IntN(551), rng.IntN(3), rng.IntN(100)}
+		rows[i] = loan{
+			id:     id,
+			income: rng.IntN(1e6),
+			region: rng.IntN(4),
+			score:  7300 + rng.IntN(551),
+			extra:  rng.IntN(3),
+			twin:   rng.IntN(100),
+		}
 	}
 	return rows
 }
@@ -95,12 +102,17 @@ func TestRows(t *testing.T) {
 		shuffled bool
 		want     string
 	}{
-		"clean":                       {},
-		"sorted":                      {changes: changes{sortBy(byScore)}, want: "sorted score"},
-		"sorted downwards":            {changes: changes{sortBy(byScore), slices.Reverse[[]loan]}, want: "sorted score"},
-		"sorted, but shuffled":        {changes: changes{sortBy(byScore)}, shuffled: true},
-		"sorted within regions":       {changes: changes{sortBy(byScore), byRegion}, want: "sorted score region"},
-		"sorted by the visible grade": {changes: changes{sortBy(func(a, b loan) int { return a.score/100 - b.score/100 })}},
+		"clean":  {},
+		"sorted": {changes: changes{sortBy(byScore)}, want: "sorted score"},
+		"sorted downwards": {
+			changes: changes{sortBy(byScore), slices.Reverse[[]loan]},
+			want:    "sorted score",
+		},
+		"sorted, but shuffled":  {changes: changes{sortBy(byScore)}, shuffled: true},
+		"sorted within regions": {changes: changes{sortBy(byScore), byRegion}, want: "sorted score region"},
+		"sorted by the visible grade": {changes: changes{sortBy(func(a, b loan) int {
+			return a.score/100 - b.score/100
+		})}},
 		"sorted batches": {changes: changes{func(rows []loan) {
 			slices.SortFunc(rows[:100], byScore)
 			slices.SortFunc(rows[100:297], byScore)
@@ -108,27 +120,77 @@ func TestRows(t *testing.T) {
 		"ids given out after sorting": {
 			changes: changes{sortBy(byScore), renumber}, shuffled: true, want: "sorted score id; monotone score id"},
 		"an input given out after sorting": {
-			changes: changes{sortBy(byScore), each(func(i int, l *loan) { l.income = i })}, want: "sorted score income"},
+			changes: changes{sortBy(byScore), each(func(i int, l *loan) { l.income = i })},
+			want:    "sorted score income"},
 		"sorted by an input that the score rises with": {
-			changes: changes{each(func(_ int, l *loan) { l.region = l.score / 10; l.score = l.region * 10 }), byRegion}, domain: "size: 56"},
-		"one value fills the sample":         {changes: changes{fewScores, sortBy(byScore)}, rows: 9000, domain: few, want: "sorted score"},
+			changes: changes{each(func(_ int, l *loan) { l.region = l.score / 10; l.score = l.region * 10 }), byRegion},
+			domain:  "size: 56"},
+		"one value fills the sample": {
+			changes: changes{fewScores, sortBy(byScore)},
+			rows:    9000,
+			domain:  few,
+			want:    "sorted score",
+		},
 		"the sample is one end of the range": {changes: changes{sortBy(byScore)}, rows: 30000, want: "sorted score"},
 
-		"copy":                {changes: changes{each(func(_ int, l *loan) { l.extra = l.score })}, want: "copy score extra"},
-		"copy in a few rows":  {changes: changes{each(func(_ int, l *loan) { l.extra = l.score })}, rows: 6, want: "copy score extra"},
-		"copy by the step":    {changes: changes{each(func(_ int, l *loan) { l.twin = fmt.Sprint(l.score, ".0") })}, want: "copy score twin"},
-		"copy with gaps":      {changes: changes{each(func(i int, l *loan) { l.extra = []any{l.score, ""}[i%2] })}, want: "copy score extra"},
-		"copy under names":    {changes: changes{fewScores, each(func(_ int, l *loan) { l.extra = []string{"y", "z", "x"}[l.score%7300/250] })}, domain: few, want: "copy score extra"},
-		"falling function":    {changes: changes{each(func(_ int, l *loan) { l.extra = 1 / float64(l.score) })}, want: "monotone score extra"},
-		"threshold":           {changes: changes{each(func(_ int, l *loan) { l.extra = l.score > 7700 })}, want: "monotone score extra"},
-		"named bands":         {changes: changes{each(func(_ int, l *loan) { l.extra = []string{"low", "medium", "high"}[l.score%7300/200] })}, want: "monotone score extra"},
-		"the unrounded value": {changes: changes{each(func(i int, l *loan) { l.extra = float64(l.score) + float64(i)/1000 })}, want: "monotone score extra"},
+		"copy": {
+			changes: changes{each(func(_ int, l *loan) { l.extra = l.score })},
+			want:    "copy score extra",
+		},
+		"copy in a few rows": {
+			changes: changes{each(func(_ int, l *loan) { l.extra = l.score })},
+			rows:    6,
+			want:    "copy score extra",
+		},
+		"copy by the step": {
+			changes: changes{each(func(_ int, l *loan) { l.twin = fmt.Sprint(l.score, ".0") })},
+			want:    "copy score twin",
+		},
+		"copy with gaps": {
+			changes: changes{each(func(i int, l *loan) { l.extra = []any{l.score, ""}[i%2] })},
+			want:    "copy score extra",
+		},
+		"copy under names": {
+			changes: changes{
+				fewScores,
+				each(func(_ int, l *loan) { l.extra = []string{"y", "z", "x"}[l.score%7300/250] }),
+			},
+			domain: few,
+			want:   "copy score extra",
+		},
+		"falling function": {
+			changes: changes{each(func(_ int, l *loan) { l.extra = 1 / float64(l.score) })},
+			want:    "monotone score extra",
+		},
+		"threshold": {
+			changes: changes{each(func(_ int, l *loan) { l.extra = l.score > 7700 })},
+			want:    "monotone score extra",
+		},
+		"named bands": {
+			changes: changes{each(func(_ int, l *loan) {
+				l.extra = []string{"low", "medium", "high"}[l.score%7300/200]
+			})},
+			want: "monotone score extra",
+		},
+		"the unrounded value": {
+			changes: changes{each(func(i int, l *loan) { l.extra = float64(l.score) + float64(i)/1000 })},
+			want:    "monotone score extra",
+		},
 		"unique ids": {
-			changes: changes{each(func(i int, l *loan) { l.score, l.extra = 7300+l.id, fmt.Sprint("key-", i*7919%300) }), renumber}},
+			changes: changes{each(func(i int, l *loan) {
+				l.score = 7300 + l.id
+				l.extra = fmt.Sprint("key-", i*7919%300)
+			}), renumber}},
 		"two functions of one small input": {
-			changes: changes{each(func(_ int, l *loan) { l.income, l.score, l.twin = 0, 7300+l.region*100, l.region/2 })}},
+			changes: changes{each(func(_ int, l *loan) {
+				l.income = 0
+				l.score = 7300 + l.region*100
+				l.twin = l.region / 2
+			})}},
 		"a few rows, repeated": {changes: changes{
-			each(func(i int, l *loan) { *l = loan{l.id, i % 3, 0, 7300 + i%3, i % 3, 0} })}},
+			each(func(i int, l *loan) {
+				*l = loan{id: l.id, income: i % 3, region: 0, score: 7300 + i%3, extra: i % 3, twin: 0}
+			})}},
 
 		"a range mostly unused":  {domain: "range: [0, 100000]", want: "domain score"},
 		"a step far too fine":    {domain: "range: [7300, 7850], step: 0.01", want: "domain score"},
@@ -144,7 +206,8 @@ func TestRows(t *testing.T) {
 				change(rows)
 			}
 			warnings := checkLoans(t, tc.domain, rows, tc.shuffled)
-			if got := summary(warnings); got != tc.want {
+			got := summary(warnings)
+			if got != tc.want {
 				t.Errorf("got %q, want %q\n%v", got, tc.want, warnings)
 			}
 			text := fmt.Sprint(warnings)
@@ -164,14 +227,20 @@ version: 1
 gamma: 2
 data: {risk: {values: [low, Medium, high]}}
 steps: {rate: {visibility: private, inputs: [x], outputs: [risk]}}`
-	for order, want := range map[string]int{"low Medium high": 1, "high low Medium": 1, "Medium high low": 1, "low Medium high low": 0} {
+	for order, want := range map[string]int{
+		"low Medium high":     1,
+		"high low Medium":     1,
+		"Medium high low":     1,
+		"low Medium high low": 0,
+	} {
 		runs := "x,risk\n"
 		for i, x := range rand.New(rand.NewPCG(1, 1)).Perm(48) {
 			risks := strings.Fields(order)
 			runs += fmt.Sprintf("%d,%s\n", x, risks[i*len(risks)/48])
 		}
 		c := cases.New(t, yaml, runs)
-		if got := Check(c.W, cases.Set(t, c.W, "risk"), factsOf(c), false); len(got) != want {
+		got := Check(c.W, cases.Set(t, c.W, "risk"), factsOf(c), false)
+		if len(got) != want {
 			t.Errorf("%s: %v", order, got)
 		}
 	}
@@ -179,7 +248,8 @@ steps: {rate: {visibility: private, inputs: [x], outputs: [risk]}}`
 
 func TestChanceRaisesNoAlarm(t *testing.T) {
 	for seed := range uint64(600) {
-		if got := checkLoans(t, "", loans(seed, int(seed%60)), false); got != nil {
+		got := checkLoans(t, "", loans(seed, int(seed%60)), false)
+		if got != nil {
 			t.Errorf("seed %d: %v", seed, got)
 		}
 	}
@@ -191,7 +261,8 @@ func TestRealRunsRaiseNoAlarm(t *testing.T) {
 		"decision-car": {"comfort", "tech_char", "car"},
 	} {
 		c := cases.Folder(t, "workflows", name)
-		if got := Check(c.W, cases.Set(t, c.W, hidden...), factsOf(c), false); got != nil {
+		got := Check(c.W, cases.Set(t, c.W, hidden...), factsOf(c), false)
+		if got != nil {
 			t.Errorf("%s: %v", name, got)
 		}
 	}
@@ -211,17 +282,17 @@ steps:
 `
 	const small, large, undeclared = ", range: [0, 99]", ", range: [0, 100000000]", ""
 	for _, tc := range []struct{ domain, expr, hide, want string }{
-		{small, "secret * side", "", "computable secret side middle"},
-		{small, "secret * side", "middle", "computable secret side last"},
-		{small, "secret * side", "middle last", ""},
-		{small, "secret * side", "side", ""},
-		{small, "secret * 10 + side", "side", "computable secret middle"},
-		{small, "secret * (side - 1)", "", ""},
-		{small, "floor(secret / 2)", "", ""},
-		{large, "secret * 2", "", "computable secret middle"},
-		{large, "floor(secret / 2)", "", ""},
-		{undeclared, "secret - side", "", "computable secret side middle"},
-		{undeclared, "floor(secret / 2)", "", ""},
+		{domain: small, expr: "secret * side", hide: "", want: "computable secret side middle"},
+		{domain: small, expr: "secret * side", hide: "middle", want: "computable secret side last"},
+		{domain: small, expr: "secret * side", hide: "middle last", want: ""},
+		{domain: small, expr: "secret * side", hide: "side", want: ""},
+		{domain: small, expr: "secret * 10 + side", hide: "side", want: "computable secret middle"},
+		{domain: small, expr: "secret * (side - 1)", hide: "", want: ""},
+		{domain: small, expr: "floor(secret / 2)", hide: "", want: ""},
+		{domain: large, expr: "secret * 2", hide: "", want: "computable secret middle"},
+		{domain: large, expr: "floor(secret / 2)", hide: "", want: ""},
+		{domain: undeclared, expr: "secret - side", hide: "", want: "computable secret side middle"},
+		{domain: undeclared, expr: "floor(secret / 2)", hide: "", want: ""},
 	} {
 		runs := "x,secret,side,middle,last\n" // the public steps' columns play no part
 		for i := range 30 {
@@ -245,10 +316,12 @@ steps:
   make: {visibility: private, inputs: [x], outputs: [a]}
   first: {visibility: public, inputs: [a], outputs: [b]}
   second: {visibility: public, inputs: [b, x], outputs: [secret]}`)
-	if got := Check(w, cases.Set(t, w, "b"), nil, false); len(got) != 1 || !slices.Equal(slices.Sorted(slices.Values(got[0].Items)), []string{"a", "secret", "x"}) {
+	got := Check(w, cases.Set(t, w, "b"), nil, false)
+	if len(got) != 1 || !slices.Equal(slices.Sorted(slices.Values(got[0].Items)), []string{"a", "secret", "x"}) {
 		t.Errorf("got %v", got)
 	}
-	if got := Check(w, cases.Set(t, w, "a", "b"), nil, false); got != nil {
+	got = Check(w, cases.Set(t, w, "a", "b"), nil, false)
+	if got != nil {
 		t.Errorf("with a hidden too: %v", got)
 	}
 }
@@ -309,7 +382,8 @@ func possibleRuns(w *model.Workflow) []map[int]value.Value {
 				inputs = append(inputs, run[it])
 			}
 			for o := 0; o < len(step.Outputs) && !step.Private; o++ {
-				if v, _ := w.Eval(s, o, inputs); v != run[step.Outputs[o]] {
+				v, _ := w.Eval(s, o, inputs)
+				if v != run[step.Outputs[o]] {
 					return true
 				}
 			}
@@ -332,13 +406,15 @@ func BenchmarkCheck(b *testing.B) {
 			for range SampleRows(c.W) {
 				row := make([]value.Value, items)
 				for it := range row {
-					row[it], hidden[it] = value.Parse(fmt.Sprint([]string{"", "Key "}[it%2], rng.IntN(2<<(it%12)))), it%5 == 0
+					row[it] = value.Parse(fmt.Sprint([]string{"", "Key "}[it%2], rng.IntN(2<<(it%12))))
+					hidden[it] = it%5 == 0
 				}
 				c.Rows = append(c.Rows, row)
 			}
 			b.ReportAllocs()
 			for b.Loop() {
-				if got := Check(c.W, hidden, factsOf(c), false); len(got) > 0 && got[0].Kind != Incomplete {
+				got := Check(c.W, hidden, factsOf(c), false)
+				if len(got) > 0 && got[0].Kind != Incomplete {
 					b.Fatal(got)
 				}
 			}

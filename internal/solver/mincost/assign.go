@@ -3,15 +3,15 @@ package mincost
 // assignment is a solution of a model, as the groups that each demand picks.
 type assignment struct {
 	*model
-	*effort
+	*budget
 	picks [][]int32 // by demand, counted from its first group
 	users []int32   // by item: the picked groups that have it
 	total int64
 	price []float64 // scratch
 }
 
-func newAssignment(m *model, e *effort) *assignment {
-	return &assignment{model: m, effort: e, picks: make([][]int32, len(m.demands)), users: make([]int32, len(m.cost))}
+func newAssignment(m *model, e *budget) *assignment {
+	return &assignment{model: m, budget: e, picks: make([][]int32, len(m.demands)), users: make([]int32, len(m.cost))}
 }
 
 func (a *assignment) chosen() []bool {
@@ -27,14 +27,16 @@ func (a *assignment) set(i int32, pick []int32) {
 	first := a.demands[i].group
 	for _, g := range a.picks[i] {
 		for _, b := range a.groups.of(first + g) {
-			if a.users[b]--; a.users[b] == 0 {
+			a.users[b]--
+			if a.users[b] == 0 {
 				a.total -= a.cost[b]
 			}
 		}
 	}
 	for _, g := range pick {
 		for _, b := range a.groups.of(first + g) {
-			if a.users[b]++; a.users[b] == 1 {
+			a.users[b]++
+			if a.users[b] == 1 {
 				a.total += a.cost[b]
 			}
 		}
@@ -42,9 +44,9 @@ func (a *assignment) set(i int32, pick []int32) {
 	a.picks[i] = pick
 }
 
-// respond gives demand i its cheapest pick, when items that others use are free
+// pickCheapest gives demand i its cheapest pick, when items that others use are free
 // and the rest have the given prices.
-func (a *assignment) respond(i int32, price []float64) {
+func (a *assignment) pickCheapest(i int32, price []float64) {
 	a.set(i, nil)
 	d := &a.demands[i]
 	a.price = a.price[:0]
@@ -58,11 +60,11 @@ func (a *assignment) respond(i int32, price []float64) {
 		a.price = append(a.price, sum)
 	}
 	a.work += 2*len(a.items(d)) + 4*len(a.price) + 6*int(d.optionEnd-d.option) + 16
-	if d.wide == nil {
+	if d.unlisted == nil {
 		a.set(i, a.options.of(a.cheapestOption(d, a.price)))
 		return
 	}
-	pick, _ := a.knapsack.cheapest(d.wide, a.price)
+	pick, _ := a.knapsack.cheapest(d.unlisted, a.price)
 	a.set(i, append([]int32(nil), pick...))
 }
 
@@ -74,7 +76,7 @@ func (a *assignment) fill(hint func(item int32) float64) {
 		price[b] = float64(c) * max(1-hint(int32(b)), 1e-9)
 	}
 	for i := range int32(len(a.demands)) {
-		a.respond(i, price)
+		a.pickCheapest(i, price)
 	}
 	for b, c := range a.cost {
 		price[b] = float64(c)
@@ -82,8 +84,10 @@ func (a *assignment) fill(hint func(item int32) float64) {
 	for range 4 {
 		start := a.total
 		for i := range int32(len(a.demands)) {
-			before, pick := a.total, a.picks[i]
-			if a.respond(i, price); a.total > before {
+			before := a.total
+			pick := a.picks[i]
+			a.pickCheapest(i, price)
+			if a.total > before {
 				a.set(i, pick)
 			}
 		}
@@ -95,13 +99,13 @@ func (a *assignment) fill(hint func(item int32) float64) {
 
 // round turns the relaxation's mixture into a solution.
 func (r *relaxation) round() *assignment {
-	a := newAssignment(r.model, r.effort)
+	a := newAssignment(r.model, r.budget)
 	a.fill(r.usage)
 	return a
 }
 
-// near returns an assignment that keeps to the given items where it can.
-func near(m *model, items []bool, e *effort) *assignment {
+// assignmentNear returns an assignment that keeps to the given items where it can.
+func assignmentNear(m *model, items []bool, e *budget) *assignment {
 	a := newAssignment(m, e)
 	a.fill(func(b int32) float64 {
 		if items[b] {

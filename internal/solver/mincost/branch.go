@@ -10,27 +10,29 @@ import (
 type probe struct{ ifBanned, ifPaid []float64 }
 
 func (r *relaxation) probe() probe {
-	p := probe{make([]float64, len(r.cost)), make([]float64, len(r.cost))}
+	p := probe{ifBanned: make([]float64, len(r.cost)), ifPaid: make([]float64, len(r.cost))}
 	var with, without []float64
 	for i := range r.demands {
 		d := &r.demands[i]
-		if d.wide != nil {
+		if d.unlisted != nil {
 			continue
 		}
 		// with and without are by group: the least price of an option that has
 		// it, and of one that lacks it. The second is only above the least of
 		// all for groups of the cheapest option.
-		offers := r.offer[d.option:d.optionEnd]
-		least := slices.Min(offers)
-		best := r.options.of(d.option + int32(slices.Index(offers, least)))
-		with, without = with[:0], without[:0]
+		prices := r.optionPrice[d.option:d.optionEnd]
+		least := slices.Min(prices)
+		best := r.options.of(d.option + int32(slices.Index(prices, least)))
+		with = with[:0]
+		without = without[:0]
 		for range d.groupEnd - d.group {
-			with, without = append(with, math.Inf(1)), append(without, least)
+			with = append(with, math.Inf(1))
+			without = append(without, least)
 		}
 		for _, g := range best {
 			without[g] = math.Inf(1)
 		}
-		for j, offer := range offers {
+		for j, offer := range prices {
 			mark := float64(j + 1)
 			for _, g := range r.options.of(d.option + int32(j)) {
 				r.mark[g] = mark
@@ -61,8 +63,8 @@ func (r *relaxation) probe() probe {
 func (r *relaxation) decide(lower, target float64, p probe) (dec decisions, ok bool) {
 	dec = r.noDecisions()
 	for b := range r.cost {
-		needed := r.safe(lower+p.ifBanned[b]) > target
-		tooDear := r.safe(max(lower+p.ifPaid[b], float64(r.cost[b]))) > target
+		needed := r.lessRoundingError(lower+p.ifBanned[b]) > target
+		tooDear := r.lessRoundingError(max(lower+p.ifPaid[b], float64(r.cost[b]))) > target
 		switch {
 		case needed && tooDear:
 			return dec, false
@@ -73,10 +75,11 @@ func (r *relaxation) decide(lower, target float64, p probe) (dec decisions, ok b
 		}
 	}
 	for i := range r.demands {
-		if d := &r.demands[i]; d.wide == nil {
-			least := slices.Min(r.offer[d.option:d.optionEnd])
+		d := &r.demands[i]
+		if d.unlisted == nil {
+			least := slices.Min(r.optionPrice[d.option:d.optionEnd])
 			for o := d.option; o < d.optionEnd; o++ {
-				dec.dead[o] = r.safe(lower+(r.offer[o]-least)) > target
+				dec.ruledOut[o] = r.lessRoundingError(lower+(r.optionPrice[o]-least)) > target
 			}
 		}
 	}
@@ -92,16 +95,16 @@ func (dec decisions) narrows() bool {
 			items++
 		}
 	}
-	for _, dead := range dec.dead {
+	for _, dead := range dec.ruledOut {
 		if dead {
 			options++
 		}
 	}
-	return 8*items > len(dec.item) || 3*options > len(dec.dead)
+	return 8*items > len(dec.item) || 3*options > len(dec.ruledOut)
 }
 
-// companions returns the items of every option that has item b, b included.
-func (r *relaxation) companions(b int32) []int32 {
+// alwaysWith returns the items of every option that has item b, b included.
+func (r *relaxation) alwaysWith(b int32) []int32 {
 	var common, groups []int32
 	count := make([]int32, len(r.cost))
 	from, to := r.entries.span(b)
@@ -111,7 +114,8 @@ func (r *relaxation) companions(b int32) []int32 {
 		groups = append(groups[:0], g-d.group)
 		var holders float64
 		for o := d.option; o < d.optionEnd; o++ {
-			if option := r.options.of(o); slices.Contains(option, g-d.group) {
+			option := r.options.of(o)
+			if slices.Contains(option, g-d.group) {
 				holders++
 				groups = append(groups[:0], option...)
 				for _, h := range option {
@@ -123,7 +127,8 @@ func (r *relaxation) companions(b int32) []int32 {
 		for _, h := range groups {
 			if r.mark[h] == holders {
 				for _, c := range r.groups.of(d.group + h) {
-					if count[c]++; count[c] == int32(n+1) {
+					count[c]++
+					if count[c] == int32(n+1) {
 						common = append(common, c)
 					}
 				}
@@ -140,14 +145,17 @@ func (r *relaxation) companions(b int32) []int32 {
 // branchItem picks the undecided item that the mixture is least clear about,
 // weighted by its cost.
 func (r *relaxation) branchItem(dec decisions) int32 {
-	best, most := int32(-1), -1.0
+	best := int32(-1)
+	most := -1.0
 	for b := range int32(len(r.cost)) {
 		if dec.item[b] != undecided {
 			continue
 		}
 		x := min(r.usage(b), 1)
-		if score := float64(r.cost[b]) * (x*(1-x) + 1e-9); score > most {
-			best, most = b, score
+		score := float64(r.cost[b]) * (x*(1-x) + 1e-9)
+		if score > most {
+			best = b
+			most = score
 		}
 	}
 	return best

@@ -41,15 +41,18 @@ func integerProgram(p *Problem) string {
 
 // cbcOptimum returns the least cost, as proved by CBC.
 func cbcOptimum(t *testing.T, p *Problem) int64 {
-	cbc, dir := testkit.Program(t, "cbc"), t.TempDir()
-	program, solution := filepath.Join(dir, "program.lp"), filepath.Join(dir, "solution")
+	cbc := testkit.Program(t, "cbc")
+	dir := t.TempDir()
+	program := filepath.Join(dir, "program.lp")
+	solution := filepath.Join(dir, "solution")
 	if err := os.WriteFile(program, []byte(integerProgram(p)), 0o600); err != nil {
 		t.Fatal(err)
 	}
 	log, err := exec.CommandContext(t.Context(), cbc, program, "solve", "solution", solution).CombinedOutput()
 	answer, _ := os.ReadFile(solution)
 	var least float64
-	if _, scanErr := fmt.Sscanf(string(answer), "Optimal - objective value %g", &least); err != nil || scanErr != nil {
+	_, scanErr := fmt.Sscanf(string(answer), "Optimal - objective value %g", &least)
+	if err != nil || scanErr != nil {
 		t.Fatalf("CBC proved no optimum: %v\n%s", err, log)
 	}
 	return int64(math.Round(least))
@@ -58,8 +61,16 @@ func cbcOptimum(t *testing.T, p *Problem) int64 {
 // These problems are too large for brute force, and most are too wide for elimination.
 func TestAgainstCBC(t *testing.T) {
 	shapes := map[string]func(*rand.Rand) *Problem{
-		"two layers":   circuit{layers: 2, width: 80, fanIn: 4, demands: 10, outputs: 8, most: 3}.problem,
-		"four layers":  circuit{layers: 4, width: 60, fanIn: 2, demands: 16, outputs: 6, most: 3, gains: []uint64{2, 4}}.problem,
+		"two layers": circuit{layers: 2, width: 80, fanIn: 4, demands: 10, outputs: 8, most: 3}.problem,
+		"four layers": circuit{
+			layers:  4,
+			width:   60,
+			fanIn:   2,
+			demands: 16,
+			outputs: 6,
+			most:    3,
+			gains:   []uint64{2, 4},
+		}.problem,
 		"many ways":    circuit{layers: 2, width: 72, fanIn: 2, demands: 4, outputs: 18, most: 8}.problem,
 		"hitting set":  func(r *rand.Rand) *Problem { return hittingSet(r, 60, 200, 6, 5) },
 		"vertex cover": func(r *rand.Rand) *Problem { return hittingSet(r, 60, 200, 2, 1) },
@@ -69,7 +80,7 @@ func TestAgainstCBC(t *testing.T) {
 		for seed := range uint64(3) {
 			p := generate(rand.New(rand.NewPCG(seed, 4)))
 			least := cbcOptimum(t, p)
-			for _, lim := range []limits{usual, methods["mixed"]} {
+			for _, lim := range []limits{defaultLimits, methods["mixed"]} {
 				stopped += stopEverywhere(t, fmt.Sprintf("%s, seed %d, %+v", shape, seed, lim), p, lim, least)
 			}
 		}

@@ -13,7 +13,7 @@ const (
 	impossible   = math.MaxInt64
 )
 
-// network is a graph as a sum of small tables, for dynamic programming. Its
+// network is a component as a sum of small tables, for dynamic programming. Its
 // nodes are the variables, then the running values of the demands' terms.
 type network struct {
 	size  []int32 // by node: how many values it has
@@ -42,7 +42,7 @@ type table struct {
 // eliminate solves g exactly by removing one node at a time, if that takes at
 // most cells table cells a node. So it is linear on chains, trees and all else
 // of small treewidth. It reports whether it succeeded.
-func (g *graph) eliminate(ctx context.Context, cells int) bool {
+func (g *component) eliminate(ctx context.Context, cells int) bool {
 	net := &network{size: slices.Repeat([]int32{2}, len(g.cost))}
 	one := wire{values: []uint64{1}}
 	for i := range g.demands {
@@ -51,7 +51,7 @@ func (g *graph) eliminate(ctx context.Context, cells int) bool {
 		if !ok {
 			return false
 		}
-		net.gates = append(net.gates, gate{Product, w, one, wire{values: []uint64{d.AtLeast}}})
+		net.gates = append(net.gates, gate{op: Product, a: w, b: one, out: wire{values: []uint64{d.AtLeast}}})
 	}
 	order, scopes, ok := net.order(ctx, g, cells*len(net.size))
 	if !ok {
@@ -69,7 +69,7 @@ func (g *graph) eliminate(ctx context.Context, cells int) bool {
 			for _, v := range nodes {
 				first = min(first, rank[v])
 			}
-			buckets[first] = &table{nodes, cost, buckets[first]}
+			buckets[first] = &table{nodes: nodes, cost: cost, next: buckets[first]}
 		}
 	}
 	implication := []uint64{0, impossible, 0, 0}
@@ -102,11 +102,12 @@ func (g *graph) eliminate(ctx context.Context, cells int) bool {
 		for _, w := range slices.Backward(scopes.of(int32(i))) {
 			cell = cell*net.size[w] + int32(value[w])
 		}
-		if value[v] = choices[i][cell]; int(v) < len(chosen) {
+		value[v] = choices[i][cell]
+		if int(v) < len(chosen) {
 			chosen[v] = value[v] == 1
 		}
 	}
-	g.offer(chosen)
+	g.keepIfCheaper(chosen)
 	g.lower = g.upper
 	return true
 }
@@ -118,7 +119,7 @@ func (net *network) wire(t *Term, least, outside uint64) (wire, bool) {
 		if t.Var == taken {
 			return wire{values: []uint64{t.Gain}}, true
 		}
-		return wire{int32(t.Var), []uint64{1, t.Gain}}, true
+		return wire{node: int32(t.Var), values: []uint64{1, t.Gain}}, true
 	}
 	var a wire
 	head := uint64(1)
@@ -137,19 +138,21 @@ func (net *network) wire(t *Term, least, outside uint64) (wire, bool) {
 		values := append(make([]uint64, 0, 1+len(a.values)*len(b.values)), 1)
 		for _, x := range a.values {
 			for _, y := range b.values {
-				if z := t.Op.apply(x, y); times(z, tail) >= least {
+				z := t.Op.apply(x, y)
+				if times(z, tail) >= least {
 					values = append(values, min(z, least))
 				}
 			}
 		}
 		slices.Sort(values)
 		out := wire{values: slices.Compact(values)}
-		if n := len(out.values); n > maxValues || n*len(a.values)*len(b.values) > 1<<maxTableBits {
+		n := len(out.values)
+		if n > maxValues || n*len(a.values)*len(b.values) > 1<<maxTableBits {
 			return a, false
 		} else if n > 1 {
 			out.node = int32(len(net.size))
 			net.size = append(net.size, int32(n))
-			net.gates = append(net.gates, gate{t.Op, a, b, out})
+			net.gates = append(net.gates, gate{op: t.Op, a: a, b: b, out: out})
 		}
 		a = out
 	}
@@ -188,7 +191,7 @@ func (g *gate) costs() []uint64 {
 // order repeatedly removes the node with the smallest table, and makes its
 // neighbours each other's. It returns the nodes and, in the same order, their
 // neighbours when removed. It fails if the tables have more than cells cells.
-func (net *network) order(ctx context.Context, g *graph, cells int) (order []int32, scopes lists, ok bool) {
+func (net *network) order(ctx context.Context, g *component, cells int) (order []int32, scopes lists, ok bool) {
 	n := len(net.size)
 	width := func(v int32) int32 { return int32(bits.Len32(uint32(net.size[v] - 1))) }
 	weight := make([]int32, n) // the bits of a node's table, or -1 once it is removed
@@ -207,8 +210,9 @@ func (net *network) order(ctx context.Context, g *graph, cells int) (order []int
 					adjacent[uint64(min(a, b))<<32|uint64(max(a, b))] = struct{}{}
 				}
 				if len(adjacent) > before {
-					edges = append(edges, edge{b, first[a]}, edge{a, first[b]})
-					first[a], first[b] = int32(len(edges)-2), int32(len(edges)-1)
+					edges = append(edges, edge{to: b, next: first[a]}, edge{to: a, next: first[b]})
+					first[a] = int32(len(edges) - 2)
+					first[b] = int32(len(edges) - 1)
 					weight[a] += width(b)
 					weight[b] += width(a)
 				}
@@ -227,7 +231,8 @@ func (net *network) order(ctx context.Context, g *graph, cells int) (order []int
 	var queue [maxTableBits + 1][]int32 // by weight, with stale entries
 	var lightest int32
 	enqueue := func(v int32) {
-		if w := weight[v]; w <= maxTableBits {
+		w := weight[v]
+		if w <= maxTableBits {
 			queue[w] = append(queue[w], v)
 			lightest = min(lightest, w)
 		}
@@ -242,23 +247,27 @@ func (net *network) order(ctx context.Context, g *graph, cells int) (order []int
 			continue
 		}
 		v := q[len(q)-1]
-		if queue[lightest] = q[:len(q)-1]; weight[v] != lightest {
+		queue[lightest] = q[:len(q)-1]
+		if weight[v] != lightest {
 			continue
 		}
 		size := int(net.size[v])
 		for e := first[v]; e != 0; e = edges[e].next {
-			if w := edges[e].to; weight[w] >= 0 {
+			w := edges[e].to
+			if weight[w] >= 0 {
 				scopes.push(w)
 				weight[w] -= width(v)
 				size *= int(net.size[w])
 			}
 		}
 		scopes.end()
-		if cells -= size; cells < 0 || len(order)%1024 == 1023 && ctx.Err() != nil {
+		cells -= size
+		if cells < 0 || len(order)%1024 == 1023 && ctx.Err() != nil {
 			return nil, lists{}, false
 		}
 		scope := scopes.of(int32(len(order)))
-		order, weight[v] = append(order, v), -1
+		order = append(order, v)
+		weight[v] = -1
 		connect(scope...)
 		for _, w := range scope {
 			enqueue(w)
@@ -270,7 +279,8 @@ func (net *network) order(ctx context.Context, g *graph, cells int) (order []int
 // minimize sums the tables of a bucket and v's own price. For each joint value
 // of scope it returns the least sum over v, and the value of v that gives it.
 func (net *network) minimize(v int32, price uint64, scope []int32, bucket *table) ([]uint64, []uint8) {
-	size, cells := int(net.size[v]), 1
+	size := int(net.size[v])
+	cells := 1
 	for _, w := range scope {
 		cells *= int(net.size[w])
 	}
@@ -296,7 +306,8 @@ func (net *network) minimize(v int32, price uint64, scope []int32, bucket *table
 			}
 			for i, w := range scope {
 				at += stride[i]
-				if digit[i]++; digit[i] < int(net.size[w]) {
+				digit[i]++
+				if digit[i] < int(net.size[w]) {
 					break
 				}
 				at -= stride[i] * digit[i]

@@ -6,13 +6,13 @@ import (
 	"slices"
 )
 
-// flat is a graph restated as a model, whose items are the graph's variables.
-type flat struct {
-	g      *graph
+// flattened is a component restated as a model, whose items are the component's variables.
+type flattened struct {
+	g      *component
 	m      *model
 	forced []bool  // by variable: every feasible choice has it
 	roots  lists   // by option: the variables to choose for it
-	leaf   []int32 // by group of a wide demand: the variable to choose for it
+	leaf   []int32 // by group of an unlisted demand: the variable to choose for it
 
 	reach   int // the most variables to follow from one leaf
 	visited []int32
@@ -21,33 +21,34 @@ type flat struct {
 }
 
 // flatten writes out what each way of meeting each demand costs. If that is more
-// than budget entries, it follows implications only part of the way: the model
+// than maxEntries entries, it follows implications only part of the way: the model
 // is then a relaxation, whose bounds hold but whose choices may cost more than
 // it says. It returns nil if ctx ends.
-func flatten(ctx context.Context, g *graph, budget int, lim limits) *flat {
-	if f := flattenWithin(ctx, g, math.MaxInt, budget, lim); f != nil || ctx.Err() != nil {
+func flatten(ctx context.Context, g *component, maxEntries int, lim limits) *flattened {
+	f := flattenWithin(ctx, g, math.MaxInt, maxEntries, lim)
+	if f != nil || ctx.Err() != nil {
 		return f
 	}
-	return flattenWithin(ctx, g, max(1, budget/g.leaves()), math.MaxInt/64, lim)
+	return flattenWithin(ctx, g, max(1, maxEntries/g.leaves()), math.MaxInt/64, lim)
 }
 
-func (g *graph) leaves() (n int) {
+func (g *component) leaves() (n int) {
 	for i := range g.demands {
 		g.demands[i].Term.leaves(func(Var) { n++ })
 	}
 	return n
 }
 
-func flattenWithin(ctx context.Context, g *graph, reach, budget int, lim limits) *flat {
+func flattenWithin(ctx context.Context, g *component, reach, maxEntries int, lim limits) *flattened {
 	n := len(g.cost)
-	f := &flat{g: g, m: &model{cost: g.cost}, forced: make([]bool, n), reach: reach, visited: make([]int32, n)}
+	f := &flattened{g: g, m: &model{cost: g.cost}, forced: make([]bool, n), reach: reach, visited: make([]int32, n)}
 	local := slices.Repeat([]Var{dropped}, n)
 	classes := newPartition(n)
 	var vars []int32
 	var closures lists
 	for i := range g.demands {
 		vars = vars[:0]
-		d := Demand{g.demands[i].AtLeast, g.demands[i].Term.rename(func(v Var) Var {
+		d := Demand{AtLeast: g.demands[i].AtLeast, Term: g.demands[i].Term.rename(func(v Var) Var {
 			if local[v] == dropped {
 				local[v] = Var(len(vars))
 				vars = append(vars, int32(v))
@@ -58,14 +59,14 @@ func flattenWithin(ctx context.Context, g *graph, reach, budget int, lim limits)
 		for _, v := range vars {
 			local[v] = dropped
 			f.follow(v, &closures)
-			if len(f.m.groups.data)+len(closures.data)/4 > budget || f.steps/64 > budget || ctx.Err() != nil {
+			if len(f.m.groups.data)+len(closures.data)/4 > maxEntries || f.steps/64 > maxEntries || ctx.Err() != nil {
 				return nil
 			}
 		}
 		if options, ok := d.options(lim.options + 2*len(vars)); ok {
 			f.addListed(options, vars, &closures, &classes)
 		} else {
-			f.addWide(&d, vars, &closures)
+			f.addUnlisted(&d, vars, &closures)
 		}
 	}
 	f.m.share = make([]float64, len(f.m.groups.data))
@@ -75,7 +76,7 @@ func flattenWithin(ctx context.Context, g *graph, reach, budget int, lim limits)
 }
 
 // follow adds a list of the variables that choosing v makes one pay for.
-func (f *flat) follow(v int32, out *lists) {
+func (f *flattened) follow(v int32, out *lists) {
 	f.stamp++
 	from := len(out.data)
 	if !f.forced[v] {
@@ -87,7 +88,8 @@ func (f *flat) follow(v int32, out *lists) {
 			if len(out.data)-from >= f.reach {
 				break
 			}
-			if f.steps++; f.visited[w] != f.stamp && !f.forced[w] {
+			f.steps++
+			if f.visited[w] != f.stamp && !f.forced[w] {
 				f.visited[w] = f.stamp
 				out.push(w)
 			}
@@ -100,7 +102,7 @@ func (f *flat) follow(v int32, out *lists) {
 
 // addListed adds a demand with its options, which are sets of indexes into vars.
 // Items that the same leaves reach make one group.
-func (f *flat) addListed(options []option, vars []int32, closures *lists, classes *partition) {
+func (f *flattened) addListed(options []option, vars []int32, closures *lists, classes *partition) {
 	m := f.m
 	var items []int32
 	for leaf := range closures.len() {
@@ -121,7 +123,8 @@ func (f *flat) addListed(options []option, vars []int32, closures *lists, classe
 	var reached lists // by leaf: its groups
 	for leaf := range closures.len() {
 		for _, b := range closures.of(leaf) {
-			if c := classes.class[b]; seen[c] != leaf+1 {
+			c := classes.class[b]
+			if seen[c] != leaf+1 {
 				seen[c] = leaf + 1
 				reached.push(c)
 			}
@@ -163,12 +166,12 @@ func (f *flat) addListed(options []option, vars []int32, closures *lists, classe
 	m.close(d)
 }
 
-// addWide adds a demand with too many options to list, and renames its leaves to
+// addUnlisted adds a demand with too many options to list, and renames its leaves to
 // groups. A variable has several groups if one option can use several of its
 // leaves, as the knapsack would otherwise charge one group's price twice.
-func (f *flat) addWide(wide *Demand, vars []int32, closures *lists) {
+func (f *flattened) addUnlisted(unlisted *Demand, vars []int32, closures *lists) {
 	d := f.m.open()
-	d.wide = wide
+	d.unlisted = unlisted
 	type use struct{ v, nth int32 }
 	var uses []use
 	group := map[use]Var{}
@@ -176,7 +179,7 @@ func (f *flat) addWide(wide *Demand, vars []int32, closures *lists) {
 	var walk func(t *Term)
 	walk = func(t *Term) {
 		if t.Op == Leaf && t.Var != taken {
-			u := use{int32(t.Var), count[t.Var]}
+			u := use{v: int32(t.Var), nth: count[t.Var]}
 			count[u.v]++
 			uses = append(uses, u)
 			if _, ok := group[u]; !ok {
@@ -190,7 +193,8 @@ func (f *flat) addWide(wide *Demand, vars []int32, closures *lists) {
 		first := len(uses)
 		for i := range t.Terms {
 			from := len(uses)
-			if walk(&t.Terms[i]); t.Op == Max {
+			walk(&t.Terms[i])
+			if t.Op == Max {
 				for _, u := range uses[from:] {
 					count[u.v] = min(count[u.v], u.nth)
 				}
@@ -200,12 +204,12 @@ func (f *flat) addWide(wide *Demand, vars []int32, closures *lists) {
 			count[u.v] = max(count[u.v], u.nth+1)
 		}
 	}
-	walk(&wide.Term)
+	walk(&unlisted.Term)
 	f.m.close(d)
 }
 
 // choice turns items that serve every demand of the model into a feasible choice.
-func (f *flat) choice(items []bool, k *knapsack) []bool {
+func (f *flattened) choice(items []bool, k *knapsack) []bool {
 	m := f.m
 	price := make([]float64, m.groups.len())
 	for g := range m.groups.len() {
@@ -216,13 +220,13 @@ func (f *flat) choice(items []bool, k *knapsack) []bool {
 	chosen := make([]bool, len(items))
 	for i := range m.demands {
 		d := &m.demands[i]
-		if d.wide == nil {
+		if d.unlisted == nil {
 			for _, v := range f.roots.of(m.cheapestOption(d, price[d.group:d.groupEnd])) {
 				choose(&f.g.next, chosen, v)
 			}
 			continue
 		}
-		groups, _ := k.cheapest(d.wide, price[d.group:d.groupEnd])
+		groups, _ := k.cheapest(d.unlisted, price[d.group:d.groupEnd])
 		for _, g := range groups {
 			choose(&f.g.next, chosen, f.leaf[d.group+g])
 		}

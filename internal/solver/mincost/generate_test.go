@@ -19,7 +19,7 @@ func (c circuit) problem(r *rand.Rand) *Problem {
 	for v := range c.layers * c.width {
 		p.Cost = append(p.Cost, 1+r.Int64N(9))
 		for i := 0; i < c.fanIn && v >= c.width; i++ {
-			p.Implies = append(p.Implies, Arc{Var((v/c.width-1)*c.width + r.IntN(c.width)), Var(v)})
+			p.Implies = append(p.Implies, Arc{From: Var((v/c.width-1)*c.width + r.IntN(c.width)), To: Var(v)})
 		}
 	}
 	unused := make([][]int, c.layers)
@@ -68,7 +68,7 @@ func tree(r *rand.Rand, items, window int) *Problem {
 		for range 2 + r.IntN(3) {
 			child := Var(len(p.Cost))
 			p.Cost = append(p.Cost, 1+r.Int64N(9))
-			p.Implies = append(p.Implies, Arc{parent, child})
+			p.Implies = append(p.Implies, Arc{From: parent, To: child})
 			d.Term.Terms = append(d.Term.Terms, Term{Var: child, Gain: 2 + r.Uint64N(2)})
 		}
 		if r.IntN(2) == 0 {
@@ -84,7 +84,7 @@ func withChain(r *rand.Rand, p *Problem, links int) *Problem {
 	first := len(p.Cost)
 	p.Cost = append(p.Cost, slices.Repeat([]int64{1}, links)...)
 	for v := first + 1; v < len(p.Cost); v++ {
-		p.Implies = append(p.Implies, Arc{Var(v - 1), Var(v)})
+		p.Implies = append(p.Implies, Arc{From: Var(v - 1), To: Var(v)})
 	}
 	for i := range p.Demands {
 		d := &p.Demands[i]

@@ -5,8 +5,9 @@ import "math"
 // maxFront bounds the trade-offs between value and price that a knapsack keeps.
 const maxFront = 256
 
-// knapsack meets one demand cheaply when each leaf has a price of its own. It
-// holds only scratch space.
+// knapsack meets one demand cheaply when each leaf has a price of its own. For each term it works out a
+// Pareto front: the sets of leaves for which no other set has both a higher value and a lower price.
+// It holds only scratch space.
 type knapsack struct {
 	least  uint64
 	price  []float64
@@ -32,8 +33,11 @@ type union [2]int32
 // of infinite price are never picked; d must be met without them. The list may
 // have repeats, and lasts until the next call.
 func (k *knapsack) cheapest(d *Demand, price []float64) ([]int32, float64) {
-	k.least, k.price = d.AtLeast, price
-	k.points, k.sets, k.picked = k.points[:0], append(k.sets[:0], union{}), k.picked[:0]
+	k.least = d.AtLeast
+	k.price = price
+	k.points = k.points[:0]
+	k.sets = append(k.sets[:0], union{})
+	k.picked = k.picked[:0]
 	k.pushFront(&d.Term)
 	best := k.points[len(k.points)-1]
 	for todo := append(make([]int32, 0, 32), best.set[:]...); len(todo) > 0; {
@@ -48,21 +52,27 @@ func (k *knapsack) cheapest(d *Demand, price []float64) ([]int32, float64) {
 	return k.picked, best.price
 }
 
+// pushFront puts the front of a term on top of k.points.
 func (k *knapsack) pushFront(t *Term) {
 	base := len(k.points)
 	k.points = append(k.points, point{value: 1})
 	if t.Op == Leaf {
-		if gain := min(t.Gain, k.least); t.Var == taken {
+		gain := min(t.Gain, k.least)
+		if t.Var == taken {
 			k.points[base].value = gain
-		} else if price := k.price[t.Var]; !math.IsInf(price, 1) {
-			k.points = append(k.points, point{gain, price, union{-1 - int32(t.Var)}})
+			return
+		}
+		price := k.price[t.Var]
+		if !math.IsInf(price, 1) {
+			k.points = append(k.points, point{value: gain, price: price, set: union{-1 - int32(t.Var)}})
 		}
 		return
 	}
 	for i := range t.Terms {
 		mid := len(k.points)
 		k.pushFront(&t.Terms[i])
-		left, right := k.points[base:mid], k.points[mid:]
+		left := k.points[base:mid]
+		right := k.points[mid:]
 		if t.Op == Max {
 			k.merge(left, right, point{value: 1})
 		} else {
@@ -83,12 +93,16 @@ func (k *knapsack) merge(xs, ys []point, by point) {
 	for (len(xs) > 0 || len(ys) > 0) && top < k.least {
 		var p point
 		if len(ys) == 0 || len(xs) > 0 && xs[0].price <= ys[0].price+by.price {
-			if p, xs = xs[0], xs[1:]; p.value <= top {
+			p = xs[0]
+			xs = xs[1:]
+			if p.value <= top {
 				continue
 			}
 		} else {
-			p, ys = ys[0], ys[1:]
-			if p.value = min(times(p.value, by.value), k.least); p.value <= top {
+			p = ys[0]
+			ys = ys[1:]
+			p.value = min(times(p.value, by.value), k.least)
+			if p.value <= top {
 				continue
 			}
 			p.price += by.price
@@ -96,14 +110,17 @@ func (k *knapsack) merge(xs, ys []point, by point) {
 				p.set = union{k.name(p.set), bySet}
 			}
 		}
-		if n := len(out); n > 0 && out[n-1].price == p.price {
+		n := len(out)
+		if n > 0 && out[n-1].price == p.price {
 			out = out[:n-1]
 		}
-		out, top = append(out, p), p.value
+		out = append(out, p)
+		top = p.value
 	}
 	k.a, k.b = out, k.a
 }
 
+// name returns a single number for a union, so that it can be half of another.
 func (k *knapsack) name(u union) int32 {
 	if u[1] == 0 {
 		return u[0]

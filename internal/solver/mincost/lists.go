@@ -26,7 +26,10 @@ func (l *lists) push(x ...int32) { l.data = append(l.data, x...) }
 
 func (l *lists) end() { l.ends = append(l.ends, int32(len(l.data))) }
 
-func (l *lists) reset() { l.ends, l.data = l.ends[:0], l.data[:0] }
+func (l *lists) reset() {
+	l.ends = l.ends[:0]
+	l.data = l.data[:0]
+}
 
 // collect makes n lists from the pairs that each yields. It calls each twice.
 func collect(n int, each func(add func(list, member int32))) lists {
@@ -54,30 +57,6 @@ func byLabel(n int, label []int32) lists {
 			}
 		}
 	})
-}
-
-// forest is a union-find structure.
-type forest []int32
-
-func newForest(n int) forest {
-	f := make(forest, n)
-	for i := range f {
-		f[i] = int32(i)
-	}
-	return f
-}
-
-func (f forest) root(x int32) int32 {
-	for f[x] != x {
-		f[x] = f[f[x]]
-		x = f[x]
-	}
-	return x
-}
-
-func (f forest) join(a, b int32) {
-	a, b = f.root(a), f.root(b)
-	f[max(a, b)] = min(a, b)
 }
 
 // partition sorts elements into classes by which of a series of sets hold them.
@@ -122,4 +101,10 @@ func (p *partition) number(elements []int32) int {
 }
 
 // upTo returns 0, 1, ..., n-1.
-func upTo(n int) []int32 { return newForest(n) }
+func upTo(n int) []int32 {
+	numbers := make([]int32, n)
+	for i := range numbers {
+		numbers[i] = int32(i)
+	}
+	return numbers
+}

@@ -19,19 +19,19 @@ var ErrInfeasible = errors.New("a demand fails even with everything chosen")
 // bound. A call that finishes always gives the same choice. The only error is
 // ErrInfeasible.
 func Minimize(ctx context.Context, p *Problem, start []bool) (Result, error) {
-	return minimize(ctx, p, start, usual)
+	return minimize(ctx, p, start, defaultLimits)
 }
 
 // limits say when one method gives way to another. They never change the cost
 // of a finished call.
 type limits struct {
-	cells    int // of elimination's tables, for each node
-	options  int // that one demand lists
-	entries  int // of a first model
-	patience int // the work before local search has its first turn
+	cells            int // the most table cells that elimination may use for each node
+	options          int // the most options that one demand may list
+	entries          int // the most entries in the first model of a component
+	localSearchDelay int // the work before local search has its first turn
 }
 
-var usual = limits{cells: 512, options: 1024, entries: 4 << 20, patience: 1 << 21}
+var defaultLimits = limits{cells: 512, options: 1024, entries: 4 << 20, localSearchDelay: 1 << 21}
 
 func minimize(ctx context.Context, p *Problem, start []bool, lim limits) (Result, error) {
 	for i := range p.Demands {
@@ -39,38 +39,39 @@ func minimize(ctx context.Context, p *Problem, start []bool, lim limits) (Result
 			return Result{}, ErrInfeasible
 		}
 	}
-	dv := divide(p)
+	parts := decompose(p)
 	if len(start) == len(p.Cost) {
-		dv.begin(start)
+		parts.offerStart(start)
 	}
-	e := &effort{ctx: ctx, stopAt: math.MaxInt}
-	var hard []*graph
-	for _, g := range dv.parts {
-		// A graph whose variables are each in many demands is seldom narrow.
+	e := &budget{ctx: ctx, stopAt: math.MaxInt}
+	var hard []*component
+	for _, g := range parts.parts {
+		// Elimination needs a small treewidth, which is rare when each variable is in many demands.
 		if ctx.Err() != nil || g.leaves() > 8*len(g.cost) || !g.eliminate(ctx, lim.cells) {
-			g.offer(g.greedy(&e.knapsack))
+			g.keepIfCheaper(g.greedy(&e.knapsack))
 			hard = append(hard, g)
 		}
 	}
-	// A graph outlasts a round only if its model was cut short, to save memory.
-	for budget := lim.entries; len(hard) > 0 && ctx.Err() == nil; budget *= 4 {
-		searchAll(hard, budget, lim, e)
-		hard = slices.DeleteFunc(hard, func(g *graph) bool { return g.lower == g.upper })
+	// A component is still open after a round only if its model was truncated to save memory.
+	// The next round allows a larger model.
+	for entries := lim.entries; len(hard) > 0 && ctx.Err() == nil; entries *= 4 {
+		searchAll(hard, entries, lim, e)
+		hard = slices.DeleteFunc(hard, func(g *component) bool { return g.lower == g.upper })
 	}
-	return dv.result(p), nil
+	return parts.result(p), nil
 }
 
-// searchAll solves a model of each graph, and records the results in the graphs.
-func searchAll(graphs []*graph, budget int, lim limits, e *effort) {
+// searchAll solves a model of each component, and records the results in the components.
+func searchAll(components []*component, entries int, lim limits, e *budget) {
 	type job struct {
-		*flat
+		*flattened
 		*reduction
-		pieces []*piece
+		subproblems []*subproblem
 	}
 	var jobs []job
-	var all []*piece
-	for _, g := range graphs {
-		f := flatten(e.ctx, g, budget, lim)
+	var all []*subproblem
+	for _, g := range components {
+		f := flatten(e.ctx, g, entries, lim)
 		if f == nil {
 			break
 		}
@@ -80,7 +81,7 @@ func searchAll(graphs []*graph, budget int, lim limits, e *effort) {
 				dec.item[v] = paid
 			}
 		}
-		j := job{flat: f, reduction: f.m.reduce(dec)}
+		j := job{flattened: f, reduction: f.m.reduce(dec)}
 		known := make([][]bool, len(j.parts))
 		for i, m := range j.parts {
 			known[i] = make([]bool, len(m.cost))
@@ -91,19 +92,20 @@ func searchAll(graphs []*graph, budget int, lim limits, e *effort) {
 			}
 		}
 		for i, m := range j.parts {
-			j.pieces = append(j.pieces, newPiece(m, known[i], e))
+			j.subproblems = append(j.subproblems, newSubproblem(m, known[i], e))
 		}
-		jobs, all = append(jobs, j), append(all, j.pieces...)
+		jobs = append(jobs, j)
+		all = append(all, j.subproblems...)
 	}
 
-	// Every piece gets a bound before any is searched, and small ones go first.
-	slices.SortStableFunc(all, func(a, b *piece) int { return cmp.Compare(a.m.size(), b.m.size()) })
+	// Every subproblem gets a bound before any is searched, and small ones go first.
+	slices.SortStableFunc(all, func(a, b *subproblem) int { return cmp.Compare(a.m.size(), b.m.size()) })
 	for _, p := range all {
 		if !e.spend(0) {
 			p.step()
 		}
 	}
-	e.between = takeTurns(all, lim.patience, e)
+	e.between = takeTurns(all, lim.localSearchDelay, e)
 	for _, p := range all {
 		p.done = p.run()
 	}
@@ -112,11 +114,11 @@ func searchAll(graphs []*graph, budget int, lim limits, e *effort) {
 	for _, j := range jobs {
 		lower := j.paid
 		var solutions [][]bool
-		for _, p := range j.pieces {
+		for _, p := range j.subproblems {
 			lower += p.lower()
 			solutions = append(solutions, p.best)
 		}
-		j.g.offer(j.choice(lift(j.place, solutions), &e.knapsack))
+		j.g.keepIfCheaper(j.choice(lift(j.place, solutions), &e.knapsack))
 		j.g.lower = max(j.g.lower, lower)
 	}
 }

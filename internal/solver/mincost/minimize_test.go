@@ -19,7 +19,8 @@ func exactValue(t Term, chosen []bool) *big.Int {
 		return x.SetUint64(t.Gain)
 	}
 	for _, sub := range t.Terms {
-		if y := exactValue(sub, chosen); t.Op == Product {
+		y := exactValue(sub, chosen)
+		if t.Op == Product {
 			x.Mul(x, y)
 		} else if y.Cmp(x) > 0 {
 			x = y
@@ -36,7 +37,8 @@ func price(p *Problem, chosen []bool) (cost int64, ok bool) {
 		}
 	}
 	for _, d := range p.Demands {
-		if x := exactValue(d.Term, chosen); x.IsUint64() && x.Uint64() < d.AtLeast {
+		x := exactValue(d.Term, chosen)
+		if x.IsUint64() && x.Uint64() < d.AtLeast {
 			return 0, false
 		}
 	}
@@ -55,7 +57,8 @@ func bruteForce(p *Problem) int64 {
 	for set := range 1 << len(chosen) {
 		var cost int64
 		for v := range chosen {
-			if chosen[v] = set>>v&1 == 1; chosen[v] {
+			chosen[v] = set>>v&1 == 1
+			if chosen[v] {
 				cost += p.Cost[v]
 			}
 		}
@@ -89,11 +92,12 @@ func randomProblem(r *rand.Rand, vars, demands int) *Problem {
 		p.Cost = append(p.Cost, max(0, r.Int64N(12)-2)*scale+r.Int64N(jitter))
 	}
 	for range r.IntN(vars * 3 / 2) {
-		a, b := Var(r.IntN(vars)), Var(r.IntN(vars))
+		a := Var(r.IntN(vars))
+		b := Var(r.IntN(vars))
 		if r.IntN(8) > 0 {
 			a, b = min(a, b), max(a, b)
 		}
-		p.Implies = append(p.Implies, Arc{a, b})
+		p.Implies = append(p.Implies, Arc{From: a, To: b})
 	}
 	gains := [][]uint64{{2}, {2, 2, 4}, {1, 2, 3, 5, 7}, {2, 1e15, 1e15 - 1, 31622777, 31622776}}[r.IntN(4)]
 	for range demands {
@@ -108,7 +112,8 @@ func randomProblem(r *rand.Rand, vars, demands int) *Problem {
 			some[v] = r.IntN(2) == 0
 		}
 		d.AtLeast = 1<<64 - 1
-		if x := exactValue(d.Term, some); x.IsUint64() {
+		x := exactValue(d.Term, some)
+		if x.IsUint64() {
 			d.AtLeast = x.Uint64() + uint64(r.IntN(12)/11)
 		}
 		p.Demands = append(p.Demands, d)
@@ -129,11 +134,11 @@ func checkResult(t *testing.T, name any, p *Problem, got Result, least int64) {
 
 // methods has limits that send small problems down each path of the optimiser.
 var methods = map[string]limits{
-	"elimination": {cells: 1 << 12, options: 1024, entries: 1 << 20, patience: 1 << 20},
-	"listed":      {options: 1024, entries: 1 << 20, patience: 1 << 40},
-	"wide":        {options: -1 << 20, entries: 1 << 20, patience: 1 << 40},
+	"elimination": {cells: 1 << 12, options: 1024, entries: 1 << 20, localSearchDelay: 1 << 20},
+	"listed":      {options: 1024, entries: 1 << 20, localSearchDelay: 1 << 40},
+	"wide":        {options: -1 << 20, entries: 1 << 20, localSearchDelay: 1 << 40},
 	"mixed":       {entries: 1 << 20},
-	"cut short":   {options: 4, entries: 1, patience: 1 << 40},
+	"cut short":   {options: 4, entries: 1, localSearchDelay: 1 << 40},
 }
 
 func TestAgainstBruteForce(t *testing.T) {
@@ -165,7 +170,8 @@ type countdown struct {
 }
 
 func (c *countdown) Err() error {
-	if c.left--; c.left < 0 {
+	c.left--
+	if c.left < 0 {
 		return context.Canceled
 	}
 	return nil
@@ -177,15 +183,17 @@ func stopEverywhere(t *testing.T, name string, p *Problem, lim limits, least int
 	t.Helper()
 	for asks := 0; ; asks += 1 + asks*3/2 {
 		name := fmt.Sprintf("%s, %d asks", name, asks)
-		ctx := &countdown{context.Background(), asks}
+		ctx := &countdown{Context: context.Background(), left: asks}
 		got, err := minimize(ctx, p, nil, lim)
 		if err != nil {
 			t.Fatalf("%s: %v", name, err)
 		}
-		if checkResult(t, name, p, got, least); got.Bound == got.Cost {
+		checkResult(t, name, p, got, least)
+		if got.Bound == got.Cost {
 			return unproved
 		}
-		if unproved++; ctx.left >= 0 {
+		unproved++
+		if ctx.left >= 0 {
 			t.Fatalf("%s: stopped early at %d, with bound %d", name, got.Cost, got.Bound)
 		}
 	}
@@ -198,20 +206,32 @@ func searchable(r *rand.Rand) *Problem {
 	case 0:
 		p = hittingSet(r, 18, 50, 4, 1+r.Int64N(4))
 	case 1:
-		p = circuit{layers: 2, width: 20, fanIn: 3, demands: 6, outputs: 5, most: 3, gains: []uint64{2, 3, 5}}.problem(r)
+		p = circuit{
+			layers:  2,
+			width:   20,
+			fanIn:   3,
+			demands: 6,
+			outputs: 5,
+			most:    3,
+			gains:   []uint64{2, 3, 5},
+		}.problem(r)
 	case 2:
 		// Two blocks that fall apart once the demand between them is decided.
 		p = hittingSet(r, 12, 25, 3, 2)
 		other := hittingSet(r, 12, 25, 3, 2)
 		p.Cost = append(p.Cost, other.Cost...)
 		for _, d := range other.Demands {
-			p.Demands = append(p.Demands, Demand{2, d.Term.rename(func(v Var) Var { return v + 12 })})
+			p.Demands = append(p.Demands, Demand{AtLeast: 2, Term: d.Term.rename(func(v Var) Var { return v + 12 })})
 		}
-		p.Demands = append(p.Demands, Demand{2, Term{Op: Max, Terms: []Term{{Var: 0, Gain: 2}, {Var: 12, Gain: 2}}}})
+		p.Demands = append(p.Demands, Demand{
+			AtLeast: 2,
+			Term:    Term{Op: Max, Terms: []Term{{Var: 0, Gain: 2}, {Var: 12, Gain: 2}}},
+		})
 	default:
 		p = withChain(r, circuit{layers: 3, width: 12, fanIn: 2, demands: 6, outputs: 4, most: 2}.problem(r), 150)
 	}
-	if scale := []int64{1, 1e6, 1e15}[r.IntN(3)]; scale > 1 {
+	scale := []int64{1, 1e6, 1e15}[r.IntN(3)]
+	if scale > 1 {
 		for v := range p.Cost {
 			p.Cost[v] = p.Cost[v]*scale + r.Int64N(2)
 		}
@@ -242,7 +262,8 @@ func TestStartAndRepeatability(t *testing.T) {
 	for seed := range uint64(100) {
 		p := searchable(rand.New(rand.NewPCG(seed, 3)))
 		first, _ := Minimize(context.Background(), p, nil)
-		if again, _ := Minimize(context.Background(), p, nil); !slices.Equal(again.Chosen, first.Chosen) {
+		again, _ := Minimize(context.Background(), p, nil)
+		if !slices.Equal(again.Chosen, first.Chosen) {
 			t.Fatalf("seed %d: two calls chose differently", seed)
 		}
 		got, _ := Minimize(ended, p, first.Chosen)
@@ -266,13 +287,14 @@ func TestHardProblemsStopWhenAsked(t *testing.T) {
 	} {
 		var best Result
 		for _, asks := range []int{20_000, 2000, 200, 20, 0} {
-			ctx := &countdown{context.Background(), asks}
+			ctx := &countdown{Context: context.Background(), left: asks}
 			got, err := Minimize(ctx, p, nil)
 			if best.Chosen == nil {
 				best = got
 			}
 			if cost, ok := price(p, got.Chosen); err != nil || !ok || cost != got.Cost || got.Bound >= best.Cost {
-				t.Fatalf("%s, %d asks: cost %d, bound %d, feasible = %v, %v; a longer search costs %d", name, asks, got.Cost, got.Bound, ok, err, best.Cost)
+				t.Fatalf("%s, %d asks: cost %d, bound %d, feasible = %v, %v; a longer search costs %d",
+					name, asks, got.Cost, got.Bound, ok, err, best.Cost)
 			}
 			if ctx.left < -50 {
 				t.Errorf("%s, %d asks: went on for %d more", name, asks, -ctx.left)
@@ -289,13 +311,13 @@ func TestChainsAndTreesNeedNoSearch(t *testing.T) {
 	defer debug.SetMaxStack(debug.SetMaxStack(1 << 20))
 	for _, window := range []int{1, 3, 1 << 30} {
 		p := tree(rand.New(rand.NewPCG(1, 6)), 100_000, window)
-		dv := divide(p)
-		for _, g := range dv.parts {
-			if !g.eliminate(context.Background(), usual.cells) {
+		parts := decompose(p)
+		for _, g := range parts.parts {
+			if !g.eliminate(context.Background(), defaultLimits.cells) {
 				t.Fatalf("window %d: a part of %d variables is left to search", window, len(g.cost))
 			}
 		}
-		got := dv.result(p)
+		got := parts.result(p)
 		checkResult(t, window, p, got, got.Cost)
 	}
 }
@@ -313,7 +335,8 @@ func TestThinnedKnapsacks(t *testing.T) {
 			prices = append(prices, float64(p.Cost[v]))
 		}
 		least := bruteForce(p)
-		if _, bound := new(knapsack).cheapest(&p.Demands[0], prices); bound >= float64(least) {
+		_, bound := new(knapsack).cheapest(&p.Demands[0], prices)
+		if bound >= float64(least) {
 			t.Fatalf("seed %d: a thinned knapsack gives %g, not less than the least cost, %d", seed, bound, least)
 		}
 		stopEverywhere(t, fmt.Sprint("seed ", seed), p, methods["wide"], least)

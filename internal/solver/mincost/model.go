@@ -7,7 +7,7 @@ import "math"
 //
 // An option is a list of its demand's groups, and a group is a list of items. A
 // place of an item in a group is an entry. The groups of a demand share no item,
-// unless the demand is wide.
+// unless the demand is unlisted.
 type model struct {
 	cost    []int64 // by item
 	demands []demand
@@ -24,12 +24,12 @@ type demand struct {
 	group, groupEnd   int32
 	option, optionEnd int32
 
-	// wide stands in for options that are too many to list. Its variables are
+	// unlisted stands in for options that are too many to list. Its variables are
 	// the demand's groups.
-	wide *Demand
+	unlisted *Demand
 
-	// compared is the demand's outline when its options were last compared.
-	compared outline
+	// compared is the demand's costSplit when its options were last compared.
+	compared costSplit
 }
 
 // open starts a demand, whose groups and options are added before close.
@@ -38,7 +38,8 @@ func (m *model) open() demand {
 }
 
 func (m *model) close(d demand) {
-	d.groupEnd, d.optionEnd = m.groups.len(), m.options.len()
+	d.groupEnd = m.groups.len()
+	d.optionEnd = m.options.len()
 	m.demands = append(m.demands, d)
 }
 
@@ -65,10 +66,13 @@ func sumOver(groups []int32, price []float64) (sum float64) {
 
 // cheapestOption takes the prices of d's groups.
 func (m *model) cheapestOption(d *demand, price []float64) int32 {
-	best, least := d.option, math.Inf(1)
+	best := d.option
+	least := math.Inf(1)
 	for o := d.option; o < d.optionEnd; o++ {
-		if sum := sumOver(m.options.of(o), price); sum < least {
-			best, least = o, sum
+		sum := sumOver(m.options.of(o), price)
+		if sum < least {
+			best = o
+			least = sum
 		}
 	}
 	return best

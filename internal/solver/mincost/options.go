@@ -11,6 +11,7 @@ type option struct {
 	set   *leafSet
 }
 
+// leafSet is a linked list, so that options can share their tails.
 type leafSet struct {
 	leaf Var
 	rest *leafSet
@@ -32,7 +33,7 @@ func (t *Term) options(least, outside uint64, limit int) ([]option, bool) {
 	case t.Op == Leaf && t.Var == taken:
 		all[0].value = t.Gain
 	case t.Op == Leaf:
-		all = append(all, option{t.Gain, &leafSet{leaf: t.Var}})
+		all = append(all, option{value: t.Gain, set: &leafSet{leaf: t.Var}})
 	case t.Op == Max:
 		for i := range t.Terms {
 			some, ok := t.Terms[i].options(least, outside, limit)
@@ -52,7 +53,8 @@ func (t *Term) options(least, outside uint64, limit int) ([]option, bool) {
 		// reached least seldom has a leaf to spare.
 		t = &Term{Op: Product, Terms: slices.Clone(t.Terms)}
 		slices.SortStableFunc(t.Terms, func(a, b Term) int {
-			return cmp.Or(cmp.Compare(b.value(nothing), a.value(nothing)), cmp.Compare(b.value(everything), a.value(everything)))
+			return cmp.Or(cmp.Compare(b.value(nothing), a.value(nothing)),
+				cmp.Compare(b.value(everything), a.value(everything)))
 		})
 		head := uint64(1)
 		var done []option
@@ -65,12 +67,12 @@ func (t *Term) options(least, outside uint64, limit int) ([]option, bool) {
 			var longer []option
 			for _, a := range all {
 				for _, b := range some {
-					o := option{times(a.value, b.value), a.set}
+					o := option{value: times(a.value, b.value), set: a.set}
 					if useless(tail)(o) {
 						continue
 					}
 					for s := b.set; s != nil; s = s.rest {
-						o.set = &leafSet{s.leaf, o.set}
+						o.set = &leafSet{leaf: s.leaf, rest: o.set}
 					}
 					if o.value >= least {
 						done = append(done, o)

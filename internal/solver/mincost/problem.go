@@ -1,6 +1,15 @@
 // Package mincost finds the cheapest set of variables that is closed under a
 // list of implications and meets a list of monotone demands. It knows nothing
 // of workflows.
+//
+// [Minimize] works in stages, which docs/optimiser.md follows on an example:
+//
+//  1. Split the problem into independent components (component.go).
+//  2. Solve those of small treewidth by dynamic programming (eliminate.go).
+//  3. Restate each of the others as a model, which lists the ways to meet each demand (flatten.go).
+//  4. Search the model by branch and bound (search.go). Each node is simplified (reduce.go) and then
+//     bounded by a Lagrangian relaxation (relax.go).
+//  5. Between nodes, look for cheaper solutions by local search (local.go).
 package mincost
 
 // Var indexes Problem.Cost.

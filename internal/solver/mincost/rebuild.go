@@ -1,6 +1,10 @@
 package mincost
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/scrim/scrim/internal/graph"
+)
 
 // reduction is what decisions leave of a model: a cost that is paid, and
 // independent smaller models.
@@ -32,18 +36,19 @@ func (r *reducer) rebuild() *reduction {
 	}
 	n := classes.number(upTo(len(m.cost)))
 	class := classes.class
-	linked := newForest(n)
+	linked := graph.NewSets(n)
 	for i := range m.demands {
 		items := m.items(&m.demands[i])
 		for _, b := range items[1:] {
-			linked.join(class[items[0]], class[b])
+			linked.Union(int(class[items[0]]), int(class[b]))
 		}
 	}
 
 	red := &reduction{place: make([]place, len(m.cost))}
 	home := make([]place, n) // by class
 	for c := range int32(n) {
-		if root := linked.root(c); root == c {
+		root := int32(linked.Find(int(c)))
+		if root == c {
 			home[c].part = int32(len(red.parts))
 			red.parts = append(red.parts, &model{})
 		} else {
@@ -77,7 +82,8 @@ func (r *reducer) rebuild() *reduction {
 		for _, i := range owned.of(int32(p)) {
 			old := &m.demands[i]
 			d := part.open()
-			d.wide, d.compared = old.wide, old.compared
+			d.unlisted = old.unlisted
+			d.compared = old.compared
 			for g := old.group; g < old.groupEnd; g++ {
 				first := int32(len(part.share))
 				for e, end := m.groups.span(g); e < end; e++ {
@@ -117,9 +123,11 @@ func (m *model) reserve(from *model, demands []int32) {
 		}
 	}
 	m.demands = make([]demand, 0, len(demands))
-	m.groups = lists{make([]int32, 0, groups), make([]int32, 0, entries)}
-	m.options = lists{make([]int32, 0, options), make([]int32, 0, members)}
-	m.share, m.use, m.weight = make([]float64, 0, entries), make([]float64, 0, groups), make([]float64, 0, options)
+	m.groups = lists{ends: make([]int32, 0, groups), data: make([]int32, 0, entries)}
+	m.options = lists{ends: make([]int32, 0, options), data: make([]int32, 0, members)}
+	m.share = make([]float64, 0, entries)
+	m.use = make([]float64, 0, groups)
+	m.weight = make([]float64, 0, options)
 }
 
 // compact copies what is still open, and keeps the numbers of the items.
@@ -134,7 +142,7 @@ func (r *reducer) compact() *model {
 		}
 		old := &r.demands[i]
 		d := m.open()
-		d.compared = r.outline[i]
+		d.compared = r.costSplit[i]
 		classes.class = append(classes.class[:0], make([]int32, old.groupEnd-old.group)...)
 		open = open[:0]
 		for g := old.group; g < old.groupEnd; g++ {
@@ -142,13 +150,13 @@ func (r *reducer) compact() *model {
 				open = append(open, g-old.group)
 			}
 		}
-		if old.wide != nil {
+		if old.unlisted != nil {
 			for j := range open {
 				classes.split(open[j : j+1])
 			}
 		}
 		for o := old.option; o < old.optionEnd; o++ {
-			if !r.dead[o] {
+			if !r.ruledOut[o] {
 				classes.split(r.options.of(o))
 			}
 		}
@@ -162,7 +170,8 @@ func (r *reducer) compact() *model {
 		for c := range merged.len() {
 			for _, g := range merged.of(c) {
 				for e, end := r.groups.span(old.group + g); e < end; e++ {
-					if b := r.groups.data[e]; r.item[b] == undecided {
+					b := r.groups.data[e]
+					if r.item[b] == undecided {
 						m.groups.push(b)
 						m.share = append(m.share, r.share[e])
 					}
@@ -172,11 +181,12 @@ func (r *reducer) compact() *model {
 			m.use = append(m.use, r.use[old.group+merged.of(c)[0]])
 		}
 		for o := old.option; o < old.optionEnd; o++ {
-			if r.dead[o] {
+			if r.ruledOut[o] {
 				continue
 			}
 			for _, g := range r.options.of(o) {
-				if c := rename[g]; c >= 0 && seen[c] != o+1 {
+				c := rename[g]
+				if c >= 0 && seen[c] != o+1 {
 					seen[c] = o + 1
 					m.options.push(c)
 				}
@@ -184,8 +194,8 @@ func (r *reducer) compact() *model {
 			m.options.end()
 			m.weight = append(m.weight, r.weight[o])
 		}
-		if old.wide != nil {
-			d.wide = &Demand{old.wide.AtLeast, old.wide.Term.rename(func(g Var) Var {
+		if old.unlisted != nil {
+			d.unlisted = &Demand{AtLeast: old.unlisted.AtLeast, Term: old.unlisted.Term.rename(func(g Var) Var {
 				if r.needs[old.group+int32(g)] == 0 {
 					return dropped
 				}

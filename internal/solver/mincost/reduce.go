@@ -17,53 +17,57 @@ const (
 
 // decisions narrow a model.
 type decisions struct {
-	item []state
-	dead []bool // by option
+	item     []state
+	ruledOut []bool // by option
 }
 
 func (m *model) noDecisions() decisions {
-	return decisions{make([]state, len(m.cost)), make([]bool, m.options.len())}
+	return decisions{item: make([]state, len(m.cost)), ruledOut: make([]bool, m.options.len())}
 }
 
-func (d decisions) clone() decisions { return decisions{slices.Clone(d.item), slices.Clone(d.dead)} }
+func (d decisions) clone() decisions {
+	return decisions{item: slices.Clone(d.item), ruledOut: slices.Clone(d.ruledOut)}
+}
 
 // reducer draws the consequences of decisions. It keeps at least one cheapest
 // solution.
 type reducer struct {
 	*model
 	decisions
-	needs   []int32   // by group: how many live options have it; 0 or 1 if wide
-	settled []bool    // by demand: met by paid items
-	degree  []int32   // by item: its entries in needed groups of unsettled demands
-	outline []outline // by demand: as in demand.compared
+	needs     []int32     // by group: how many live options have it; 0 or 1 if unlisted
+	settled   []bool      // by demand: met by paid items
+	degree    []int32     // by item: its entries in needed groups of unsettled demands
+	costSplit []costSplit // by demand: as in demand.compared
 }
 
-// outline changes whenever one option of a demand may have come to beat another.
-type outline struct{ own, shared int64 }
+// costSplit divides a cost between the items that only one demand has, and those that it shares with others.
+// While a demand's split stays the same, none of its options can have come to dominate another.
+type costSplit struct{ own, shared int64 }
 
 // reduce applies dec, which it changes, and returns what is left of m. It
 // returns nil if no solution is left.
 func (m *model) reduce(dec decisions) *reduction {
 	r := &reducer{model: m, decisions: dec,
-		needs:   make([]int32, m.groups.len()),
-		settled: make([]bool, len(m.demands)),
-		degree:  make([]int32, len(m.cost)),
-		outline: make([]outline, len(m.demands)),
+		needs:     make([]int32, m.groups.len()),
+		settled:   make([]bool, len(m.demands)),
+		degree:    make([]int32, len(m.cost)),
+		costSplit: make([]costSplit, len(m.demands)),
 	}
 	for i := range m.demands {
-		r.outline[i] = m.demands[i].compared
+		r.costSplit[i] = m.demands[i].compared
 		if !r.applyBans(&m.demands[i]) {
 			return nil
 		}
 	}
-	// A few rounds find nearly all; a fixed point could take one for each demand.
+	// A few rounds find nearly every reduction. Running until nothing changes could take a round for each demand.
 	const rounds = 6
 	var c comparer
 	for round := 0; ; round++ {
 		r.settle()
 		changed := false
 		for i := range m.demands {
-			if d := &m.demands[i]; round < rounds && !r.settled[i] && d.wide == nil && c.dropBeaten(r, i) {
+			d := &m.demands[i]
+			if round < rounds && !r.settled[i] && d.unlisted == nil && c.dropDominated(r, i) {
 				r.payCommon(d)
 				changed = true
 			}
@@ -74,6 +78,7 @@ func (m *model) reduce(dec decisions) *reduction {
 	}
 }
 
+// has reports whether some item of group g is in state s.
 func (r *reducer) has(g int32, s state) bool {
 	for _, b := range r.groups.of(g) {
 		if r.item[b] == s {
@@ -100,11 +105,12 @@ func (r *reducer) applyBans(d *demand) bool {
 			allowed[g] = 1
 		}
 	}
-	if d.wide != nil {
-		return r.payCommonWide(d, allowed)
+	if d.unlisted != nil {
+		return r.payCommonUnlisted(d, allowed)
 	}
 	for o := d.option; !all && o < d.optionEnd; o++ {
-		r.dead[o] = r.dead[o] || slices.ContainsFunc(r.options.of(o), func(g int32) bool { return allowed[g] == 0 })
+		r.ruledOut[o] = r.ruledOut[o] ||
+			slices.ContainsFunc(r.options.of(o), func(g int32) bool { return allowed[g] == 0 })
 	}
 	return r.payCommon(d)
 }
@@ -116,7 +122,7 @@ func (r *reducer) payCommon(d *demand) bool {
 	clear(needs)
 	var live int32
 	for o := d.option; o < d.optionEnd; o++ {
-		if !r.dead[o] {
+		if !r.ruledOut[o] {
 			live++
 			for _, g := range r.options.of(o) {
 				needs[g]++
@@ -131,8 +137,9 @@ func (r *reducer) payCommon(d *demand) bool {
 	return live > 0
 }
 
-func (r *reducer) payCommonWide(d *demand, allowed []int32) bool {
-	if !d.wide.met(func(g Var) bool { return allowed[g] > 0 }) {
+// payCommonUnlisted is payCommon for a demand whose options are not listed.
+func (r *reducer) payCommonUnlisted(d *demand, allowed []int32) bool {
+	if !d.unlisted.met(func(g Var) bool { return allowed[g] > 0 }) {
 		return false
 	}
 	// Trying each item is quadratic in the groups. Search finds the same, later.
@@ -151,7 +158,7 @@ func (r *reducer) payCommonWide(d *demand, allowed []int32) bool {
 		}
 	}
 	for b, set := range holders {
-		if !d.wide.met(func(g Var) bool { return allowed[g] > 0 && set[g/64]>>(g%64)&1 == 0 }) {
+		if !d.unlisted.met(func(g Var) bool { return allowed[g] > 0 && set[g/64]>>(g%64)&1 == 0 }) {
 			r.item[b] = paid
 		}
 	}
@@ -171,9 +178,10 @@ func (r *reducer) settle() {
 		for g := d.group; g < d.groupEnd; g++ {
 			free = append(free, r.needs[g] > 0 && !r.has(g, undecided))
 		}
-		r.settled[i] = d.wide != nil && d.wide.met(func(g Var) bool { return free[g] })
+		r.settled[i] = d.unlisted != nil && d.unlisted.met(func(g Var) bool { return free[g] })
 		for o := d.option; o < d.optionEnd && !r.settled[i]; o++ {
-			r.settled[i] = !r.dead[o] && !slices.ContainsFunc(r.options.of(o), func(g int32) bool { return !free[g] })
+			r.settled[i] = !r.ruledOut[o] &&
+				!slices.ContainsFunc(r.options.of(o), func(g int32) bool { return !free[g] })
 		}
 		for g := d.group; g < d.groupEnd && !r.settled[i]; g++ {
 			if r.needs[g] > 0 {
@@ -187,7 +195,7 @@ func (r *reducer) settle() {
 
 // comparer is scratch space for comparing the options of a demand.
 type comparer struct {
-	groups  []outline
+	groups  []costSplit
 	options []candidate
 	sets    []uint64
 }
@@ -196,19 +204,19 @@ type comparer struct {
 // other demand has, and that of the rest.
 type candidate struct {
 	option int32
-	outline
+	costSplit
 	sole int64    // the shared cost that no other option of the demand has
 	set  []uint64 // its groups that have a shared cost
 }
 
-// dropBeaten kills each option of a demand for which another is no dearer
-// whatever the other demands pick, and reports whether there was one.
-func (c *comparer) dropBeaten(r *reducer, i int) (changed bool) {
+// dropDominated rules out each option of demand i for which another is no dearer,
+// whatever the other demands pick. It reports whether there was such an option.
+func (c *comparer) dropDominated(r *reducer, i int) (changed bool) {
 	d := &r.demands[i]
-	var whole outline
+	var whole costSplit
 	c.groups = c.groups[:0]
 	for g := d.group; g < d.groupEnd; g++ {
-		var o outline
+		var o costSplit
 		for _, b := range r.groups.of(g) {
 			switch {
 			case r.needs[g] == 0 || r.item[b] != undecided:
@@ -222,10 +230,10 @@ func (c *comparer) dropBeaten(r *reducer, i int) (changed bool) {
 		whole.own += o.own
 		whole.shared += o.shared
 	}
-	if whole == r.outline[i] {
+	if whole == r.costSplit[i] {
 		return false
 	}
-	r.outline[i] = whole
+	r.costSplit[i] = whole
 
 	words := (len(c.groups) + 63) / 64
 	if words*int(d.optionEnd-d.option) > 1<<18 {
@@ -235,13 +243,14 @@ func (c *comparer) dropBeaten(r *reducer, i int) (changed bool) {
 	c.sets = append(c.sets[:0], make([]uint64, words*int(d.optionEnd-d.option))...)
 	var mostOwn int64
 	for o := d.option; o < d.optionEnd; o++ {
-		if r.dead[o] {
+		if r.ruledOut[o] {
 			continue
 		}
 		x := candidate{option: o, set: c.sets[len(c.options)*words:][:words]}
 		for _, g := range r.options.of(o) {
 			x.own += c.groups[g].own
-			if shared := c.groups[g].shared; shared > 0 {
+			shared := c.groups[g].shared
+			if shared > 0 {
 				x.shared += shared
 				x.set[g/64] |= 1 << (g % 64)
 				if r.needs[d.group+g] == 1 {
@@ -253,25 +262,28 @@ func (c *comparer) dropBeaten(r *reducer, i int) (changed bool) {
 		c.options = append(c.options, x)
 	}
 	slices.SortFunc(c.options, func(a, b candidate) int {
-		return cmp.Or(cmp.Compare(a.own+a.shared, b.own+b.shared), cmp.Compare(a.own, b.own), cmp.Compare(a.option, b.option))
+		return cmp.Or(cmp.Compare(a.own+a.shared, b.own+b.shared), cmp.Compare(a.own, b.own),
+			cmp.Compare(a.option, b.option))
 	})
 	for j := range c.options {
 		a := &c.options[j]
-		if r.dead[a.option] || a.sole > mostOwn-a.own {
+		if r.ruledOut[a.option] || a.sole > mostOwn-a.own {
 			continue
 		}
 		for k := j + 1; k < len(c.options); k++ {
-			if b := &c.options[k]; !r.dead[b.option] && c.beats(a, b) {
-				r.dead[b.option], changed = true, true
+			b := &c.options[k]
+			if !r.ruledOut[b.option] && c.dominates(a, b) {
+				r.ruledOut[b.option] = true
+				changed = true
 			}
 		}
 	}
 	return changed
 }
 
-// beats reports whether changing from b to a saves enough on the demand's own
+// dominates reports whether changing from b to a saves enough on the demand's own
 // items to pay for all the shared ones that a adds.
-func (c *comparer) beats(a, b *candidate) bool {
+func (c *comparer) dominates(a, b *candidate) bool {
 	saving := b.own - a.own
 	for w, word := range a.set {
 		for extra := word &^ b.set[w]; extra != 0 && saving >= 0; extra &= extra - 1 {

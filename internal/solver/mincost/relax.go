@@ -5,7 +5,7 @@ import (
 	"slices"
 )
 
-// relaxation bounds a model by sharing out each item's cost among its entries.
+// relaxation is a Lagrangian relaxation. It bounds a model by sharing out each item's cost among its entries.
 // However the costs are shared, no solution is cheaper than the sum of each
 // demand's cheapest option at its own shares. The best sharing gives the bound
 // of the linear program over mixtures of options.
@@ -14,31 +14,44 @@ import (
 // cheapest option, and each item shifts cost to the entries that use it most.
 type relaxation struct {
 	*model
-	*effort
-	entries lists     // by item
-	group   []int32   // by place in entries: the entry's group
-	charge  []float64 // by place in entries: the entry's share
-	pace    []float64 // by item: how fast its cost moves
+	*budget
+	entries    lists     // by item
+	group      []int32   // by place in entries: the entry's group
+	entryShare []float64 // by place in entries: the entry's share
+	stepSize   []float64 // by item: how fast its cost moves
 
-	own     []float64 // by group: the cost of items that no other group has
-	price   []float64 // by group: the sum of its shares
-	inertia []float64 // by group: the sum of its items' paces
-	ahead   []float64 // by group: its use, extrapolated one step
-	offer   []float64 // by option: the sum of its groups' prices
-	mark    []float64 // scratch by group of one demand, left zero
-	slope   []float64 // scratch by group of one demand
+	own          []float64 // by group: the cost of items that no other group has
+	price        []float64 // by group: the sum of its shares
+	curvature    []float64 // by group: the sum of its items' step sizes
+	predictedUse []float64 // by group: its use, extrapolated one step
+	optionPrice  []float64 // by option: the sum of its groups' prices
+	mark         []float64 // scratch by group of one demand, left zero
+	slope        []float64 // scratch by group of one demand
 }
 
-func newRelaxation(m *model, e *effort) *relaxation {
+func newRelaxation(m *model, e *budget) *relaxation {
 	groups := int(m.groups.len())
 	floats := make([]float64, 6*groups+len(m.share)+len(m.cost)+len(m.weight))
+	// All the arrays are cut from one allocation.
 	take := func(n int) (s []float64) {
-		s, floats = floats[:n:n], floats[n:]
+		s = floats[:n:n]
+		floats = floats[n:]
 		return s
 	}
-	r := &relaxation{model: m, effort: e, entries: byLabel(len(m.cost), m.groups.data),
-		group: make([]int32, len(m.share)), charge: take(len(m.share)), pace: take(len(m.cost)), offer: take(len(m.weight)),
-		own: take(groups), price: take(groups), inertia: take(groups), ahead: take(groups), mark: take(groups), slope: take(groups),
+	r := &relaxation{
+		model:        m,
+		budget:       e,
+		entries:      byLabel(len(m.cost), m.groups.data),
+		group:        make([]int32, len(m.share)),
+		entryShare:   take(len(m.share)),
+		stepSize:     take(len(m.cost)),
+		optionPrice:  take(len(m.weight)),
+		own:          take(groups),
+		price:        take(groups),
+		curvature:    take(groups),
+		predictedUse: take(groups),
+		mark:         take(groups),
+		slope:        take(groups),
 	}
 	groupOf := make([]int32, len(m.share))
 	for g := range m.groups.len() {
@@ -47,23 +60,25 @@ func newRelaxation(m *model, e *effort) *relaxation {
 		}
 	}
 	for i, e := range r.entries.data {
-		r.group[i], r.charge[i] = groupOf[e], m.share[e]
+		r.group[i] = groupOf[e]
+		r.entryShare[i] = m.share[e]
 	}
 	for b := range r.entries.len() {
 		from, to := r.entries.span(b)
 		cost := float64(m.cost[b])
 		if to-from == 1 {
 			r.own[r.group[from]] += cost
-			r.charge[from] = cost
+			r.entryShare[from] = cost
 			continue
 		}
-		r.pace[b] = cost / math.Sqrt(float64(to-from))
+		r.stepSize[b] = cost / math.Sqrt(float64(to-from))
 		for _, g := range r.group[from:to] {
-			r.inertia[g] += r.pace[b]
+			r.curvature[g] += r.stepSize[b]
 		}
 	}
 	for i := range m.demands {
-		if d := &m.demands[i]; d.wide == nil {
+		d := &m.demands[i]
+		if d.unlisted == nil {
 			r.normalize(d)
 		}
 	}
@@ -95,7 +110,8 @@ func (r *relaxation) improve(target float64, rounds int, closeness float64) {
 	for round := range rounds {
 		var lower float64
 		for i := range r.demands {
-			if d := &r.demands[i]; d.wide == nil {
+			d := &r.demands[i]
+			if d.unlisted == nil {
 				lower += r.shiftWeight(d)
 			} else {
 				lower += r.shiftUse(d)
@@ -105,7 +121,8 @@ func (r *relaxation) improve(target float64, rounds int, closeness float64) {
 			return
 		}
 		if round%4 == 3 {
-			if upper := r.mixtureCost(); upper-lower <= max(closeness*(target-lower), 1e-9*upper) {
+			upper := r.mixtureCost()
+			if upper-lower <= max(closeness*(target-lower), 1e-9*upper) {
 				return
 			}
 		}
@@ -115,14 +132,19 @@ func (r *relaxation) improve(target float64, rounds int, closeness float64) {
 
 // shiftWeight moves weight to d's cheapest option, and returns its price.
 func (r *relaxation) shiftWeight(d *demand) float64 {
-	price, use := r.price[d.group:d.groupEnd], r.use[d.group:d.groupEnd]
-	inertia, ahead := r.inertia[d.group:d.groupEnd], r.ahead[d.group:d.groupEnd]
-	best, least := d.option, math.Inf(1)
+	price := r.price[d.group:d.groupEnd]
+	use := r.use[d.group:d.groupEnd]
+	inertia := r.curvature[d.group:d.groupEnd]
+	ahead := r.predictedUse[d.group:d.groupEnd]
+	best := d.option
+	least := math.Inf(1)
 	var held float64
 	from, _ := r.options.span(d.option)
 	for i, to := range r.options.ends[d.option:d.optionEnd] {
-		if sum := sumOver(r.options.data[from:to], price); sum < least {
-			best, least = d.option+int32(i), sum
+		sum := sumOver(r.options.data[from:to], price)
+		if sum < least {
+			best = d.option + int32(i)
+			least = sum
 		}
 		held += r.weight[d.option+int32(i)]
 		from = to
@@ -141,7 +163,8 @@ func (r *relaxation) shiftWeight(d *demand) float64 {
 
 	// Each move minimises the price plus a penalty on the square of the change
 	// in use, whose gradient is slope.
-	slope, inTarget := r.slope[:len(price)], r.mark
+	slope := r.slope[:len(price)]
+	inTarget := r.mark
 	copy(slope, price)
 	var targetInertia float64
 	for _, g := range target {
@@ -153,7 +176,8 @@ func (r *relaxation) shiftWeight(d *demand) float64 {
 			continue
 		}
 		source := r.options.of(o)
-		gain, curve := -sumOver(target, slope), targetInertia
+		gain := -sumOver(target, slope)
+		curve := targetInertia
 		for _, g := range source {
 			gain += slope[g]
 			curve += inertia[g] * (1 - 2*inTarget[g])
@@ -179,11 +203,13 @@ func (r *relaxation) shiftWeight(d *demand) float64 {
 	return least
 }
 
-// shiftUse is shiftWeight for a wide demand, which keeps no weights.
+// shiftUse is shiftWeight for an unlisted demand, which keeps no weights.
 func (r *relaxation) shiftUse(d *demand) float64 {
-	price, use := r.price[d.group:d.groupEnd], r.use[d.group:d.groupEnd]
-	inertia, ahead := r.inertia[d.group:d.groupEnd], r.ahead[d.group:d.groupEnd]
-	picked, least := r.knapsack.cheapest(d.wide, price)
+	price := r.price[d.group:d.groupEnd]
+	use := r.use[d.group:d.groupEnd]
+	inertia := r.curvature[d.group:d.groupEnd]
+	ahead := r.predictedUse[d.group:d.groupEnd]
+	picked, least := r.knapsack.cheapest(d.unlisted, price)
 	want := r.mark[:len(use)]
 	for _, g := range picked {
 		want[g] = 1
@@ -195,7 +221,7 @@ func (r *relaxation) shiftUse(d *demand) float64 {
 	}
 	step := min(gain/max(curve, 1e-9), 1)
 	if gain < -1e-9*least {
-		// The use is cheaper than any mixture, so it is none: start again.
+		// The use costs less than the cheapest option, so it is not a mixture of options. Start again.
 		step = 1
 	}
 	for g, u := range use {
@@ -209,18 +235,23 @@ func (r *relaxation) shiftUse(d *demand) float64 {
 // shiftCosts moves each item's cost towards the groups in most use, projects
 // the shares back to where they add up to the cost, and prices the groups.
 func (r *relaxation) shiftCosts() {
-	price, ahead := r.price, r.ahead
+	price := r.price
+	ahead := r.predictedUse
 	copy(price, r.own)
 	var from int32
 	for b, to := range r.entries.ends {
-		charge, group := r.charge[from:to], r.group[from:to]
-		if from = to; len(charge) == 1 {
+		charge := r.entryShare[from:to]
+		group := r.group[from:to]
+		from = to
+		if len(charge) == 1 {
 			continue
 		}
-		cost, pace := float64(r.cost[b]), r.pace[b]
-		// The level to cut at is at least that of any subset. The entries that
-		// have a share are nearly always the right one.
-		sum, count := -cost, 0
+		cost := float64(r.cost[b])
+		pace := r.stepSize[b]
+		// The projection subtracts one level from every share, and stops at zero. A level worked out from a
+		// subset of the entries is never too high, so start from those that had a share, and raise it.
+		sum := -cost
+		count := 0
 		for i, g := range group {
 			x := charge[i] + pace*ahead[g]
 			if charge[i] > 0 {
@@ -234,7 +265,8 @@ func (r *relaxation) shiftCosts() {
 			level = sum / float64(count)
 		}
 		for count = len(charge) + 1; ; {
-			sum, above := -cost, 0
+			sum := -cost
+			above := 0
 			for _, x := range charge {
 				if x > level {
 					sum += x
@@ -248,10 +280,12 @@ func (r *relaxation) shiftCosts() {
 			if next <= level {
 				break
 			}
-			level, count = next, above
+			level = next
+			count = above
 		}
 		for i, g := range group {
-			if x := charge[i] - level; x > 0 {
+			x := charge[i] - level
+			if x > 0 {
 				charge[i] = x
 				price[g] += x
 			} else {
@@ -288,35 +322,35 @@ func (r *relaxation) certify() (lower float64) {
 	for b, c := range r.cost {
 		from, to := r.entries.span(int32(b))
 		var sum float64
-		for _, x := range r.charge[from:to] {
+		for _, x := range r.entryShare[from:to] {
 			sum += x
 		}
 		scale := float64(c) / max(sum, float64(c))
 		for i := from; i < to; i++ {
-			r.charge[i] *= scale
-			r.share[r.entries.data[i]] = r.charge[i]
-			r.price[r.group[i]] += r.charge[i]
+			r.entryShare[i] *= scale
+			r.share[r.entries.data[i]] = r.entryShare[i]
+			r.price[r.group[i]] += r.entryShare[i]
 		}
 	}
 	for i := range r.demands {
 		d := &r.demands[i]
 		price := r.price[d.group:d.groupEnd]
-		if d.wide != nil {
-			_, least := r.knapsack.cheapest(d.wide, price)
+		if d.unlisted != nil {
+			_, least := r.knapsack.cheapest(d.unlisted, price)
 			lower += least
 			continue
 		}
 		for o := d.option; o < d.optionEnd; o++ {
-			r.offer[o] = sumOver(r.options.of(o), price)
+			r.optionPrice[o] = sumOver(r.options.of(o), price)
 		}
-		lower += slices.Min(r.offer[d.option:d.optionEnd])
+		lower += slices.Min(r.optionPrice[d.option:d.optionEnd])
 	}
 	return lower
 }
 
-// safe lowers a bound by more than the rounding errors in it. A bound is a sum
+// lessRoundingError lowers a bound by more than the rounding errors in it. A bound is a sum
 // of non-negative terms with fewer roundings than a few times the model's size,
 // each off by at most 2^-53 of the whole.
-func (r *relaxation) safe(bound float64) float64 {
+func (r *relaxation) lessRoundingError(bound float64) float64 {
 	return bound * (1 - float64(r.size()+16)*0x1p-49)
 }

@@ -7,9 +7,9 @@ import (
 	"slices"
 )
 
-// effort is what all searches of one call share. Work is counted in entries
+// budget is what all searches of one call share. Work is counted in entries
 // touched, never in time, so a call that finishes always does the same.
-type effort struct {
+type budget struct {
 	ctx      context.Context
 	work     int
 	stopAt   int // searches give up at this much work
@@ -24,14 +24,14 @@ type effort struct {
 const reduceWork = 8
 
 // spend counts work, and reports whether to stop.
-func (e *effort) spend(work int) bool {
+func (e *budget) spend(work int) bool {
 	e.work += work
 	return e.work >= e.stopAt || e.ctx.Err() != nil
 }
 
 // search is a depth-first branch and bound for solutions cheaper than upper.
 type search struct {
-	*effort
+	*budget
 	best  []bool // nil if none was found
 	upper int64
 	open  []node
@@ -40,23 +40,23 @@ type search struct {
 // node is a model with decisions yet to be applied.
 type node struct {
 	m     *model
-	dec   decisions // none if m is reduced already
-	paid  int64     // on the way to m
+	dec   decisions // empty if m is reduced already
+	paid  int64     // the cost of the items that were chosen on the way to m
 	lower int64     // includes paid
-	up    *ascent
+	up    *backMapping
 	depth int
 }
 
-// ascent leads from a solution of a node's model to one of the model above.
-type ascent struct {
+// backMapping turns a solution of a node's reduced model into one of the model that it was reduced from.
+type backMapping struct {
 	places    []place
 	solutions [][]bool // by part, but for the node's own
 	part      int
-	up        *ascent
+	up        *backMapping
 }
 
-func newSearch(m *model, upper int64, e *effort) *search {
-	s := &search{effort: e, upper: upper}
+func newSearch(m *model, upper int64, e *budget) *search {
+	s := &search{budget: e, upper: upper}
 	s.push(node{m: m})
 	return s
 }
@@ -108,18 +108,20 @@ func (s *search) step() {
 		return
 	}
 	s.spend(reduceWork * n.m.size())
-	if red := n.m.reduce(n.dec.clone()); red != nil && !s.descend(n, red) {
+	red := n.m.reduce(n.dec.clone())
+	if red != nil && !s.descend(n, red) {
 		s.push(n)
 	}
 }
 
 // found records a solution that costs less than upper.
-func (s *search) found(chosen []bool, cost int64, up *ascent) {
+func (s *search) found(chosen []bool, cost int64, up *backMapping) {
 	for ; up != nil; up = up.up {
 		up.solutions[up.part] = chosen
 		chosen = lift(up.places, up.solutions)
 	}
-	s.best, s.upper = chosen, cost
+	s.best = chosen
+	s.upper = cost
 }
 
 // descend solves all parts of a reduction but the largest, which it opens as a
@@ -135,13 +137,18 @@ func (s *search) descend(n node, red *reduction) bool {
 	}
 	order := upTo(len(red.parts))
 	slices.SortStableFunc(order, func(a, b int32) int { return cmp.Compare(red.parts[a].size(), red.parts[b].size()) })
-	up := &ascent{red.place, make([][]bool, len(order)), int(order[len(order)-1]), n.up}
+	up := &backMapping{
+		places:    red.place,
+		solutions: make([][]bool, len(order)),
+		part:      int(order[len(order)-1]),
+		up:        n.up,
+	}
 	if len(order) > 1 {
 		lower := make([]int64, len(order))
 		var rest int64
 		for i, m := range red.parts {
-			r := newRelaxation(m, s.effort)
-			lower[i] = roundUp(r.safe(r.certify()), 1)
+			r := newRelaxation(m, s.budget)
+			lower[i] = roundUp(r.lessRoundingError(r.certify()), 1)
 			rest += lower[i]
 		}
 		for _, i := range order[:len(order)-1] {
@@ -149,7 +156,7 @@ func (s *search) descend(n node, red *reduction) bool {
 				return true
 			}
 			rest -= lower[i]
-			sub := newSearch(red.parts[i], s.upper-paid-rest, s.effort)
+			sub := newSearch(red.parts[i], s.upper-paid-rest, s.budget)
 			sub.open[0].depth = n.depth
 			if !sub.run() {
 				return false
@@ -175,24 +182,28 @@ func (s *search) bound(n node) {
 	unit := n.m.unit()
 	// target is the most that a better solution of the node's model can cost.
 	target := func() float64 { return float64((s.upper - n.paid - 1) / unit * unit) }
-	r := newRelaxation(n.m, s.effort)
+	r := newRelaxation(n.m, s.budget)
 	if n.depth == 0 {
 		r.improve(target(), 500, 0.05)
 	} else {
 		r.improve(target(), 60, 0.5) // it starts from its parent's shares
 	}
 	lower := r.certify()
-	if n.lower = max(n.lower, n.paid+roundUp(r.safe(lower), unit)); n.lower >= s.upper {
+	n.lower = max(n.lower, n.paid+roundUp(r.lessRoundingError(lower), unit))
+	if n.lower >= s.upper {
 		return
 	}
-	if a := r.round(); n.paid+a.total < s.upper {
-		if s.found(a.chosen(), n.paid+a.total, n.up); n.lower >= s.upper {
+	a := r.round()
+	if n.paid+a.total < s.upper {
+		s.found(a.chosen(), n.paid+a.total, n.up)
+		if n.lower >= s.upper {
 			return
 		}
 	}
 	p := r.probe()
 	var ok bool
-	if n.dec, ok = r.decide(lower, target(), p); !ok {
+	n.dec, ok = r.decide(lower, target(), p)
+	if !ok {
 		return
 	}
 	if n.dec.narrows() {
@@ -202,12 +213,13 @@ func (s *search) bound(n node) {
 
 	b := r.branchItem(n.dec)
 	n.depth++
-	without, with := n, n
+	without := n
+	with := n
 	without.dec = n.dec.clone()
 	without.dec.item[b] = banned
-	without.lower = max(n.lower, n.paid+roundUp(r.safe(lower+p.ifBanned[b]), unit))
-	with.lower = max(n.lower, n.paid+roundUp(r.safe(lower+p.ifPaid[b]), unit))
-	for _, c := range r.companions(b) {
+	without.lower = max(n.lower, n.paid+roundUp(r.lessRoundingError(lower+p.ifBanned[b]), unit))
+	with.lower = max(n.lower, n.paid+roundUp(r.lessRoundingError(lower+p.ifPaid[b]), unit))
+	for _, c := range r.alwaysWith(b) {
 		if with.dec.item[c] == banned {
 			s.push(without)
 			return

@@ -14,7 +14,8 @@ const (
 
 // times is the saturating product.
 func times(a, b uint64) uint64 {
-	if hi, lo := bits.Mul64(a, b); hi == 0 {
+	hi, lo := bits.Mul64(a, b)
+	if hi == 0 {
 		return lo
 	}
 	return math.MaxUint64
@@ -42,6 +43,7 @@ func (t *Term) value(chosen func(Var) bool) uint64 {
 	return x
 }
 
+// everything and nothing are the two extreme choices of variables.
 func everything(Var) bool { return true }
 
 func nothing(Var) bool { return false }
@@ -78,7 +80,8 @@ func (t *Term) rename(to func(Var) Var) Term {
 	terms := make([]Term, 0, len(t.Terms))
 	constant := uint64(1)
 	for i := range t.Terms {
-		switch sub := t.Terms[i].rename(to); {
+		sub := t.Terms[i].rename(to)
+		switch {
 		case sub.Op == Leaf && sub.Var == taken:
 			constant = t.Op.apply(constant, sub.Gain)
 		case sub.Op == t.Op:

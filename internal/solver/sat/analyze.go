@@ -18,7 +18,7 @@ type mark uint8
 const (
 	seen    mark = 1 + iota // in the learned clause, or resolved away
 	implied                 // follows from the learned clause's other literals
-	needed                  // was not found to
+	needed                  // was not found to follow from them
 )
 
 // signMark tells a variable's two literals apart while a new clause is tidied.
@@ -77,7 +77,8 @@ func (s *Solver) learn(conflict []lit) {
 func (s *Solver) resolve(lits []lit) {
 	a := &s.analysis
 	a.learned = append(a.learned[:0], 0)
-	open, next := 0, len(s.trail)
+	open := 0
+	next := len(s.trail)
 	for {
 		for _, l := range lits {
 			v := l.variable()
@@ -95,7 +96,8 @@ func (s *Solver) resolve(lits []lit) {
 		for next--; a.marks[s.trail[next].variable()] == 0; {
 			next--
 		}
-		if open--; open == 0 {
+		open--
+		if open == 0 {
 			a.learned[0] = s.trail[next].not()
 			return
 		}
@@ -188,18 +190,20 @@ func (s *Solver) clearMarks() {
 	for _, v := range a.tested {
 		a.marks[v] = 0
 	}
-	a.involved, a.tested = a.involved[:0], a.tested[:0]
+	a.involved = a.involved[:0]
+	a.tested = a.tested[:0]
 }
 
-// explain sets the core to the false assumption given, with the assumptions that falsified it.
-func (s *Solver) explain(failed lit) {
+// buildCore sets the core to the false assumption given, with the assumptions that falsified it.
+func (s *Solver) buildCore(failed lit) {
 	a := &s.analysis
 	s.core = append(s.core, failed.external())
 	a.marks[failed.variable()] = seen
 	a.involved = append(a.involved, failed.variable())
 	for i := 0; i < len(a.involved); i++ {
 		v := a.involved[i]
-		switch at := s.vars[v]; {
+		at := s.vars[v]
+		switch {
 		case at.level == 0:
 		case at.reason == noReason:
 			s.core = append(s.core, s.assumed[at.level-1].external())

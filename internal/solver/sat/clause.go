@@ -15,7 +15,8 @@ type clauseStore struct {
 	spare   []watch   // room for the first watches of literals
 }
 
-// A watch names a clause, and one of its literals that excuses a visit while it holds.
+// A watch names a clause and one of its literals, the blocker. While the blocker is true the clause is
+// satisfied, and propagation need not read it.
 type watch struct {
 	blocker lit
 	clause  ref
@@ -39,10 +40,10 @@ const (
 )
 
 const (
-	usedFlag    = 1 << iota // took part in a conflict since the last reduction
-	sparedFlag              // was used before the last reduction
-	garbageFlag             // goes at the next collection
-	glueShift   = iota
+	usedFlag       = 1 << iota // took part in a conflict since the last reduction
+	usedBeforeFlag             // was used before the last reduction
+	garbageFlag                // goes at the next collection
+	glueShift      = iota
 )
 
 // Glue is the number of decision levels in a learned clause; low glue predicts further use.
@@ -89,9 +90,10 @@ func (store *clauseStore) watch(lits []lit, r ref) {
 			if len(store.spare) == 0 {
 				store.spare = make([]watch, firstWatches*min(len(store.watches), largestBlock))
 			}
-			store.watches[l], store.spare = store.spare[:0:firstWatches], store.spare[firstWatches:]
+			store.watches[l] = store.spare[:0:firstWatches]
+			store.spare = store.spare[firstWatches:]
 		}
-		store.watches[l] = append(store.watches[l], watch{lits[1-i], r})
+		store.watches[l] = append(store.watches[l], watch{blocker: lits[1-i], clause: r})
 	}
 }
 
@@ -103,18 +105,19 @@ func (s *Solver) reduce() {
 	for _, r := range store.learned {
 		c := store.arena.at(r)
 		state := c[stateWord]
-		c[stateWord] &^= usedFlag | sparedFlag
+		c[stateWord] &^= usedFlag | usedBeforeFlag
 		switch {
 		case state&usedFlag != 0:
-			c[stateWord] |= sparedFlag
+			c[stateWord] |= usedBeforeFlag
 		case c.glue() <= keepGlue:
-		case c.glue() <= spareGlue && state&sparedFlag != 0:
+		case c.glue() <= spareGlue && state&usedBeforeFlag != 0:
 		default:
 			idle = append(idle, r)
 		}
 	}
 	slices.SortStableFunc(idle, func(a, b ref) int {
-		x, y := store.arena.at(a), store.arena.at(b)
+		x := store.arena.at(a)
+		y := store.arena.at(b)
 		return cmp.Or(y.glue()-x.glue(), len(y)-len(x))
 	})
 	for _, r := range idle[:len(idle)*3/4] {
@@ -134,17 +137,21 @@ func (s *Solver) collect() {
 		})
 	}
 	old := store.arena
-	store.arena, store.learned = old[:0], store.learned[:0]
+	store.arena = old[:0]
+	store.learned = store.learned[:0]
 	for r := ref(0); int(r) < len(old); {
 		c := old.at(r)
 		r += ref(len(c))
-		if c[stateWord]&garbageFlag != 0 || slices.ContainsFunc(c.lits(), func(l lit) bool { return s.values[l] == yes }) {
+		if c[stateWord]&garbageFlag != 0 ||
+			slices.ContainsFunc(c.lits(), func(l lit) bool { return s.values[l] == yes }) {
 			continue
 		}
-		state, glue := c[stateWord], c.glue()
+		state := c[stateWord]
+		glue := c.glue()
 		open := slices.DeleteFunc(c.lits(), func(l lit) bool { return s.values[l] == no })
 		s.scratch = append(s.scratch[:0], open...) // attach overwrites c
-		if why := s.attach(s.scratch, glue); why&binaryBit == 0 {
+		why := s.attach(s.scratch, glue)
+		if why&binaryBit == 0 {
 			store.arena.at(ref(why))[stateWord] = state
 		}
 	}

@@ -42,9 +42,12 @@ func (s *Solver) query(assumptions []Lit) Query {
 }
 
 func (s *Solver) solveObserved(ctx context.Context, assumptions []Lit, observe func(Query)) Status {
-	q, start, before := s.query(assumptions), time.Now(), s.stats.Conflicts
+	q := s.query(assumptions)
+	start := time.Now()
+	before := s.stats.Conflicts
 	q.Status = s.solve(ctx, assumptions)
-	q.Elapsed, q.Conflicts = time.Since(start), s.stats.Conflicts-before
+	q.Elapsed = time.Since(start)
+	q.Conflicts = s.stats.Conflicts - before
 	observe(q)
 	return q.Status
 }

@@ -24,7 +24,8 @@ func (s *Solver) AtMostOne(lits ...Lit) {
 	for width*width < len(lits) {
 		width++
 	}
-	rows, columns := s.newVars((len(lits)+width-1)/width), s.newVars(width)
+	rows := s.newVars((len(lits) + width - 1) / width)
+	columns := s.newVars(width)
 	for i, l := range lits {
 		s.Add(-l, rows[i/width])
 		s.Add(-l, columns[i%width])
@@ -44,7 +45,8 @@ func (s *Solver) ExactlyOne(lits ...Lit) {
 func (s *Solver) newVars(n int) []Lit {
 	lits := make([]Lit, n)
 	for i := range lits {
-		if lits[i] = s.NewVar(); lits[i] != 0 {
+		lits[i] = s.NewVar()
+		if lits[i] != 0 {
 			s.queue.demoteNewest()
 		}
 	}

@@ -62,7 +62,8 @@ type link struct{ older, newer int32 }
 
 func (q *queue) add() {
 	v := int32(len(q.links))
-	q.links, q.stamps = append(q.links, link{noVariable, noVariable}), append(q.stamps, 0)
+	q.links = append(q.links, link{older: noVariable, newer: noVariable})
+	q.stamps = append(q.stamps, 0)
 	if v > 0 {
 		q.linkNewest(v)
 	}
@@ -70,7 +71,7 @@ func (q *queue) add() {
 }
 
 func (q *queue) linkNewest(v int32) {
-	q.links[v] = link{q.newest, noVariable}
+	q.links[v] = link{older: q.newest, newer: noVariable}
 	q.links[q.newest].newer = v
 	q.stamps[v] = q.stamps[q.newest] + 1
 	q.newest = v
@@ -84,10 +85,11 @@ func (q *queue) demoteNewest() {
 	}
 	q.newest = q.links[v].older
 	q.links[q.newest].newer = noVariable
-	q.links[v] = link{noVariable, q.oldest}
+	q.links[v] = link{older: noVariable, newer: q.oldest}
 	q.links[q.oldest].older = v
 	q.stamps[v] = q.stamps[q.oldest] - 1
-	q.oldest, q.cursor = v, q.newest
+	q.oldest = v
+	q.cursor = q.newest
 }
 
 // moveToFront requires v to be assigned.
@@ -133,7 +135,8 @@ func (h *heap) fill(n int) {
 		h.step = 1
 	}
 	for len(h.score) < n {
-		h.score, h.place = append(h.score, 0), append(h.place, absent)
+		h.score = append(h.score, 0)
+		h.place = append(h.place, absent)
 	}
 	for v := n - 1; v >= 0; v-- {
 		h.push(int32(v))
@@ -149,8 +152,10 @@ func (h *heap) push(v int32) {
 
 func (h *heap) pop() {
 	last := int32(len(h.order) - 1)
-	top, v := h.order[0], h.order[last]
-	h.order, h.place[top] = h.order[:last], absent
+	top := h.order[0]
+	v := h.order[last]
+	h.order = h.order[:last]
+	h.place[top] = absent
 	if last == 0 {
 		return
 	}
@@ -165,7 +170,8 @@ func (h *heap) pop() {
 		h.order[i], h.place[h.order[child]] = h.order[child], i
 		i = child
 	}
-	h.order[i], h.place[v] = v, i
+	h.order[i] = v
+	h.place[v] = i
 }
 
 // rise puts v at index i or above.
@@ -175,10 +181,12 @@ func (h *heap) rise(v, i int32) {
 		if h.score[parent] >= h.score[v] {
 			break
 		}
-		h.order[i], h.place[parent] = parent, i
+		h.order[i] = parent
+		h.place[parent] = i
 		i = (i - 1) / 2
 	}
-	h.order[i], h.place[v] = v, i
+	h.order[i] = v
+	h.place[v] = i
 }
 
 func (h *heap) bump(v int32) {
@@ -190,7 +198,8 @@ func (h *heap) bump(v int32) {
 
 // decay ages all scores by making later bumps larger.
 func (h *heap) decay() {
-	if h.step /= scoreDecay; h.step > scoreLimit {
+	h.step /= scoreDecay
+	if h.step > scoreLimit {
 		for v := range h.score {
 			h.score[v] /= scoreLimit
 		}

@@ -3,7 +3,7 @@ package sat
 // phases chooses which value to try first for a variable.
 type phases struct {
 	of      []phase
-	strayed []int32 // variables whose saved value may not be the preferred one
+	changed []int32 // variables whose saved value may not be the preferred one
 	reached int     // length of the trail that the targets were taken from
 }
 
@@ -11,36 +11,38 @@ type phase struct {
 	saved     value // the last value that it had
 	preferred value
 	target    value // its value on the longest trail without a conflict
-	strayed   bool
+	changed   bool
 }
 
 func (p *phases) add() { p.of = append(p.of, phase{saved: no}) }
 
 func (p *phases) prefer(l lit) {
 	ph := &p.of[l.variable()]
-	ph.preferred, ph.saved = l.polarity(), l.polarity()
+	ph.preferred = l.polarity()
+	ph.saved = l.polarity()
 }
 
 func (p *phases) save(l lit) {
 	ph := &p.of[l.variable()]
 	ph.saved = l.polarity()
-	if ph.saved == -ph.preferred && !ph.strayed {
-		ph.strayed = true
-		p.strayed = append(p.strayed, l.variable())
+	if ph.saved == -ph.preferred && !ph.changed {
+		ph.changed = true
+		p.changed = append(p.changed, l.variable())
 	}
 }
 
 // restore goes back to the caller's preferences, in time that follows how many were left.
 func (p *phases) restore() {
-	for _, v := range p.strayed {
+	for _, v := range p.changed {
 		ph := &p.of[v]
-		ph.saved, ph.strayed = ph.preferred, false
+		ph.saved = ph.preferred
+		ph.changed = false
 	}
-	p.strayed = p.strayed[:0]
+	p.changed = p.changed[:0]
 }
 
-// aim makes a trail without conflict the target, if it is the longest yet.
-func (p *phases) aim(trail []lit) {
+// setTargets makes a trail without conflict the target, if it is the longest yet.
+func (p *phases) setTargets(trail []lit) {
 	if len(trail) <= p.reached {
 		return
 	}
@@ -53,7 +55,8 @@ func (p *phases) aim(trail []lit) {
 // dropTargets keeps the targets as saved values, and lets shorter trails become the target.
 func (p *phases) dropTargets() {
 	for v := range p.of {
-		if ph := &p.of[v]; ph.target != unset {
+		ph := &p.of[v]
+		if ph.target != unset {
 			p.save(ph.target.of(int32(v)))
 			ph.target = unset
 		}
@@ -62,7 +65,8 @@ func (p *phases) dropTargets() {
 }
 
 func (p *phases) choose(v int32) lit {
-	if ph := p.of[v]; ph.target != unset {
+	ph := p.of[v]
+	if ph.target != unset {
 		return ph.target.of(v)
 	}
 	return p.of[v].saved.of(v)

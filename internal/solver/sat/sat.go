@@ -160,7 +160,8 @@ func (s *Solver) SetBudget(conflicts int64) { s.budget = conflicts }
 // Consequences of the assumptions that start both this call and the last are not derived again,
 // so put those that seldom change first.
 func (s *Solver) Solve(ctx context.Context, assumptions ...Lit) Status {
-	s.model, s.core = s.model[:0], nil
+	s.model = s.model[:0]
+	s.core = nil
 	if !s.accept(assumptions) || ctx.Err() != nil {
 		return Unknown
 	}

@@ -48,7 +48,8 @@ func interleave(t *testing.T, rng *rand.Rand, answers map[Status]int) {
 		}
 		assumptions = append(assumptions[:rng.IntN(len(assumptions)+1)], randomLits(rng, f.vars, rng.IntN(3))...)
 		answers[f.check(t, s, assumptions, f.bruteForce)]++
-		if l := randomLits(rng, f.vars, 1)[0]; s.Fixed(l) && f.bruteForce([]Lit{-l}) {
+		l := randomLits(rng, f.vars, 1)[0]
+		if s.Fixed(l) && f.bruteForce([]Lit{-l}) {
 			t.Fatalf("%d is called fixed, but need not hold", l)
 		}
 	}
@@ -59,7 +60,8 @@ func TestBudgetStopsAndResumes(t *testing.T) {
 	s.SetBudget(50)
 	calls := 1
 	for ; s.Solve(t.Context()) == Unknown; calls++ {
-		if spent := s.Stats().Conflicts; spent < int64(50*calls) || spent > int64(70*calls) {
+		spent := s.Stats().Conflicts
+		if spent < int64(50*calls) || spent > int64(70*calls) {
 			t.Fatalf("%d conflicts after %d calls", spent, calls)
 		}
 	}
@@ -76,10 +78,12 @@ func TestCancellation(t *testing.T) {
 	s := f.solver()
 	ctx, cancel := context.WithTimeout(t.Context(), 20*time.Millisecond)
 	defer cancel()
-	if got := s.Solve(ctx, -way); got != Unknown || s.Err() != nil {
+	got := s.Solve(ctx, -way)
+	if got != Unknown || s.Err() != nil {
 		t.Fatalf("got %v, %v", got, s.Err())
 	}
-	if got := s.Solve(ctx, way); got != Unknown {
+	got = s.Solve(ctx, way)
+	if got != Unknown {
 		t.Errorf("under an ended context: %v", got)
 	}
 	if s.Solve(t.Context(), way) != Sat || !f.holds([]Lit{way}, s.Value) {
@@ -111,7 +115,7 @@ func TestEverySolveStartsFromPreferences(t *testing.T) {
 }
 
 func TestModelOutlivesAdd(t *testing.T) {
-	s := formula{2, [][]Lit{{1}}}.solver()
+	s := formula{vars: 2, clauses: [][]Lit{{1}}}.solver()
 	s.Solve(t.Context(), 2)
 	s.Add(-2)
 	late := s.NewVar()
@@ -125,11 +129,13 @@ func TestModelOutlivesAdd(t *testing.T) {
 
 func TestEmpty(t *testing.T) {
 	var s Solver
-	if got := s.Solve(t.Context()); got != Sat {
+	got := s.Solve(t.Context())
+	if got != Sat {
 		t.Errorf("no clauses: %v", got)
 	}
 	s.Add()
-	if got := s.Solve(t.Context(), s.NewVar()); got != Unsat || len(s.Core()) != 0 {
+	got = s.Solve(t.Context(), s.NewVar())
+	if got != Unsat || len(s.Core()) != 0 {
 		t.Errorf("an empty clause: %v, core %v", got, s.Core())
 	}
 }
@@ -163,7 +169,8 @@ func TestExactlyOne(t *testing.T) {
 			for i := range lits {
 				lits[i] = Lit(i+1) * (2*Lit(set>>i&1) - 1)
 			}
-			if got := s.Solve(t.Context(), lits...); (got == Sat) != (bits.OnesCount(set) == 1) {
+			got := s.Solve(t.Context(), lits...)
+			if (got == Sat) != (bits.OnesCount(set) == 1) {
 				t.Fatalf("%v: %v", lits, got)
 			}
 		}
@@ -192,7 +199,7 @@ func TestExactlyOneOfManyHasThatManyModels(t *testing.T) {
 }
 
 func TestDIMACSHoldsWhatWasAdded(t *testing.T) {
-	s := formula{3, [][]Lit{{1}, {1, 2}, {-1, 3, 3}}}.solver()
+	s := formula{vars: 3, clauses: [][]Lit{{1}, {1, 2}, {-1, 3, 3}}}.solver()
 	var seen Query
 	s.Solve(WithObserver(t.Context(), func(q Query) { seen = q }), -3)
 	var direct, observed strings.Builder
@@ -212,7 +219,10 @@ func TestDIMACSHoldsWhatWasAdded(t *testing.T) {
 func BenchmarkSolve(b *testing.B) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for name, f := range map[string]formula{
-		"tiny": threeSAT(rng, 8), "random": threeSAT(rng, 220), "colouring": randomColouring(rng, 120), "pigeons": pigeons(8),
+		"tiny":      threeSAT(rng, 8),
+		"random":    threeSAT(rng, 220),
+		"colouring": randomColouring(rng, 120),
+		"pigeons":   pigeons(8),
 	} {
 		b.Run(name, func(b *testing.B) {
 			b.ReportAllocs()

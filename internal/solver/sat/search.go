@@ -12,16 +12,18 @@ const pollEvery = 1 << 12
 func (s *Solver) search(ctx context.Context) Status {
 	s.schedule.begin(s.stats)
 	defer s.setStable(false)
-	start, poll := s.stats.Conflicts, s.stats.Propagations+pollEvery
+	start := s.stats.Conflicts
+	poll := s.stats.Propagations + pollEvery
 	for s.err == nil {
-		if conflict := s.propagate(); conflict != nil {
+		conflict := s.propagate()
+		if conflict != nil {
 			s.stats.Conflicts++
 			if s.level() == 0 {
 				s.refuted = true
 				return Unsat
 			}
 			if s.schedule.stable {
-				s.phases.aim(s.trail[:s.levels[s.level()-1]])
+				s.phases.setTargets(s.trail[:s.levels[s.level()-1]])
 			}
 			s.learn(conflict)
 			continue
@@ -30,14 +32,16 @@ func (s *Solver) search(ctx context.Context) Status {
 			break
 		}
 		if s.stats.Propagations >= poll {
-			if poll = s.stats.Propagations + pollEvery; ctx.Err() != nil {
+			poll = s.stats.Propagations + pollEvery
+			if ctx.Err() != nil {
 				break
 			}
 		}
 		if s.maintain() {
 			continue
 		}
-		if status := s.decide(); status != Unknown {
+		status := s.decide()
+		if status != Unknown {
 			return status
 		}
 	}
@@ -49,7 +53,7 @@ func (s *Solver) decide() Status {
 	for len(s.levels) < len(s.assumed) {
 		l := s.assumed[len(s.levels)]
 		if s.values[l] == no {
-			s.explain(l)
+			s.buildCore(l)
 			return Unsat
 		}
 		s.openLevel()
@@ -79,9 +83,9 @@ type schedule struct {
 	fastGlue, slowGlue float64 // moving averages
 	glues              float64 // how many went into them
 	restartAt          int64   // no restart before this many conflicts
-	lubyU, lubyV       int64   // Knuth's reluctant doubling
+	lubyU, lubyV       int64   // the state of the Luby sequence, which spaces restarts in stable mode
 
-	longestJump int32 // if set, replaces the constant
+	longestJump int32 // if set, replaces the constant of that name; only tests set it
 
 	reductions int
 	reduceAt   int64
@@ -99,7 +103,8 @@ const (
 )
 
 func (c *schedule) begin(now Stats) {
-	c.modeSpan, c.modeStart = 0, now
+	c.modeSpan = 0
+	c.modeStart = now
 	c.restartAt = now.Conflicts + 2
 	if c.reduceAt == 0 {
 		c.reduceAt = reduceUnit
@@ -131,7 +136,8 @@ func (s *Solver) maintain() bool {
 		c.reduceAt = s.stats.Conflicts + int64(reduceUnit*math.Sqrt(float64(c.reductions)))
 	case s.level() == 0 && len(s.trail) > c.collected && s.stats.Propagations >= c.collectAt+s.collectionCost():
 		s.collect()
-		c.collected, c.collectAt = len(s.trail), s.stats.Propagations
+		c.collected = len(s.trail)
+		c.collectAt = s.stats.Propagations
 	case c.modeOver(&s.stats):
 		s.switchMode()
 	case s.stats.Conflicts >= c.restartAt && (c.stable || c.fastGlue > restartMargin*c.slowGlue):
@@ -165,7 +171,8 @@ func (s *Solver) setStable(stable bool) {
 	c.stable = stable
 	if stable {
 		s.heap.fill(len(s.vars))
-		c.lubyU, c.lubyV = 1, 1
+		c.lubyU = 1
+		c.lubyV = 1
 		c.restartAt = s.stats.Conflicts + lubyUnit
 	} else {
 		s.phases.dropTargets()
@@ -179,7 +186,8 @@ func (s *Solver) restart() {
 	c.restartAt = s.stats.Conflicts + 2
 	if c.stable {
 		if c.lubyU&-c.lubyU == c.lubyV {
-			c.lubyU, c.lubyV = c.lubyU+1, 1
+			c.lubyU = c.lubyU + 1
+			c.lubyV = 1
 		} else {
 			c.lubyV *= 2
 		}

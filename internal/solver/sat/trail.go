@@ -21,6 +21,7 @@ func (l lit) not() lit        { return l ^ 1 }
 func (l lit) variable() int32 { return int32(l >> 1) }
 func positive(v int32) lit    { return lit(v) << 1 }
 
+// value is the truth value of a literal or a variable.
 type value int8
 
 const (
@@ -52,8 +53,9 @@ func (s *Solver) level() int32 { return int32(len(s.levels)) }
 func (s *Solver) openLevel() { s.levels = append(s.levels, int32(len(s.trail))) }
 
 func (s *Solver) assign(l lit, why reason) {
-	s.values[l], s.values[l.not()] = yes, no
-	s.vars[l.variable()] = assignment{s.level(), why}
+	s.values[l] = yes
+	s.values[l.not()] = no
+	s.vars[l.variable()] = assignment{level: s.level(), reason: why}
 	s.trail = append(s.trail, l)
 }
 
@@ -64,21 +66,25 @@ func (s *Solver) backtrack(level int32) {
 	}
 	start := int(s.levels[level])
 	for _, l := range s.trail[start:] {
-		s.values[l], s.values[l.not()] = unset, unset
+		s.values[l] = unset
+		s.values[l.not()] = unset
 		s.phases.save(l)
 		s.queue.release(l.variable())
 		if s.schedule.stable {
 			s.heap.push(l.variable())
 		}
 	}
-	s.trail, s.levels = s.trail[:start], s.levels[:level]
+	s.trail = s.trail[:start]
+	s.levels = s.levels[:level]
 	s.propagated = min(s.propagated, start)
 }
 
 // propagate assigns what the clauses force. It returns a clause with all literals false,
 // or nil. The slice is valid until clauses are next added or propagated.
 func (s *Solver) propagate() (conflict []lit) {
-	values, arena, watches := s.values, s.clauses.arena, s.clauses.watches
+	values := s.values
+	arena := s.clauses.arena
+	watches := s.clauses.watches
 	first := s.propagated
 	for conflict == nil && s.propagated < len(s.trail) {
 		falsified := s.trail[s.propagated].not()
@@ -114,14 +120,18 @@ func (s *Solver) propagate() (conflict []lit) {
 			// Resuming where the last scan ended keeps long clauses from costing quadratic time.
 			k := int(c[resumeWord])
 			for range len(lits) - 2 {
-				if l := lits[k]; values[l] != no {
+				l := lits[k]
+				if values[l] != no {
 					c[resumeWord] = lit(k)
-					lits[0], lits[1], lits[k] = other, l, falsified
-					watches[l] = append(watches[l], watch{other, w.clause})
+					lits[0] = other
+					lits[1] = l
+					lits[k] = falsified
+					watches[l] = append(watches[l], watch{blocker: other, clause: w.clause})
 					kept--
 					continue watching
 				}
-				if k++; k == len(lits) {
+				k++
+				if k == len(lits) {
 					k = 2
 				}
 			}

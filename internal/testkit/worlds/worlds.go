@@ -36,7 +36,8 @@ func New(w *model.Workflow, runs [][]value.Value, hidden model.Set) *Search {
 	seen := map[int]bool{}
 	for _, run := range runs {
 		s.actual = append(s.actual, s.calls(run))
-		if visible := s.id(-1, hidden.Complement().List(), run); !seen[visible] {
+		visible := s.id(-1, hidden.Complement().List(), run)
+		if !seen[visible] {
 			seen[visible] = true
 			s.rows = append(s.rows, s.fillings(run, hidden))
 		}
@@ -62,7 +63,11 @@ func (s *Search) calls(run []value.Value) filling {
 	for _, p := range s.w.Privates() {
 		step := &s.w.Steps[p]
 		function := step.Places[0]
-		f = append(f, call{function, s.id(function, step.Inputs, run), s.id(-2, step.Outputs, run)})
+		f = append(f, call{
+			step:   function,
+			input:  s.id(function, step.Inputs, run),
+			output: s.id(-2, step.Outputs, run),
+		})
 	}
 	return f
 }
@@ -85,14 +90,17 @@ func (s *Search) fillings(run []value.Value, hidden model.Set) []filling {
 	var fill func(n int)
 	fill = func(n int) {
 		if n == len(order) {
-			if f := s.calls(row); agree(f, f) {
+			f := s.calls(row)
+			if agree(f, f) {
 				found = append(found, f)
 			}
 			return
 		}
 		it := order[n]
-		if p := w.Items[it].Producer; p >= 0 && !w.Steps[p].Private {
-			if row[it] = Compute(w, it, row); hidden[it] || row[it] == run[it] {
+		p := w.Items[it].Producer
+		if p >= 0 && !w.Steps[p].Private {
+			row[it] = Compute(w, it, row)
+			if hidden[it] || row[it] == run[it] {
 				fill(n + 1)
 			}
 			return
@@ -163,7 +171,8 @@ func count(rows [][]filling, limit int) int {
 	others := slices.Delete(slices.Clone(rows), fewest, fewest+1)
 	n := 0
 	for _, f := range rows[fewest] {
-		if n += count(narrow(others, func(g filling) bool { return agree(f, g) }), limit-n); n >= limit {
+		n += count(narrow(others, func(g filling) bool { return agree(f, g) }), limit-n)
+		if n >= limit {
 			break
 		}
 	}

@@ -10,11 +10,13 @@ import (
 
 func TestThePapersExample(t *testing.T) {
 	c := cases.Folder(t, "cases", "paper-standalone")
-	if n := worlds.New(c.W, c.Rows, cases.Set(t, c.W, "a2", "a4")).Count(); n != 64 {
+	n := worlds.New(c.W, c.Rows, cases.Set(t, c.W, "a2", "a4")).Count()
+	if n != 64 {
 		t.Errorf("%d worlds, want 64", n)
 	}
 	for hidden, want := range map[[2]string]value.Count{{"a2", "a4"}: 4, {"a3", "a4"}: 4, {"a1", "a2"}: 3} {
-		if got := worlds.New(c.W, c.Rows, cases.Set(t, c.W, hidden[:]...)).Gamma(0); got != want {
+		got := worlds.New(c.W, c.Rows, cases.Set(t, c.W, hidden[:]...)).Gamma(0)
+		if got != want {
 			t.Errorf("hiding %v leaves Γ = %d, want %d", hidden, got, want)
 		}
 	}
@@ -26,8 +28,11 @@ func TestKnownGammas(t *testing.T) {
 			search := worlds.New(c.W, c.Rows, cases.Set(t, c.W, view.Hidden...))
 			for name, want := range view.Gamma {
 				step, _ := c.W.Step(name)
-				if got, lenient := search.Gamma(step), search.Lenient(step); got != want || lenient != view.Lenient[name] {
-					t.Errorf("%s, hiding %v: %s has Γ %d and lenient %d, want %d and %d", c.Name, view.Hidden, name, got, lenient, want, view.Lenient[name])
+				got := search.Gamma(step)
+				lenient := search.Lenient(step)
+				if got != want || lenient != view.Lenient[name] {
+					t.Errorf("%s, hiding %v: %s has Γ %d and lenient %d, want %d and %d",
+						c.Name, view.Hidden, name, got, lenient, want, view.Lenient[name])
 				}
 			}
 		}
@@ -37,7 +42,8 @@ func TestKnownGammas(t *testing.T) {
 func TestNothingHiddenIsOneWorld(t *testing.T) {
 	for seed := range uint64(200) {
 		c := cases.Random(t, seed, cases.Shape{Functions: seed%2 == 0, Demands: true})
-		if n := worlds.New(c.W, c.Rows, c.W.Set()).Count(); n != 1 {
+		n := worlds.New(c.W, c.Rows, c.W.Set()).Count()
+		if n != 1 {
 			t.Fatalf("%s has %d worlds, want the runs alone\n%s", c.Name, n, c.YAML)
 		}
 	}

@@ -1,10 +1,14 @@
 package mincost
 
-import "slices"
+import (
+	"slices"
 
-// graph is an independent part of a problem, and the best that is known of it.
+	"github.com/scrim/scrim/internal/graph"
+)
+
+// component is an independent part of a problem, and the best that is known of it.
 // Implications lead to higher variables, but for those on or after a cycle.
-type graph struct {
+type component struct {
 	cost    []int64
 	next    lists // by variable: what it implies
 	demands []Demand
@@ -13,14 +17,16 @@ type graph struct {
 	upper, lower int64
 }
 
-// choose adds v and all that it implies to a closed set.
+// choose adds v and all that it implies to a closed set. It is in the inner loop of the search, so it marks
+// variables in the set itself and allocates nothing, which graph.Reach cannot do.
 func choose(next *lists, chosen []bool, v int32) {
 	if chosen[v] {
 		return
 	}
 	chosen[v] = true
 	for todo := append(make([]int32, 0, 32), v); len(todo) > 0; {
-		v, todo = todo[len(todo)-1], todo[:len(todo)-1]
+		v = todo[len(todo)-1]
+		todo = todo[:len(todo)-1]
 		for _, w := range next.of(v) {
 			if !chosen[w] {
 				chosen[w] = true
@@ -39,15 +45,17 @@ func total(cost []int64, chosen []bool) (sum int64) {
 	return sum
 }
 
-// offer keeps a feasible choice if it is the best so far.
-func (g *graph) offer(chosen []bool) {
-	if cost := total(g.cost, chosen); g.best == nil || cost < g.upper {
-		g.best, g.upper = chosen, cost
+// keepIfCheaper keeps a feasible choice if it is the best so far.
+func (g *component) keepIfCheaper(chosen []bool) {
+	cost := total(g.cost, chosen)
+	if g.best == nil || cost < g.upper {
+		g.best = chosen
+		g.upper = cost
 	}
 }
 
 // greedy finds a feasible choice in one pass over the demands.
-func (g *graph) greedy(k *knapsack) []bool {
+func (g *component) greedy(k *knapsack) []bool {
 	// The price of a variable counts what it implies once for each path there.
 	price := make([]float64, len(g.cost))
 	for v := int32(len(price)) - 1; v >= 0; v-- {
@@ -73,43 +81,45 @@ func (g *graph) greedy(k *knapsack) []bool {
 	return chosen
 }
 
-// division is a problem cut into independent graphs.
-type division struct {
+// decomposition is a problem cut into independent components.
+type decomposition struct {
 	forced []bool  // by variable: in every feasible choice
 	leader []int32 // by variable: the one it is chosen with, or dropped
-	parts  []*graph
+	parts  []*component
 	vars   lists // by part: the leader that each of its variables stands for
 }
 
-// divide takes what every choice needs, drops what none needs, merges variables
-// that are only chosen together and splits the rest, in near-linear time.
-func divide(p *Problem) *division {
+// decompose simplifies a problem in near-linear time. It chooses the variables that every solution needs,
+// drops those that no demand leads to, merges those that are only ever chosen together, and splits the
+// rest into components.
+func decompose(p *Problem) *decomposition {
 	n := len(p.Cost)
 	next := collect(n, func(add func(int32, int32)) {
 		for _, a := range p.Implies {
 			add(int32(a.From), int32(a.To))
 		}
 	})
-	dv := &division{forced: make([]bool, n)}
+	parts := &decomposition{forced: make([]bool, n)}
 	for i := range p.Demands {
 		d := &p.Demands[i]
-		d.Term.needed(d.AtLeast, func(v Var) { choose(&next, dv.forced, int32(v)) })
+		d.Term.needed(d.AtLeast, func(v Var) { choose(&next, parts.forced, int32(v)) })
 	}
 	var open []*Demand
 	isLeaf := make([]bool, n)
 	for i := range p.Demands {
-		if d := &p.Demands[i]; !d.met(func(v Var) bool { return dv.forced[v] }) {
+		d := &p.Demands[i]
+		if !d.met(func(v Var) bool { return parts.forced[v] }) {
 			open = append(open, d)
 			d.Term.leaves(func(v Var) { isLeaf[v] = true })
 		}
 	}
-	order := dv.merge(&next, isLeaf)
+	order := parts.merge(&next, isLeaf)
 
-	linked := newForest(n)
+	linked := graph.NewSets(n)
 	for _, v := range order {
 		for _, w := range next.of(v) {
-			if !dv.forced[w] {
-				linked.join(v, w)
+			if !parts.forced[w] {
+				linked.Union(int(v), int(w))
 			}
 		}
 	}
@@ -117,9 +127,9 @@ func divide(p *Problem) *division {
 	for i, d := range open {
 		anchor[i] = -1
 		d.Term.leaves(func(v Var) {
-			if !dv.forced[v] {
+			if !parts.forced[v] {
 				if anchor[i] >= 0 {
-					linked.join(anchor[i], int32(v))
+					linked.Union(int(anchor[i]), int(v))
 				}
 				anchor[i] = int32(v)
 			}
@@ -129,58 +139,58 @@ func divide(p *Problem) *division {
 	part := slices.Repeat([]int32{-1}, n) // by root
 	local := make([]int32, n)             // by leader
 	for _, v := range order {
-		root := linked.root(v)
+		root := linked.Find(int(v))
 		if part[root] < 0 {
-			part[root] = int32(len(dv.parts))
-			dv.parts = append(dv.parts, &graph{})
+			part[root] = int32(len(parts.parts))
+			parts.parts = append(parts.parts, &component{})
 		}
-		g := dv.parts[part[root]]
-		if dv.leader[v] == v {
+		g := parts.parts[part[root]]
+		if parts.leader[v] == v {
 			local[v] = int32(len(g.cost))
 			g.cost = append(g.cost, 0)
 		}
-		g.cost[local[dv.leader[v]]] += p.Cost[v]
+		g.cost[local[parts.leader[v]]] += p.Cost[v]
 	}
-	dv.vars = collect(len(dv.parts), func(add func(int32, int32)) {
+	parts.vars = collect(len(parts.parts), func(add func(int32, int32)) {
 		for _, v := range order {
-			if dv.leader[v] == v {
-				add(part[linked.root(v)], v)
+			if parts.leader[v] == v {
+				add(part[linked.Find(int(v))], v)
 			}
 		}
 	})
 	implied := collect(n, func(add func(int32, int32)) {
 		for _, v := range order {
 			for _, w := range next.of(v) {
-				if !dv.forced[w] && dv.leader[v] != dv.leader[w] {
-					add(dv.leader[v], local[w])
+				if !parts.forced[w] && parts.leader[v] != parts.leader[w] {
+					add(parts.leader[v], local[w])
 				}
 			}
 		}
 	})
-	for i, g := range dv.parts {
-		for _, v := range dv.vars.of(int32(i)) {
+	for i, g := range parts.parts {
+		for _, v := range parts.vars.of(int32(i)) {
 			slices.Sort(implied.of(v))
 			g.next.push(slices.Compact(implied.of(v))...)
 			g.next.end()
 		}
 	}
 	for i, d := range open {
-		g := dv.parts[part[linked.root(anchor[i])]]
-		g.demands = append(g.demands, Demand{d.AtLeast, d.Term.rename(func(v Var) Var {
-			if dv.forced[v] {
+		g := parts.parts[part[linked.Find(int(anchor[i]))]]
+		g.demands = append(g.demands, Demand{AtLeast: d.AtLeast, Term: d.Term.rename(func(v Var) Var {
+			if parts.forced[v] {
 				return taken
 			}
 			return Var(local[v])
 		})})
 	}
-	return dv
+	return parts
 }
 
 // merge sets the leaders. A variable that is no leaf follows a leader when all
 // that imply it do. It returns the unforced variables that a leaf can reach,
 // each after those that imply it, as far as cycles allow.
-func (dv *division) merge(next *lists, isLeaf []bool) []int32 {
-	reached := slices.Clone(dv.forced)
+func (parts *decomposition) merge(next *lists, isLeaf []bool) []int32 {
+	reached := slices.Clone(parts.forced)
 	for v, leaf := range isLeaf {
 		if leaf {
 			choose(next, reached, int32(v))
@@ -189,74 +199,77 @@ func (dv *division) merge(next *lists, isLeaf []bool) []int32 {
 	var open []int32
 	waiting := make([]int32, len(reached))
 	for v := range next.len() {
-		if reached[v] && !dv.forced[v] {
+		if reached[v] && !parts.forced[v] {
 			open = append(open, v)
 			for _, w := range next.of(v) {
 				waiting[w]++
 			}
 		}
 	}
-	dv.leader = slices.Repeat([]int32{dropped}, len(reached))
+	parts.leader = slices.Repeat([]int32{dropped}, len(reached))
 	order := make([]int32, 0, len(open))
 	for _, v := range open {
 		if isLeaf[v] {
-			dv.leader[v] = v
+			parts.leader[v] = v
 		}
 		if waiting[v] == 0 {
 			order = append(order, v)
 		}
 	}
 	for i := 0; i < len(order); i++ {
-		leader := dv.leader[order[i]]
+		leader := parts.leader[order[i]]
 		for _, w := range next.of(order[i]) {
-			if dv.forced[w] {
+			if parts.forced[w] {
 				continue
 			}
-			if dv.leader[w] == dropped {
-				dv.leader[w] = leader
-			} else if dv.leader[w] != leader {
-				dv.leader[w] = w
+			if parts.leader[w] == dropped {
+				parts.leader[w] = leader
+			} else if parts.leader[w] != leader {
+				parts.leader[w] = w
 			}
-			if waiting[w]--; waiting[w] == 0 {
+			waiting[w]--
+			if waiting[w] == 0 {
 				order = append(order, w)
 			}
 		}
 	}
 	for _, v := range open {
 		if waiting[v] > 0 {
-			dv.leader[v] = v
+			parts.leader[v] = v
 			order = append(order, v)
 		}
 	}
 	return order
 }
 
-// begin offers each part its share of start, unless start is not feasible there.
-func (dv *division) begin(start []bool) {
-	for i, g := range dv.parts {
+// offerStart offers each part its share of start, unless start is not feasible there.
+func (parts *decomposition) offerStart(start []bool) {
+	for i, g := range parts.parts {
 		chosen := make([]bool, len(g.cost))
-		for v, leader := range dv.vars.of(int32(i)) {
+		for v, leader := range parts.vars.of(int32(i)) {
 			if start[leader] {
 				choose(&g.next, chosen, int32(v))
 			}
 		}
-		if !slices.ContainsFunc(g.demands, func(d Demand) bool { return !d.met(func(v Var) bool { return chosen[v] }) }) {
-			g.offer(chosen)
+		if !slices.ContainsFunc(g.demands, func(d Demand) bool {
+			return !d.met(func(v Var) bool { return chosen[v] })
+		}) {
+			g.keepIfCheaper(chosen)
 		}
 	}
 }
 
 // result puts the parts' best choices together.
-func (dv *division) result(p *Problem) Result {
-	chosen := slices.Clone(dv.forced)
+func (parts *decomposition) result(p *Problem) Result {
+	chosen := slices.Clone(parts.forced)
 	bound := total(p.Cost, chosen)
-	for i, g := range dv.parts {
+	for i, g := range parts.parts {
 		bound += g.lower
-		for v, leader := range dv.vars.of(int32(i)) {
+		for v, leader := range parts.vars.of(int32(i)) {
 			chosen[leader] = g.best[v]
 		}
 	}
-	for v, leader := range dv.leader {
+	for v, leader := range parts.leader {
 		if leader != dropped {
 			chosen[v] = chosen[leader]
 		}
