@@ -132,6 +132,7 @@ func TestBoundsHoldWithLessKnown(t *testing.T) {
 // Half of their outputs lose their domains.
 func unlisted(w *model.Workflow) *model.Workflow {
 	u := w.Clone()
+	u.Steps = slices.Clone(w.Steps)
 	for step, s := range w.Steps {
 		if s.Private {
 			continue
