@@ -1,5 +1,5 @@
 // Package cases gives tests small workflows with their runs: those with known
-// answers in ../shared, and seeded random ones.
+// answers in testdata/cases, and seeded random ones.
 package cases
 
 import (
@@ -73,10 +73,14 @@ func New(t testing.TB, yaml, runs string) Case {
 	return c
 }
 
-// Folder loads ../shared/PATH, which has workflow.yaml and runs.csv.
+// Folder loads a folder that has workflow.yaml and runs.csv. Those under "cases" are in
+// testdata, and all others in ../shared.
 func Folder(t testing.TB, path ...string) Case {
 	t.Helper()
-	dir := testkit.Shared(t, path...)
+	dir := testkit.Root("testdata", filepath.Join(path...))
+	if path[0] != "cases" {
+		dir = testkit.Shared(t, path...)
+	}
 	c := New(t, read(t, dir, "workflow.yaml"), read(t, dir, "runs.csv"))
 	if path[0] == "cases" {
 		must(t, json.Unmarshal([]byte(read(t, dir, "expected.json")), &c.Expected))
@@ -87,7 +91,7 @@ func Folder(t testing.TB, path ...string) Case {
 // Shared returns all the cases with known answers.
 func Shared(t testing.TB) []Case {
 	t.Helper()
-	dir := testkit.Shared(t, "cases")
+	dir := testkit.Root("testdata", "cases")
 	entries, err := os.ReadDir(dir)
 	must(t, err)
 	var all []Case
