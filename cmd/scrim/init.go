@@ -113,7 +113,7 @@ func draftTable(ctx context.Context, locations []string, r draft.Request, o stor
 		return nil, err
 	}
 	defer rows.Close()
-	return &drafted{draft.Table(r, table.Names(rows.Columns())), "Fill in its steps, then run scrim check.", src.Paths()}, nil
+	return &drafted{draft.FromColumns(r, table.Names(rows.Columns())).YAML(), "Fill in its steps, then run scrim check.", src.Paths()}, nil
 }
 
 // nameAfter returns a name for the workflow of the runs at a location.

@@ -1,16 +1,9 @@
-// Package draft writes a first workflow file for a table of runs.
+// Package draft holds a first version of a workflow file, and writes it as commented YAML.
+//
+// An importer reads one kind of source and fills in a Workflow: FromColumns does so for a
+// table's header, and the packages below this one for richer sources. Workflow.YAML is the
+// only code in Scrim that writes a workflow file.
 package draft
-
-import (
-	"bytes"
-	"fmt"
-	"regexp"
-	"strconv"
-	"strings"
-	"unicode"
-
-	"github.com/scrim/scrim/internal/table"
-)
 
 // Request is what the user said about the workflow.
 type Request struct {
@@ -20,78 +13,131 @@ type Request struct {
 	Gamma   int64
 }
 
-// Table drafts a workflow file from the names of a table's columns. It holds no cell of the
-// runs, as the file may later go to whoever verifies the view.
-//
-// A header does not say what was computed from what, and a wrong guess would make a leaking
-// view look safe. So the steps' inputs and outputs are left empty, and the file does not load
-// until they are filled in.
-func Table(r Request, columns []string) []byte {
-	var b bytes.Buffer
-	fmt.Fprintf(&b, "# A draft. Fill in the steps, then run: scrim check, scrim plan, scrim publish.\nversion: 1\nname: %s\n", quote(r.Name))
-	if len(r.Runs) == 1 {
-		fmt.Fprintf(&b, "runs: %s\n", quote(r.Runs[0]))
-	} else if len(r.Runs) > 1 {
-		fmt.Fprintf(&b, "runs:\n")
-		for _, location := range r.Runs {
-			fmt.Fprintf(&b, "  - %s\n", quote(location))
-		}
-	}
-	fmt.Fprintf(&b, `gamma: %d   # the outputs that must stay possible for each input of a private step
+// Workflow is a draft of a workflow file. Its fields follow the file's keys, and a zero
+// field is left out. Comments are plain text without "#", and may have several lines.
+type Workflow struct {
+	Comment string // at the top of the file
+	Name    string
+	Runs    []string
+	// RunsExample is written as a commented-out runs: line if there are no Runs.
+	RunsExample string
+	Gamma       int64
 
-# The table's columns. One that neither a step nor a line below names is never published.
-# Take the # off a line to publish a column that is in no step, or to say more of it:
-#   values: [a, b]   or   range: [0, 30], step: 0.01   or   size: 1000     what it can be
-#   cost: 2                                                                the loss if it is hidden
-#   show: always   or   show: never
-# Give the outputs of private steps a domain: without one, only the values in the runs count.
-data:
-`, r.Gamma)
-	taken := map[string]bool{}
-	for _, column := range columns {
-		name := identifier(column)
-		for n, base := 2, name; taken[table.FoldName(name)]; n++ {
-			name = fmt.Sprint(base, "_", n)
-		}
-		if taken[table.FoldName(name)] = true; name == column {
-			fmt.Fprintf(&b, "  # %s: {}\n", quote(name))
-		} else if strings.TrimSpace(column) != "" {
-			fmt.Fprintf(&b, "  # %s: {column: %s}\n", quote(name), strconv.Quote(column))
-		}
-	}
-	b.WriteString("\n# Every step that computed a column. One that is left out is a leak that Scrim cannot see.\nsteps:\n")
-	private := r.Private
-	if len(private) == 0 {
-		private = []string{"proprietary_step"}
-	}
-	for _, name := range private {
-		fmt.Fprintf(&b, "  %s:\n    visibility: private\n    inputs:    # [a, b]: the columns that it reads\n    outputs:   # [c]: the columns that it writes\n", quote(name))
-	}
-	b.WriteString(`  # public_step:
-  #   visibility: public
-  #   inputs: [c]
-  #   outputs: [d]
-  #   expr: {d: 'c >= 700 ? "A" : "B"'}   # or table: FILE. Optional, but it lets Scrim hide less
-`)
-	return b.Bytes()
+	DataComment  string // above data:
+	Items        []*Item
+	StepsComment string // above steps:
+	Steps        []*Step
 }
 
-// identifier returns a name for a column that an expression can use.
-func identifier(column string) string {
-	name := strings.Join(strings.FieldsFunc(column, func(r rune) bool { return r != '_' && !unicode.IsLetter(r) && !unicode.IsDigit(r) }), "_")
-	if name == "" || unicode.IsDigit([]rune(name)[0]) {
-		name = "column_" + name
-	}
-	if name != column {
-		name = strings.ToLower(name)
-	}
-	return name
+// Item is an entry under data:.
+type Item struct {
+	Name   string
+	Column string // its name in the runs, if that differs
+	Domain
+	Demand
+	Tolerance string
+	Bands     []string // widths, or the one word "auto"
+	Cost      string
+	Show      Show
+
+	Note string // a comment at the end of its line
+	// Suggested comments the entry out, so that it takes effect only if the user wants it.
+	Suggested bool
 }
 
-// quote returns s as a YAML scalar on one line.
-func quote(s string) string {
-	if plain, _ := regexp.MatchString(`^[\pL_][\pL\d_./-]*$`, s); plain && !strings.EqualFold(s, "null") {
-		return s
+// Domain says which values an item can have. Numbers are held as they are to be written.
+type Domain struct {
+	Values    []string // the empty text is the empty cell
+	Low, High string   // the ends of a range
+	Step      string   // a number, or "any"
+	Size      string   // a number, or Unbounded
+	Nullable  string   // "true" or "public"
+}
+
+// Unbounded is the size of a domain that an observer cannot list.
+const Unbounded = "unbounded"
+
+// Declared reports whether the domain says how many values there are.
+func (d Domain) Declared() bool { return d.Values != nil || d.Low != "" || d.Size != "" }
+
+// Demand says how uncertain an observer must remain about one item.
+type Demand struct {
+	Gamma  int64
+	Spread string // a width, or a percentage such as "20%"
+}
+
+// Show is the owner's choice for an item. The zero value leaves the choice to the plan.
+type Show string
+
+// The values of an item's show: key.
+const (
+	Always Show = "always"
+	Never  Show = "never"
+)
+
+// Step is an entry under steps:.
+type Step struct {
+	Name    string
+	Private bool
+	Gamma   int64
+	Inputs  []string
+	Outputs []string
+	// Unfinished leaves inputs: and outputs: blank for the user to fill in.
+	Unfinished bool
+
+	// At most one of Expr, Table, TableFile and Depends is given. The maps go by output.
+	Expr      map[string]string
+	Table     [][]string // rows of inputs and then outputs; the empty text is the empty cell
+	TableFile string
+	Depends   map[string][]string
+
+	Function   string
+	Scatter    bool
+	Random     bool
+	AcrossRows bool
+
+	Comment string            // above the step
+	Notes   map[string]string // comments at the ends of its lines, by key, such as "gamma"
+	// Suggested comments the step out, so that it takes effect only if the user wants it.
+	Suggested bool
+}
+
+// Note sets the comment at the end of the line that has one of the step's keys.
+func (s *Step) Note(key, comment string) {
+	if s.Notes == nil {
+		s.Notes = map[string]string{}
 	}
-	return strconv.Quote(s)
+	s.Notes[key] = comment
+}
+
+// StepNames returns the names of the private steps and of the public ones.
+func (w *Workflow) StepNames() (private, public []string) {
+	for _, s := range w.Steps {
+		switch {
+		case s.Suggested:
+		case s.Private:
+			private = append(private, s.Name)
+		default:
+			public = append(public, s.Name)
+		}
+	}
+	return private, public
+}
+
+// Uncounted returns the outputs of private steps that have no domain. Only their
+// values in the runs count towards Γ, so the user should be told to give them one.
+func (w *Workflow) Uncounted() []string {
+	declared := map[string]bool{}
+	for _, it := range w.Items {
+		declared[it.Name] = it.Declared() && !it.Suggested
+	}
+	var names []string
+	for _, s := range w.Steps {
+		for _, output := range s.Outputs {
+			if s.Private && !s.Suggested && !declared[output] {
+				names = append(names, output)
+			}
+		}
+	}
+	return names
 }

@@ -196,7 +196,7 @@ func (b *binding) checkView(v record.View, proved *proof.View) error {
 				Hint("give it show: never, or show: always if they are equal by chance"))
 		}
 	}
-	if exposed := b.exposed(v, b.Graph.Remarks(v)...); exposed != nil {
+	if exposed := b.exposed(v, b.Graph.ExposedSettings(v)...); exposed != nil {
 		problems.Add(diag.Unsafe("these are written on steps that handle something hidden, and may quote it: %s", diag.Some(exposed, 20)).
 			Hint("give each show: never, or show: always if you know that it does not"))
 	}

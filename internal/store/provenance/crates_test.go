@@ -125,7 +125,7 @@ func TestRefusedCrates(t *testing.T) {
 		"several steps run one": "./ Dataset mainEntity=w\nw File step=#s,#t\n#s HowToStep workExample=#p\n#t HowToStep workExample=#p\n#p Tool\n#1 CreateAction instrument=#p",
 		"at several places":     "./ Dataset mainEntity=w\nw File step=#s,#t\n#s HowToStep workExample=#n\n#t HowToStep workExample=#n\n#n Workflow step=#u\n#u HowToStep",
 	} {
-		_, err := NewDraft(t.Context(), []string{crateOf(t, graph)}, nil, nil)
+		_, err := tryDraft(t, []string{crateOf(t, graph)})
 		refused(t, err, want)
 	}
 }

@@ -58,14 +58,14 @@ func mutate(data []byte, seed uint64) []byte {
 // survives checks that provenance is either refused, or drafted as a valid
 // workflow file; and that what is then published can be verified.
 func survives(t *testing.T, location string, pick uint64) {
-	d, err := NewDraft(t.Context(), []string{location}, nil, nil)
+	d, err := tryDraft(t, []string{location})
 	if err != nil {
 		return
 	}
-	if d, err = NewDraft(t.Context(), []string{location}, []string{d.Steps[pick%uint64(len(d.Steps))].Name}, nil); err != nil {
+	if d, err = tryDraft(t, []string{location}, d.Steps[pick%uint64(len(d.Steps))].Name); err != nil {
 		return
 	}
-	text := d.File([]string{location}, 2)
+	text := d.YAML()
 	w, err := spec.Parse("workflow.yaml", text, spec.Options{})
 	if err != nil {
 		t.Fatalf("%v\n%s", err, text)

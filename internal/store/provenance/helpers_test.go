@@ -17,6 +17,8 @@ import (
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/proof/certificate"
 	"github.com/scrim/scrim/internal/spec"
+	"github.com/scrim/scrim/internal/spec/draft"
+	"github.com/scrim/scrim/internal/spec/draft/fromprov"
 	"github.com/scrim/scrim/internal/store"
 	"github.com/scrim/scrim/internal/testkit/cases"
 	made "github.com/scrim/scrim/internal/testkit/packages"
@@ -53,12 +55,26 @@ func refusedAsUnsafe(t *testing.T, err error, words ...string) {
 	}
 }
 
+// tryDraft drafts a workflow as scrim init does, with a gamma of 2.
+func tryDraft(t testing.TB, locations []string, private ...string) (*draft.Workflow, error) {
+	source, err := Read(t.Context(), locations, nil)
+	if err != nil {
+		return nil, err
+	}
+	return fromprov.Draft(source, draft.Request{Runs: locations, Private: private, Gamma: 2})
+}
+
+func newDraft(t testing.TB, location string, private ...string) *draft.Workflow {
+	t.Helper()
+	d, err := tryDraft(t, []string{location}, private...)
+	ok(t, err)
+	return d
+}
+
 // draftText returns the workflow file that scrim init writes.
 func draftText(t testing.TB, location string, private ...string) string {
 	t.Helper()
-	d, err := NewDraft(t.Context(), []string{location}, private, nil)
-	ok(t, err)
-	return string(d.File([]string{location}, 2))
+	return string(newDraft(t, location, private...).YAML())
 }
 
 // parse reads a workflow file, after replacing each regular expression by the text that follows it.
@@ -236,8 +252,8 @@ func someRuns(n int, motif string) []made.Run {
 }
 
 // edges lists the pairs of steps of which the second reads an output of the first.
-func edges(d *Draft, name func(*DraftStep) string) []string {
-	producers := map[string]*DraftStep{}
+func edges(d *draft.Workflow, name func(*draft.Step) string) []string {
+	producers := map[string]*draft.Step{}
 	for _, s := range d.Steps {
 		for _, item := range s.Outputs {
 			producers[item] = s
@@ -254,4 +270,4 @@ func edges(d *Draft, name func(*DraftStep) string) []string {
 	return slices.Sorted(maps.Keys(found))
 }
 
-func byName(s *DraftStep) string { return s.Name }
+func byName(s *draft.Step) string { return s.Name }

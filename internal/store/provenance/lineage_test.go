@@ -119,13 +119,13 @@ func TestEventRefusals(t *testing.T) {
 	_, err := publish(t, drafted(t, eventsFile(t, nightly()+event("copy", "-- was: "+secretSQL, "", "")), "score"))
 	refusedAsUnsafe(t, err, `events.jsonl would hold the code of the private step "score"`)
 
-	_, err = NewDraft(t.Context(), []string{eventsFile(t, nightly()+event("back", "", dataset("scores", "risk", ""), dataset("people", "id", "")))}, nil, nil)
+	_, err = tryDraft(t, []string{eventsFile(t, nightly()+event("back", "", dataset("scores", "risk", ""), dataset("people", "id", "")))})
 	refused(t, err, "made from its own output")
 
-	_, err = NewDraft(t.Context(), []string{eventsFile(t, nightly()+`{"id": 7}`)}, nil, nil)
+	_, err = tryDraft(t, []string{eventsFile(t, nightly()+`{"id": 7}`)})
 	refused(t, err, "not an OpenLineage event")
 
-	_, err = NewDraft(t.Context(), []string{folderOf(t, "1.json", nightly(), "2.json", nightly()[:30])}, nil, nil)
+	_, err = tryDraft(t, []string{folderOf(t, "1.json", nightly(), "2.json", nightly()[:30])})
 	refused(t, err, "2.json:1: this is not valid JSON")
 
 	w := drafted(t, eventsFile(t, nightly()), "score")

@@ -27,6 +27,25 @@ type collection struct {
 
 type progress func(task string, done, total int64)
 
+// Read returns the provenance, or the CWL definition, at some locations.
+func Read(ctx context.Context, locations []string, report progress) (*record.Source, error) {
+	c, err := load(ctx, locations, report)
+	if err != nil {
+		return nil, err
+	}
+	return &record.Source{
+		Set:      c.Set,
+		At:       c.units[0].place(),
+		Paths:    c.paths(),
+		Title:    formatNames[c.format],
+		Executed: c.format != cwlFormat,
+	}, nil
+}
+
+var formatNames = map[format]string{
+	crateFormat: "RO-Crate metadata", bagFormat: "CWLProv", provFormat: "PROV-JSON", lineageFormat: "OpenLineage events", cwlFormat: "a CWL file",
+}
+
 func load(ctx context.Context, locations []string, report progress) (*collection, error) {
 	units, err := locate(locations)
 	if err != nil {

@@ -51,8 +51,9 @@ func TestGeneratedPackages(t *testing.T) {
 			ids := map[string]string{}
 			for _, folder := range []string{"run-1", "run-2", "run-3"} {
 				ok(t, verify(t, w, filepath.Join(out, folder)))
-				if got := newDraft(t, filepath.Join(out, folder)); got.Format != string(f) {
-					t.Errorf("%s is %s", folder, got.Format)
+				got := must(load(t.Context(), []string{filepath.Join(out, folder)}, nil))
+				if got.format != f {
+					t.Errorf("%s is %s", folder, got.format)
 				}
 				for _, id := range uuids.FindAllString(everything(t, filepath.Join(out, folder)), -1) {
 					if ids[id] != "" && ids[id] != folder {
@@ -209,10 +210,10 @@ func TestAnotherWorkflowIsRefusedByName(t *testing.T) {
 		} else {
 			edit(t, filepath.Join(dir, "batch-3", file), "trade-secret.bin", "other.bin")
 		}
-		_, err := NewDraft(t.Context(), []string{dir}, nil, nil)
+		_, err := tryDraft(t, []string{dir})
 		refused(t, err, "batch-3", "another workflow than", "batch-1")
 	}
-	_, err := NewDraft(t.Context(), []string{generate(t, made.Run.Bag, made.New(1, motif)), generate(t, made.Run.Crate, made.New(1, motif))}, nil, nil)
+	_, err := tryDraft(t, []string{generate(t, made.Run.Bag, made.New(1, motif)), generate(t, made.Run.Crate, made.New(1, motif))})
 	refused(t, err, "one format at a time")
 }
 

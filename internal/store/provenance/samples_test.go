@@ -17,6 +17,7 @@ import (
 
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/release"
+	"github.com/scrim/scrim/internal/spec/draft"
 	"github.com/scrim/scrim/internal/store/provenance/record"
 	"github.com/scrim/scrim/internal/testkit"
 )
@@ -50,19 +51,12 @@ var samples = []struct {
 
 func sample(t testing.TB, name string) string { return testkit.Shared(t, "provenance", name) }
 
-func newDraft(t testing.TB, location string, private ...string) *Draft {
-	t.Helper()
-	d, err := NewDraft(t.Context(), []string{location}, private, nil)
-	ok(t, err)
-	return d
-}
-
 func TestSamplesHaveTheirCounts(t *testing.T) {
 	for _, s := range samples {
 		d := newDraft(t, sample(t, s.name))
 		// The counts go by an activity's type, and a type that feeds itself is unrolled here.
-		name := func(step *DraftStep) string {
-			if d.Format == string(provFormat) {
+		name := func(step *draft.Step) string {
+			if strings.HasPrefix(s.name, string(provFormat)) {
 				return cmp.Or(step.Function, step.Name)
 			}
 			return step.Name
@@ -102,7 +96,7 @@ func TestSamplesHaveTheirEdges(t *testing.T) {
 
 func TestBlackBoxesAreRefused(t *testing.T) {
 	for _, name := range []string{"ro-crate/galaxy-collection", "ro-crate/sapporo-trimming-qc"} {
-		_, err := NewDraft(t.Context(), []string{sample(t, name)}, nil, nil)
+		_, err := tryDraft(t, []string{sample(t, name)})
 		refused(t, err, name, "no record of its steps")
 	}
 }
@@ -111,7 +105,7 @@ func TestOneRunGivesOneDraftInAnyFormat(t *testing.T) {
 	want := newDraft(t, sample(t, "cwlprov/revsort"), "rev")
 	for _, name := range []string{"ro-crate/runcrate-revsort", "ro-crate/runcrate-revsort/packed.cwl", "cwlprov/revsort/snapshot/revsort.cwl"} {
 		if got := newDraft(t, sample(t, name), "rev"); !reflect.DeepEqual(got.Items, want.Items) || !reflect.DeepEqual(got.Steps, want.Steps) {
-			t.Errorf("%s gives\n%s\nwant\n%s", name, got.File(nil, 2), want.File(nil, 2))
+			t.Errorf("%s gives\n%s\nwant\n%s", name, got.YAML(), want.YAML())
 		}
 	}
 }

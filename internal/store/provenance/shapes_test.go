@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/spec/draft"
 	"github.com/scrim/scrim/internal/store"
 	"github.com/scrim/scrim/internal/store/provenance/cwl"
 )
@@ -26,7 +27,7 @@ func cwlFile(t *testing.T, steps string) string {
 }
 
 // outline puts each step of a draft on one line.
-func outline(d *Draft) string {
+func outline(d *draft.Workflow) string {
 	var lines []string
 	for _, s := range d.Steps {
 		line := fmt.Sprintf("%s(%s)", s.Name, strings.Join(s.Inputs, " "))
@@ -104,10 +105,10 @@ func TestRefusedCWL(t *testing.T) {
 		"cannot be read":           `p: {run: missing.cwl, in: {a: x}}`,
 		"no record of its steps":   ``,
 	} {
-		_, err := NewDraft(t.Context(), []string{cwlFile(t, steps)}, nil, nil)
+		_, err := tryDraft(t, []string{cwlFile(t, steps)})
 		refused(t, err, want)
 	}
-	_, err := NewDraft(t.Context(), []string{cwlFile(t, `sorted: {run: tool.cwl, in: {a: x}}`)}, []string{"sortd"}, nil)
+	_, err := tryDraft(t, []string{cwlFile(t, `sorted: {run: tool.cwl, in: {a: x}}`)}, "sortd")
 	refused(t, err, `no step "sortd"`, "sorted")
 }
 
@@ -125,7 +126,7 @@ func TestTheDocumentOfABagAlone(t *testing.T) {
 			t.Errorf("got %s, want %s", got, want)
 		}
 	}
-	_, err := NewDraft(t.Context(), []string{sample(t, "cwlprov/revsortlcase-nested"+document)}, nil, nil)
+	_, err := tryDraft(t, []string{sample(t, "cwlprov/revsortlcase-nested"+document)})
 	refused(t, err, "give the whole CWLProv bag")
 }
 

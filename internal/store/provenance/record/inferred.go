@@ -2,9 +2,9 @@ package record
 
 import "slices"
 
-// Remarks returns the items that hold what is written on an execution itself, for
+// ExposedSettings returns the items that hold what is written on an execution itself, for
 // the steps that touch a hidden item. Like a command line, that may quote it.
-func (g *Graph) Remarks(v View) (items []string) {
+func (g *Graph) ExposedSettings(v View) (items []string) {
 	for _, s := range g.Steps {
 		for _, p := range s.In {
 			if g.inferred && p.Name == SettingsPort && v.Touches(s) {

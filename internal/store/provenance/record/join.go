@@ -17,6 +17,16 @@ type Set struct {
 	process *Process
 }
 
+// Source is a set of runs, with where it was read from.
+type Source struct {
+	*Set
+	At    diag.Place // the first package or document
+	Paths []string   // every file and folder that was read
+	Title string     // of the format, to follow "from" in a sentence
+	// Executed is false for a definition, which says nothing of any run.
+	Executed bool
+}
+
 // Define returns a set with a workflow's graph and no runs.
 func Define(at diag.Place, p *Process) (*Set, error) {
 	g, _, err := Flatten(at, p, nil)

@@ -34,6 +34,9 @@ const (
 	Hidden // a placeholder
 )
 
+// Opaque reports whether a value of this kind is known only by a digest or an id.
+func (k Kind) Opaque() bool { return k == File || k == Folder || k == Thing }
+
 // Value is what one item holds in one run, or a member of that.
 type Value struct {
 	Kind    Kind
