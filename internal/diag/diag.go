@@ -37,14 +37,40 @@ type Error struct {
 	Message string
 	Remedy  string
 	Verdict error // ErrUnsafe, ErrUndecided or nil
+	Cause   error // what led to the problem, such as fs.ErrNotExist, or nil
 }
 
 // New returns a problem of bad input or usage that has no place in a file.
 func New(format string, args ...any) *Error { return Place{}.Errorf(format, args...) }
 
-// Errorf returns a problem of bad input at p.
+// Errorf returns a problem of bad input at p. The first error among args becomes its cause.
 func (p Place) Errorf(format string, args ...any) *Error {
-	return &Error{Place: p, Message: fmt.Sprintf(format, args...)}
+	return &Error{Place: p, Message: fmt.Sprintf(format, args...), Cause: firstCause(args)}
+}
+
+// firstCause returns the first error among args. A problem that is quoted in another passes on
+// its cause but not its verdict, so quoting never changes an exit code.
+func firstCause(args []any) error {
+	for _, arg := range args {
+		if err, ok := arg.(error); ok {
+			return plainCause(err)
+		}
+	}
+	return nil
+}
+
+func plainCause(err error) error {
+	if problem, ok := errors.AsType[*Error](err); ok {
+		return problem.Cause
+	}
+	return err
+}
+
+// Because records what led to the problem, for errors.Is and errors.As, and returns e.
+// It does not change the message.
+func (e *Error) Because(cause error) *Error {
+	e.Cause = plainCause(cause)
+	return e
 }
 
 // Unsafe returns a refusal: the view is not safe, or not the one certified.
@@ -74,7 +100,10 @@ func (e *Error) Error() string {
 	return s
 }
 
-func (e *Error) Unwrap() error { return e.Verdict }
+// Unwrap returns the verdict and the cause, where the problem has them.
+func (e *Error) Unwrap() []error {
+	return slices.DeleteFunc([]error{e.Verdict, e.Cause}, func(err error) bool { return err == nil })
+}
 
 // List is several problems, reported at once.
 type List []*Error

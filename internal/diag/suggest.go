@@ -8,13 +8,16 @@ import (
 // Suggest returns a remedy for a name that is not among known: the nearest
 // known name if one is near, else the first few of them.
 func Suggest(name string, known []string) string {
-	best, least := "", min(len(name)/3+2, 4)
+	best := ""
+	least := min(len(name)/3+2, 4)
 	for _, k := range known {
 		if abs(len(k)-len(name)) >= least {
 			continue
 		}
-		if d := distance(strings.ToLower(name), strings.ToLower(k)); d < least {
-			best, least = k, d
+		d := distance(strings.ToLower(name), strings.ToLower(k))
+		if d < least {
+			best = k
+			least = d
 		}
 	}
 	if best != "" {
@@ -49,7 +52,9 @@ func distance(a, b string) int {
 			if a[i] != b[j] {
 				diagonal++
 			}
-			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+1, row[j+1]+1)
+			above := row[j+1]
+			row[j+1] = min(diagonal, row[j]+1, above+1)
+			diagonal = above
 		}
 	}
 	return row[len(b)]

@@ -7,6 +7,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	slashpath "path"
 	"path/filepath"
 	"strings"
 
@@ -29,28 +30,48 @@ type Options struct {
 	// ReadTable reads a lookup table's file, and returns the items' values in
 	// each row, with the row's line.
 	ReadTable func(path string, items []model.Item) (rows [][]value.Value, lines []int, err error)
+
+	inFS bool // paths are those of an fs.FS, and not of the disk
 }
 
 // Load reads the workflow file at path.
 func Load(path string, o Options) (*model.Workflow, error) {
-	data, err := readAll(path)
+	file, err := os.Open(path)
 	if err != nil {
-		if e, ok := errors.AsType[*fs.PathError](err); ok {
-			err = e.Err
-		}
-		return nil, diag.Place{File: path}.Errorf("cannot read the workflow file: %v", err).
-			Hint("give the path of a workflow file; scrim init drafts one from your runs")
+		return nil, unreadable(path, err)
+	}
+	defer file.Close()
+	return Read(path, file, o)
+}
+
+// LoadFS reads the workflow file at path in fsys. Its runs and lookup tables are then named by
+// their paths in fsys, with slashes, and that is what Options.ReadTable is given.
+func LoadFS(fsys fs.FS, path string, o Options) (*model.Workflow, error) {
+	file, err := fsys.Open(path)
+	if err != nil {
+		return nil, unreadable(path, err)
+	}
+	defer file.Close()
+	o.inFS = true
+	return Read(path, file, o)
+}
+
+// Read reads a workflow file from r. Messages call it path, and paths in it are relative to path's folder.
+func Read(path string, r io.Reader, o Options) (*model.Workflow, error) {
+	data, err := io.ReadAll(io.LimitReader(r, maxFile+1))
+	if err != nil {
+		return nil, unreadable(path, err)
 	}
 	return Parse(path, data, o)
 }
 
-func readAll(path string) ([]byte, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, err
+func unreadable(path string, err error) error {
+	reason := err
+	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
+		reason = pathError.Err
 	}
-	defer f.Close()
-	return io.ReadAll(io.LimitReader(f, maxFile+1))
+	return diag.Place{File: path}.Errorf("cannot read the workflow file: %v", reason).Because(err).
+		Hint("give the path of a workflow file; scrim init drafts one from your runs")
 }
 
 // Parse reads a workflow file's content. Paths in it are relative to path's folder.
@@ -130,6 +151,9 @@ func (l *loader) runs(n *yaml.Node) {
 func (l *loader) locate(location string) string {
 	if location == "-" || strings.Contains(location, "://") || filepath.IsAbs(location) {
 		return location
+	}
+	if l.options.inFS {
+		return slashpath.Join(slashpath.Dir(l.path), strings.ReplaceAll(location, `\`, "/"))
 	}
 	path := filepath.Join(filepath.Dir(l.path), location)
 	if _, err := os.Stat(path); err != nil && strings.Contains(location, `\`) {

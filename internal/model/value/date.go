@@ -11,7 +11,8 @@ func readDate(s, order string) Reading {
 	if len(s) < 8 {
 		return Reading{}
 	}
-	if colon := strings.IndexByte(s, ':'); colon >= 0 {
+	colon := strings.IndexByte(s, ':')
+	if colon >= 0 {
 		return readTimestamp(s, colon, order)
 	}
 	if len(s) == 10 && s[4] == '-' && s[7] == '-' {
@@ -20,6 +21,7 @@ func readDate(s, order string) Reading {
 	return readDay(s, order)
 }
 
+// readDay reads a date of three parts. order says where the day is, if the date itself does not.
 func readDay(s, order string) Reading {
 	var parts [3]string
 	n := 0
@@ -30,33 +32,35 @@ func readDay(s, order string) Reading {
 		parts[n] = part
 		n++
 	}
-	if n < len(parts) || !isDigit(s[len(s)-1]) || !isDigit(s[0]) && !letter(s[0]) {
+	if n < len(parts) || !isDigit(s[len(s)-1]) || !isDigit(s[0]) && !isLetter(s[0]) {
 		return Reading{}
 	}
 	a, b, c := parts[0], parts[1], parts[2]
 	var first, second string
 	switch {
 	case month(a) > 0:
-		first = day(c, month(a), small(b))
+		first = day(c, month(a), dayOrMonth(b))
 	case month(b) > 0 && len(a) == 4:
-		first = day(a, month(b), small(c))
+		first = day(a, month(b), dayOrMonth(c))
 	case month(b) > 0:
-		first = day(c, month(b), small(a))
+		first = day(c, month(b), dayOrMonth(a))
 	case strings.ContainsAny(s, ", "):
 	case len(a) == 4:
-		first = day(a, small(b), small(c))
+		first = day(a, dayOrMonth(b), dayOrMonth(c))
 	case order == MonthFirst:
-		first = day(c, small(a), small(b))
+		first = day(c, dayOrMonth(a), dayOrMonth(b))
 	case order == DayFirst || strings.Contains(s, "."): // where dates have dots, the day is first
-		first = day(c, small(b), small(a))
+		first = day(c, dayOrMonth(b), dayOrMonth(a))
 	default:
-		first, second = day(c, small(b), small(a)), day(c, small(a), small(b))
+		first = day(c, dayOrMonth(b), dayOrMonth(a))
+		second = day(c, dayOrMonth(a), dayOrMonth(b))
 	}
 	switch {
 	case first == "" && second == "":
 		return Reading{}
 	case first == "" || first == second:
-		first, second = second, ""
+		first = second
+		second = ""
 	}
 	if second != "" {
 		return Reading{Certainty: Likely, Plain: first, Or: second, Date: true}
@@ -75,19 +79,30 @@ func readTimestamp(s string, colon int, order string) Reading {
 	if r.Certainty == NoReading {
 		return r
 	}
-	for _, layout := range []string{"15:04:05Z07:00", "15:04:05", "15:04", "15:04:05Z07", "15:04:05Z0700", "15:04:05 Z0700", "15:04:05 Z07:00", "15:04:05 MST", "3:04:05 PM", "3:04 PM"} {
-		at := func(date string) string {
-			t, err := time.ParseInLocation("2006-01-02 "+layout, date+" "+s[split+1:], time.UTC)
-			if zone, _ := t.Zone(); err != nil || zone != "" && zone != "UTC" {
-				return ""
-			}
-			return strings.TrimSuffix(t.UTC().Format(time.RFC3339Nano), "T00:00:00Z")
-		}
-		if plain := at(r.Plain); plain != "" {
-			return Reading{Certainty: Possible, Plain: plain, Or: at(r.Or), Date: true}
+	clock := s[split+1:]
+	for _, layout := range clockLayouts {
+		plain := instant(r.Plain, clock, layout)
+		if plain != "" {
+			return Reading{Certainty: Possible, Plain: plain, Or: instant(r.Or, clock, layout), Date: true}
 		}
 	}
 	return Reading{}
+}
+
+var clockLayouts = []string{
+	"15:04:05Z07:00", "15:04:05", "15:04", "15:04:05Z07", "15:04:05Z0700", "15:04:05 Z0700", "15:04:05 Z07:00",
+	"15:04:05 MST", "3:04:05 PM", "3:04 PM",
+}
+
+// instant returns the plain spelling of a time of day on a date, or "" if the time does not have the layout.
+// A zone's name other than UTC is not understood.
+func instant(date, clock, layout string) string {
+	t, err := time.ParseInLocation("2006-01-02 "+layout, date+" "+clock, time.UTC)
+	zone, _ := t.Zone()
+	if err != nil || zone != "" && zone != "UTC" {
+		return ""
+	}
+	return strings.TrimSuffix(t.UTC().Format(time.RFC3339Nano), "T00:00:00Z")
 }
 
 // day returns a date's plain spelling, or "" if there is no such date.
@@ -103,9 +118,10 @@ func day(year string, month, day int) string {
 	return t.Format(time.DateOnly)
 }
 
-// small returns the number that one or two digits spell, or 0.
-func small(s string) int {
-	if number, rest := splitDigits(s); rest == "" && len(number) <= 2 {
+// dayOrMonth returns the number that one or two digits spell, or 0.
+func dayOrMonth(s string) int {
+	number, rest := splitDigits(s)
+	if rest == "" && len(number) <= 2 {
 		n, _ := strconv.Atoi(number)
 		return n
 	}
@@ -114,11 +130,12 @@ func small(s string) int {
 
 // month returns the number of a month, from three or more letters of its English name, or 0.
 func month(s string) int {
-	if len(s) < 3 || !letter(s[0]) {
+	if len(s) < 3 || !isLetter(s[0]) {
 		return 0
 	}
 	for m := time.January; m <= time.December; m++ {
-		if name := m.String(); name[0] == s[0]&^0x20 && len(s) <= len(name) && strings.EqualFold(name[:len(s)], s) {
+		name := m.String()
+		if name[0] == s[0]&^0x20 && len(s) <= len(name) && strings.EqualFold(name[:len(s)], s) {
 			return int(m)
 		}
 	}

@@ -41,7 +41,7 @@ func indexed(index *Index) *Domain {
 	for i, v := range d.values {
 		if v.kind == Text {
 			f := v.Fold()
-			if _, taken := d.folded[f]; taken {
+			if _, ok := d.folded[f]; ok {
 				d.folded[f] = -1
 			} else {
 				d.folded[f] = int32(i)
@@ -128,10 +128,11 @@ func (d *Domain) Find(v Value) (int64, bool) {
 			return int64(i), true
 		}
 	}
-	found, matches := 0, 0
+	var found, matches int
 	for i, u := range d.values {
 		if v.kind == Text && u.Fold() == v.Fold() {
-			found, matches = i, matches+1
+			found = i
+			matches++
 		}
 	}
 	return int64(found), matches == 1

@@ -20,12 +20,13 @@ func NewGrid(origin, step float64) (*Grid, error) {
 		return nil, errors.New("its step is not above zero")
 	}
 	for scale := 1.0; scale <= 1e18; scale *= 10 {
-		o, s := Round(origin*scale), Round(step*scale)
+		o := Round(origin * scale)
+		s := Round(step * scale)
 		if math.Abs(o) >= 1e15 || s >= 1e15 {
 			break
 		}
 		if o == math.Trunc(o) && s == math.Trunc(s) {
-			return &Grid{scale, int64(o), int64(s)}, nil
+			return &Grid{scale: scale, origin: int64(o), step: int64(s)}, nil
 		}
 	}
 	return nil, errTooFine

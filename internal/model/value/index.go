@@ -7,7 +7,7 @@ import (
 	"slices"
 )
 
-// Index numbers distinct values in the order of their coming. It is a hash
+// Index numbers distinct values in the order in which they are added. It is a hash
 // table of places in the list, and takes a small part of the memory of a map.
 type Index struct {
 	values []Value
@@ -40,7 +40,8 @@ func (x *Index) slot(v Value) *int32 {
 		hash = maphash.Comparable(indexSeed, math.Float64bits(v.num+0)) // adding zero turns -0 into 0
 	}
 	for ; ; hash++ {
-		if s := &x.slots[hash&uint64(len(x.slots)-1)]; *s == 0 || x.values[*s-1] == v {
+		s := &x.slots[hash&uint64(len(x.slots)-1)]
+		if *s == 0 || x.values[*s-1] == v {
 			return s
 		}
 	}

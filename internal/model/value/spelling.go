@@ -25,9 +25,9 @@ type Certainty uint8
 
 const (
 	NoReading Certainty = iota // there is no reading
-	Possible                   // so, if the reading is known to be a value of the column: yes for true
-	Likely                     // so, if the column holds numbers or dates: 12,5 might be a list
-	Certain                    // so in any column: 1,234.5 or 31 Jan 2024
+	Possible                   // right if the column is known to have that value: yes for true
+	Likely                     // right if the column holds numbers or dates: 12,5 might be a list
+	Certain                    // right in any column: 1,234.5 or 31 Jan 2024
 )
 
 // Reading is the plain spelling of a text: 1234.5, 2024-01-31, true.
@@ -44,29 +44,31 @@ func Interpret(s string, style Style, least Certainty) Reading {
 	if least > Possible && strings.IndexByte(s, ':') >= 0 {
 		return Reading{} // saves parsing a time
 	}
-	if r := interpret(s, style); r.Certainty >= least {
-		return r
+	reading := interpret(s, style)
+	if reading.Certainty < least {
+		return Reading{}
 	}
-	return Reading{}
+	return reading
 }
 
 func interpret(s string, style Style) Reading {
 	if len(s) > 64 || s == "" {
 		return Reading{}
 	}
-	if len(s) <= 3 {
-		if strings.EqualFold(s, "yes") {
-			return Reading{Certainty: Possible, Plain: "true"}
-		} else if strings.EqualFold(s, "no") {
-			return Reading{Certainty: Possible, Plain: "false"}
-		}
+	switch {
+	case len(s) == 3 && equalFoldASCII(s, "yes"):
+		return Reading{Certainty: Possible, Plain: "true"}
+	case len(s) == 2 && equalFoldASCII(s, "no"):
+		return Reading{Certainty: Possible, Plain: "false"}
 	}
-	if letter(s[0]) && !(isDigit(s[len(s)-1]) && month(s[:min(3, len(s))]) > 0) {
+	// Of the texts that start with a letter, only a date such as Jan 31 2024 has a reading.
+	if isLetter(s[0]) && !(isDigit(s[len(s)-1]) && month(s[:min(3, len(s))]) > 0) {
 		return Reading{}
 	}
 	s = narrow(s)
-	if r := readDate(s, style.Dates); r.Certainty != NoReading {
-		return r
+	date := readDate(s, style.Dates)
+	if date.Certainty != NoReading {
+		return date
 	}
 	return readNumber(s, style.Decimal)
 }
@@ -89,18 +91,6 @@ func narrow(s string) string {
 		}
 		return r
 	}, s)
-}
-
-func isDigit(c byte) bool { return c-'0' <= 9 }
-func letter(c byte) bool  { return (c|0x20)-'a' < 26 }
-
-// splitDigits splits off the digits that s starts with.
-func splitDigits(s string) (number, rest string) {
-	n := 0
-	for n < len(s) && isDigit(s[n]) {
-		n++
-	}
-	return s[:n], s[n:]
 }
 
 // Missing reports whether s is what programs write where a number is missing.

@@ -13,7 +13,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
-// Kind is the sort of a Value. It follows from the spelling alone, so that a
+// Kind is the type of a Value. It follows from the spelling alone, so that a
 // value is the same whichever file format it came from.
 type Kind uint8
 
@@ -24,8 +24,8 @@ const (
 	Text
 )
 
-// digits is how many significant digits of a number count.
-const digits = 15
+// Digits is how many significant digits of a number count.
+const Digits = 15
 
 // Value is the meaning of a cell. Two values are the same exactly when they are
 // ==. The zero Value is the empty cell.
@@ -45,15 +45,14 @@ func Parse(s string) Value {
 		return Value{}
 	case isNumber(s):
 		if f, err := strconv.ParseFloat(s, 64); err == nil {
-			if len(s) > digits {
+			if len(s) > Digits {
 				return Num(f)
 			}
 			return Value{kind: Number, num: f + 0} // adding zero turns -0 into 0
 		}
-	case len(s) == 4 && strings.EqualFold(s, "true"):
-		return Truth(true)
-	case len(s) == 5 && strings.EqualFold(s, "false"):
-		return Truth(false)
+	}
+	if truth, ok := ParseBool(s); ok {
+		return Truth(truth)
 	}
 	for i := range len(s) {
 		if s[i] >= utf8.RuneSelf {
@@ -73,7 +72,7 @@ func isNumber(s string) bool {
 		return false
 	}
 	if whole == len(s) {
-		return whole > 0 && len(strings.TrimRight(s, "0")) <= digits
+		return whole > 0 && len(strings.TrimRight(s, "0")) <= Digits
 	}
 	s = s[whole:]
 	fraction := 0
@@ -98,11 +97,8 @@ func isNumber(s string) bool {
 }
 
 func leadingDigits(s string) int {
-	n := 0
-	for n < len(s) && s[n]-'0' <= 9 {
-		n++
-	}
-	return n
+	digits, _ := splitDigits(s)
+	return len(digits)
 }
 
 // Num returns the finite number f, to 15 significant digits.
@@ -119,17 +115,17 @@ func Round(f float64) float64 {
 		// Scale to 15 whole digits. The power of ten is exact, and the fused
 		// multiply gives the product's rounding error, so this is exact too.
 		_, exponent := math.Frexp(a)
-		scale := math.Pow10(digits - 1 - int(math.Floor(float64(exponent-1)*math.Ln2/math.Ln10)))
+		scale := math.Pow10(Digits - 1 - int(math.Floor(float64(exponent-1)*math.Ln2/math.Ln10)))
 		if a*scale >= 1e15 {
 			scale /= 10
 		}
 		n := math.RoundToEven(float64(a * scale))
-		if rest := math.FMA(a, scale, -n); math.Abs(rest) < 0.49 {
+		if math.Abs(math.FMA(a, scale, -n)) < 0.49 {
 			return math.Copysign(n/scale, f)
 		}
 	}
 	var buf [32]byte
-	r, err := strconv.ParseFloat(string(strconv.AppendFloat(buf[:0], f, 'e', digits-1, 64)), 64)
+	r, err := strconv.ParseFloat(string(strconv.AppendFloat(buf[:0], f, 'e', Digits-1, 64)), 64)
 	if err != nil {
 		return f
 	}
@@ -144,7 +140,7 @@ func Truth(b bool) Value {
 	return Value{kind: Bool}
 }
 
-// Kind returns the sort of v.
+// Kind returns the type of v.
 func (v Value) Kind() Kind { return v.kind }
 
 // Float returns a Number's value, 1 for true, and 0 for anything else.
@@ -154,7 +150,8 @@ func (v Value) Float() float64 { return v.num }
 func (v Value) String() string {
 	switch v.kind {
 	case Number:
-		if a := math.Abs(v.num); a != 0 && (a < 1e-9 || a >= 1e21) {
+		size := math.Abs(v.num)
+		if size != 0 && (size < 1e-9 || size >= 1e21) {
 			return strconv.FormatFloat(v.num, 'e', -1, 64)
 		}
 		return strconv.FormatFloat(v.num, 'f', -1, 64)
@@ -162,14 +159,4 @@ func (v Value) String() string {
 		return strconv.FormatBool(v.num != 0)
 	}
 	return v.text
-}
-
-// Fold returns v without regard to letter case or to runs of spaces. Values
-// with one Fold may be spellings of one value, so unless a domain lists them
-// apart they must never count as two candidates.
-func (v Value) Fold() Value {
-	if v.kind == Text {
-		v.text = strings.Join(strings.Fields(strings.ToLower(strings.ToUpper(v.text))), " ")
-	}
-	return v
 }
