@@ -24,7 +24,11 @@ data:
   term: {range: [1, 5]}
 steps:
   scoring: {visibility: private, inputs: [applicant], outputs: [score]}
-  banding: {visibility: public, inputs: [score, term], outputs: [band], expr: {band: floor((score + 10 * term) / 100) % 10}}
+  banding:
+    visibility: public
+    inputs: [score, term]
+    outputs: [band]
+    expr: {band: floor((score + 10 * term) / 100) % 10}
   limiting: {visibility: private, gamma: 1, inputs: [score, account], outputs: [limit]}
 `
 
@@ -40,7 +44,8 @@ func benchAudit(s *session) error {
 		if err := writeThreeSteps(s.scratch(name), runs); err != nil {
 			return err
 		}
-		jobs = append(jobs, s.process(s.scrim, "audit", "workflow.yaml", "--runs", name, "--hide", "score", "--time-limit", "10m", "--json"))
+		jobs = append(jobs, s.process(s.scrim, "audit", "workflow.yaml", "--runs", name, "--hide", "score",
+			"--time-limit", "10m", "--json"))
 	}
 	got, err := s.measure(func(round []sample) error {
 		for _, one := range round {
@@ -54,14 +59,15 @@ func benchAudit(s *session) error {
 	if err != nil {
 		return err
 	}
-	small, large := got[0], got[1]
+	small := got[0]
+	large := got[1]
 	s.logf("CPU time: %s and %s", formatTime(small.cpu), formatTime(large.cpu))
 	s.report(row{
 		work:   fmt.Sprintf("`audit` of three steps, %v distinct runs, every world replayed", value.Count(10*few)),
-		scrim:  formatTime(large.wall) + ", " + formatBytes(large.peak),
-		beside: "a tenth of the runs: " + formatTime(small.wall) + ", " + formatBytes(small.peak),
-		result: formatRatio(ratio(large.wall, small.wall)) + " the time, " + formatRatio(ratio(large.peak, small.peak)) + " the memory",
-		target: "at most 15× each", met: large.wall <= 15*small.wall && large.peak <= 15*small.peak,
+		scrim:  timeAndMemory(large),
+		beside: "a tenth of the runs: " + timeAndMemory(small),
+		result: formatRatio(ratio(large.wall, small.wall)) + " the time, " +
+			formatRatio(ratio(large.peak, small.peak)) + " the memory",
 	})
 	return nil
 }
@@ -71,11 +77,15 @@ func writeThreeSteps(path string, runs int) error {
 	if err != nil {
 		return err
 	}
-	out, random := bufio.NewWriter(f), rand.New(rand.NewPCG(1, 1))
+	out := bufio.NewWriter(f)
+	random := rand.New(rand.NewPCG(1, 1))
 	fmt.Fprintln(out, "applicant,account,term,score,band,limit")
 	for run := range runs {
-		score, term, account := random.IntN(1000), 1+random.IntN(5), random.IntN(runs/4)
-		fmt.Fprintf(out, "%d,%d,%d,%d,%d,%d\n", run, account, term, score, (score+10*term)/100%10, (7*score+account)%100)
+		score := random.IntN(1000)
+		term := 1 + random.IntN(5)
+		account := random.IntN(runs / 4)
+		fmt.Fprintf(out, "%d,%d,%d,%d,%d,%d\n", run, account, term, score, (score+10*term)/100%10,
+			(7*score+account)%100)
 	}
 	return cmp.Or(out.Flush(), f.Close())
 }

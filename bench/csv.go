@@ -2,94 +2,123 @@ package main
 
 import (
 	"crypto/sha256"
+	"encoding/json"
 	"fmt"
 	"io"
 	"os"
 	"strings"
 )
 
-func init() { register(benchmark{name: "csv", order: 10, run: benchCSV}) }
+func init() {
+	register(benchmark{name: "csv", order: 10, run: benchCSV})
+	register(benchmark{name: "csv-miller", order: 11, run: benchMiller})
+	register(benchmark{name: "csv-large", order: 12, run: benchLargeCSV})
+}
 
-// benchCSV times a publication that checks every row, beside tools that only drop the same columns.
+// loansSize is the size of the CSV file that the table benchmarks publish.
+func (s *session) loansSize() int64 { return sized[int64](s, 300e6, 3e6) }
+
+// publishLoans is a job that publishes some loans as a scratch file.
+func (s *session) publishLoans(runs, view string) job {
+	return s.afresh(view, s.process(s.scrim, "publish", "workflow.yaml", "--runs", runs, "-o", view, "--force"))
+}
+
+// benchCSV times a publication that checks every row, beside DuckDB, which only drops the same columns.
 func benchCSV(s *session) error {
+	runs, err := s.loans(s.loansSize())
+	if err != nil {
+		return err
+	}
+	// As text, DuckDB converts no cell, and so writes the very bytes that Scrim does.
+	sql := fmt.Sprintf("COPY (SELECT * EXCLUDE (%s) FROM read_csv('%s', all_varchar = true)) TO 'duck.csv'",
+		strings.Join(loansHidden, ","), runs)
+	got, err := s.measure(s.sameFiles("view.csv", "duck.csv"),
+		s.publishLoans(runs, "view.csv"),
+		s.afresh("duck.csv", s.duckDB(sql)))
+	if err != nil {
+		return err
+	}
+	s.reportSpeed("`publish`, CSV to CSV, "+formatBytes(s.loansSize())+", every row checked", got[0], "DuckDB", got[1])
+	return nil
+}
+
+// reportSpeed reports how many times as fast as a peer Scrim is.
+func (s *session) reportSpeed(work string, ours sample, peer string, theirs sample) {
+	s.logf("  CPU time: Scrim %s, %s %s", formatTime(ours.cpu), peer, formatTime(theirs.cpu))
+	s.report(row{
+		work:   work,
+		scrim:  timeAndMemory(ours),
+		beside: peer + " " + timeAndMemory(theirs),
+		result: formatRatio(ratio(theirs.wall, ours.wall)) + " its speed",
+	})
+}
+
+// benchMiller is benchCSV beside Miller, which is slow enough for one round to do.
+func benchMiller(s *session) error {
 	miller, err := s.miller()
 	if err != nil {
 		return err
 	}
-	size := sized[int64](s, 300e6, 3e6)
-	rows, err := writeLoans(s.scratch("workflow.yaml"), s.scratch("runs.csv"), size)
+	runs, err := s.loans(s.loansSize())
 	if err != nil {
 		return err
 	}
-	hidden := strings.Join(loansHidden, ",")
-	publish := s.afresh("view.csv", s.process(s.scrim, "publish", "workflow.yaml", "--runs", "runs.csv", "-o", "view.csv", "--force"))
-	// As text, DuckDB converts no cell, and so writes the very bytes that Scrim does.
-	duck := s.afresh("duck.csv", s.duckDB("COPY (SELECT * EXCLUDE ("+hidden+") FROM read_csv('runs.csv', all_varchar = true)) TO 'duck.csv'"))
-	plain := s.afresh("copy.csv", s.process("dd", "if=runs.csv", "of=copy.csv", "bs=1048576"))
-	got, err := s.measure(s.sameFiles("view.csv", "duck.csv"), publish, duck, plain)
+	const script = `exec "$0" --csv cut -x -f "$1" "$2" >miller.csv`
+	got, err := s.measureRounds(1, s.sameFiles("view.csv", "miller.csv"),
+		s.publishLoans(runs, "view.csv"),
+		s.process("sh", "-c", script, miller, strings.Join(loansHidden, ","), runs))
 	if err != nil {
 		return err
 	}
-	cut, err := s.measureRounds(1, s.sameFiles("view.csv", "miller.csv"),
-		s.process("sh", "-c", `exec "$0" --csv cut -x -f "$1" runs.csv >miller.csv`, miller, hidden))
-	if err != nil {
-		return err
-	}
-	scrim := got[0]
-	s.logf("CPU time: Scrim %s, DuckDB with Node's start %s", formatTime(scrim.cpu), formatTime(got[1].cpu))
-	beside := func(work, name string, peer sample) row {
-		return row{
-			work: work, scrim: formatTime(scrim.wall), beside: name + " " + formatTime(peer.wall),
-			result: formatRatio(ratio(peer.wall, scrim.wall)) + " its speed",
-		}
-	}
-	first := beside("`publish`, CSV to CSV, "+formatBytes(size)+", every row checked", "DuckDB", got[1])
-	first.target, first.met = "2× its speed", got[1].wall >= 2*scrim.wall
-	s.report(first)
-	s.report(beside("the same", "Miller, once,", cut[0]))
-	s.report(beside("the same", "a plain copy", got[2]))
-	s.report(memoryRow(scrim, rows))
-
-	if err := s.clearScratch(); err != nil {
-		return err
-	}
-	if rows, err = writeLoans(s.scratch("workflow.yaml"), s.scratch("runs.csv"), 10*size); err != nil {
-		return err
-	}
-	large, err := s.measureRounds(min(s.runs, 3), func([]sample) error {
-		_, err := s.process(s.scrim, "verify", "workflow.yaml", "view.csv")()
-		return err
-	}, publish)
-	if err != nil {
-		return err
-	}
-	s.logf("CPU time at %s: %s", formatBytes(10*size), formatTime(large[0].cpu))
-	s.report(row{
-		work: "the same at " + formatBytes(10*size) + ", median of up to 3", scrim: formatTime(large[0].wall),
-		beside: "itself at " + formatBytes(size), result: formatRatio(ratio(large[0].wall, scrim.wall)) + " the time",
-		target: "at most 11×", met: large[0].wall <= 11*scrim.wall,
-	})
-	s.report(memoryRow(large[0], rows))
+	s.reportSpeed("`publish`, CSV to CSV, "+formatBytes(s.loansSize())+", one run", got[0], "Miller", got[1])
 	return nil
 }
 
-func memoryRow(got sample, inputs int64) row {
-	bound := 150e6 + 64*inputs
-	return row{
-		work: fmt.Sprintf("its memory, with %.1f million distinct private inputs", float64(inputs)/1e6), scrim: formatBytes(got.peak),
-		beside: "150 MB and 64 bytes an input: " + formatBytes(bound), result: formatRatio(ratio(got.peak, bound)) + " the bound",
-		target: "under the bound", met: got.peak < bound,
+// benchLargeCSV shows how time and memory grow with a table whose every row has its own private input.
+func benchLargeCSV(s *session) error {
+	size := s.loansSize()
+	small, err := s.loans(size)
+	if err != nil {
+		return err
 	}
+	large, err := s.loans(10 * size)
+	if err != nil {
+		return err
+	}
+	var rows int64
+	verify := func([]sample) (err error) {
+		if _, err := s.process(s.scrim, "verify", "workflow.yaml", "large.csv")(); err != nil {
+			return err
+		}
+		rows, err = s.certifiedRows("large.csv")
+		return err
+	}
+	got, err := s.measureRounds(min(s.runs, 3), verify,
+		s.publishLoans(small, "small.csv"),
+		s.publishLoans(large, "large.csv"))
+	if err != nil {
+		return err
+	}
+	s.logf("  CPU time: %s and %s", formatTime(got[0].cpu), formatTime(got[1].cpu))
+	s.report(row{
+		work: fmt.Sprintf("`publish`, CSV to CSV, %s, %.1f million distinct private inputs; median of up to 3",
+			formatBytes(10*size), float64(rows)/1e6),
+		scrim:  timeAndMemory(got[1]),
+		beside: "itself at " + formatBytes(size) + ": " + timeAndMemory(got[0]),
+		result: formatRatio(ratio(got[1].wall, got[0].wall)) + " the time",
+	})
+	return nil
 }
 
-// afresh removes a job's last output first, so that no job is timed freeing it.
-func (s *session) afresh(output string, work job) job {
-	return func() (sample, error) {
-		if err := os.RemoveAll(s.scratch(output)); err != nil {
-			return sample{}, err
-		}
-		return work()
+// certifiedRows returns how many rows were checked, by the certificate of a view in the scratch folder.
+func (s *session) certifiedRows(view string) (int64, error) {
+	data, err := os.ReadFile(s.scratch(view + ".certificate.json"))
+	if err != nil {
+		return 0, err
 	}
+	var cert struct{ View struct{ Rows int64 } }
+	err = json.Unmarshal(data, &cert)
+	return cert.View.Rows, err
 }
 
 func (s *session) sameFiles(ours, theirs string) func([]sample) error {

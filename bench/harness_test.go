@@ -11,7 +11,7 @@ import (
 )
 
 func testSession(t *testing.T) *session {
-	s, err := newSession(t.Context(), 3, false)
+	s, err := newSession(t.Context(), options{runs: 3})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -48,14 +48,27 @@ func TestProcess(t *testing.T) {
 	if got.peak <= 0 || got.peak >= int64(len(ballast)) {
 		t.Errorf("a peak of %d bytes is not the command's own", got.peak)
 	}
-	if _, err := s.process("sh", "-c", "echo $((6*7)) >&2; exit 1")(); err == nil || !strings.Contains(err.Error(), "42") {
+	if _, err := s.process("sh", "-c", "echo $((6*7)) >&2; exit 1")(); err == nil ||
+		!strings.Contains(err.Error(), "42") {
 		t.Errorf("a failure gave %v", err)
 	}
 }
 
+func TestAgainstAnotherProgram(t *testing.T) {
+	s := testSession(t)
+	s.scrim = "true"
+	s.against = "false"
+	if _, err := s.measure(func([]sample) error { return nil }, s.process("true"), s.process("echo")); err != nil {
+		t.Fatal(err)
+	}
+	if len(s.comparisons) != 1 || s.comparisons[0].theirs != nil {
+		t.Errorf("got %+v; want one command, which the other program fails", s.comparisons)
+	}
+}
+
 func TestChoose(t *testing.T) {
-	all := []benchmark{{name: "sat", order: 3}, {name: "plan-hard", order: 2}, {name: "plan", order: 1}}
-	if got, err := choose(all, "plan"); err != nil || len(got) != 2 || got[0].name != "plan" {
+	all := []benchmark{{name: "sat", order: 3}, {name: "plan-hard", order: 2}, {name: "plan-real", order: 1}}
+	if got, err := choose(all, "plan"); err != nil || len(got) != 2 || got[0].name != "plan-real" {
 		t.Errorf("got %v, %v", got, err)
 	}
 	if _, err := choose(all, "sat,nothing"); err == nil {

@@ -68,48 +68,69 @@ const loansHeader = "loan_id,account,issued,employer,region,purpose,home,verifie
 // loansHidden is what the cheapest safe view of the loans hides.
 var loansHidden = []string{"account", "score", "risk", "reserve"}
 
-// writeLoans writes the workflow file, and at least size bytes of its runs as CSV. Nearly every
-// row has an input of its own for the private step, which is the most work for Scrim.
-func writeLoans(workflowPath, runsPath string, size int64) (rows int64, err error) {
-	if err := os.WriteFile(workflowPath, []byte(loansWorkflow), 0o644); err != nil {
-		return 0, err
-	}
-	f, err := os.Create(runsPath)
+// writeLoans writes at least size bytes of runs. Nearly every row has an input of its own
+// for the private step, which is the most work for Scrim.
+func writeLoans(path string, size int64) error {
+	f, err := os.Create(path)
 	if err != nil {
-		return 0, err
+		return err
 	}
-	out, r := bufio.NewWriterSize(f, 1<<20), rand.New(rand.NewPCG(1, 2))
+	out := bufio.NewWriterSize(f, 1<<20)
+	r := rand.New(rand.NewPCG(1, 2))
 	fmt.Fprintln(out, loansHeader)
-	for written := int64(0); written < size && err == nil; rows++ {
+	var written int64
+	for id := int64(1); written < size && err == nil; id++ {
 		var n int
-		n, err = out.WriteString(loan(r, rows+1))
+		n, err = out.WriteString(loan(r, id))
 		written += int64(n)
 	}
-	return rows, errors.Join(err, out.Flush(), f.Sync(), f.Close())
+	return errors.Join(err, out.Flush(), f.Sync(), f.Close())
 }
 
 var (
 	regions   = strings.Split("north,south,east,west,central", ",")
 	purposes  = strings.Split("car,debt consolidation,education,home improvement,medical,other", ",")
 	homes     = strings.Split("rent,mortgage,own", ",")
-	employers = []string{"City Hospital", `"Harbour Freight, Inc."`, "County Schools", "self-employed", `"Mill, Stone and Sons"`, "Northern Rail"}
-	notes     = []string{"", "", "repeat customer", "paid by direct debit", `"called twice, no answer"`, `"asked for the ""green"" plan"`}
+	employers = []string{
+		"City Hospital", `"Harbour Freight, Inc."`, "County Schools", "self-employed", `"Mill, Stone and Sons"`,
+		"Northern Rail",
+	}
+	notes = []string{
+		"", "", "repeat customer", "paid by direct debit", `"called twice, no answer"`,
+		`"asked for the ""green"" plan"`,
+	}
 )
 
 func loan(r *rand.Rand, id int64) string {
 	pick := func(of []string) string { return of[r.IntN(len(of))] }
-	income, debt, history, home := 10000+r.IntN(490001), r.IntN(6001), r.IntN(601), r.IntN(len(homes))
-	amount, long := 1000+500*r.IntN(79), r.IntN(2)
-	score, risk := 300+(income/7+3*debt+history+home)%551, (income+debt+11*history)%1000
+	income := 10000 + r.IntN(490001)
+	debt := r.IntN(6001)
+	history := r.IntN(601)
+	home := r.IntN(len(homes))
+	amount := 1000 + 500*r.IntN(79)
+	long := r.IntN(2)
+	score := 300 + (income/7+3*debt+history+home)%551
+	risk := (income + debt + 11*history) % 1000
 	band := 0
 	for _, least := range []int{750, 650, 500} {
 		if score < least {
 			band++
 		}
 	}
-	term, rate := float64(36+24*long), []float64{6, 9, 12, 18}[band]+1.5*float64(long)
+	term := float64(36 + 24*long)
+	rate := []float64{6, 9, 12, 18}[band] + 1.5*float64(long)
 	cents := math.Floor(float64(amount)*(100+rate*term/12)/term + 0.5)
 	return fmt.Sprintf("%d,AC%08X,%d-%02d-%02d,%s,%s,%s,%s,%t,%d,%d.%02d,%d,%d,%g,%d,0.%04d,%d.%02d,%c,%g,%.2f,%s\n",
-		id, r.Uint32(), 2015+r.IntN(10), 1+r.IntN(12), 1+r.IntN(28), pick(employers), pick(regions), pick(purposes), homes[home], r.IntN(2) == 0,
-		income, debt/100, debt%100, history, amount, term, score, risk, risk/20, risk%20*5, 'A'+band, rate, cents/100, pick(notes))
+		id, r.Uint32(), 2015+r.IntN(10), 1+r.IntN(12), 1+r.IntN(28), pick(employers), pick(regions), pick(purposes),
+		homes[home], r.IntN(2) == 0,
+		income, debt/100, debt%100, history, amount, term, score, risk, risk/20, risk%20*5, 'A'+band, rate, cents/100,
+		pick(notes))
+}
+
+// loans writes workflow.yaml in the scratch folder, and returns the path of its runs, as CSV of a size.
+func (s *session) loans(size int64) (string, error) {
+	if err := os.WriteFile(s.scratch("workflow.yaml"), []byte(loansWorkflow), 0o644); err != nil {
+		return "", err
+	}
+	return s.input(fmt.Sprintf("loans-%d.csv", size), func(path string) error { return writeLoans(path, size) })
 }

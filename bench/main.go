@@ -5,7 +5,7 @@
 //
 // Each benchmark is a file that calls register. It builds its input under session.scratch, times
 // Scrim and the peer with session.measure, which has it compare their results first, and gives
-// session.report a row for each target.
+// session.report a row for each figure.
 package main
 
 import (
@@ -33,40 +33,59 @@ var benchmarks []benchmark
 func register(b benchmark) { benchmarks = append(benchmarks, b) }
 
 func main() {
-	only := flag.String("only", "", "run only the benchmarks with these comma-separated `names`, or starts of names")
-	runs := flag.Int("runs", 0, "time everything this many times (default 5, or 1 with -quick)")
-	quick := flag.Bool("quick", false, "use small inputs: checks that the benchmarks work, and judges no target")
+	var o options
+	flag.StringVar(&o.only, "only", "",
+		"run only the benchmarks with these comma-separated `names`, or starts of names")
+	flag.IntVar(&o.runs, "runs", 0, "time everything this many times (default 5, or 1 with -quick)")
+	flag.BoolVar(&o.quick, "quick", false, "use small inputs, to check that the benchmarks work")
+	flag.StringVar(&o.scrim, "scrim", "", "time this `program`, in place of one built from the checkout")
+	flag.StringVar(&o.against, "against", "", "also time every scrim command with this other `program`")
+	flag.StringVar(&o.inputs, "inputs", "", "keep large generated inputs in this `folder`, for later runs")
 	flag.Parse()
-	if err := run(*only, *runs, *quick); err != nil {
+	if flag.NArg() > 0 || o.runs < 0 {
+		flag.Usage()
+		os.Exit(2)
+	}
+	if err := run(o); err != nil {
 		fmt.Fprintln(os.Stderr, "bench:", err)
 		os.Exit(1)
 	}
 }
 
-// run fails when a benchmark cannot run or disagrees with its peer. A missed target is only shown.
-func run(only string, runs int, quick bool) error {
-	if flag.NArg() > 0 || runs < 0 {
-		return errors.New("usage: go -C bench run . [-only NAME] [-runs N] [-quick]")
-	}
-	chosen, err := choose(benchmarks, only)
+// options holds the flags.
+type options struct {
+	only    string
+	runs    int
+	quick   bool
+	scrim   string
+	against string
+	inputs  string
+}
+
+// run fails when a benchmark cannot run, or disagrees with its peer.
+func run(o options) error {
+	chosen, err := choose(benchmarks, o.only)
 	if err != nil {
 		return err
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
-	s, err := newSession(ctx, runs, quick)
+	s, err := newSession(ctx, o)
 	if err != nil {
 		return err
 	}
 	defer os.RemoveAll(s.temp)
-	s.logf("building scrim")
-	if err := s.build(s.scrim, s.root, "./cmd/scrim"); err != nil {
-		return err
+	if o.scrim == "" {
+		s.logf("building scrim")
+		if err := s.build(s.scrim, s.root, "./cmd/scrim"); err != nil {
+			return err
+		}
 	}
 
 	var failures []error
 	for _, b := range chosen {
 		s.logf("%s", b.name)
+		s.current = b.name
 		start := time.Now()
 		if err := b.run(s); err != nil {
 			s.logf("%s failed: %v", b.name, err)
@@ -80,10 +99,12 @@ func run(only string, runs int, quick bool) error {
 		}
 	}
 	s.printTable(os.Stdout)
+	s.printComparisons(os.Stdout)
 	return errors.Join(failures...)
 }
 
-// choose returns, in table order, the benchmarks whose names start with one of those in only.
+// choose returns, in table order, the benchmarks that only names. A name that no benchmark
+// has stands for all whose names start with it.
 func choose(all []benchmark, only string) ([]benchmark, error) {
 	all = slices.SortedFunc(slices.Values(all), func(a, b benchmark) int {
 		return cmp.Or(a.order-b.order, cmp.Compare(a.name, b.name))
@@ -92,13 +113,19 @@ func choose(all []benchmark, only string) ([]benchmark, error) {
 	for _, b := range all {
 		names = append(names, b.name)
 	}
-	prefixes := strings.Split(only, ",")
-	for _, prefix := range prefixes {
-		if !slices.ContainsFunc(names, func(name string) bool { return strings.HasPrefix(name, prefix) }) {
-			return nil, fmt.Errorf("no benchmark is named %q; there are: %s", prefix, strings.Join(names, ", "))
+	chosen := map[string]bool{}
+	for asked := range strings.SplitSeq(only, ",") {
+		exact := slices.Contains(names, asked)
+		found := false
+		for _, name := range names {
+			if name == asked || !exact && strings.HasPrefix(name, asked) {
+				chosen[name] = true
+				found = true
+			}
+		}
+		if !found {
+			return nil, fmt.Errorf("no benchmark is named %q; there are: %s", asked, strings.Join(names, ", "))
 		}
 	}
-	return slices.DeleteFunc(all, func(b benchmark) bool {
-		return !slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(b.name, prefix) })
-	}), nil
+	return slices.DeleteFunc(all, func(b benchmark) bool { return !chosen[b.name] }), nil
 }

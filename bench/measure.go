@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"runtime"
 	"slices"
 	"strings"
@@ -20,6 +21,7 @@ type sample struct {
 	peak      int64  // resident bytes; 0 for work in this process
 	stdout    []byte // of a process
 	exit      int
+	command   string // in short, if the process was scrim
 }
 
 // A job does the work to be timed, once.
@@ -36,27 +38,54 @@ func (s *session) processExiting(statuses []int, command ...string) job {
 			return sample{}, err
 		}
 		defer usage.Close()
-		var stdout, stderr bytes.Buffer
 		cmd := exec.CommandContext(s.ctx, s.launcher, command...)
-		cmd.Dir, cmd.Stdout, cmd.Stderr, cmd.ExtraFiles = s.scratch(""), &stdout, &stderr, []*os.File{usageWriter}
+		if s.swapped && command[0] == s.scrim {
+			cmd.Args[1] = s.against
+		}
+		var stdout, stderr bytes.Buffer
+		cmd.Dir = s.scratch("")
+		cmd.Stdout = &stdout
+		cmd.Stderr = &stderr
+		cmd.ExtraFiles = []*os.File{usageWriter}
 		cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 		cmd.Cancel = func() error { return syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL) }
-		err = cmd.Run()
+		runErr := cmd.Run()
 		usageWriter.Close()
 
 		got := sample{stdout: stdout.Bytes(), exit: cmd.ProcessState.ExitCode()}
-		if _, scanErr := fmt.Fscan(usage, &got.wall, &got.cpu, &got.peak); scanErr != nil || !slices.Contains(statuses, got.exit) {
-			return got, fmt.Errorf("%s: %w\n%s", strings.Join(command, " "), cmp.Or(err, errors.New("exit status 0")), &stderr)
+		if command[0] == s.scrim {
+			got.command = summary(command[1:])
+		}
+		_, err = fmt.Fscan(usage, &got.wall, &got.cpu, &got.peak)
+		if err != nil || !slices.Contains(statuses, got.exit) {
+			cause := cmp.Or(runErr, errors.New("exit status 0"))
+			return got, fmt.Errorf("%s: %w\n%s", strings.Join(command, " "), cause, &stderr)
 		}
 		return got, nil
 	}
+}
+
+// summary shortens the paths among some arguments, and leaves out URLs, which may hold a password.
+func summary(args []string) string {
+	short := []string{"scrim"}
+	for _, arg := range args {
+		switch {
+		case strings.Contains(arg, "://"):
+			arg = "URL"
+		case filepath.IsAbs(arg):
+			arg = filepath.Join(filepath.Base(filepath.Dir(arg)), filepath.Base(arg))
+		}
+		short = append(short, arg)
+	}
+	return strings.Join(short, " ")
 }
 
 // call is a job that runs in this process.
 func call(work func() error) job {
 	return func() (sample, error) {
 		runtime.GC()
-		cpu, start := cpuTime(), time.Now()
+		cpu := cpuTime()
+		start := time.Now()
 		err := work()
 		return sample{wall: time.Since(start), cpu: cpuTime() - cpu}, err
 	}
@@ -77,32 +106,73 @@ func (s *session) measure(agree func(round []sample) error, jobs ...job) ([]samp
 // falls on all alike. No time counts unless agree accepts the results of the first round.
 // It returns each job's medians, with the output of its first run.
 func (s *session) measureRounds(rounds int, agree func(round []sample) error, jobs ...job) ([]sample, error) {
-	var all [][]sample
+	ours := make([][]sample, len(jobs))   // by job, then round
+	theirs := make([][]sample, len(jobs)) // the same with the other build
 	for r := range max(rounds, 1) {
 		round := make([]sample, len(jobs))
 		for i, work := range jobs {
-			err := s.ctx.Err()
-			if err == nil {
-				round[i], err = work()
+			if err := s.ctx.Err(); err != nil {
+				return nil, err
 			}
+			got, err := work()
 			if err != nil {
 				return nil, err
 			}
+			round[i] = got
+			ours[i] = append(ours[i], got)
 		}
 		if r == 0 {
 			if err := agree(round); err != nil {
 				return nil, fmt.Errorf("wrong result: %w", err)
 			}
 		}
-		all = append(all, round)
+		for i, work := range jobs {
+			if s.against == "" || round[i].command == "" {
+				continue
+			}
+			if got, err := s.withOtherBuild(work); err == nil {
+				theirs[i] = append(theirs[i], got)
+			}
+		}
 	}
-	medians := slices.Clone(all[0])
-	for i := range medians {
-		medians[i].wall = median(all, func(round []sample) time.Duration { return round[i].wall })
-		medians[i].cpu = median(all, func(round []sample) time.Duration { return round[i].cpu })
-		medians[i].peak = median(all, func(round []sample) int64 { return round[i].peak })
+	all := make([]sample, len(jobs))
+	for i := range jobs {
+		all[i] = medians(ours[i])
+		if s.against == "" || all[i].command == "" {
+			continue
+		}
+		c := comparison{benchmark: s.current, ours: all[i]}
+		if len(theirs[i]) == len(ours[i]) {
+			c.theirs = new(medians(theirs[i]))
+		}
+		s.comparisons = append(s.comparisons, c)
 	}
-	return medians, nil
+	return all, nil
+}
+
+func (s *session) withOtherBuild(work job) (sample, error) {
+	s.swapped = true
+	defer func() { s.swapped = false }()
+	return work()
+}
+
+// medians returns the first sample, with the median of each figure.
+func medians(samples []sample) sample {
+	m := samples[0]
+	m.wall = median(samples, func(got sample) time.Duration { return got.wall })
+	m.cpu = median(samples, func(got sample) time.Duration { return got.cpu })
+	m.peak = median(samples, func(got sample) int64 { return got.peak })
+	return m
+}
+
+// afresh removes a job's last output first, so that no job is timed freeing it.
+func (s *session) afresh(output string, work job) job {
+	return func() (sample, error) {
+		if err := os.RemoveAll(s.scratch(output)); err != nil {
+			return sample{}, err
+		}
+		return work()
+	}
 }
 
 func median[E any, N ~int64](of []E, figure func(E) N) N {

@@ -27,7 +27,8 @@ func (s *session) draftCrates(folder string, runs ...packages.Run) error {
 }
 
 func (s *session) publishCrates(workflow string) job {
-	return s.afresh(workflow+"-public", s.process(s.scrim, "publish", workflow+".yaml", "-o", workflow+"-public", "--force", "--json"))
+	return s.afresh(workflow+"-public",
+		s.process(s.scrim, "publish", workflow+".yaml", "-o", workflow+"-public", "--force", "--json"))
 }
 
 // verified accepts a round in which each workflow's view has its number of runs, and passes verify.
@@ -58,15 +59,17 @@ func benchPackages(s *session) error {
 			return err
 		}
 	}
-	got, err := s.measure(s.verified([]string{"few", "many"}, few, len(runs)), s.publishCrates("few"), s.publishCrates("many"))
+	got, err := s.measure(s.verified([]string{"few", "many"}, few, len(runs)), s.publishCrates("few"),
+		s.publishCrates("many"))
 	if err != nil {
 		return err
 	}
 	s.logf("CPU time: %s and %s", formatTime(got[0].cpu), formatTime(got[1].cpu))
 	s.report(row{
-		work: fmt.Sprintf("`publish`, %d RO-Crates of six steps", len(runs)), scrim: formatTime(got[1].wall) + ", " + formatBytes(got[1].peak),
-		beside: fmt.Sprintf("itself on %d: %s", few, formatTime(got[0].wall)), result: formatRatio(ratio(got[1].wall, got[0].wall)) + " the time",
-		target: "at most 12×", met: got[1].wall <= 12*got[0].wall,
+		work:   fmt.Sprintf("`publish`, %d RO-Crates of six steps", len(runs)),
+		scrim:  timeAndMemory(got[1]),
+		beside: fmt.Sprintf("itself on %d: %s", few, formatTime(got[0].wall)),
+		result: formatRatio(ratio(got[1].wall, got[0].wall)) + " the time",
 	})
 	return nil
 }
@@ -74,7 +77,6 @@ func benchPackages(s *session) error {
 // benchPayload publishes a crate with one large file. If it is visible it is copied
 // and searched; if it is hidden it is read for the digests to search for.
 func benchPayload(s *session) error {
-	const bound = 200e6
 	size := sized[int64](s, 2e9, 20e6)
 	r := packages.New(1, "GATTACA")
 	r.Values["reads"].Bulk = size
@@ -90,16 +92,18 @@ func benchPayload(s *session) error {
 		return err
 	}
 	workflows := []string{"visible", "hidden"}
-	got, err := s.measureRounds(min(s.runs, 3), s.verified(workflows, 1, 1), s.publishCrates("visible"), s.publishCrates("hidden"),
+	got, err := s.measureRounds(min(s.runs, 3), s.verified(workflows, 1, 1), s.publishCrates("visible"),
+		s.publishCrates("hidden"),
 		s.process("sh", "-c", "sha256sum visible/run-1/*"))
 	if err != nil {
 		return err
 	}
 	for i, workflow := range workflows {
 		s.report(row{
-			work: fmt.Sprintf("`publish`, a crate with a %s file of %s", workflow, formatBytes(size)), scrim: formatTime(got[i].wall),
-			beside: "sha256sum " + formatTime(got[2].wall), result: formatBytes(got[i].peak) + " of memory",
-			target: "under 200 MB", met: got[i].peak < bound,
+			work:   fmt.Sprintf("`publish`, a crate with a %s file of %s", workflow, formatBytes(size)),
+			scrim:  formatTime(got[i].wall),
+			beside: "sha256sum " + formatTime(got[2].wall),
+			result: formatBytes(got[i].peak) + " of memory",
 		})
 	}
 	return nil

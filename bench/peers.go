@@ -92,13 +92,15 @@ func (s *session) installDuckDB() (string, error) {
 	script := filepath.Join(dir, "duckdb.mjs")
 	s.notePeer("DuckDB " + duckDBVersion)
 	// The script is written last, so it also marks a finished installation.
-	if installed, _ := os.ReadFile(script); bytes.Equal(installed, duckDBScript) {
+	installed, _ := os.ReadFile(script)
+	if bytes.Equal(installed, duckDBScript) {
 		return script, nil
 	}
 	if err := os.MkdirAll(dir, 0o755); err != nil {
 		return "", err
 	}
-	if err := s.install("npm", "install", "--prefix", dir, "--ignore-scripts", "--no-audit", "--no-fund", "@duckdb/node-api@"+duckDBVersion); err != nil {
+	if err := s.install("npm", "install", "--prefix", dir, "--ignore-scripts", "--no-audit", "--no-fund",
+		"@duckdb/node-api@"+duckDBVersion); err != nil {
 		return "", err
 	}
 	return script, os.WriteFile(script, duckDBScript, 0o644)

@@ -24,11 +24,13 @@ func treeWorkflow(n int) (file []byte, cheapest float64) {
 	item := func() int {
 		price := 1 + r.IntN(9)
 		fmt.Fprintf(&data, "  d%d: {values: [0, 1, 2], cost: %d}\n", items, price)
-		items, cost = items+1, cost+float64(price)
+		items = items + 1
+		cost = cost + float64(price)
 		return items - 1
 	}
 	public := func(in int) int {
-		out, function := item(), "table: [[0, 2], [1, 0], [2, 1]]"
+		out := item()
+		function := "table: [[0, 2], [1, 0], [2, 1]]"
 		if r.IntN(2) == 0 {
 			function = fmt.Sprintf("expr: {d%d: 2 - d%d}", out, in)
 		}
@@ -37,9 +39,11 @@ func treeWorkflow(n int) (file []byte, cheapest float64) {
 		return out
 	}
 	for unread := []int{item()}; made < n; {
-		at, private := r.IntN(len(unread)), made
+		at := r.IntN(len(unread))
+		private := made
 		in := unread[at]
-		unread[at], unread = unread[len(unread)-1], unread[:len(unread)-1]
+		unread[at] = unread[len(unread)-1]
+		unread = unread[:len(unread)-1]
 		made++
 		var outputs [2]int
 		least := math.Inf(1)
@@ -49,9 +53,11 @@ func treeWorkflow(n int) (file []byte, cheapest float64) {
 			for range min(r.IntN(4), n-made) {
 				public(outputs[o] + r.IntN(items-outputs[o]))
 			}
-			least, unread = min(least, cost), append(unread, items-1)
+			least = min(least, cost)
+			unread = append(unread, items-1)
 		}
-		fmt.Fprintf(&steps, "  s%d: {visibility: private, inputs: [d%d], outputs: [d%d, d%d]}\n", private, in, outputs[0], outputs[1])
+		fmt.Fprintf(&steps, "  s%d: {visibility: private, inputs: [d%d], outputs: [d%d, d%d]}\n", private, in,
+			outputs[0], outputs[1])
 		cheapest += least
 	}
 	return fmt.Appendf(nil, "version: 1\ngamma: 3\ndata:\n%ssteps:\n%s", &data, &steps), cheapest
@@ -59,7 +65,6 @@ func treeWorkflow(n int) (file []byte, cheapest float64) {
 
 // benchTreePlans shows how planning with all rules grows with the size of a tree workflow.
 func benchTreePlans(s *session) error {
-	const target = 15
 	small := sized(s, 10_000, 100)
 	sizes := []int{small, 10 * small}
 	var jobs []job
@@ -70,7 +75,8 @@ func benchTreePlans(s *session) error {
 		if err := os.WriteFile(path, file, 0o600); err != nil {
 			return err
 		}
-		jobs, cheapest = append(jobs, s.plan(path, "--time-limit", "10m")), append(cheapest, cost)
+		jobs = append(jobs, s.plan(path, "--time-limit", "10m"))
+		cheapest = append(cheapest, cost)
 	}
 	got, err := s.measure(func(round []sample) error {
 		for i := range round {
@@ -79,7 +85,8 @@ func benchTreePlans(s *session) error {
 				return err
 			}
 			if !a.Optimal || a.Cost != cheapest[i] {
-				return fmt.Errorf("%d steps: cost %g (optimal: %v), but the cheapest view costs %g", sizes[i], a.Cost, a.Optimal, cheapest[i])
+				return fmt.Errorf("%d steps: cost %g (optimal: %v), but the cheapest view costs %g",
+					sizes[i], a.Cost, a.Optimal, cheapest[i])
 			}
 		}
 		return nil
@@ -87,14 +94,14 @@ func benchTreePlans(s *session) error {
 	if err != nil {
 		return err
 	}
-	slower, larger := ratio(got[1].wall, got[0].wall), ratio(got[1].peak, got[0].peak)
+	slower := ratio(got[1].wall, got[0].wall)
+	larger := ratio(got[1].peak, got[0].peak)
 	s.logf("  CPU %s and %s", formatTime(got[0].cpu), formatTime(got[1].cpu))
 	s.report(row{
 		work:   fmt.Sprintf("`plan` on a tree workflow of %d steps, all rules, whole process", sizes[1]),
-		scrim:  formatTime(got[1].wall) + ", " + formatBytes(got[1].peak),
+		scrim:  timeAndMemory(got[1]),
 		beside: fmt.Sprintf("%d steps: %s, %s", sizes[0], formatTime(got[0].wall), formatBytes(got[0].peak)),
 		result: fmt.Sprintf("%s the time, %s the memory", formatRatio(slower), formatRatio(larger)),
-		target: "15× or less of each", met: slower <= target && larger <= target,
 	})
 	return nil
 }

@@ -59,7 +59,8 @@ func checkView(w *model.Workflow, a answer) error {
 	}
 	hidden := w.Set(items...)
 	for _, it := range items {
-		if feeds := w.Items[it].Feeds; len(hidden.Among(feeds)) < len(feeds) {
+		feeds := w.Items[it].Feeds
+		if len(hidden.Among(feeds)) < len(feeds) {
 			return fmt.Errorf("a visible item depends on the hidden %s", w.Items[it].Name)
 		}
 	}
@@ -68,7 +69,8 @@ func checkView(w *model.Workflow, a answer) error {
 			return fmt.Errorf("too few outputs of %s are hidden", w.Steps[step].Name)
 		}
 	}
-	if cost := w.Cost(hidden); cost != model.CostOf(a.Cost) {
+	cost := w.Cost(hidden)
+	if cost != model.CostOf(a.Cost) {
 		return fmt.Errorf("the view costs %s, not %g", cost, a.Cost)
 	}
 	return nil
@@ -84,7 +86,8 @@ func (s *session) solveWithCBC(w *model.Workflow, limit time.Duration, solution 
 	if err := os.WriteFile(program, integerProgram(w), 0o600); err != nil {
 		return nil, err
 	}
-	return s.process(cbc, program, "timeMode", "elapsed", "seconds", fmt.Sprint(limit.Seconds()), "solve", "solution", solution), nil
+	return s.process(cbc, program, "timeMode", "elapsed", "seconds", fmt.Sprint(limit.Seconds()), "solve", "solution",
+		solution), nil
 }
 
 // readCBC reads CBC's answer from its log and its solution file. Where CBC found no view in time,
@@ -99,7 +102,8 @@ func readCBC(w *model.Workflow, log []byte, solution string) (a answer, err erro
 	for line := range strings.Lines(rows) {
 		var row, item int
 		var value float64
-		if _, err := fmt.Sscanf(strings.TrimLeft(line, "* "), "%d x%d %g", &row, &item, &value); err != nil || item >= len(hidden) {
+		if _, err := fmt.Sscanf(strings.TrimLeft(line, "* "), "%d x%d %g", &row, &item,
+			&value); err != nil || item >= len(hidden) {
 			return a, fmt.Errorf("CBC's solution has the line %q", line)
 		}
 		hidden[item] = value > 0.5
@@ -107,10 +111,15 @@ func readCBC(w *model.Workflow, log []byte, solution string) (a answer, err erro
 	if strings.Contains(status, "no integer solution") || !slices.Contains(hidden, true) {
 		hidden = w.Set().Complement()
 	}
-	a = answer{Hidden: w.Names(hidden.List()), Cost: w.Cost(hidden).Float(), Optimal: strings.HasPrefix(status, "Optimal")}
+	a = answer{
+		Hidden:  w.Names(hidden.List()),
+		Cost:    w.Cost(hidden).Float(),
+		Optimal: strings.HasPrefix(status, "Optimal"),
+	}
+	match := regexp.MustCompile(`Lower bound: +(\S+)`).FindSubmatch(log)
 	if a.Optimal {
 		a.Bound = a.Cost
-	} else if match := regexp.MustCompile(`Lower bound: +(\S+)`).FindSubmatch(log); match != nil {
+	} else if match != nil {
 		a.Bound, err = strconv.ParseFloat(string(match[1]), 64)
 		a.Bound = math.Floor(a.Bound)
 	}

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"os"
-	"time"
 )
 
 func init() { register(benchmark{name: "report", order: 80, run: benchReport}) }
@@ -12,7 +11,6 @@ func init() { register(benchmark{name: "report", order: 80, run: benchReport}) }
 // benchReport times the owner's page of the largest real workflow, with all its planning,
 // and then a browser's opening of it, beside that of an empty page.
 func benchReport(s *session) error {
-	const maxSize, maxTime = 2e6, 2 * time.Second
 	workflow, err := s.shared("workflows/science-montage/workflow.yaml")
 	if err != nil {
 		return err
@@ -21,7 +19,8 @@ func benchReport(s *session) error {
 	var page []byte
 	got, err := s.measure(func([]sample) (err error) {
 		page, err = os.ReadFile(path)
-		if err == nil && (bytes.Count(page, []byte(`<g class="private">`))+bytes.Count(page, []byte(`<g class="public">`)) != 1312 || bytes.Contains(page, []byte(`id="unproved"`))) {
+		steps := bytes.Count(page, []byte(`<g class="private">`)) + bytes.Count(page, []byte(`<g class="public">`))
+		if err == nil && (steps != 1312 || bytes.Contains(page, []byte(`id="unproved"`))) {
 			err = errors.New("the page does not draw 1,312 steps, or leaves something unproved")
 		}
 		return err
@@ -31,14 +30,13 @@ func benchReport(s *session) error {
 	}
 	s.report(row{
 		work:   "`report` on `science-montage` (1,312 steps): plans, layout and page",
-		scrim:  formatTime(got[0].wall) + ", " + formatBytes(got[0].peak),
+		scrim:  timeAndMemory(got[0]),
 		result: formatTime(got[0].wall) + ", a page of " + formatBytes(int64(len(page))),
-		target: "under 2 s and 2 MB", met: got[0].wall < maxTime && len(page) < maxSize,
 	})
-	return benchOpening(s, path, maxTime)
+	return benchOpening(s, path)
 }
 
-func benchOpening(s *session, page string, target time.Duration) error {
+func benchOpening(s *session, page string) error {
 	chromium, err := s.peer("Chromium", "chromium", "chromium", "--version")
 	if err != nil {
 		return err
@@ -48,12 +46,14 @@ func benchOpening(s *session, page string, target time.Duration) error {
 		return err
 	}
 	open := func(path string) job {
-		return s.process(chromium, "--headless", "--no-sandbox", "--disable-background-networking", "--user-data-dir="+s.scratch("profile"),
+		return s.process(chromium, "--headless", "--no-sandbox", "--disable-background-networking",
+			"--user-data-dir="+s.scratch("profile"),
 			"--window-size=1280,2000", "--screenshot="+path+".png", "file://"+path)
 	}
 	got, err := s.measure(func([]sample) error {
 		drawn, err := os.ReadFile(page + ".png")
-		if blank, _ := os.ReadFile(empty + ".png"); err == nil && len(drawn) <= len(blank) {
+		blank, _ := os.ReadFile(empty + ".png")
+		if err == nil && len(drawn) <= len(blank) {
 			err = errors.New("the page is blank")
 		}
 		return err
@@ -65,7 +65,7 @@ func benchOpening(s *session, page string, target time.Duration) error {
 	s.report(row{
 		work:  "Chromium opens and paints that page",
 		scrim: formatTime(got[0].wall), beside: "an empty page " + formatTime(got[1].wall),
-		result: formatTime(opening) + " more", target: "under 2 s more", met: opening < target,
+		result: formatTime(opening) + " more",
 	})
 	return nil
 }

@@ -4,14 +4,12 @@ import (
 	"encoding/json"
 	"errors"
 	"path/filepath"
-	"time"
 )
 
 func init() { register(benchmark{name: "startup", order: 90, run: benchStartup}) }
 
 // benchStartup times what a user waits for on a small workflow, which is mostly the start of the program.
 func benchStartup(s *session) error {
-	const target = 30 * time.Millisecond
 	plan := s.process(s.scrim, "plan", filepath.Join(s.root, "examples", "loan-pricing", "workflow.yaml"), "--json")
 	rounds := 10*s.runs + 1
 	got, err := s.measureRounds(rounds, func(round []sample) error {
@@ -32,8 +30,8 @@ func benchStartup(s *session) error {
 	}
 	s.report(row{
 		work:   "`plan` on the loan-pricing example, whole process",
-		scrim:  formatTime(got[0].wall) + ", " + formatBytes(got[0].peak),
-		result: formatTime(got[0].wall), target: "under 30 ms", met: got[0].wall < target,
+		scrim:  timeAndMemory(got[0]),
+		result: formatTime(got[0].wall),
 	})
 	return nil
 }

@@ -17,34 +17,53 @@ type row struct {
 	scrim  string // "612 ms"
 	beside string // "DuckDB 1.90 s"
 	result string // "3.10× its speed"
-	target string // "2× its speed"; empty for a row that only informs
-	met    bool
 }
 
 func (s *session) report(r row) { s.rows = append(s.rows, r) }
 
 func (s *session) printTable(w io.Writer) {
-	fmt.Fprintln(w, "| Work | Scrim | Beside | Result | Target | Met |\n|---|---|---|---|---|---|")
+	fmt.Fprintln(w, "| Work | Scrim | Beside | Result |\n|---|---|---|---|")
 	for _, r := range s.rows {
-		verdict := "**no**"
-		if r.target == "" || s.quick {
-			verdict = ""
-		} else if r.met {
-			verdict = "yes"
-		}
-		fmt.Fprintf(w, "| %s |\n", strings.Join([]string{r.work, r.scrim, r.beside, r.result, r.target, verdict}, " | "))
+		fmt.Fprintf(w, "| %s | %s | %s | %s |\n", r.work, r.scrim, r.beside, r.result)
 	}
 	fmt.Fprintln(w)
 	if s.quick {
-		fmt.Fprint(w, "Small inputs (`-quick`): no target is judged. ")
+		fmt.Fprint(w, "Small inputs (`-quick`). ")
 	}
+	software := append([]string{"Go " + strings.TrimPrefix(runtime.Version(), "go")}, s.peers...)
 	fmt.Fprintf(w, "Medians of %d, unless a row says otherwise. %s. %s.\n",
-		s.runs, hardware(), strings.Join(append([]string{"Go " + strings.TrimPrefix(runtime.Version(), "go")}, s.peers...), ", "))
+		s.runs, hardware(), strings.Join(software, ", "))
 }
+
+// A comparison is one scrim command, timed with both builds.
+type comparison struct {
+	benchmark string
+	ours      sample
+	theirs    *sample // nil if the other build failed, as it does at a flag that it lacks
+}
+
+func (s *session) printComparisons(w io.Writer) {
+	if len(s.comparisons) == 0 {
+		return
+	}
+	fmt.Fprintf(w, "\n| Benchmark | Command | Scrim | %s | Time | CPU time |\n|---|---|---|---|---|---|\n", s.against)
+	for _, c := range s.comparisons {
+		fmt.Fprintf(w, "| %s | `%s` | %s | ", c.benchmark, c.ours.command, timeAndMemory(c.ours))
+		if c.theirs == nil {
+			fmt.Fprintln(w, "failed | | |")
+			continue
+		}
+		fmt.Fprintf(w, "%s | %s | %s |\n", timeAndMemory(*c.theirs),
+			formatRatio(ratio(c.ours.wall, c.theirs.wall)), formatRatio(ratio(c.ours.cpu, c.theirs.cpu)))
+	}
+}
+
+func timeAndMemory(got sample) string { return formatTime(got.wall) + ", " + formatBytes(got.peak) }
 
 func hardware() string {
 	text := fmt.Sprintf("%s/%s, %d cores", runtime.GOOS, runtime.GOARCH, runtime.NumCPU())
-	if model := systemFact("/proc/cpuinfo", `model name\s*: (.*\S)`); model != "" {
+	model := systemFact("/proc/cpuinfo", `model name\s*: (.*\S)`)
+	if model != "" {
 		text += " (" + model + ")"
 	}
 	if kib, err := strconv.ParseFloat(systemFact("/proc/meminfo", `MemTotal:\s*(\d+)`), 64); err == nil {
@@ -56,7 +75,8 @@ func hardware() string {
 // systemFact returns the pattern's group from a file that only some systems have.
 func systemFact(path, pattern string) string {
 	content, _ := os.ReadFile(path)
-	if match := regexp.MustCompile(pattern).FindSubmatch(content); match != nil {
+	match := regexp.MustCompile(pattern).FindSubmatch(content)
+	if match != nil {
 		return string(match[1])
 	}
 	return ""

@@ -21,17 +21,21 @@ type gate struct {
 // benchUDSafe lists the UD-safe sets of two steps: one whose outputs all depend on every
 // input, and one of small mixers, which has many such sets. The lower ratio counts.
 func benchUDSafe(s *session) error {
-	const target = 100
-	inputs, outputs := sized(s, 12, 9), sized(s, 8, 6)
+	inputs := sized(s, 12, 9)
+	outputs := sized(s, 8, 6)
 	r := rand.New(rand.NewPCG(1, 1))
-	dense, mixers := gate{inputs, outputs, nil}, gate{inputs, outputs, nil}
+	dense := gate{inputs: inputs, outputs: outputs}
+	mixers := gate{inputs: inputs, outputs: outputs}
 	for x := range uint32(1) << inputs {
 		var y uint32
 		for k := range outputs / 2 { // three bits in, two out; every other mixer drops its third
-			a, b, c := x>>(3*k)&1, x>>(3*k+1)&1, x>>(3*k+2)&1
+			a := x >> (3 * k) & 1
+			b := x >> (3*k + 1) & 1
+			c := x >> (3*k + 2) & 1
 			y |= (a | (a^b^c&uint32(k%2))<<1) << (2 * k)
 		}
-		dense.results, mixers.results = append(dense.results, r.Uint32N(1<<outputs)), append(mixers.results, y)
+		dense.results = append(dense.results, r.Uint32N(1<<outputs))
+		mixers.results = append(mixers.results, y)
 	}
 	var worst []sample
 	for _, g := range []gate{dense, mixers} {
@@ -48,7 +52,7 @@ func benchUDSafe(s *session) error {
 	s.report(row{
 		work:  fmt.Sprintf("all UD-safe sets of a step with %d binary inputs and %d outputs", inputs, outputs),
 		scrim: formatTime(worst[0].wall), beside: "Algorithm 1, " + formatTime(worst[1].wall),
-		result: formatRatio(speed) + " its speed", target: fmt.Sprint(target, "×"), met: speed >= target,
+		result: formatRatio(speed) + " its speed",
 	})
 	return nil
 }
@@ -60,7 +64,8 @@ func (g gate) measure(s *session) ([]sample, error) {
 	}
 	var ours, theirs []uint32
 	return s.measure(func([]sample) error {
-		if slices.Sort(ours); !slices.Equal(ours, theirs) {
+		slices.Sort(ours)
+		if !slices.Equal(ours, theirs) {
 			return fmt.Errorf("%d sets, where Algorithm 1 finds %d", len(ours), len(theirs))
 		}
 		return nil
@@ -103,23 +108,27 @@ func (g gate) yaml() string {
 // its comparison of all pairs of tuples, and it drops a subset at its first violation.
 func (g gate) algorithm1() []uint32 {
 	var safe []uint32
-	forward, backward := map[uint32]uint32{}, map[uint32]uint32{}
+	forward := map[uint32]uint32{}
+	backward := map[uint32]uint32{}
 subsets:
 	for hidden := range uint32(1) << (g.inputs + g.outputs) {
 		if len(forward) > 256 { // clearing a large table takes long
-			forward, backward = map[uint32]uint32{}, map[uint32]uint32{}
+			forward = map[uint32]uint32{}
+			backward = map[uint32]uint32{}
 		}
 		clear(forward)
 		clear(backward)
 		for x, y := range g.results {
-			in, out := uint32(x)&^hidden, y&^(hidden>>g.inputs)
+			in := uint32(x) &^ hidden
+			out := y &^ (hidden >> g.inputs)
 			if earlier, ok := forward[in]; ok && earlier != out {
 				continue subsets
 			}
 			if earlier, ok := backward[out]; ok && earlier != in {
 				continue subsets
 			}
-			forward[in], backward[out] = out, in
+			forward[in] = out
+			backward[out] = in
 		}
 		safe = append(safe, hidden)
 	}

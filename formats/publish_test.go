@@ -49,7 +49,8 @@ func (r release) stage(t *testing.T, out string, runs ...string) (*certificate.C
 	src, err := store.Open(t.Context(), runs, r.o)
 	must(t, err)
 	defer src.Close()
-	staged, err := store.Stage(t.Context(), src, r.w, store.Need{}, store.Output{Location: out, View: cases.Proved(r.w, r.hidden, model.Future), Force: true}, r.o)
+	staged, err := store.Stage(t.Context(), src, r.w, store.Need{},
+		store.Output{Location: out, View: cases.Proved(r.w, r.hidden, model.Future), Force: true}, r.o)
 	if err != nil {
 		return nil, err
 	}
@@ -146,7 +147,8 @@ func TestVerifyHoldsEachFormatToTheWorkflow(t *testing.T) {
 		open.hidden = r.w.Set()
 		cert, err := open.stage(t, "view."+format, "runs.csv")
 		must(t, err)
-		if err := r.verify(t, "view."+format, cert); !errors.Is(err, diag.ErrUnsafe) || !strings.Contains(err.Error(), "must be hidden") {
+		if err := r.verify(t, "view."+format, cert); !errors.Is(err, diag.ErrUnsafe) ||
+			!strings.Contains(err.Error(), "must be hidden") {
 			t.Errorf("%s with a hidden column: %v", format, err)
 		}
 	}
@@ -156,11 +158,13 @@ func TestPartsMayDifferInFormatAndType(t *testing.T) {
 	r := newRelease(t, grading, "score")
 	must(t, os.Mkdir("parts", 0o777))
 	for i, format := range names {
-		put(t, "parts/"+format+"."+format, tabletest.File(t, format, gradingRuns([]string{"ann", "1", "2.5", "true"}[i]+",North,71,A")))
+		put(t, "parts/"+format+"."+format,
+			tabletest.File(t, format, gradingRuns([]string{"ann", "1", "2.5", "true"}[i]+",North,71,A")))
 	}
 	r.publish(t, "view.parquet", "parts")
 	want := "name,region,grade\nann,North,A\n1,North,A\ntrue,North,A\n2.5,North,A\n"
-	if got := r.publish(t, "view.csv", "parts"); string(got) != want {
+	got := r.publish(t, "view.csv", "parts")
+	if string(got) != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }
@@ -171,7 +175,8 @@ func TestABadRowLeavesNoView(t *testing.T) {
 		put(t, "runs", tabletest.File(t, format, gradingRuns("ann,North,71,A", "bob,South,12,A")))
 		_, err := r.stage(t, "view."+format, "runs")
 		tabletest.Refused(t, err, map[bool]string{false: "row 2", true: "row 3"}[format == "xlsx"])
-		if left, _ := os.ReadDir("."); len(left) != 1 {
+		left, _ := os.ReadDir(".")
+		if len(left) != 1 {
 			t.Errorf("%s leaves %v", format, left)
 		}
 	}

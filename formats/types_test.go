@@ -23,17 +23,41 @@ func TestTypesSurvive(t *testing.T) {
 		{cells: "Integer:1||Integer:-999999999999999"},
 		{cells: "Integer:9223372036854775807|Integer:1", except: by{"xlsx": "String:9223372036854775807|String:1"}},
 		{cells: "Float:0.1|Float:-2.5e-12|Float:0.30000000000000004|Float:1e+300"},
-		{cells: "Float:0.5|Float:NaN|Float:-Inf", except: by{"jsonl": "Float:0.5|String:NaN|String:-Inf", "xlsx": "Float:0.5|String:NaN|String:-Inf"}},
-		{cells: "Decimal:1.25|Decimal:-0.05", except: by{"jsonl": "Float:1.25|Float:-0.05", "xlsx": "Float:1.25|Float:-0.05"}},
-		{cells: "Decimal:12345678901234567890.12", except: by{"xlsx": "String:12345678901234567890.12", "sqlite": "String:12345678901234567890.12"}},
+		{
+			cells:  "Float:0.5|Float:NaN|Float:-Inf",
+			except: by{"jsonl": "Float:0.5|String:NaN|String:-Inf", "xlsx": "Float:0.5|String:NaN|String:-Inf"},
+		},
+		{
+			cells:  "Decimal:1.25|Decimal:-0.05",
+			except: by{"jsonl": "Float:1.25|Float:-0.05", "xlsx": "Float:1.25|Float:-0.05"},
+		},
+		{
+			cells:  "Decimal:12345678901234567890.12",
+			except: by{"xlsx": "String:12345678901234567890.12", "sqlite": "String:12345678901234567890.12"},
+		},
 		{cells: "Bool:true||Bool:false"},
 		{cells: "Date:2024-02-29|Date:9999-12-31", except: by{"jsonl": "String:2024-02-29|String:9999-12-31"}},
 		{cells: "Date:1899-12-31", except: by{"jsonl": "String:1899-12-31", "xlsx": "String:1899-12-31"}},
-		{cells: "Timestamp:2024-02-29T00:00:00|Timestamp:1969-12-31T23:59:59.999", except: by{"jsonl": "String:2024-02-29T00:00:00|String:1969-12-31T23:59:59.999"}},
-		{cells: "Timestamp:2024-02-29T10:00:00.000000001Z", except: by{"jsonl": "String:2024-02-29T10:00:00.000000001Z", "xlsx": "String:2024-02-29T10:00:00.000000001Z"}},
-		{cells: "Bytes:00ff|Bytes:6162", except: by{"jsonl": "String:00ff|String:6162", "xlsx": "String:00ff|String:6162"}},
+		{
+			cells:  "Timestamp:2024-02-29T00:00:00|Timestamp:1969-12-31T23:59:59.999",
+			except: by{"jsonl": "String:2024-02-29T00:00:00|String:1969-12-31T23:59:59.999"},
+		},
+		{
+			cells: "Timestamp:2024-02-29T10:00:00.000000001Z",
+			except: by{
+				"jsonl": "String:2024-02-29T10:00:00.000000001Z",
+				"xlsx":  "String:2024-02-29T10:00:00.000000001Z",
+			},
+		},
+		{
+			cells:  "Bytes:00ff|Bytes:6162",
+			except: by{"jsonl": "String:00ff|String:6162", "xlsx": "String:00ff|String:6162"},
+		},
 		{cells: `JSON:{"a":[1,null,"<é>"]}`, except: by{"xlsx": `String:{"a":[1,null,"<é>"]}`}},
-		{cells: "String:007|String:|String:12|String: a\r\n\t\x00\x01<&>\"' |String:_x0041_ _x0041\x01 \uffff😀|String:=1+1"},
+		{
+			cells: "String:007|String:|String:12|String: a\r\n\t\x00\x01<&>\"' |" +
+				"String:_x0041_ _x0041\x01 \uffff😀|String:=1+1",
+		},
 		{cells: "Integer:1|String:a", except: by{"parquet": "String:1|String:a"}},
 		{cells: "|"},
 
@@ -59,10 +83,12 @@ func TestTypesSurvive(t *testing.T) {
 }
 
 func TestOddNamesAndNoRows(t *testing.T) {
-	content := tabletest.New([]string{`a"; DROP TABLE runs; --`, "=cmd()", "<b>&", "名前", "a.b", " x\n"}, []string{"", "", "", "", "", "Integer:1"})
+	content := tabletest.New([]string{`a"; DROP TABLE runs; --`, "=cmd()", "<b>&", "名前", "a.b", " x\n"},
+		[]string{"", "", "", "", "", "Integer:1"})
 	for _, format := range names {
 		tabletest.Holds(t, format, tabletest.File(t, format, content), table.Options{Published: true}, content)
-		if empty := (tabletest.Table{Columns: content.Columns}); format != "jsonl" {
+		empty := (tabletest.Table{Columns: content.Columns})
+		if format != "jsonl" {
 			tabletest.Holds(t, format, tabletest.File(t, format, empty), table.Options{}, empty)
 		}
 	}
@@ -72,7 +98,8 @@ func TestOddNamesAndNoRows(t *testing.T) {
 func TestLargeViewsAreTheSameEachTime(t *testing.T) {
 	content := tabletest.New([]string{"n", "text"})
 	for i := range 6000 {
-		content.Rows = append(content.Rows, []string{fmt.Sprint("Integer:", i), "String:" + strings.Repeat(fmt.Sprint(i%977), i%40)})
+		content.Rows = append(content.Rows,
+			[]string{fmt.Sprint("Integer:", i), "String:" + strings.Repeat(fmt.Sprint(i%977), i%40)})
 	}
 	for _, format := range names {
 		data := tabletest.File(t, format, content)

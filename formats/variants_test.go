@@ -36,9 +36,14 @@ func loadFuel(t *testing.T) fuel {
 	clean := bytes.ReplaceAll(get(t, folder+"/runs.csv"), []byte("Coupe"), []byte("Coupé"))
 	records, err := csv.NewReader(bytes.NewReader(clean)).ReadAll()
 	must(t, err)
-	f := fuel{release: newRelease(t, string(get(t, folder+"/workflow.yaml")), "city_adj", "hwy_adj"), header: records[0], rows: records[1:]}
+	f := fuel{
+		release: newRelease(t, string(get(t, folder+"/workflow.yaml")), "city_adj", "hwy_adj"),
+		header:  records[0],
+		rows:    records[1:],
+	}
 	put(t, "clean.csv", clean)
-	if f.want = f.publish(t, "want.csv", "clean.csv"); bytes.Count(f.want, []byte("\n")) != 1109 || !bytes.Contains(f.want, []byte("Coupé")) {
+	f.want = f.publish(t, "want.csv", "clean.csv")
+	if bytes.Count(f.want, []byte("\n")) != 1109 || !bytes.Contains(f.want, []byte("Coupé")) {
 		t.Fatal("the clean file does not give its 1,108 rows")
 	}
 	return f
@@ -50,7 +55,8 @@ func (f fuel) gives(t *testing.T, name string, content []byte) {
 		put(t, "runs", content)
 		_, err := f.stage(t, "view.csv", "runs")
 		must(t, err)
-		got, want := strings.Split(string(get(t, "view.csv")), "\n"), strings.Split(string(f.want), "\n")
+		got := strings.Split(string(get(t, "view.csv")), "\n")
+		want := strings.Split(string(f.want), "\n")
 		tabletest.Equal(t, tabletest.Column(got...), tabletest.Column(want...))
 	})
 }
@@ -166,11 +172,12 @@ func TestFuelEconomyAsJSONLinesGetSaved(t *testing.T) {
 		"an indented array":  indented.String(),
 		"indented objects":   strings.ReplaceAll(clean, `{"`, "{\n  \""),
 		"nulls left out":     first + "\n" + regexp.MustCompile(`,"\w+":null`).ReplaceAllString(rest, ""),
-		"keys in any order":  first + "\n" + regexp.MustCompile(`(?m)^\{("label_id":\d+),(.*)\}$`).ReplaceAllString(rest, "{$2,$1}"),
-		"keys' case varies":  first + "\n" + strings.ReplaceAll(rest, `"save_5yr"`, `"Save 5yr"`),
-		"other keys":         first + "\n" + strings.ReplaceAll(rest, "}\n", `,"log":{"at":[1,"}"]}}`+"\n"),
-		"UTF-16":             encode(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)),
-		"UTF-16 big":         encode(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)),
+		"keys in any order": first + "\n" +
+			regexp.MustCompile(`(?m)^\{("label_id":\d+),(.*)\}$`).ReplaceAllString(rest, "{$2,$1}"),
+		"keys' case varies": first + "\n" + strings.ReplaceAll(rest, `"save_5yr"`, `"Save 5yr"`),
+		"other keys":        first + "\n" + strings.ReplaceAll(rest, "}\n", `,"log":{"at":[1,"}"]}}`+"\n"),
+		"UTF-16":            encode(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)),
+		"UTF-16 big":        encode(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)),
 	} {
 		f.gives(t, name, []byte(text))
 	}
@@ -206,15 +213,18 @@ func TestFuelEconomyAsWorkbooksGetSaved(t *testing.T) {
 	}
 	f.gives(t, "empty rows and columns", f.workbook(t, unchanged, 3, 4, 2, nil))
 	f.gives(t, "title", f.workbook(t, unchanged, 1, 4, 0, func(book *excelize.File) error {
-		return errors.Join(book.SetCellValue(sheet, "A1", "Fuel Economy Guide"), book.MergeCell(sheet, "A1", "F2"), book.SetSheetRow(sheet, "A3", &[]string{"By:", "the lab"}))
+		return errors.Join(book.SetCellValue(sheet, "A1", "Fuel Economy Guide"), book.MergeCell(sheet, "A1", "F2"),
+			book.SetSheetRow(sheet, "A3", &[]string{"By:", "the lab"}))
 	}))
 	f.gives(t, "notes on the first sheet", f.workbook(t, unchanged, 1, 1, 0, func(book *excelize.File) error {
 		_, err := book.NewSheet("Notes")
-		return errors.Join(err, book.SetSheetRow("Notes", "A1", &[]string{"fuel", "the kind of fuel"}), book.MoveSheet("Notes", sheet))
+		return errors.Join(err, book.SetSheetRow("Notes", "A1", &[]string{"fuel", "the kind of fuel"}),
+			book.MoveSheet("Notes", sheet))
 	}))
 	f.gives(t, "formats past the table", f.workbook(t, unchanged, 1, 1, 0, func(book *excelize.File) error {
 		style, err := book.NewStyle(&excelize.Style{NumFmt: 3})
-		return errors.Join(err, book.SetCellStyle(sheet, "A1", "AG1200", style), book.SetColVisible(sheet, "B", false), book.SetRowVisible(sheet, 5, false))
+		return errors.Join(err, book.SetCellStyle(sheet, "A1", "AG1200", style),
+			book.SetColVisible(sheet, "B", false), book.SetRowVisible(sheet, 5, false))
 	}))
 	f.gives(t, "merged cells", f.workbook(t, unchanged, 1, 1, 0, func(book *excelize.File) error {
 		end := slices.IndexFunc(f.rows[1:], func(row []string) bool { return row[1] != f.rows[1][1] })
@@ -235,7 +245,10 @@ func TestFuelEconomyTypedWithDecimalCommas(t *testing.T) {
 		}
 		return v
 	}
-	for name, file := range map[string][]byte{"jsonl": []byte(f.jsonLines(t, german)), "xlsx": f.workbook(t, german, 1, 1, 0, nil)} {
+	for name, file := range map[string][]byte{
+		"jsonl": []byte(f.jsonLines(t, german)),
+		"xlsx":  f.workbook(t, german, 1, 1, 0, nil),
+	} {
 		put(t, "runs", file)
 		_, err := f.stage(t, "view.csv", "runs")
 		tabletest.Refused(t, err, "--decimal comma")

@@ -21,7 +21,8 @@ func main() {
 	}
 	syscall.CloseOnExec(3)
 	cmd := exec.Command(os.Args[1], os.Args[2:]...)
-	cmd.Stdout, cmd.Stderr = os.Stdout, os.Stderr
+	cmd.Stdout = os.Stdout
+	cmd.Stderr = os.Stderr
 	start := time.Now()
 	err := cmd.Run()
 	wall := time.Since(start)
