@@ -5,7 +5,6 @@ import (
 
 	"github.com/scrim/scrim/internal/audit/warn"
 	"github.com/scrim/scrim/internal/diag"
-	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/release"
 )
 
@@ -21,6 +20,9 @@ type Output struct {
 	Strict      bool   // refuse on any warning
 	Shuffle     bool   // publish the rows in an order that says nothing about them
 	Verbatim    bool   // do not escape cells that a spreadsheet would run
+	// Plan is the path of a saved plan or a certificate, whose items are hidden as those
+	// of Hide are. Set at most one of the two.
+	Plan string
 }
 
 // Release is a published view.
@@ -29,6 +31,8 @@ type Release struct {
 	Certificate   string // where it is
 	Rows, Skipped int64
 	Warnings      []Warning
+	Columns       []string // those that the view has
+	Unnamed       []string // columns of the runs that were left out, as the workflow does not name them
 }
 
 // Warning is a sign of a leak that lies outside the model, and so outside the proof.
@@ -42,7 +46,12 @@ type Warning struct {
 func warningsOf(found []warn.Warning) []Warning {
 	var warnings []Warning
 	for _, w := range found {
-		warnings = append(warnings, Warning{string(w.Kind), w.Items, w.Message, w.Hint})
+		warnings = append(warnings, Warning{
+			Kind:    string(w.Kind),
+			Items:   w.Items,
+			Message: reword(w.Message),
+			Hint:    reword(w.Hint),
+		})
 	}
 	return warnings
 }
@@ -51,25 +60,38 @@ func warningsOf(found []warn.Warning) []Warning {
 // against the workflow. After an error, nothing has been written.
 func (w *Workflow) Publish(ctx context.Context, out Output) (*Release, error) {
 	if out.Path == "" {
-		return nil, diag.New("there is nowhere to write the view").Hint("set Output.Path")
+		return nil, errorOf(diag.New("there is nowhere to write the view").Hint("set Output.Path"))
 	}
 	o := w.options
-	o.Source.OutFormat, o.Source.Shuffle, o.Source.Verbatim = out.Format, out.Shuffle, out.Verbatim
-	return do(w, o, func(job *release.Job) (_ *Release, err error) {
-		var v *model.View
-		if out.Hide == nil {
-			v, err = job.Plan(ctx)
-		} else {
-			v, err = judge(ctx, job, out.Hide)
-		}
+	o.Source.OutFormat = out.Format
+	o.Source.Shuffle = out.Shuffle
+	o.Source.Verbatim = out.Verbatim
+	choice := w.choice(out.Hide, out.Plan)
+	return do(w, o, func(job *release.Job) (*Release, error) {
+		v, err := job.Choose(ctx, choice)
 		if err != nil {
 			return nil, err
 		}
-		p, err := job.Publish(ctx, v, release.Output{Location: out.Path, Certificate: out.Certificate, Force: out.Force, Strict: out.Strict})
+		published, err := job.Publish(ctx, v, release.Output{
+			Location:    out.Path,
+			Certificate: out.Certificate,
+			Force:       out.Force,
+			Strict:      out.Strict,
+			Protect:     choice.Inputs(),
+		})
 		if err != nil {
 			return nil, err
 		}
-		return &Release{*viewOf(job.W, v), p.CertificatePath, p.Certificate.View.Rows, p.Certificate.View.Skipped, warningsOf(p.Warnings)}, nil
+		written := published.Certificate.View
+		return &Release{
+			View:        *viewOf(job.W, v),
+			Certificate: published.CertificatePath,
+			Rows:        written.Rows,
+			Skipped:     written.Skipped,
+			Warnings:    warningsOf(published.Warnings),
+			Columns:     written.Columns,
+			Unnamed:     published.Unnamed,
+		}, nil
 	})
 }
 
@@ -77,11 +99,28 @@ func (w *Workflow) Publish(ctx context.Context, out Output) (*Release, error) {
 // proof. certificate may be empty for the one beside the view. A mismatch is an [ErrUnsafe].
 // In the [Future] scope with declared domains it needs no runs.
 func (w *Workflow) Verify(ctx context.Context, path, certificate string) (*View, error) {
-	return do(w, w.options, func(job *release.Job) (*View, error) {
+	verified, err := w.VerifyRelease(ctx, path, certificate)
+	if err != nil {
+		return nil, err
+	}
+	return &verified.View, nil
+}
+
+// VerifyRelease is like [Workflow.Verify], and also returns the rows and columns that are
+// certified. A certificate has no warnings or unnamed columns, so those fields are empty.
+func (w *Workflow) VerifyRelease(ctx context.Context, path, certificate string) (*Release, error) {
+	return do(w, w.options, func(job *release.Job) (*Release, error) {
 		passed, err := job.Verify(ctx, path, certificate)
 		if err != nil {
 			return nil, err
 		}
-		return viewOf(passed.W, passed.View), nil
+		written := passed.Certificate.View
+		return &Release{
+			View:        *viewOf(passed.W, passed.View),
+			Certificate: certificate,
+			Rows:        written.Rows,
+			Skipped:     written.Skipped,
+			Columns:     written.Columns,
+		}, nil
 	})
 }

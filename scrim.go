@@ -7,12 +7,14 @@
 //
 // The guarantee counts candidates. It trusts the workflow file's steps and domains, and
 // assumes an observer who knows nothing of a private step and cannot run it.
-// docs/guarantee.md has its limits; docs/workflow-file.md describes the file.
+// docs/guarantee.md has its limits, docs/workflow-file.md describes the file, and
+// docs/library.md is a guide to this package.
 //
 // Runs may be in CSV or TSV files. For more, import the packages formats, databases
 // and provenance of this module for their effect.
 //
-// No error, notice or warning holds a cell of the runs.
+// Errors are of type [ErrorList], except those of a context that has ended. No error,
+// notice or warning holds a cell of the runs.
 package scrim
 
 import (
@@ -23,16 +25,9 @@ import (
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/release"
+	"github.com/scrim/scrim/internal/release/bridge"
 	"github.com/scrim/scrim/internal/store"
 	"github.com/scrim/scrim/internal/table"
-)
-
-// Use [errors.Is] to tell these verdicts from bad input.
-var (
-	// ErrUnsafe says that a view is not proved safe or is not the one certified, or that no safe view exists.
-	ErrUnsafe = diag.ErrUnsafe
-	// ErrUndecided says that the limits were reached with no answer either way.
-	ErrUndecided = diag.ErrUndecided
 )
 
 // Scope is the runs that a view is safe for.
@@ -48,7 +43,7 @@ const (
 type Options struct {
 	Runs      []string      // files, folders, globs or a URL, in place of the file's runs
 	Gamma     int64         // in place of the file's default
-	Scope     Scope         // Future if empty
+	Scope     Scope         // if empty, that of a saved plan, or else Future
 	Rules     []string      // use only these: "downstream", "closure", "coarsening", "standalone"
 	TimeLimit time.Duration // of each search; 30 seconds if zero
 	After     []string      // certificates of earlier releases, whose items count as visible
@@ -56,6 +51,9 @@ type Options struct {
 	// Notice, if set, is told what the program would print as a note. It may be called
 	// from several goroutines.
 	Notice func(message string)
+	// Progress, if set, is told how far a pass over the runs has come. The total is 0 if
+	// it is unknown. It may be called from several goroutines.
+	Progress func(task string, done, total int64)
 }
 
 // Reading settles how to read the runs, where their files do not. Each field is the
@@ -65,6 +63,33 @@ type Reading struct {
 	TrailingSeparator, TrustQuotes, SkipBadRows        bool
 }
 
+// settle checks the options, and returns them as a job takes them.
+func (o Options) settle() (release.Options, error) {
+	if o.Gamma < 0 || o.Gamma > int64(value.Many) || o.TimeLimit < 0 {
+		return release.Options{}, diag.New("Options.Gamma must be from 1 to 10^15, and Options.TimeLimit above zero").
+			Hint("leave either zero for its default")
+	}
+	rules, err := model.ParseRules(o.Rules)
+	if err != nil {
+		return release.Options{}, err
+	}
+	reading := table.Options{Reading: table.Reading(o.Reading)}
+	if err := reading.Validate(); err != nil {
+		return release.Options{}, err
+	}
+	if o.Notice != nil {
+		reading.Notice = func(message string) { o.Notice(reword(message)) }
+	}
+	return release.Options{
+		Runs:      o.Runs,
+		Scope:     model.Scope(o.Scope),
+		Rules:     rules,
+		TimeLimit: o.TimeLimit,
+		After:     o.After,
+		Source:    store.Options{Options: reading, Progress: o.Progress},
+	}, nil
+}
+
 // Workflow is a valid workflow file. It is safe for concurrent use. Its methods read the
 // runs anew at each call, and only if they need them.
 type Workflow struct {
@@ -72,46 +97,62 @@ type Workflow struct {
 	options release.Options
 }
 
-// Load reads a workflow file. Its error lists all of the file's problems, each with its line and a remedy.
+// Load reads a workflow file. Its error lists all of the file's problems, each with its
+// line and a remedy.
 func Load(ctx context.Context, path string, o Options) (*Workflow, error) {
-	if o.Gamma < 0 || o.Gamma > int64(value.Many) || o.TimeLimit < 0 {
-		return nil, diag.New("Options.Gamma must be from 1 to 10^15, and Options.TimeLimit above zero").Hint("leave either zero for its default")
-	}
-	rules, err := model.ParseRules(o.Rules)
+	options, err := o.settle()
 	if err != nil {
-		return nil, err
+		return nil, errorOf(err)
 	}
-	reading := table.Options{Reading: table.Reading(o.Reading), Notice: o.Notice}
-	if err := reading.Validate(); err != nil {
-		return nil, err
-	}
-	w, err := release.Load(ctx, path, value.Count(o.Gamma), reading)
+	w, err := release.Load(ctx, path, value.Count(o.Gamma), options.Source.Options)
 	if err != nil {
-		return nil, err
+		return nil, errorOf(err)
 	}
-	return &Workflow{w, release.Options{
-		Runs: o.Runs, Scope: model.Scope(o.Scope), Rules: rules, TimeLimit: o.TimeLimit, After: o.After,
-		Source: store.Options{Options: reading},
-	}}, nil
+	return &Workflow{w: w, options: options}, nil
 }
 
-// do runs some work on a job of its own.
-func do[T any](w *Workflow, o release.Options, work func(*release.Job) (T, error)) (none T, err error) {
+// Name returns the workflow's name.
+func (w *Workflow) Name() string { return w.w.Name }
+
+// Items returns the names of the workflow's items.
+func (w *Workflow) Items() []string { return w.w.Names(w.w.Set().Complement().List()) }
+
+// Steps returns the names of the workflow's steps. Each comes after those that it reads from.
+func (w *Workflow) Steps() []string {
+	names := make([]string, len(w.w.Steps))
+	for s := range w.w.Steps {
+		names[s] = w.w.Steps[s].Name
+	}
+	return names
+}
+
+// PrivateSteps returns the names of the private steps, in the order of [Workflow.Steps].
+func (w *Workflow) PrivateSteps() []string { return w.w.StepNames(w.w.Privates()) }
+
+// HasRuns reports whether the workflow file or the options name any runs.
+func (w *Workflow) HasRuns() bool { return len(w.options.Runs) > 0 || len(w.w.Runs) > 0 }
+
+// choice names a view by its hidden items or by a saved plan.
+func (w *Workflow) choice(hide []string, plan string) release.Choice {
+	return release.Choice{Hide: hide, Plan: plan, KeepScope: w.options.Scope != ""}
+}
+
+// do runs some work on a job of its own, and gives its error the library's types.
+func do[T any](w *Workflow, o release.Options, work func(*release.Job) (*T, error)) (*T, error) {
 	job, err := release.New(w.w, o)
 	if err != nil {
-		return none, err
+		return nil, errorOf(err)
 	}
 	defer job.Close()
-	return work(job)
+	result, err := work(job)
+	return result, errorOf(err)
 }
 
-// Check holds every run against the workflow, and returns how many there are.
-func (w *Workflow) Check(ctx context.Context) (runs int64, err error) {
-	return do(w, w.options, func(job *release.Job) (int64, error) {
-		facts, err := job.Facts(ctx, store.Need{})
-		if err != nil {
-			return 0, err
-		}
-		return facts.Rows, nil
-	})
+func init() {
+	bridge.Job = func(workflow any) (*release.Job, error) {
+		w := workflow.(*Workflow)
+		return release.New(w.w, w.options)
+	}
+	bridge.Summary = func(view any) release.Summary { return view.(*View).summary }
+	bridge.Error = errorOf
 }

@@ -2,7 +2,12 @@ package scrim
 
 import (
 	"context"
+	"encoding/json"
+	"io"
+	"slices"
+	"sync"
 
+	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/plan/explain"
 	"github.com/scrim/scrim/internal/release"
@@ -12,6 +17,7 @@ import (
 type View struct {
 	Scope  Scope
 	Hidden []string // in order of name, those marked show: never included
+	Never  []string // those marked show: never, which add nothing to the cost
 	Cost   float64
 	// LowerBound is a cost that no view of the kinds searched is below. Optimal says
 	// that it is Cost. Both are zero for a view that was not searched for.
@@ -20,18 +26,9 @@ type View struct {
 	Steps      map[string]Proof // by private step
 
 	w       *model.Workflow
-	reasons *explain.Reasons
-}
-
-// Why says in plain words why an item is hidden, or visible. It is empty for a name
-// that the workflow does not have.
-func (v *View) Why(item string) string {
-	if v.w != nil {
-		if it, ok := v.w.Item(item); ok {
-			return v.reasons.Of(it).Text
-		}
-	}
-	return ""
+	view    *model.View
+	summary release.Summary
+	reasons func() *explain.Reasons
 }
 
 // Proof is what a view proves for one private step. Counts saturate at 10^15.
@@ -40,46 +37,94 @@ type Proof struct {
 	Rule              string
 }
 
+// viewOf copies a view's summary. A fact that is added to release.Summary is saved in
+// plans and printed as JSON with no more work. It needs only its field in View and its
+// line here, and a test fails until it has them.
 func viewOf(w *model.Workflow, v *model.View) *View {
+	s := release.Summarize(w, v)
 	view := &View{
-		Scope: Scope(v.Scope), Hidden: release.HiddenNames(w, v),
-		Cost: v.Cost.Float(), LowerBound: v.Bound.Float(), Optimal: v.Optimal, Steps: map[string]Proof{},
-		w: w, reasons: explain.New(w, v),
+		Scope:      Scope(s.Scope),
+		Hidden:     slices.Clone(s.Hidden),
+		Never:      slices.Clone(s.Never),
+		Cost:       s.Cost.Float(),
+		LowerBound: s.LowerBound.Float(),
+		Optimal:    s.Optimal,
+		Steps:      make(map[string]Proof, len(s.Steps)),
+		w:          w,
+		view:       v,
+		summary:    s,
+		reasons:    sync.OnceValue(func() *explain.Reasons { return explain.New(w, v) }),
 	}
-	for _, c := range v.Covers {
-		view.Steps[w.Steps[c.Step].Name] = Proof{int64(w.Gamma(c.Step)), int64(c.AtLeast), string(c.Rule)}
+	for name, step := range s.Steps {
+		view.Steps[name] = Proof{Required: int64(step.Required), AtLeast: int64(step.AtLeast), Rule: string(step.Rule)}
 	}
 	return view
 }
 
+// Why says in plain words why an item is hidden, or visible. It is empty for a name
+// that the workflow does not have.
+func (v *View) Why(item string) string {
+	if v.w == nil {
+		return ""
+	}
+	it, ok := v.w.Item(item)
+	if !ok {
+		return ""
+	}
+	return v.reasons().Of(it).Text
+}
+
+// HiddenItem is one item that a view hides.
+type HiddenItem struct {
+	Name string
+	Cost float64 // what it adds to the view's cost
+}
+
+// Itemized lists the hidden items in the order in which the workflow makes them.
+func (v *View) Itemized() []HiddenItem {
+	if v.w == nil {
+		return nil
+	}
+	items := v.view.Hidden.List()
+	slices.SortStableFunc(items, func(a, b int) int { return v.w.Items[a].Producer - v.w.Items[b].Producer })
+	list := make([]HiddenItem, len(items))
+	for i, it := range items {
+		list[i] = HiddenItem{Name: v.w.Items[it].Name, Cost: v.w.Price(it).Float()}
+	}
+	return list
+}
+
+// Save writes the view as a plan, which [Output] and [AuditOptions] can name later. It
+// writes the view as it was proved, whatever has been done to its fields since. A plan is
+// for the workflow's owner, as its counts may come from hidden values.
+func (v *View) Save(to io.Writer) error {
+	if v.w == nil {
+		return errorOf(diag.New("this view was not made by a workflow").Hint("get one from Workflow.Plan"))
+	}
+	encoder := json.NewEncoder(to)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	return errorOf(encoder.Encode(v.summary))
+}
+
 // Plan returns the cheapest safe view. At the time limit, or when ctx ends, it returns
-// the best that it has. If there is no safe view, the error is an [ErrUnsafe] that names
-// the demands in conflict.
+// the best that it has. If there is no safe view, the error is an [ErrUnsafe], and its
+// [Error] has the [Conflict].
 func (w *Workflow) Plan(ctx context.Context) (*View, error) {
-	return do(w, w.options, func(job *release.Job) (*View, error) {
-		v, err := job.Plan(ctx)
-		if err != nil {
-			return nil, err
-		}
-		return viewOf(job.W, v), nil
-	})
+	return w.choose(ctx, release.Choice{})
 }
 
 // Prove returns the view that hides the given items, if it is proved safe.
 func (w *Workflow) Prove(ctx context.Context, hidden ...string) (*View, error) {
+	return w.choose(ctx, release.Choice{Hide: append([]string{}, hidden...)})
+}
+
+func (w *Workflow) choose(ctx context.Context, choice release.Choice) (*View, error) {
 	return do(w, w.options, func(job *release.Job) (*View, error) {
-		v, err := judge(ctx, job, hidden)
+		v, err := job.Choose(ctx, choice)
 		if err != nil {
 			return nil, err
 		}
 		return viewOf(job.W, v), nil
 	})
-}
-
-func judge(ctx context.Context, job *release.Job, hidden []string) (*model.View, error) {
-	items, err := job.W.Resolve(hidden)
-	if err != nil {
-		return nil, err
-	}
-	return job.Judge(ctx, items)
 }

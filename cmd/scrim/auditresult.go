@@ -4,148 +4,186 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/scrim/scrim"
 	"github.com/scrim/scrim/internal/audit"
-	"github.com/scrim/scrim/internal/audit/warn"
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/model/value"
-	"github.com/scrim/scrim/internal/release"
 )
 
-// auditResult is an audit as scripts see it.
-type auditResult struct {
-	Verdict  audit.Verdict          `json:"verdict"`
-	Hidden   []string               `json:"hidden"`
-	Rows     int64                  `json:"rows"`
-	Lenient  bool                   `json:"lenient"`
-	Steps    map[string]auditedStep `json:"steps"`
-	AlsoHide *repairResult          `json:"also_hide,omitempty"`
-	World    *worldResult           `json:"world,omitempty"`
-	Hint     string                 `json:"hint,omitempty"`
-	Warnings []warn.Warning         `json:"warnings"`
+// The verdicts of an audit, as the library gives them.
+const (
+	verdictSafe    = string(audit.Safe)
+	verdictUnsafe  = string(audit.Unsafe)
+	verdictUnknown = string(audit.Unknown)
+)
+
+// auditJSON is an audit as scripts see it.
+type auditJSON struct {
+	Verdict  string                `json:"verdict"`
+	Hidden   []string              `json:"hidden"`
+	Rows     int64                 `json:"rows"`
+	Lenient  bool                  `json:"lenient"`
+	Steps    map[string]boundsJSON `json:"steps"`
+	AlsoHide *repairJSON           `json:"also_hide,omitempty"`
+	World    *worldJSON            `json:"world,omitempty"`
+	Hint     string                `json:"hint,omitempty"`
+	Warnings []warningJSON         `json:"warnings"`
 }
 
-type auditedStep struct {
-	Verdict  audit.Verdict `json:"verdict"`
-	Required value.Count   `json:"required"`
-	AtLeast  value.Count   `json:"at_least"`
-	AtMost   *value.Count  `json:"at_most"`
-	*Shortfall
+type boundsJSON struct {
+	Verdict  string `json:"verdict"`
+	Required int64  `json:"required"`
+	AtLeast  int64  `json:"at_least"`
+	AtMost   *int64 `json:"at_most"`
+	*shortfallJSON
 }
 
-// Shortfall is the evidence against an unsafe step.
-type Shortfall struct {
-	Leak        []string `json:"leak"`
-	LeakMinimal bool     `json:"leak_minimal"`
-	WeakestRow  int64    `json:"weakest_row"`
-	RowsShort   int64    `json:"rows_short"`
-	ShareShort  float64  `json:"share_short"`
-	RowsOpen    int64    `json:"rows_undecided"`
+// shortfallJSON is the evidence against an unsafe step.
+type shortfallJSON struct {
+	Leak          []string `json:"leak"`
+	LeakMinimal   bool     `json:"leak_minimal"`
+	WeakestRow    int64    `json:"weakest_row"`
+	RowsShort     int64    `json:"rows_short"`
+	ShareShort    float64  `json:"share_short"`
+	RowsUndecided int64    `json:"rows_undecided"`
 }
 
-type repairResult struct {
+type repairJSON struct {
 	Items   []string   `json:"items"`
 	Cost    model.Cost `json:"cost"`
 	Optimal bool       `json:"optimal"`
 }
 
-type worldResult struct {
+type worldJSON struct {
 	File string `json:"file"`
 	Step string `json:"step"`
 	Row  int64  `json:"row"`
 }
 
-func newAuditResult(w *model.Workflow, a *release.Audited, lenient bool) auditResult {
-	r := auditResult{
-		Verdict: a.Verdict, Hidden: w.Names(a.Hidden.List()), Rows: a.Rows, Lenient: lenient,
-		Steps: map[string]auditedStep{}, Hint: a.Doubt, Warnings: orEmpty(a.Warnings),
+func newAuditJSON(found *scrim.Findings, o scrim.AuditOptions) auditJSON {
+	result := auditJSON{
+		Verdict:  found.Verdict,
+		Hidden:   found.Hidden,
+		Rows:     found.Rows,
+		Lenient:  o.Lenient,
+		Steps:    map[string]boundsJSON{},
+		Hint:     found.Hint,
+		Warnings: warningsJSON(found.Warnings),
 	}
-	slices.Sort(r.Hidden)
-	for _, p := range w.Privates() {
-		b := a.Steps[p]
-		s := auditedStep{Verdict: b.Verdict(), Required: b.Required, AtLeast: b.AtLeast}
-		if b.AtMost < value.Many || b.AtLeast == value.Many {
-			s.AtMost = &b.AtMost
+	for name, b := range found.Steps {
+		result.Steps[name] = newBoundsJSON(b, found.Rows)
+	}
+	if found.AlsoHide != nil {
+		result.AlsoHide = &repairJSON{
+			Items:   slices.Sorted(slices.Values(found.AlsoHide)),
+			Cost:    model.CostOf(found.AlsoHideCost),
+			Optimal: found.AlsoHideOptimal,
 		}
-		if leak, ok := a.Leaks[p]; ok {
-			s.Shortfall = &Shortfall{w.Names(leak.Items), leak.Minimal, b.Weakest, b.Short, float64(b.Short) / float64(a.Rows), b.Doubtful}
-		}
-		r.Steps[w.Steps[p].Name] = s
 	}
-	switch {
-	case a.Repair != nil:
-		r.AlsoHide = &repairResult{w.Names(a.Hidden.Complement().Among(a.Repair.Hidden.List())), a.Repair.Cost, a.Repair.Optimal}
-		slices.Sort(r.AlsoHide.Items)
-	case a.Conflict != nil:
-		r.Hint = "hiding more does not help, as " + diag.Flatten(a.Conflict)[0].Message
-	case a.Verdict == audit.Unsafe:
-		r.Hint = "no further items to hide were proved enough; scrim plan --scope recorded says why"
+	if found.World != nil {
+		result.World = &worldJSON{File: o.World, Step: found.World.Step, Row: found.World.Row}
 	}
-	return r
+	return result
 }
 
-func (con *console) printAudit(w *model.Workflow, a *release.Audited, r auditResult) {
-	if con.json {
-		con.printJSON(r)
-		return
+func newBoundsJSON(b scrim.Bounds, rows int64) boundsJSON {
+	result := boundsJSON{Verdict: b.Verdict, Required: b.Required, AtLeast: b.AtLeast}
+	if hasUpperBound(b) {
+		result.AtMost = &b.AtMost
 	}
-	hiding := "nothing"
-	if len(r.Hidden) > 0 {
-		hiding = diag.Some(r.Hidden, 12)
+	if b.Verdict == verdictUnsafe {
+		result.shortfallJSON = &shortfallJSON{
+			Leak:          b.Leak,
+			LeakMinimal:   b.LeakMinimal,
+			WeakestRow:    b.WeakestRow,
+			RowsShort:     b.RowsShort,
+			ShareShort:    float64(b.RowsShort) / float64(rows),
+			RowsUndecided: b.RowsUndecided,
+		}
 	}
-	headline := map[audit.Verdict]string{
-		audit.Safe:    "Safe for these runs only: with %s hidden, every private step keeps its Γ%s.\n",
-		audit.Unsafe:  "Unsafe: with %s hidden, a private step falls short of its Γ%s.\n",
-		audit.Unknown: "Undecided: with %s hidden, not every private step is proved to keep its Γ%s.\n",
-	}
-	con.printf(headline[r.Verdict], hiding, map[bool]string{true: " by the lenient count"}[r.Lenient])
-	if a.Redacted {
+	return result
+}
+
+// hasUpperBound is false where the audit needed none, and left AtMost at its highest.
+func hasUpperBound(b scrim.Bounds) bool {
+	return b.AtMost < int64(value.Many) || b.AtLeast == int64(value.Many)
+}
+
+func (con *console) printAudit(w *scrim.Workflow, found *scrim.Findings, o scrim.AuditOptions) {
+	con.printf("%s\n", auditHeadline(found, o.Lenient))
+	if found.Redacted {
 		con.printf("The table lacks hidden values, so the bounds hold whatever they were.\n")
 	}
 	// The worst come first, as a long table is cut short.
-	steps := w.Privates()
-	rank := map[audit.Verdict]int{audit.Unknown: 1, audit.Safe: 2}
-	slices.SortStableFunc(steps, func(p, q int) int { return rank[a.Steps[p].Verdict()] - rank[a.Steps[q].Verdict()] })
-	names := w.StepNames(steps)
-	con.printTable([]string{"Private step", "Γ asked", "At least", "At most", "Verdict"}, len(names), func(i int) []string {
-		s, most := r.Steps[names[i]], "-"
-		if s.AtMost != nil {
-			most = s.AtMost.String()
+	names := w.PrivateSteps()
+	rank := map[string]int{verdictUnknown: 1, verdictSafe: 2}
+	slices.SortStableFunc(names, func(a, b string) int {
+		return rank[found.Steps[a].Verdict] - rank[found.Steps[b].Verdict]
+	})
+	header := []string{"Private step", "Γ asked", "At least", "At most", "Verdict"}
+	con.printTable(header, len(names), func(i int) []string {
+		b := found.Steps[names[i]]
+		most := "-"
+		if hasUpperBound(b) {
+			most = count(b.AtMost)
 		}
-		return []string{names[i], s.Required.String(), s.AtLeast.String(), most, string(s.Verdict)}
+		return []string{names[i], count(b.Required), count(b.AtLeast), most, b.Verdict}
 	})
 	for _, name := range names[:min(len(names), mostRows)] {
-		if s := r.Steps[name]; s.Shortfall != nil {
-			con.printShortfall(name, s, r.Rows)
+		if found.Steps[name].Verdict == verdictUnsafe {
+			con.printShortfall(name, found.Steps[name], found.Rows)
 		}
 	}
-	if more := r.AlsoHide; more != nil && more.Optimal {
-		con.printf("\nAlso hide %s, at cost %v. Nothing cheaper is enough.\n", diag.Some(more.Items, mostRows), more.Cost)
-	} else if more != nil {
-		con.printf("\nAlso hide %s, at cost %v. That is enough, and not proved cheapest.\n", diag.Some(more.Items, mostRows), more.Cost)
+	if found.AlsoHide != nil {
+		cheapest := "That is enough, and not proved cheapest."
+		if found.AlsoHideOptimal {
+			cheapest = "Nothing cheaper is enough."
+		}
+		items := diag.Some(slices.Sorted(slices.Values(found.AlsoHide)), mostRows)
+		con.printf("\nAlso hide %s, at cost %v. %s\n", items, model.CostOf(found.AlsoHideCost), cheapest)
 	}
-	if r.Hint != "" {
-		con.printf("\nhint: %s\n", r.Hint)
+	if found.Hint != "" {
+		con.printf("\nhint: %s\n", found.Hint)
 	}
-	if x := r.World; x != nil {
-		con.printf("\nWrote %s: another world with the same visible cells, in which %s answers differently in row %d.\n"+
-			"It holds private values, so do not publish it.\n", x.File, x.Step, x.Row)
+	if found.World != nil {
+		con.printf("\nWrote %s: another world with the same visible cells, in which %s answers differently in row %d.\n",
+			o.World, found.World.Step, found.World.Row)
+		con.printf("It holds private values, so do not publish it.\n")
 	}
 }
 
-func (con *console) printShortfall(name string, s auditedStep, rows int64) {
-	share := fmt.Sprintf("%.3g%%", 100*s.ShareShort)
-	if s.RowsOpen > 0 {
-		share += fmt.Sprintf(", and %v more undecided", value.Count(s.RowsOpen))
+func auditHeadline(found *scrim.Findings, lenient bool) string {
+	hiding := "nothing"
+	if len(found.Hidden) > 0 {
+		hiding = diag.Some(found.Hidden, 12)
 	}
-	con.printf("\n%s falls short in %v of %s (%s).\n", name, value.Count(s.RowsShort), plural(rows, "row"), share)
-	con.printf("  Weakest: row %d, whose input has at most %s.\n", s.WeakestRow, plural(int64(*s.AtMost), "possible output"))
+	headline := "Undecided: with %s hidden, not every private step is proved to keep its Γ"
+	switch found.Verdict {
+	case verdictSafe:
+		headline = "Safe for these runs only: with %s hidden, every private step keeps its Γ"
+	case verdictUnsafe:
+		headline = "Unsafe: with %s hidden, a private step falls short of its Γ"
+	}
+	if lenient {
+		headline += " by the lenient count"
+	}
+	return fmt.Sprintf(headline+".", hiding)
+}
+
+func (con *console) printShortfall(name string, b scrim.Bounds, rows int64) {
+	share := fmt.Sprintf("%.3g%%", 100*float64(b.RowsShort)/float64(rows))
+	if b.RowsUndecided > 0 {
+		share += fmt.Sprintf(", and %s more undecided", count(b.RowsUndecided))
+	}
+	con.printf("\n%s falls short in %s of %s (%s).\n", name, count(b.RowsShort), plural(rows, "row"), share)
+	con.printf("  Weakest: row %d, whose input has at most %s.\n", b.WeakestRow, plural(b.AtMost, "possible output"))
 	switch {
-	case len(s.Leak) == 0:
+	case len(b.Leak) == 0:
 		con.printf("  It falls short even with everything hidden: its outputs have too few values.\n")
-	case s.LeakMinimal:
-		con.printf("  Leak: %s. Showing these is enough, whatever else is hidden.\n", diag.Some(s.Leak, mostRows))
+	case b.LeakMinimal:
+		con.printf("  Leak: %s. Showing these is enough, whatever else is hidden.\n", diag.Some(b.Leak, mostRows))
 	default:
-		con.printf("  Leak: %s. Showing these is enough, and fewer may be.\n", diag.Some(s.Leak, mostRows))
+		con.printf("  Leak: %s. Showing these is enough, and fewer may be.\n", diag.Some(b.Leak, mostRows))
 	}
 }

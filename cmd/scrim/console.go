@@ -8,7 +8,6 @@ import (
 	"text/tabwriter"
 	"unicode"
 
-	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/model/value"
 )
 
@@ -79,7 +78,8 @@ func (con *console) printTable(header []string, n int, row func(i int) []string)
 		fmt.Fprintln(t, strings.Join(row(i), "\t"))
 	}
 	t.Flush()
-	if con.printf("\n%s", b.String()); n > mostRows {
+	con.printf("\n%s", b.String())
+	if n > mostRows {
 		con.printf("and %v more; --json lists all\n", value.Count(n-mostRows))
 	}
 }
@@ -92,17 +92,13 @@ func plural[N int | int64](n N, noun string) string {
 	return fmt.Sprintf("%v %ss", value.Count(n), noun)
 }
 
-type problemJSON struct {
-	File    string `json:"file,omitempty"`
-	Line    int    `json:"line,omitempty"`
-	Message string `json:"message"`
-	Hint    string `json:"hint,omitempty"`
-}
+// count writes a count for people, as in 10,000.
+func count(n int64) string { return value.Count(n).String() }
 
-func problemsJSON(problems diag.List) []problemJSON {
-	list := make([]problemJSON, len(problems))
-	for i, e := range problems {
-		list[i] = problemJSON{e.File, e.Line, e.Message, e.Remedy}
+// orEmpty makes a list that has nothing in it [] in JSON, not null.
+func orEmpty[T any](list []T) []T {
+	if list == nil {
+		return []T{}
 	}
 	return list
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/scrim/scrim"
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/plan/explain"
@@ -44,11 +45,12 @@ func explainCommand(con *console) *cobra.Command {
 Then plan again with the item shown, and say what must be hidden instead.`,
 		Example:           "  scrim explain workflow.yaml rate\n  scrim explain workflow.yaml rate --scope recorded",
 		Args:              takes,
-		ValidArgsFunction: completeWorkflow(itemNames),
+		ValidArgsFunction: completeWorkflow((*scrim.Workflow).Items),
 	}
-	vf, jf := addViewFlags(cmd), addJobFlags(cmd)
+	vf := addViewFlags(cmd)
+	wf := addWorkflowFlags(cmd, "force")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		job, err := jf.open(cmd, con, args[0])
+		job, err := wf.open(cmd, con, args[0])
 		if err != nil {
 			return err
 		}
@@ -57,18 +59,27 @@ Then plan again with the item shown, and say what must be hidden instead.`,
 		if err != nil {
 			return err
 		}
-		v, err := vf.view(cmd, job)
+		v, err := job.Choose(cmd.Context(), vf.choice(cmd))
 		if err != nil {
 			return err
 		}
-		w, item := job.W, items[0]
+		w := job.W
+		item := items[0]
 		reason := explain.New(w, v).Of(item)
-		e := explanation{Item: args[1], Hidden: v.Hidden[item], Reason: reason.Text, Rule: reason.Rule, Path: w.Names(reason.Path), Cost: v.Cost}
+		e := explanation{
+			Item:   args[1],
+			Hidden: v.Hidden[item],
+			Reason: reason.Text,
+			Rule:   reason.Rule,
+			Path:   w.Names(reason.Path),
+			Cost:   v.Cost,
+		}
 		if reason.Step >= 0 {
 			e.Step = w.Steps[reason.Step].Name
 		}
 		if e.Hidden && w.Items[item].Show != model.Never {
-			if e.IfShown, err = showing(cmd.Context(), job, v, item); err != nil {
+			e.IfShown, err = showing(cmd.Context(), job, v, item)
+			if err != nil {
 				return err
 			}
 		}
@@ -78,19 +89,23 @@ Then plan again with the item shown, and say what must be hidden instead.`,
 	return cmd
 }
 
+// showing plans again, with an item that v hides shown.
 func showing(ctx context.Context, job *release.Job, v *model.View, item int) (*alternative, error) {
 	w := job.W.Clone()
 	w.Items[item].Show = model.Always
 	other, err := job.With(w, job.Scope, job.Rules).Plan(ctx)
 	if errors.Is(err, diag.ErrUnsafe) || errors.Is(err, diag.ErrUndecided) {
 		return &alternative{Refusal: diag.Flatten(err)[0].Message}, nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, err
 	}
 	return &alternative{
-		Hidden: release.HiddenNames(w, other), Cost: &other.Cost, Optimal: other.Optimal,
-		Hides: w.Names(v.Hidden.Complement().Among(other.Hidden.List())),
-		Shows: w.Names(other.Hidden.Complement().Among(v.Hidden.List())),
+		Hidden:  release.HiddenNames(w, other),
+		Cost:    &other.Cost,
+		Optimal: other.Optimal,
+		Hides:   w.Names(v.Hidden.Complement().Among(other.Hidden.List())),
+		Shows:   w.Names(other.Hidden.Complement().Among(v.Hidden.List())),
 	}, nil
 }
 
@@ -107,7 +122,8 @@ func (con *console) printExplanation(e explanation) {
 	if e.Step != "" {
 		con.printf("%s is protected by the %s rule: %s.\n", e.Step, e.Rule, explain.Rule(e.Rule))
 	}
-	switch a := e.IfShown; {
+	a := e.IfShown
+	switch {
 	case a == nil:
 	case a.Cost == nil:
 		con.printf("\nWith %s shown, %s.\n", e.Item, a.Refusal)

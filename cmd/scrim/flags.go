@@ -8,74 +8,130 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/scrim/scrim"
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/release"
-	"github.com/scrim/scrim/internal/store"
+	"github.com/scrim/scrim/internal/release/bridge"
+	"github.com/scrim/scrim/internal/table"
 )
 
-// jobFlags is the flags that every command on a workflow takes.
-type jobFlags struct {
+// workflowFlags is the flags that every command on a workflow accepts.
+type workflowFlags struct {
 	runs, rules, after      []string
 	gamma, scope, timeLimit string
 	force                   bool
-	source                  store.Options
+	reading                 table.Reading
 }
 
-// addJobFlags adds them to a command whose first argument is the workflow file.
-func addJobFlags(cmd *cobra.Command) *jobFlags {
-	jf, f := &jobFlags{}, cmd.Flags()
+// addWorkflowFlags adds them to a command whose first argument is the workflow file.
+// Those named as unused are left out of its help. They are still accepted, so that a
+// script can pass the same flags to every command.
+func addWorkflowFlags(cmd *cobra.Command, unused ...string) *workflowFlags {
+	wf := &workflowFlags{}
+	f := cmd.Flags()
 	f.SortFlags = false
-	f.StringArrayVar(&jf.runs, "runs", nil, "`location` of the runs, in place of the workflow file's: a file, folder, glob, database URL or - (repeatable)")
-	f.StringVar(&jf.gamma, "gamma", "", "`number` of outputs that must stay possible, in place of the workflow file's default")
-	f.StringVar(&jf.scope, "scope", string(model.Future), "`runs` that the view must be safe for: future (any) or recorded (these only)")
-	f.StringSliceVar(&jf.rules, "rule", nil, "use only this `rule`: "+strings.Join(model.RuleNames, ", ")+" (repeatable)")
-	f.StringArrayVar(&jf.after, "after", nil, "count what the release of this `certificate` shows as visible (repeatable)")
-	f.StringVar(&jf.timeLimit, "time-limit", release.DefaultTimeLimit.String(), "`duration` after which a search gives its best answer, or none")
-	f.BoolVar(&jf.force, "force", false, "overwrite earlier output; an input is never overwritten")
-	addReadingFlags(cmd, &jf.source)
-	offer(cmd, "scope", string(model.Future), string(model.Recorded))
+	f.StringArrayVar(&wf.runs, "runs", nil,
+		"`location` of the runs, in place of the workflow file's: a file, folder, glob, database URL or - (repeatable)")
+	f.StringVar(&wf.gamma, "gamma", "",
+		"`number` of outputs that must stay possible, in place of the workflow file's default")
+	f.StringVar(&wf.scope, "scope", string(scrim.Future),
+		"`runs` that the view must be safe for: future (any) or recorded (these only)")
+	f.StringSliceVar(&wf.rules, "rule", nil,
+		"use only this `rule`: "+strings.Join(model.RuleNames, ", ")+" (repeatable)")
+	f.StringArrayVar(&wf.after, "after", nil,
+		"count what the release of this `certificate` shows as visible (repeatable)")
+	f.StringVar(&wf.timeLimit, "time-limit", release.DefaultTimeLimit.String(),
+		"`duration` after which a search gives its best answer, or none")
+	f.BoolVar(&wf.force, "force", false, "overwrite earlier output; an input is never overwritten")
+	addReadingFlags(cmd, &wf.reading)
+	offer(cmd, "scope", string(scrim.Future), string(scrim.Recorded))
 	offer(cmd, "rule", model.RuleNames...)
 	if cmd.ValidArgsFunction == nil {
 		cmd.ValidArgsFunction = completeWorkflow(nil)
 	}
-	return jf
+	hideFlags(cmd, unused...)
+	return wf
 }
 
-// open loads the workflow file and starts a job, which the caller must close.
-func (jf *jobFlags) open(cmd *cobra.Command, con *console, path string) (*release.Job, error) {
-	o := release.Options{Runs: jf.runs, Scope: model.Scope(jf.scope), After: jf.after}
-	gamma, err := parseGamma(jf.gamma)
+func hideFlags(cmd *cobra.Command, names ...string) {
+	for _, name := range names {
+		cmd.Flags().Lookup(name).Hidden = true
+	}
+}
+
+// addReadingFlags adds the flags that say how to read runs.
+func addReadingFlags(cmd *cobra.Command, reading *table.Reading) {
+	for _, s := range reading.Settings() {
+		if s.Switch != nil {
+			cmd.Flags().BoolVar(s.Switch, s.Name, false, s.Usage)
+			continue
+		}
+		cmd.Flags().StringVar(s.Text, s.Name, "", s.Usage)
+		if s.Choices != nil {
+			offer(cmd, s.Name, s.Choices...)
+		}
+	}
+}
+
+// options returns the library's options, with notices and progress going to the console.
+func (wf *workflowFlags) options(cmd *cobra.Command, con *console) (scrim.Options, error) {
+	gamma, err := parseGamma(wf.gamma)
+	if err != nil {
+		return scrim.Options{}, err
+	}
+	limit, err := parseTimeLimit(wf.timeLimit)
+	if err != nil {
+		return scrim.Options{}, err
+	}
+	o := scrim.Options{
+		Runs:      wf.runs,
+		Gamma:     gamma,
+		Rules:     wf.rules,
+		TimeLimit: limit,
+		After:     wf.after,
+		Reading:   scrim.Reading(wf.reading),
+		Notice:    con.notice,
+		Progress:  con.startProgress(),
+	}
+	if cmd.Flags().Changed("scope") {
+		o.Scope = scrim.Scope(wf.scope)
+	}
+	return o, nil
+}
+
+// load reads the workflow file.
+func (wf *workflowFlags) load(cmd *cobra.Command, con *console, path string) (*scrim.Workflow, error) {
+	o, err := wf.options(cmd, con)
 	if err != nil {
 		return nil, err
 	}
-	if o.Rules, err = model.ParseRules(jf.rules); err != nil {
-		return nil, err
-	}
-	if o.TimeLimit, err = parseTimeLimit(jf.timeLimit); err != nil {
-		return nil, err
-	}
-	if o.Source, err = con.reading(jf.source); err != nil {
-		return nil, err
-	}
-	w, err := release.Load(cmd.Context(), path, gamma, o.Source.Options)
+	return scrim.Load(cmd.Context(), path, o)
+}
+
+// open reads the workflow file and starts a job on it, for the tools that need the whole
+// model. The caller must close it.
+func (wf *workflowFlags) open(cmd *cobra.Command, con *console, path string) (*release.Job, error) {
+	w, err := wf.load(cmd, con, path)
 	if err != nil {
 		return nil, err
 	}
-	return release.New(w, o)
+	return bridge.Job(w)
 }
 
 // parseGamma returns 0 if the flag was not given.
-func parseGamma(text string) (value.Count, error) {
+func parseGamma(text string) (int64, error) {
 	if text == "" {
 		return 0, nil
 	}
-	n := value.Parse(text)
-	if n.Kind() != value.Number || n.Float() < 1 || n.Float() > float64(value.Many) || n.Float() != math.Trunc(n.Float()) {
-		return 0, diag.New("--gamma must be a whole number from 1 to 10^15, not %q", text).Hint("write it like --gamma 10000")
+	parsed := value.Parse(text)
+	n := parsed.Float()
+	if parsed.Kind() != value.Number || n < 1 || n > float64(value.Many) || n != math.Trunc(n) {
+		return 0, diag.New("--gamma must be a whole number from 1 to 10^15, not %q", text).
+			Hint("write it like --gamma 10000")
 	}
-	return value.Count(n.Float()), nil
+	return int64(n), nil
 }
 
 func parseTimeLimit(text string) (time.Duration, error) {
@@ -104,52 +160,28 @@ func addViewFlags(cmd *cobra.Command) *viewFlags {
 	cmd.Flags().StringSliceVar(&vf.hide, "hide", nil, "hide these `items`, such as a,b, in place of the cheapest view")
 	cmd.Flags().StringVar(&vf.plan, "plan", "", "hide what the plan saved in this `file` does")
 	cmd.MarkFlagsMutuallyExclusive("hide", "plan")
-	_ = cmd.RegisterFlagCompletionFunc("hide", completeList(itemNames))
+	_ = cmd.RegisterFlagCompletionFunc("hide", completeList((*scrim.Workflow).Items))
+	// An empty --plan, as an unset variable of the shell gives, must not pass for no plan.
+	cmd.PreRunE = func(cmd *cobra.Command, _ []string) error {
+		if cmd.Flags().Changed("plan") && vf.plan == "" {
+			return diag.New("--plan needs the path of a file")
+		}
+		return nil
+	}
 	return vf
 }
 
-// items returns what the flags hide, and whether they name a view at all. A saved plan
-// sets the job's scope.
-func (vf *viewFlags) items(cmd *cobra.Command, job *release.Job) (items []int, given bool, err error) {
-	if cmd.Flags().Changed("plan") {
-		items, scope, err := release.ReadPlan(job.W, vf.plan)
-		if err == nil && !cmd.Flags().Changed("scope") {
-			job.Scope = scope
-		}
-		return items, true, err
+// choice returns the view that the flags name.
+func (vf *viewFlags) choice(cmd *cobra.Command) release.Choice {
+	choice := release.Choice{Plan: vf.plan, KeepScope: cmd.Flags().Changed("scope")}
+	if cmd.Flags().Changed("hide") {
+		choice.Hide = []string{}
 	}
-	var names []string
 	for _, name := range vf.hide {
-		if name = strings.TrimSpace(name); name != "" {
-			names = append(names, name)
+		name = strings.TrimSpace(name)
+		if name != "" {
+			choice.Hide = append(choice.Hide, name)
 		}
 	}
-	items, err = job.W.Resolve(names)
-	return items, cmd.Flags().Changed("hide"), err
-}
-
-// view returns the view that the flags name if it is proved safe, or with no flag the cheapest.
-func (vf *viewFlags) view(cmd *cobra.Command, job *release.Job) (*model.View, error) {
-	items, given, err := vf.items(cmd, job)
-	switch {
-	case err != nil:
-		return nil, err
-	case given:
-		return job.Judge(cmd.Context(), items)
-	}
-	v, err := job.Plan(cmd.Context())
-	return v, job.Advise(cmd.Context(), err)
-}
-
-// given reports whether the view was named by the user, and not searched for.
-func (vf *viewFlags) given(cmd *cobra.Command) bool {
-	return cmd.Flags().Changed("plan") || cmd.Flags().Changed("hide")
-}
-
-// inputs returns the file that the flags read, which no output may replace.
-func (vf *viewFlags) inputs() []string {
-	if vf.plan == "" {
-		return nil
-	}
-	return []string{vf.plan}
+	return choice
 }

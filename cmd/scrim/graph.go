@@ -17,7 +17,9 @@ func init() { register("graph", graphCommand) }
 
 var (
 	graphFormats    = []string{"svg", "dot", "mermaid"}
-	graphExtensions = map[string]string{".svg": "svg", ".dot": "dot", ".gv": "dot", ".mmd": "mermaid", ".mermaid": "mermaid"}
+	graphExtensions = map[string]string{
+		".svg": "svg", ".dot": "dot", ".gv": "dot", ".mmd": "mermaid", ".mermaid": "mermaid",
+	}
 )
 
 func graphCommand(con *console) *cobra.Command {
@@ -38,22 +40,24 @@ With no file, the drawing goes to standard output.`,
 	cmd.Flags().StringVarP(&path, "output", "o", output.Stdout, "`file` to write the drawing to")
 	cmd.Flags().StringVar(&format, "out-format", "", "`format` of the drawing: svg, dot or mermaid")
 	offer(cmd, "out-format", graphFormats...)
-	vf, jf := addViewFlags(cmd), addJobFlags(cmd)
+	vf := addViewFlags(cmd)
+	wf := addWorkflowFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		// No runs come in these formats, so --format can only mean the drawing's.
-		if slices.Contains(graphFormats, jf.source.Format) {
-			format, jf.source.Format = cmp.Or(format, jf.source.Format), ""
+		if slices.Contains(graphFormats, wf.reading.Format) {
+			format = cmp.Or(format, wf.reading.Format)
+			wf.reading.Format = ""
 		}
 		format, err := graphFormat(format, path)
 		if err != nil {
 			return err
 		}
-		job, target, err := openToShow(cmd, con, args[0], path, jf, vf)
+		job, target, err := openToShow(cmd, con, args[0], path, wf, vf)
 		if err != nil {
 			return err
 		}
 		defer job.Close()
-		v, err := vf.view(cmd, job)
+		v, err := job.Choose(cmd.Context(), vf.choice(cmd))
 		if err != nil {
 			return err
 		}
@@ -80,7 +84,8 @@ func graphFormat(named, path string) (string, error) {
 	case path == output.Stdout:
 		return "svg", nil
 	}
-	return "", diag.New("the name %q does not say which format to draw in", path).Hint("end it in .svg, .dot or .mmd, or add --out-format")
+	return "", diag.New("the name %q does not say which format to draw in", path).
+		Hint("end it in .svg, .dot or .mmd, or add --out-format")
 }
 
 func draw(g *drawing.Graph, format string) (string, error) {

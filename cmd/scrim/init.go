@@ -55,7 +55,8 @@ events it has the steps too.`,
 	f.StringSliceVar(&r.Private, "private", nil, "name of a proprietary `step` (repeatable)")
 	f.StringVar(&gamma, "gamma", "10", "`number` of outputs that must stay possible for each input of a private step")
 	f.BoolVar(&target.Force, "force", false, "overwrite an earlier draft; an input is never overwritten")
-	addReadingFlags(cmd, &options)
+	addReadingFlags(cmd, &options.Reading)
+	hideFlags(cmd, "skip-bad-rows")
 	cmd.RunE = func(cmd *cobra.Command, locations []string) error {
 		if target.Path == output.Stdout {
 			con.leaveStdout()
@@ -64,10 +65,13 @@ events it has the steps too.`,
 		if err != nil {
 			return err
 		}
-		if options, err = con.reading(options); err != nil {
+		if err := options.Validate(); err != nil {
 			return err
 		}
-		r.Gamma, r.Name = max(int64(n), 1), nameAfter(locations[0])
+		options.Notice = con.notice
+		options.Progress = con.startProgress()
+		r.Gamma = max(n, 1)
+		r.Name = nameAfter(locations[0])
 		for _, location := range locations {
 			if location != "-" {
 				r.Runs = append(r.Runs, seenFrom(target.Path, location))

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/scrim/scrim"
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/model/shape"
@@ -54,13 +55,16 @@ the step's safe, D-safe, U-safe and UD-safe sets of hidden items. With --hide or
 
 With no step: the workflow's class (chain, tree, single-predecessor or general),
 and why.`,
-		Example:           "  scrim inspect workflow.yaml\n  scrim inspect workflow.yaml banding\n  scrim inspect workflow.yaml scorecard --hide score",
+		Example: `  scrim inspect workflow.yaml
+  scrim inspect workflow.yaml banding
+  scrim inspect workflow.yaml scorecard --hide score`,
 		Args:              takes,
-		ValidArgsFunction: completeWorkflow(stepNames),
+		ValidArgsFunction: completeWorkflow((*scrim.Workflow).Steps),
 	}
-	vf, jf := addViewFlags(cmd), addJobFlags(cmd)
+	vf := addViewFlags(cmd)
+	wf := addWorkflowFlags(cmd, "scope", "rule", "after", "force")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		job, err := jf.open(cmd, con, args[0])
+		job, err := wf.open(cmd, con, args[0])
 		if err != nil {
 			return err
 		}
@@ -74,20 +78,27 @@ and why.`,
 		if !ok {
 			return diag.New("the workflow has no step %q", args[1]).Hint("%s", diag.Suggest(args[1], stepNames(w)))
 		}
-		hidden, given, err := vf.items(cmd, job)
+		choice := vf.choice(cmd)
+		given := choice.Given()
+		hidden, err := job.Chosen(choice)
 		if err != nil {
 			return err
 		}
-		undeclared := slices.DeleteFunc(slices.Clone(w.Steps[step].Outputs), func(it int) bool { return w.Items[it].Domain != nil })
+		undeclared := slices.DeleteFunc(slices.Clone(w.Steps[step].Outputs), func(it int) bool {
+			return w.Items[it].Domain != nil
+		})
 		facts := &store.Facts{}
 		if given || w.Steps[step].Private && len(undeclared) > 0 && job.HasRuns() {
-			if facts, err = job.Facts(cmd.Context(), store.Need{Count: undeclared, Runs: given}); err != nil {
+			facts, err = job.Facts(cmd.Context(), store.Need{Count: undeclared, Runs: given})
+			if err != nil {
 				return err
 			}
 		}
 		in := inspect(cmd.Context(), job, step, facts.Seen)
 		if given {
-			in.Standalone = proof.Alone(w, facts.Runs, facts.Seen, step, w.Set(append(hidden, w.Marked(model.Never).List()...)...).Among(w.Steps[step].Items()))
+			all := w.Marked(model.Never)
+			all.Add(hidden...)
+			in.Standalone = proof.Alone(w, facts.Runs, facts.Seen, step, all.Among(w.Steps[step].Items()))
 		}
 		con.printInspection(in)
 		return nil
@@ -104,8 +115,25 @@ func (con *console) printClass(w *model.Workflow) {
 	con.printf("%s is a %s workflow: %s.\n", w.Name, class, reason)
 	con.printTable([]string{"Step", "Visibility", "Inputs", "Outputs"}, len(w.Steps), func(s int) []string {
 		step := &w.Steps[s]
-		return []string{step.Name, visibility(step), diag.Some(w.Names(step.Inputs), 6), diag.Some(w.Names(step.Outputs), 6)}
+		inputs := diag.Some(w.Names(step.Inputs), 6)
+		outputs := diag.Some(w.Names(step.Outputs), 6)
+		return []string{step.Name, visibility(step), inputs, outputs}
 	})
+}
+
+func stepNames(w *model.Workflow) []string {
+	names := make([]string, len(w.Steps))
+	for s := range w.Steps {
+		names[s] = w.Steps[s].Name
+	}
+	return names
+}
+
+// inOrder lists items in the order in which they are made.
+func inOrder(w *model.Workflow, set model.Set) []int {
+	items := set.List()
+	slices.SortStableFunc(items, func(a, b int) int { return w.Items[a].Producer - w.Items[b].Producer })
+	return items
 }
 
 func visibility(step *model.Step) string {
@@ -116,15 +144,24 @@ func visibility(step *model.Step) string {
 }
 
 func inspect(ctx context.Context, job *release.Job, s int, seen model.Seen) inspection {
-	w, step := job.W, &job.W.Steps[s]
+	w := job.W
+	step := &w.Steps[s]
 	in := inspection{
-		Step: step.Name, Visibility: visibility(step), Inputs: w.Names(step.Inputs), Outputs: w.Names(step.Outputs),
-		Depends: map[string][]string{}, Closures: map[string]closureJSON{}, Truncated: []string{},
+		Step:       step.Name,
+		Visibility: visibility(step),
+		Inputs:     w.Names(step.Inputs),
+		Outputs:    w.Names(step.Outputs),
+		Depends:    map[string][]string{},
+		Closures:   map[string]closureJSON{},
+		Truncated:  []string{},
 	}
 	public := shape.NewPublic(w)
 	for _, out := range step.Outputs {
 		in.Depends[w.Items[out].Name] = w.Names(w.Items[out].Needs)
-		in.Closures[w.Items[out].Name] = closureJSON{w.StepNames(public.Closure(out)), w.Names(inOrder(w, shape.Downward(w, out)))}
+		in.Closures[w.Items[out].Name] = closureJSON{
+			Public:   w.StepNames(public.Closure(out)),
+			Downward: w.Names(inOrder(w, shape.Downward(w, out))),
+		}
 	}
 	list := func(key string, find func(context.Context) safety.Sets) [][]string {
 		ctx, cancel := context.WithTimeout(ctx, job.TimeLimit/4)
@@ -135,8 +172,7 @@ func inspect(ctx context.Context, job *release.Job, s int, seen model.Seen) insp
 				cancel()
 				break
 			}
-			sets = append(sets, slices.Sorted(slices.Values(w.Names(set))))
-			sets[len(sets)-1] = orEmpty(sets[len(sets)-1])
+			sets = append(sets, orEmpty(slices.Sorted(slices.Values(w.Names(set)))))
 		}
 		if ctx.Err() != nil {
 			in.Truncated = append(in.Truncated, key)
@@ -158,7 +194,8 @@ func (con *console) printInspection(in inspection) {
 	}
 	some := func(names []string) string { return cmp.Or(diag.Some(names, 6), "-") }
 	con.printf("%s is a %s step.\n", in.Step, in.Visibility)
-	con.printTable([]string{"Output", "Depends on", "Public closure", "Downward closure"}, len(in.Outputs), func(i int) []string {
+	header := []string{"Output", "Depends on", "Public closure", "Downward closure"}
+	con.printTable(header, len(in.Outputs), func(i int) []string {
 		out := in.Outputs[i]
 		return []string{out, some(in.Depends[out]), some(in.Closures[out].Public), some(in.Closures[out].Downward)}
 	})
@@ -166,25 +203,26 @@ func (con *console) printInspection(in inspection) {
 		key, title string
 		sets       [][]string
 	}{
-		{"safe", "Safe sets (outputs that have Γ values between them)", in.Safe},
-		{"d_safe", "D-safe sets (no visible output depends on a hidden input)", in.DSafe},
-		{"u_safe", "U-safe sets (the visible outputs give away the visible inputs)", in.USafe},
-		{"ud_safe", "UD-safe sets (both)", in.UDSafe},
+		{key: "safe", title: "Safe sets (outputs that have Γ values between them)", sets: in.Safe},
+		{key: "d_safe", title: "D-safe sets (no visible output depends on a hidden input)", sets: in.DSafe},
+		{key: "u_safe", title: "U-safe sets (the visible outputs give away the visible inputs)", sets: in.USafe},
+		{key: "ud_safe", title: "UD-safe sets (both)", sets: in.UDSafe},
 	} {
 		if kind.key == "safe" && in.Visibility == "public" {
 			continue
 		}
-		count := value.Count(len(kind.sets)).String()
+		number := value.Count(len(kind.sets)).String()
 		if slices.Contains(in.Truncated, kind.key) {
-			count = "at least " + count
+			number = "at least " + number
 		}
 		var sets []string
 		for _, set := range kind.sets {
 			sets = append(sets, fmt.Sprintf("{%s}", strings.Join(set, ", ")))
 		}
-		con.printf("\n%s: %s\n  %s\n", kind.title, count, cmp.Or(diag.Some(sets, 8), "none"))
+		con.printf("\n%s: %s\n  %s\n", kind.title, number, cmp.Or(diag.Some(sets, 8), "none"))
 	}
 	if in.Standalone > 0 {
-		con.printf("\nOn its own, with those items hidden, it has Γ = %v on the runs. Other steps may lower that: see scrim audit.\n", in.Standalone)
+		con.printf("\nOn its own, with those items hidden, it has Γ = %v on the runs. ", in.Standalone)
+		con.printf("Other steps may lower that: see scrim audit.\n")
 	}
 }

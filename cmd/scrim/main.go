@@ -15,26 +15,24 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/scrim/scrim"
+	_ "github.com/scrim/scrim/databases"
+	_ "github.com/scrim/scrim/formats"
 	"github.com/scrim/scrim/internal/diag"
-	"github.com/scrim/scrim/internal/plan"
+	"github.com/scrim/scrim/internal/release/bridge"
 	"github.com/scrim/scrim/internal/store"
+	_ "github.com/scrim/scrim/provenance"
 )
 
 // version is set when a release is built.
 var version string
 
-// The exit codes.
-const (
-	exitUnsafe      = 1
-	exitBadInput    = 2
-	exitUndecided   = 3
-	exitInterrupted = 130
-)
-
 // commands has a function for each command, by name. Each file adds its own from init.
 var commands = map[string]func(*console) *cobra.Command{}
 
 func register(name string, command func(*console) *cobra.Command) { commands[name] = command }
+
+func init() { bridge.KeepFlags = true }
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
@@ -56,7 +54,7 @@ func run(ctx context.Context, args []string, con *console) int {
 	if code, ok := errors.AsType[exitStatus](err); ok {
 		return int(code)
 	}
-	if ctx.Err() != nil && !errors.Is(err, diag.ErrUndecided) {
+	if ctx.Err() != nil && !errors.Is(err, scrim.ErrUndecided) {
 		fmt.Fprintln(con.err, "scrim: interrupted; nothing was written")
 		return exitInterrupted
 	}
@@ -64,31 +62,6 @@ func run(ctx context.Context, args []string, con *console) int {
 		err = diag.New("%s", strings.TrimSpace(err.Error())).Hint("see %s --help", cmd.CommandPath())
 	}
 	return con.fail(err, store.Withholding(args))
-}
-
-// exitStatus is the error of a command that has printed its verdict itself.
-type exitStatus int
-
-func (s exitStatus) Error() string { return fmt.Sprint("exit status ", int(s)) }
-
-func (con *console) fail(err error, withhold *strings.Replacer) int {
-	problems := diag.Flatten(err)
-	for _, e := range problems {
-		e.File, e.Message, e.Remedy = withhold.Replace(e.File), withhold.Replace(e.Message), withhold.Replace(e.Remedy)
-		fmt.Fprintf(con.err, "scrim: %v\n", e)
-	}
-	if c, ok := errors.AsType[*plan.Conflict](err); ok && con.json {
-		con.printJSON(conflictJSON(c))
-	} else if con.json {
-		con.printJSON(map[string]any{"errors": problemsJSON(problems)})
-	}
-	switch {
-	case errors.Is(err, diag.ErrUnsafe):
-		return exitUnsafe
-	case errors.Is(err, diag.ErrUndecided):
-		return exitUndecided
-	}
-	return exitBadInput
 }
 
 // newRoot returns the program. If args start with a command it has only that one, as making

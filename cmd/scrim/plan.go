@@ -1,9 +1,12 @@
 package main
 
 import (
+	"bytes"
+
 	"github.com/spf13/cobra"
 
-	"github.com/scrim/scrim/internal/release"
+	"github.com/scrim/scrim"
+	"github.com/scrim/scrim/internal/release/bridge"
 	"github.com/scrim/scrim/internal/store/output"
 )
 
@@ -24,44 +27,63 @@ Where no view exists it names the demands that conflict, and exits with 1.`,
   scrim plan workflow.yaml --sweep`,
 		Args: takes,
 	}
-	var path string
-	cmd.Flags().StringVarP(&path, "output", "o", "", "also save the plan in this `file`, for publish --plan")
-	sweep := cmd.Flags().Bool("sweep", false, "list the cheapest view at every gamma, in both scopes unless --scope names one")
+	var target output.Target
+	cmd.Flags().StringVarP(&target.Path, "output", "o", "", "also save the plan in this `file`, for publish --plan")
+	sweep := cmd.Flags().Bool("sweep", false,
+		"list the cheapest view at every gamma, in both scopes unless --scope names one")
 	cmd.MarkFlagsMutuallyExclusive("sweep", "output")
-	jf := addJobFlags(cmd)
+	wf := addWorkflowFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		job, err := jf.open(cmd, con, args[0])
+		w, err := wf.load(cmd, con, args[0])
 		if err != nil {
 			return err
 		}
-		defer job.Close()
 		if *sweep {
-			return runSweep(cmd, con, job)
+			return runSweep(cmd, con, w)
 		}
-		target := output.Target{Path: path, Force: jf.force}
-		if path == output.Stdout {
-			con.json, path = true, ""
-		} else if path != "" {
-			target.Protect = job.Inputs(cmd.Context())
+		if target.Path == output.Stdout {
+			con.json = true
+			target.Path = ""
+		}
+		if target.Path != "" {
+			target.Force = wf.force
+			target.Protect, err = inputsOf(cmd, w)
+			if err != nil {
+				return err
+			}
 			if err := target.Check(); err != nil {
 				return err
 			}
 		}
-		v, err := job.Plan(cmd.Context())
+		view, err := w.Plan(cmd.Context())
 		if err != nil {
-			return job.Advise(cmd.Context(), err)
+			return err
 		}
-		if path != "" {
-			if err := output.WriteFile(target, encodeJSON(release.Summarize(job.W, v))); err != nil {
+		var saved bytes.Buffer
+		if err := view.Save(&saved); err != nil {
+			return err
+		}
+		if target.Path != "" {
+			if err := output.WriteFile(target, saved.Bytes()); err != nil {
 				return err
 			}
 		}
 		if con.json {
-			con.printJSON(release.Summarize(job.W, v))
+			con.printf("%s", &saved)
 		} else {
-			con.printView(job, v, true)
+			con.printView(w, view, searchNote(view, wf))
 		}
 		return nil
 	}
 	return cmd
+}
+
+// inputsOf returns the files that a workflow reads, which no output may replace.
+func inputsOf(cmd *cobra.Command, w *scrim.Workflow) ([]string, error) {
+	job, err := bridge.Job(w)
+	if err != nil {
+		return nil, err
+	}
+	defer job.Close()
+	return job.Inputs(cmd.Context()), nil
 }

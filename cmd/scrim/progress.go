@@ -53,7 +53,8 @@ func (con *console) endProgress() {
 	p := &con.progress
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.quiet = time.Now(); p.width > 0 {
+	p.quiet = time.Now()
+	if p.width > 0 {
 		fmt.Fprintf(p.w, "\r%s\r", strings.Repeat(" ", p.width))
 		p.width = 0
 	}
@@ -63,20 +64,25 @@ func (p *progress) start(w io.Writer) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.timer == nil {
-		p.w, p.began, p.timer = w, time.Now(), time.AfterFunc(patience, p.draw)
+		p.w = w
+		p.began = time.Now()
+		p.timer = time.AfterFunc(patience, p.draw)
 	}
 }
 
 func (p *progress) report(task string, done, total int64) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.task, p.done, p.total, p.reported = task, done, total, time.Now()
+	p.task = task
+	p.done, p.total = done, total
+	p.reported = time.Now()
 }
 
 func (p *progress) draw() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.timer.Reset(redraw); time.Since(p.quiet) < patience {
+	p.timer.Reset(redraw)
+	if time.Since(p.quiet) < patience {
 		return
 	}
 	var line string

@@ -5,9 +5,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/scrim/scrim/internal/audit/warn"
+	"github.com/scrim/scrim"
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/release"
+	"github.com/scrim/scrim/internal/release/bridge"
 	"github.com/scrim/scrim/internal/store"
 	"github.com/scrim/scrim/internal/store/output"
 )
@@ -27,68 +28,95 @@ A view given by --plan or --hide must be proved safe first.`,
   scrim publish workflow.yaml -o view.csv --hide score,rate --strict`,
 		Args: takes,
 	}
-	var out release.Output
-	cmd.Flags().StringVarP(&out.Location, "output", "o", "", "`location` of the view: a file, a folder for packages, a database URL or -")
-	cmd.Flags().StringVar(&out.Certificate, "certificate", "", "write the certificate to this `file`, not beside the view")
-	cmd.Flags().BoolVar(&out.Strict, "strict", false, "refuse to publish if there is any warning")
-	vf, jf := addViewFlags(cmd), addJobFlags(cmd)
-	addWritingFlags(cmd, &jf.source)
+	var out scrim.Output
+	f := cmd.Flags()
+	f.StringVarP(&out.Path, "output", "o", "",
+		"`location` of the view: a file, a folder for packages, a database URL or -")
+	f.StringVar(&out.Certificate, "certificate", "", "write the certificate to this `file`, not beside the view")
+	f.BoolVar(&out.Strict, "strict", false, "refuse to publish if there is any warning")
+	f.StringVar(&out.Format, "out-format", "", "`format` of the view, where its extension does not settle it")
+	f.BoolVar(&out.Verbatim, "verbatim", false, "do not escape cells that a spreadsheet would run")
+	f.BoolVar(&out.Shuffle, "shuffle", false, "publish the rows in an order that says nothing about them")
+	vf := addViewFlags(cmd)
+	wf := addWorkflowFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if out.Location == "" {
+		if out.Path == "" {
 			return diag.New("there is nowhere to write the view").Hint("add -o view.csv")
 		}
-		if out.Location == output.Stdout || out.Certificate == output.Stdout {
+		if out.Path == output.Stdout || out.Certificate == output.Stdout {
 			con.leaveStdout()
 		}
-		job, err := jf.open(cmd, con, args[0])
+		w, err := wf.load(cmd, con, args[0])
 		if err != nil {
 			return err
 		}
-		defer job.Close()
-		v, err := vf.view(cmd, job)
+		choice := vf.choice(cmd)
+		out.Hide = choice.Hide
+		out.Plan = choice.Plan
+		out.Force = wf.force
+		published, err := w.Publish(cmd.Context(), out)
 		if err != nil {
 			return err
 		}
-		out.Force, out.Protect = jf.force, vf.inputs()
-		p, err := job.Publish(cmd.Context(), v, out)
-		if err != nil {
-			return err
-		}
-		con.printWarnings(p.Warnings)
-		written := p.Certificate.View
+		con.printWarnings(published.Warnings)
 		if con.json {
-			con.printJSON(struct {
-				release.Summary
-				Output      string         `json:"output"`
-				Certificate string         `json:"certificate"`
-				Rows        int64          `json:"rows"`
-				Skipped     int64          `json:"skipped"`
-				Columns     []string       `json:"columns"`
-				Unnamed     []string       `json:"unnamed"`
-				Warnings    []warn.Warning `json:"warnings"`
-			}{release.Summarize(job.W, v), store.Display(out.Location), p.CertificatePath,
-				written.Rows, written.Skipped, orEmpty(written.Columns), orEmpty(p.Unnamed), orEmpty(p.Warnings)})
+			con.printJSON(newPublishJSON(published, out.Path))
 			return nil
 		}
-		con.printView(job, v, !vf.given(cmd))
-		con.printf("\nWrote %s (%s, %s) and %s.\n", store.Display(out.Location),
-			plural(written.Rows, "run"), plural(len(written.Columns), "item"), p.CertificatePath)
+		note := ""
+		if !choice.Given() {
+			note = searchNote(&published.View, wf)
+		}
+		con.printView(w, &published.View, note)
+		con.printf("\nWrote %s (%s, %s) and %s.\n", store.Display(out.Path),
+			plural(published.Rows, "run"), plural(len(published.Columns), "item"), published.Certificate)
 		return nil
 	}
 	return cmd
 }
 
-func (con *console) printWarnings(warnings []warn.Warning) {
+type publishJSON struct {
+	release.Summary
+	Output      string        `json:"output"`
+	Certificate string        `json:"certificate"`
+	Rows        int64         `json:"rows"`
+	Skipped     int64         `json:"skipped"`
+	Columns     []string      `json:"columns"`
+	Unnamed     []string      `json:"unnamed"`
+	Warnings    []warningJSON `json:"warnings"`
+}
+
+func newPublishJSON(r *scrim.Release, location string) publishJSON {
+	return publishJSON{
+		Summary:     bridge.Summary(&r.View),
+		Output:      store.Display(location),
+		Certificate: r.Certificate,
+		Rows:        r.Rows,
+		Skipped:     r.Skipped,
+		Columns:     orEmpty(r.Columns),
+		Unnamed:     orEmpty(r.Unnamed),
+		Warnings:    warningsJSON(r.Warnings),
+	}
+}
+
+type warningJSON struct {
+	Kind    string   `json:"kind"`
+	Items   []string `json:"items"`
+	Message string   `json:"message"`
+	Hint    string   `json:"hint"`
+}
+
+func warningsJSON(warnings []scrim.Warning) []warningJSON {
+	list := make([]warningJSON, len(warnings))
+	for i, w := range warnings {
+		list[i] = warningJSON(w)
+	}
+	return list
+}
+
+func (con *console) printWarnings(warnings []scrim.Warning) {
 	con.endProgress()
 	for _, w := range warnings {
 		fmt.Fprintf(con.err, "warning: %s\n  hint: %s\n", w.Message, w.Hint)
 	}
-}
-
-// orEmpty makes a list that has nothing in it [] in JSON, not null.
-func orEmpty[T any](list []T) []T {
-	if list == nil {
-		return []T{}
-	}
-	return list
 }

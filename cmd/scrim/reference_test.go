@@ -38,6 +38,15 @@ func flagTable(flags *pflag.FlagSet, skip func(*pflag.Flag) bool) string {
 	return "\n| Flag | Does |\n|---|---|\n" + rows.String()
 }
 
+// wrap breaks a paragraph into lines of at most 120 columns.
+func wrap(paragraph string) string {
+	if len(paragraph) <= 120 {
+		return paragraph + "\n"
+	}
+	end := strings.LastIndex(paragraph[:121], " ")
+	return paragraph[:end] + "\n" + wrap(paragraph[end+1:])
+}
+
 func TestReferenceIsCurrent(t *testing.T) {
 	path := testkit.Root("docs", "commands.md")
 	page, err := os.ReadFile(path)
@@ -46,8 +55,10 @@ func TestReferenceIsCurrent(t *testing.T) {
 	}
 	head, _, _ := strings.Cut(string(page), "-->\n")
 	common := &cobra.Command{}
-	addJobFlags(common)
-	want := head + "-->\n\n## Flags of every command that takes a workflow\n" + flagTable(common.Flags(), func(*pflag.Flag) bool { return false })
+	addWorkflowFlags(common)
+	want := head + "-->\n\n## Common flags\n\n" +
+		"Every command that takes a workflow accepts these. Each command's section names the ones that it uses.\n" +
+		flagTable(common.Flags(), func(*pflag.Flag) bool { return false })
 	for _, cmd := range newRoot(newConsole(io.Discard, io.Discard)).Commands() {
 		if commands[cmd.Name()] == nil {
 			t.Errorf("%s is registered under another name", cmd.Name())
@@ -56,11 +67,18 @@ func TestReferenceIsCurrent(t *testing.T) {
 			t.Errorf("%s lacks help or an example", cmd.Name())
 		}
 		example := strings.ReplaceAll(strings.TrimSpace(cmd.Example), "\n  ", "\n")
-		want += fmt.Sprintf("\n## scrim %s\n\n`scrim %s`\n\n%s\n\n```sh\n%s\n```\n", cmd.Name(), cmd.Use, cmd.Long, example)
+		want += fmt.Sprintf("\n## scrim %s\n\n`scrim %s`\n\n%s\n\n```sh\n%s\n```\n",
+			cmd.Name(), cmd.Use, cmd.Long, example)
+		var shared []string
 		want += flagTable(cmd.Flags(), func(f *pflag.Flag) bool {
 			same := common.Flags().Lookup(f.Name)
-			return same != nil && same.Usage == f.Usage
+			isCommon := same != nil && same.Usage == f.Usage
+			if isCommon && !f.Hidden {
+				shared = append(shared, "`--"+f.Name+"`")
+			}
+			return isCommon || f.Hidden
 		})
+		want += "\n" + wrap("Common flags: "+strings.Join(shared, ", ")+".")
 	}
 	if *update {
 		err = os.WriteFile(path, []byte(want), 0o666)

@@ -37,23 +37,24 @@ that the page is of that very view.`,
 	var public bool
 	cmd.Flags().StringVarP(&path, "output", "o", "", "`file` to write the page to, or -")
 	cmd.Flags().BoolVar(&public, "public", false, "write the page that can be handed out")
-	vf, jf := addViewFlags(cmd), addJobFlags(cmd)
+	vf := addViewFlags(cmd)
+	wf := addWorkflowFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if path == "" {
 			return diag.New("there is nowhere to write the page").Hint("add -o report.html")
 		}
-		job, target, err := openToShow(cmd, con, args[0], path, jf, vf)
+		job, target, err := openToShow(cmd, con, args[0], path, wf, vf)
 		if err != nil {
 			return err
 		}
 		defer job.Close()
-		chosen, err := report.OutcomeOf(vf.view(cmd, job))
+		chosen, err := report.OutcomeOf(job.Choose(cmd.Context(), vf.choice(cmd)))
 		var page []byte
 		what := "the owner's report, not for release"
 		switch {
 		case err != nil:
 		case !public:
-			page, err = report.Owner(cmd.Context(), job, chosen, vf.given(cmd))
+			page, err = report.Owner(cmd.Context(), job, chosen, vf.choice(cmd).Given())
 		case chosen.View == nil:
 			err = chosen.Refusal
 		default:
@@ -78,15 +79,21 @@ that the page is of that very view.`,
 
 // openToShow starts the job of a command that writes one file about a view, and
 // refuses at once if that file cannot be written.
-func openToShow(cmd *cobra.Command, con *console, workflowPath, path string, jf *jobFlags, vf *viewFlags) (*release.Job, output.Target, error) {
+func openToShow(cmd *cobra.Command, con *console, workflowPath, path string,
+	wf *workflowFlags, vf *viewFlags,
+) (*release.Job, output.Target, error) {
 	if path == output.Stdout {
 		con.leaveStdout()
 	}
-	job, err := jf.open(cmd, con, workflowPath)
+	job, err := wf.open(cmd, con, workflowPath)
 	if err != nil {
 		return nil, output.Target{}, err
 	}
-	target := output.Target{Path: path, Force: jf.force, Protect: slices.Concat(job.Inputs(cmd.Context()), vf.inputs())}
+	target := output.Target{
+		Path:    path,
+		Force:   wf.force,
+		Protect: slices.Concat(job.Inputs(cmd.Context()), vf.choice(cmd).Inputs()),
+	}
 	if err := target.Check(); err != nil {
 		job.Close()
 		return nil, target, err
@@ -101,8 +108,9 @@ func (con *console) printShown(job *release.Job, v *model.View, path, what strin
 		con.printJSON(struct {
 			release.Summary
 			Output string `json:"output"`
-		}{release.Summarize(job.W, v), path})
+		}{Summary: release.Summarize(job.W, v), Output: path})
 	case path != output.Stdout:
-		con.printf("Wrote %s: %s. The view hides %s, and is safe for %s.\n", path, what, plural(len(v.Hidden.List()), "item"), safeFor(v.Scope))
+		con.printf("Wrote %s: %s. The view hides %s, and is safe for %s.\n",
+			path, what, plural(len(v.Hidden.List()), "item"), safeFor(v.Scope))
 	}
 }

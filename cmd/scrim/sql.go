@@ -5,7 +5,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	_ "github.com/scrim/scrim/databases"
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/store"
 	"github.com/scrim/scrim/internal/store/database"
@@ -29,9 +28,10 @@ the recorded scope, or for a private output with no declared domain.`,
 	}
 	var location string
 	cmd.Flags().StringVarP(&location, "output", "o", "", "`location` that publish would be given: a database URL or a file")
-	vf, jf := addViewFlags(cmd), addJobFlags(cmd)
+	vf := addViewFlags(cmd)
+	wf := addWorkflowFlags(cmd, "format", "table", "encoding", "delimiter", "trailing-separator", "trust-quotes")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		job, err := jf.open(cmd, con, args[0])
+		job, err := wf.open(cmd, con, args[0])
 		if err != nil {
 			return err
 		}
@@ -39,8 +39,9 @@ the recorded scope, or for a private output with no declared domain.`,
 		if !job.HasRuns() || !store.IsURL(job.Runs[0]) {
 			return diag.New("the runs are not in a database").Hint("pass --runs with a postgres:// or clickhouse:// URL")
 		}
-		if location == "" && vf.given(cmd) {
-			return diag.New("--hide and --plan name a view, but -o does not say where it goes").Hint("add -o with a URL that ends in ?view=NAME")
+		if location == "" && vf.choice(cmd).Given() {
+			return diag.New("--hide and --plan name a view, but -o does not say where it goes").
+				Hint("add -o with a URL that ends in ?view=NAME")
 		}
 		src, err := job.Open(cmd.Context())
 		if err != nil {
@@ -48,7 +49,7 @@ the recorded scope, or for a private output with no declared domain.`,
 		}
 		var out *store.Output
 		if location != "" {
-			v, err := vf.view(cmd, job)
+			v, err := job.Choose(cmd.Context(), vf.choice(cmd))
 			if err != nil {
 				return err
 			}
@@ -56,7 +57,7 @@ the recorded scope, or for a private output with no declared domain.`,
 			if err != nil {
 				return err
 			}
-			out = &store.Output{Location: location, View: proved, Force: jf.force}
+			out = &store.Output{Location: location, View: proved, Force: wf.force}
 		}
 		need := job.PublishNeed(job.Scope)
 		if out == nil {

@@ -5,11 +5,13 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/scrim/scrim"
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/plan/sweep"
 	"github.com/scrim/scrim/internal/release"
+	"github.com/scrim/scrim/internal/release/bridge"
 )
 
 type sweepJSON struct {
@@ -34,7 +36,12 @@ type levelJSON struct {
 }
 
 // runSweep is plan --sweep.
-func runSweep(cmd *cobra.Command, con *console, job *release.Job) error {
+func runSweep(cmd *cobra.Command, con *console, w *scrim.Workflow) error {
+	job, err := bridge.Job(w)
+	if err != nil {
+		return err
+	}
+	defer job.Close()
 	scopes := sweep.Scopes(job)
 	if cmd.Flags().Changed("scope") {
 		scopes = []model.Scope{job.Scope}
@@ -47,7 +54,8 @@ func runSweep(cmd *cobra.Command, con *console, job *release.Job) error {
 	for _, c := range curves {
 		if c.Obstacle != nil && !found {
 			return c.Obstacle
-		} else if c.Obstacle != nil {
+		}
+		if c.Obstacle != nil {
 			con.notice("the sweep for " + safeFor(c.Scope) + " stopped: " + diag.Flatten(c.Obstacle)[0].Error())
 		}
 	}
@@ -74,9 +82,11 @@ func summarizeSweep(w *model.Workflow, curves []sweep.Curve) sweepJSON {
 	for _, c := range curves {
 		levels := []levelJSON{}
 		for _, l := range c.Levels {
-			levels = append(levels, levelJSON{l.From, l.To, l.Cost, levelNames(w, l), l.Optimal})
+			levels = append(levels, levelJSON{
+				From: l.From, To: l.To, Cost: l.Cost, Hidden: levelNames(w, l), Optimal: l.Optimal,
+			})
 		}
-		s.Curves = append(s.Curves, curveJSON{c.Scope, levels, c.Complete})
+		s.Curves = append(s.Curves, curveJSON{Scope: c.Scope, Levels: levels, Complete: c.Complete})
 	}
 	return s
 }
@@ -89,18 +99,21 @@ func (con *console) printSweep(w *model.Workflow, curves []sweep.Curve) {
 		for _, l := range c.Levels {
 			cost := l.Cost.String()
 			if !l.Optimal {
-				cost, unproved = cost+" or less", true
+				cost += " or less"
+				unproved = true
 			}
 			rows = append(rows, []string{l.Stretch(), cost, diag.Some(levelNames(w, l), 6)})
 		}
 		if c.Beyond() > 0 {
 			verdict := "no view"
 			if !c.Complete {
-				verdict, unproved = "not settled", unproved || c.Obstacle == nil
+				verdict = "not settled"
+				unproved = unproved || c.Obstacle == nil
 			}
 			rows = append(rows, []string{sweep.Level{From: c.Beyond(), To: value.Many}.Stretch(), "-", verdict})
 		}
-		con.printTable([]string{"Γ, for " + safeFor(c.Scope), "Cost", "Hidden"}, len(rows), func(i int) []string { return rows[i] })
+		header := []string{"Γ, for " + safeFor(c.Scope), "Cost", "Hidden"}
+		con.printTable(header, len(rows), func(i int) []string { return rows[i] })
 	}
 	if unproved {
 		con.printf("\nEvery view listed is proved safe. A longer --time-limit may settle more.\n")

@@ -3,9 +3,10 @@ package main
 import (
 	"github.com/spf13/cobra"
 
+	"github.com/scrim/scrim"
 	"github.com/scrim/scrim/internal/diag"
-	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/release"
+	"github.com/scrim/scrim/internal/release/bridge"
 	"github.com/scrim/scrim/internal/store"
 )
 
@@ -24,39 +25,48 @@ receives the view can run it. It exits with 1 if anything does not match.`,
   scrim verify workflow.yaml renamed.csv --certificate view.csv.certificate.json`,
 		Args: takes,
 	}
-	var path string
-	cmd.Flags().StringVar(&path, "certificate", "", "read the certificate from this `file`, not from beside the view")
-	jf := addJobFlags(cmd)
+	certificate := cmd.Flags().String("certificate", "",
+		"read the certificate from this `file`, not from beside the view")
+	wf := addWorkflowFlags(cmd, "rule", "force")
+	cmd.Flags().Lookup("scope").Usage = "give future as the `scope` to refuse a view that is safe for its own runs only"
+	cmd.Flags().Lookup("scope").DefValue = ""
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		job, err := jf.open(cmd, con, args[0])
+		w, err := wf.load(cmd, con, args[0])
 		if err != nil {
 			return err
 		}
-		defer job.Close()
-		passed, err := job.Verify(cmd.Context(), args[1], path)
+		verified, err := w.VerifyRelease(cmd.Context(), args[1], *certificate)
 		if err != nil {
 			return err
 		}
-		summary := release.Summarize(passed.W, passed.View)
-		if cmd.Flags().Changed("scope") && job.Scope == model.Future && summary.Scope != model.Future {
-			return diag.Unsafe("the view is certified for its recorded runs only").Hint("leave out --scope future to accept that")
+		if cmd.Flags().Changed("scope") && wf.scope != string(scrim.Recorded) && verified.Scope != scrim.Future {
+			return diag.Unsafe("the view is certified for its recorded runs only").
+				Hint("leave out --scope future to accept that")
 		}
 		if con.json {
-			con.printJSON(struct {
-				Verdict string                         `json:"verdict"`
-				Scope   model.Scope                    `json:"scope"`
-				Hidden  []string                       `json:"hidden"`
-				Rows    int64                          `json:"rows"`
-				Steps   map[string]release.StepSummary `json:"steps"`
-			}{"safe", summary.Scope, summary.Hidden, passed.Certificate.View.Rows, summary.Steps})
+			con.printJSON(newVerifyJSON(verified))
 			return nil
 		}
-		con.printf("Verified: %s is the view that was certified, and it is safe for %s.\n", store.Display(args[1]), safeFor(summary.Scope))
-		if len(summary.Hidden) > 0 {
-			con.printf("It hides %s.\n", diag.Some(summary.Hidden, mostRows))
+		con.printf("Verified: %s is the view that was certified, and it is safe for %s.\n",
+			store.Display(args[1]), safeFor(verified.Scope))
+		if len(verified.Hidden) > 0 {
+			con.printf("It hides %s.\n", diag.Some(verified.Hidden, mostRows))
 		}
-		con.printSteps(passed.W, passed.View)
+		con.printProofs(w, &verified.View)
 		return nil
 	}
 	return cmd
+}
+
+type verifyJSON struct {
+	Verdict string                         `json:"verdict"`
+	Scope   scrim.Scope                    `json:"scope"`
+	Hidden  []string                       `json:"hidden"`
+	Rows    int64                          `json:"rows"`
+	Steps   map[string]release.StepSummary `json:"steps"`
+}
+
+func newVerifyJSON(r *scrim.Release) verifyJSON {
+	summary := bridge.Summary(&r.View)
+	return verifyJSON{Verdict: "safe", Scope: r.Scope, Hidden: summary.Hidden, Rows: r.Rows, Steps: summary.Steps}
 }
