@@ -54,7 +54,7 @@ func (p *pass) groups(ctx context.Context, items []int) (*reader, error) {
 	columns := p.columns(items)
 	r, err := p.read(ctx, p.groupQuery(columns), columns, true)
 	if err == nil {
-		r.least = p.rows
+		r.minRows = p.rows
 	}
 	return r, err
 }
@@ -62,48 +62,13 @@ func (p *pass) groups(ctx context.Context, items []int) (*reader, error) {
 // check holds the table against the workflow, with a grouped query for each step.
 func (p *pass) check(ctx context.Context, need store.Need) (*store.Facts, error) {
 	var err error
-	if p.rows, err = p.count(ctx); err != nil {
+	p.rows, err = p.count(ctx)
+	if err != nil {
 		return nil, err
 	}
-	sets, pools := p.parts(need)
-	for _, shared := range pools {
-		if ok, err := p.holds(ctx, shared); err != nil {
-			return nil, err
-		} else if !ok { // only the places side by side tell which rows are at fault
-			sets = append(sets, p.present(slices.Concat(shared.places...)))
-		}
-	}
-
-	facts := &store.Facts{Rows: p.rows, Absent: p.w.Set(), Seen: make(model.Seen, len(p.w.Items))}
-	var problems diag.List
-	for i, items := range sets {
-		if p.o.Progress != nil {
-			p.o.Progress("checking on the server", int64(i), int64(len(sets)))
-		}
-		part, err := p.checkPart(ctx, items, need, &problems)
-		if err != nil {
-			return nil, err
-		}
-		if len(sets) == 1 {
-			facts = part
-			break
-		}
-		for _, it := range items {
-			if it < len(part.Seen) {
-				facts.Seen[it] = max(facts.Seen[it], part.Seen[it])
-			}
-		}
-		if len(problems) > 0 && p.o.SkipBadRows {
-			// A row that one step finds bad counts for no other, so the steps must be seen together.
-			problems = nil
-			if facts, err = p.checkPart(ctx, p.checked(need), need, &problems); err != nil {
-				return nil, err
-			}
-			break
-		}
-	}
-	if p.o.Progress != nil {
-		p.o.Progress("checking on the server", int64(len(sets)), int64(len(sets)))
+	facts, problems, err := p.checkSteps(ctx, need)
+	if err != nil {
+		return nil, err
 	}
 	if len(problems) > 0 {
 		if !p.o.SkipBadRows || facts.Rows == 0 {
@@ -114,16 +79,61 @@ func (p *pass) check(ctx context.Context, need store.Need) (*store.Facts, error)
 			p.o.Notify("left out: %v", e)
 		}
 	}
-	if facts.Sample, err = p.sample(ctx, need.Sample); err != nil {
+	facts.Sample, err = p.sample(ctx, need.Sample)
+	if err != nil {
 		return nil, err
 	}
 	if p.grew {
 		p.o.Notify("%s: rows were added during the check, and the newest may have missed part of it", p.at.Place)
 	}
 	facts.Reordered = true
-	facts.Order, facts.Unnamed = p.binding.Order, p.binding.Unnamed
+	facts.Order = p.binding.Order
+	facts.Unnamed = p.binding.Unnamed
 	facts.Absent = p.w.Set(p.binding.Order...).Complement()
 	return facts, nil
+}
+
+// checkSteps runs the grouped queries, and returns the problems that they show.
+func (p *pass) checkSteps(ctx context.Context, need store.Need) (*store.Facts, diag.List, error) {
+	sets, pools := p.parts(need)
+	for _, shared := range pools {
+		ok, err := p.holds(ctx, shared)
+		if err != nil {
+			return nil, nil, err
+		}
+		if !ok { // only the places side by side tell which rows are at fault
+			sets = append(sets, p.present(slices.Concat(shared.places...)))
+		}
+	}
+
+	facts := &store.Facts{Rows: p.rows, Absent: p.w.Set(), Seen: make(model.Seen, len(p.w.Items))}
+	var problems diag.List
+	defer p.progress(len(sets), len(sets))
+	for i, items := range sets {
+		p.progress(i, len(sets))
+		part, err := p.checkPart(ctx, items, need, &problems)
+		if err != nil || len(sets) == 1 {
+			return part, problems, err
+		}
+		if len(problems) > 0 && p.o.SkipBadRows {
+			// A row that one step finds bad counts for no other, so the steps must be seen together.
+			problems = nil
+			facts, err = p.checkPart(ctx, p.checked(need), need, &problems)
+			return facts, problems, err
+		}
+		for _, it := range items {
+			if it < len(part.Seen) {
+				facts.Seen[it] = max(facts.Seen[it], part.Seen[it])
+			}
+		}
+	}
+	return facts, problems, nil
+}
+
+func (p *pass) progress(done, total int) {
+	if p.o.Progress != nil {
+		p.o.Progress("checking on the server", int64(done), int64(total))
+	}
 }
 
 // checkPart checks the groups of some items, and adds what is new to problems.
@@ -138,13 +148,15 @@ func (p *pass) checkPart(ctx context.Context, items []int, need store.Need, prob
 	}
 	if r.rows != p.rows {
 		if p.at.engine.Snapshot {
-			return nil, p.at.Place.Errorf("the table gave different rows to two queries").Hint("if it is a view or a foreign table, copy its rows to a table and name that")
+			return nil, p.at.Place.Errorf("the table gave different rows to two queries").
+				Hint("if it is a view or a foreign table, copy its rows to a table and name that")
 		}
 		p.grew = true
 	}
 	for _, problem := range found {
 		// An item of several steps is checked with each.
-		if !slices.ContainsFunc(*problems, func(e *diag.Error) bool { return strings.HasPrefix(e.Message, problem.What+" in ") }) {
+		same := func(e *diag.Error) bool { return strings.HasPrefix(e.Message, problem.What+" in ") }
+		if !slices.ContainsFunc(*problems, same) {
 			problems.Add(p.explain(problem, r))
 		}
 	}
@@ -152,13 +164,16 @@ func (p *pass) checkPart(ctx context.Context, items []int, need store.Need, prob
 }
 
 // judge holds the groups of some items against the workflow, and closes r.
-func (p *pass) judge(ctx context.Context, r *reader, items []int, need store.Need) (*store.Facts, []validate.Problem, error) {
+func (p *pass) judge(
+	ctx context.Context, r *reader, items []int, need store.Need,
+) (*store.Facts, []validate.Problem, error) {
 	defer r.Close()
 	only := p.w.Set(items...)
 	need.Sample = 0
 	need.Count = slices.DeleteFunc(slices.Clone(need.Count), func(it int) bool { return !only[it] })
 	o := p.o
-	o.Progress, o.AllBadRows = nil, true
+	o.Progress = nil
+	o.AllBadRows = true
 	facts, found, err := validate.Part(ctx, r, p.w, only, need, o)
 	if list, ok := errors.AsType[diag.List](err); ok {
 		for _, e := range list {
@@ -180,7 +195,8 @@ func (p *pass) sample(ctx context.Context, n int) ([][]value.Value, error) {
 		return nil, err
 	}
 	defer r.Close()
-	facts, _, err := validate.Part(ctx, r, p.w, p.w.Set(p.binding.Order...), store.Need{Sample: n}, store.Options{Options: p.o.Options})
+	items := p.w.Set(p.binding.Order...)
+	facts, _, err := validate.Part(ctx, r, p.w, items, store.Need{Sample: n}, store.Options{Options: p.o.Options})
 	if err != nil {
 		return nil, err
 	}
@@ -217,7 +233,8 @@ func (p *pass) explain(problem validate.Problem, r *reader) *diag.Error {
 		lines = append(lines, text)
 	}
 	return p.at.Place.Errorf("%s in %v %s", problem.What, value.Count(problem.Rows), plural("row", problem.Rows)).
-		Hint("%s\n  to see the cells, read %s %s of: %s", problem.Hint, plural("line", int64(len(lines))), strings.Join(lines, ", "), p.rarestQuery(r.columns, last))
+		Hint("%s\n  to see the cells, read %s %s of: %s", problem.Hint, plural("line", int64(len(lines))),
+			strings.Join(lines, ", "), p.rarestQuery(r.columns, last))
 }
 
 func plural(noun string, n int64) string {

@@ -88,7 +88,8 @@ func TestRandomRunsCheckAsFromCSV(t *testing.T) {
 			for range 4 {
 				rows = append(rows, slices.Clone(pick()))
 			}
-			if column := random.IntN(len(rows[0])); seed%2 == 0 {
+			column := random.IntN(len(rows[0]))
+			if seed%2 == 0 {
 				rows[len(rows)-1][column] = fmt.Sprint(random.IntN(3))
 			}
 			for _, row := range rows[1:] {
@@ -131,7 +132,8 @@ func TestValuesMeanWhatTheyDoInCSV(t *testing.T) {
 		for name, c := range tables {
 			rows := rowsOf(t, "x,y\n"+c.runs)
 			db.Load(name, rows)
-			if got := sameAsCSV(t, db.URL("table", name), rows, cases.Parse(t, oneStep), store.Options{}); got != c.good {
+			got := sameAsCSV(t, db.URL("table", name), rows, cases.Parse(t, oneStep), store.Options{})
+			if got != c.good {
 				t.Errorf("%s passed: %v", name, got)
 			}
 		}
@@ -141,7 +143,8 @@ func TestValuesMeanWhatTheyDoInCSV(t *testing.T) {
 // Each pair of outputs is equal in PostgreSQL's eyes, or cannot be compared there.
 func TestAnEnginesEqualityHidesNoSecondOutput(t *testing.T) {
 	db := servers.Postgres(t)
-	db.Exec("CREATE EXTENSION citext", "CREATE COLLATION blind (provider = icu, locale = 'und-u-ks-level1', deterministic = false)")
+	db.Exec("CREATE EXTENSION citext",
+		"CREATE COLLATION blind (provider = icu, locale = 'und-u-ks-level1', deterministic = false)")
 	for i, c := range [][3]string{
 		{"text COLLATE blind", "e", "\u00e9"},
 		{"citext", "a", "A"},
@@ -153,7 +156,8 @@ func TestAnEnginesEqualityHidesNoSecondOutput(t *testing.T) {
 		name := fmt.Sprint("runs", i)
 		db.Create(name, "x int, y "+c[0])
 		db.Insert(name, "1, '"+c[1]+"'", "1, '"+c[2]+"'")
-		sameAsCSV(t, db.URL("table", name), [][]string{{"x", "y"}, {"1", c[1]}, {"1", c[2]}}, cases.Parse(t, oneStep), store.Options{})
+		sameAsCSV(t, db.URL("table", name), [][]string{{"x", "y"}, {"1", c[1]}, {"1", c[2]}}, cases.Parse(t, oneStep),
+			store.Options{})
 	}
 }
 
@@ -163,20 +167,24 @@ func TestTypesComeInPlainSpelling(t *testing.T) {
 		types := [][3]string{
 			{"Int64", "-9223372036854775807", "-9223372036854775807"}, {"Float32", "0.1", "0.1"},
 			{"Float64", "nan", "NaN"}, {"Float64", "-inf", "-Infinity"}, {"Decimal(9, 2)", "1.5", "1.50"},
-			{"FixedString(4)", "'ab'", "ab"}, {"Enum8('low' = 1)", "'low'", "low"}, {"Date", "'2024-02-29'", "2024-02-29"},
+			{"FixedString(4)", "'ab'", "ab"}, {"Enum8('low' = 1)", "'low'", "low"},
+			{"Date", "'2024-02-29'", "2024-02-29"},
 			{"DateTime", "'2024-03-01 08:00:00'", "2024-02-29T23:00:00Z"}, {"Nullable(DateTime)", "NULL", ""},
 			{"Array(UInt8)", "[1, 2]", "[1,2]"},
 		}
 		if db.Postgres {
 			db.Exec("CREATE DOMAIN flag AS boolean")
-			for _, setting := range []string{"DateStyle = 'German'", "TimeZone = 'Asia/Tokyo'", "extra_float_digits = -14", "bytea_output = 'escape'"} {
+			for _, setting := range []string{"DateStyle = 'German'", "TimeZone = 'Asia/Tokyo'",
+				"extra_float_digits = -14", "bytea_output = 'escape'"} {
 				db.Exec("ALTER DATABASE " + db.Name + " SET " + setting)
 			}
 			types = [][3]string{
 				{"bigint", "-9223372036854775807", "-9223372036854775807"}, {"real", "0.123", "0.123"},
 				{"float8", "'nan'", "NaN"}, {"float8", "'-inf'", "-Infinity"}, {"numeric(9, 2)", "1.5", "1.50"},
-				{"char(4)", "'ab'", "ab"}, {"flag", "true", "true"}, {"boolean", "false", "false"}, {"date", "'2024-02-29'", "2024-02-29"},
-				{"timestamptz", "'2024-03-01 08:00:00.25+09'", "2024-02-29T23:00:00.25Z"}, {"timestamp", "'2024-03-01 08:00'", "2024-03-01T08:00:00"},
+				{"char(4)", "'ab'", "ab"}, {"flag", "true", "true"}, {"boolean", "false", "false"},
+				{"date", "'2024-02-29'", "2024-02-29"},
+				{"timestamptz", "'2024-03-01 08:00:00.25+09'", "2024-02-29T23:00:00.25Z"},
+				{"timestamp", "'2024-03-01 08:00'", "2024-03-01T08:00:00"},
 				{"date", "'infinity'", "infinity"}, {"bytea", "'AB'", "4142"}, {"int", "NULL", ""},
 			}
 		}
@@ -191,7 +199,8 @@ func TestTypesComeInPlainSpelling(t *testing.T) {
 		line := strings.Join(plain, ",") + "\n"
 		holds(t, db.URL("table", "runs"), strings.Join(names, ",")+"\n"+line+line)
 
-		yaml := "{version: 1, gamma: 2, steps: {p: {visibility: private, inputs: [" + strings.Join(names[1:], ", ") + "], outputs: [c0]}}}"
+		yaml := "{version: 1, gamma: 2, steps: {p: {visibility: private, inputs: [" + strings.Join(names[1:], ", ") +
+			"], outputs: [c0]}}}"
 		p := newPublication(t, db, yaml, "c0")
 		sameAsCSV(t, p.runs, [][]string{names, plain, plain}, p.w, store.Options{})
 		ok(t, p.verify(p.must()))
@@ -208,11 +217,14 @@ steps:
   q: {visibility: private, function: f, inputs: [c], outputs: [d]}
 `
 	servers.Each(t, func(t *testing.T, db *servers.Database) {
-		for name, runs := range map[string]string{"good": "u,1,v,2\nv,2,u,1", "bad": "u,1,v,2\nw,3,u,2", "respelt": "U,1,v,2\nw,3,u,2"} {
+		for name, runs := range map[string]string{"good": "u,1,v,2\nv,2,u,1", "bad": "u,1,v,2\nw,3,u,2",
+			"respelt": "U,1,v,2\nw,3,u,2"} {
 			rows := rowsOf(t, "a,b,c,d\n"+runs)
 			db.Load(name, rows)
-			for _, domains := range []string{"", "a: {values: [u, v, w]}", "a: {values: [u, v, w]}, c: {values: [w, v, u]}"} {
-				passed := sameAsCSV(t, db.URL("table", name), rows, cases.Parse(t, fmt.Sprintf(twice, domains)), store.Options{})
+			for _, domains := range []string{"", "a: {values: [u, v, w]}",
+				"a: {values: [u, v, w]}, c: {values: [w, v, u]}"} {
+				passed := sameAsCSV(t, db.URL("table", name), rows, cases.Parse(t, fmt.Sprintf(twice, domains)),
+					store.Options{})
 				if name != "respelt" && passed != (name == "good") {
 					t.Errorf("%s runs with domains {%s} passed: %v", name, domains, passed)
 				}
@@ -229,10 +241,12 @@ func TestBadRowsAreCountedAndCanBeFound(t *testing.T) {
 		err := checkRuns(t, db.URL("table", "runs"), cases.Parse(t, lending))
 		refused(t, err, "")
 		message := strings.NewReplacer(db.Address.Host, "", db.Name, "").Replace(err.Error())
-		if cell := regexp.MustCompile(`999|atlantis|613|456|411`).FindString(message); cell != "" {
+		cell := regexp.MustCompile(`999|atlantis|613|456|411`).FindString(message)
+		if cell != "" {
 			t.Errorf("the cell %s is in: %s", cell, message)
 		}
-		found := regexp.MustCompile(`(?m)in (\d+) rows?\n.*\n.*read lines? (\d+).* of: (SELECT .*)$`).FindAllStringSubmatch(err.Error(), -1)
+		found := regexp.MustCompile(`(?m)in (\d+) rows?\n.*\n.*read lines? (\d+).* of: (SELECT .*)$`).
+			FindAllStringSubmatch(err.Error(), -1)
 		var got []string
 		for i, m := range found {
 			view := fmt.Sprint("found", i)
@@ -244,7 +258,8 @@ func TestBadRowsAreCountedAndCanBeFound(t *testing.T) {
 			got = append(got, m[1]+": "+strings.Split(text, "\n")[line])
 		}
 		slices.Sort(got)
-		if want := []string{"1: 613,A,1", "1: atlantis,50,512,1", "1: north,20,456,1", "2: north,40,999,2"}; !slices.Equal(got, want) {
+		want := []string{"1: 613,A,1", "1: atlantis,50,512,1", "1: north,20,456,1", "2: north,40,999,2"}
+		if !slices.Equal(got, want) {
 			t.Errorf("the queries find %q, want %q, in: %v", got, want, err)
 		}
 	})
@@ -260,7 +275,8 @@ func TestSkippedRowsCountForNoStep(t *testing.T) {
 		if !sameAsCSV(t, db.URL("table", "runs"), rows, cases.Parse(t, lending), o) {
 			t.Error("the runs are refused")
 		}
-		if !slices.ContainsFunc(notices, func(n string) bool { return strings.Contains(n, "in 2 rows") && strings.Contains(n, "SELECT") }) {
+		if !slices.ContainsFunc(notices,
+			func(n string) bool { return strings.Contains(n, "in 2 rows") && strings.Contains(n, "SELECT") }) {
 			t.Errorf("notices: %q", notices)
 		}
 	})
@@ -270,7 +286,8 @@ func TestNoGoodRowIsAnErrorEvenWhenSkipping(t *testing.T) {
 	servers.Each(t, func(t *testing.T, db *servers.Database) {
 		rows := rowsOf(t, "id,region,age,score,grade\n1,north,40,999,A")
 		db.Load("runs", rows)
-		if sameAsCSV(t, db.URL("table", "runs"), rows, cases.Parse(t, lending), store.Options{Options: table.Options{Reading: table.Reading{SkipBadRows: true}}}) {
+		if sameAsCSV(t, db.URL("table", "runs"), rows, cases.Parse(t, lending),
+			store.Options{Options: table.Options{Reading: table.Reading{SkipBadRows: true}}}) {
 			t.Error("the runs pass")
 		}
 	})
@@ -280,7 +297,8 @@ func TestTheSampleIsTheFirstRows(t *testing.T) {
 	servers.Each(t, func(t *testing.T, db *servers.Database) {
 		p := loansIn(t, db)
 		facts, err := openRuns(t, p.runs, p.o).Check(t.Context(), p.w, store.Need{Sample: 3})
-		if ok(t, err); len(facts.Sample) != 3 {
+		ok(t, err)
+		if len(facts.Sample) != 3 {
 			t.Fatalf("the sample has %d rows", len(facts.Sample))
 		}
 		all := cases.New(t, lending, loans).Rows
@@ -296,7 +314,8 @@ func TestSizesAndItemsInNoStep(t *testing.T) {
 	servers.Each(t, func(t *testing.T, db *servers.Database) {
 		rows := rowsOf(t, "x,y,z\n1,a,5\n2,b,6\n3,b,7")
 		db.Load("runs", rows)
-		for data, good := range map[string]bool{"z: {size: 3}": true, "z: {size: 2}": false, "z: {range: [5, 6]}": false, "y: {size: 1}": false, "w: {}": false} {
+		for data, good := range map[string]bool{"z: {size: 3}": true, "z: {size: 2}": false,
+			"z: {range: [5, 6]}": false, "y: {size: 1}": false, "w: {}": false} {
 			w := cases.Parse(t, strings.Replace(oneStep, "steps:", "data: {"+data+"}, steps:", 1))
 			if got, err := outcome(t, db.URL("table", "runs"), w, store.Need{}, store.Options{}); (err == nil) != good {
 				t.Errorf("%s: %s", data, cmp.Or(fmt.Sprint(err), got))

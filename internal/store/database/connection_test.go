@@ -29,7 +29,8 @@ steps:
 
 // grow adds runs of twoSteps, n to each shard. Each step has the given number of inputs.
 func grow(db *servers.Database, n, inputs int) {
-	db.ExecAll(fmt.Sprintf("INSERT INTO %s SELECT number, number %% %[3]d, number %% %[3]d + 1, %[4]s %% %[3]d, %[4]s %% %[3]d + 1 FROM %[2]s",
+	db.ExecAll(fmt.Sprintf("INSERT INTO %s SELECT number, number %% %[3]d, number %% %[3]d + 1, %[4]s %% %[3]d, "+
+		"%[4]s %% %[3]d + 1 FROM %[2]s",
 		db.Pick("runs", "runs_local"), fmt.Sprintf(db.Pick("generate_series(0, %d - 1) AS number", "numbers(%d)"), n),
 		inputs, fmt.Sprintf(db.Pick("(number / %d)", "intDiv(number, %d)"), 10)))
 }
@@ -56,7 +57,8 @@ func TestWhatArrivesGrowsWithStepInputsAndNotWithRows(t *testing.T) {
 		few := relay.Received.Swap(0)
 		grow(db, 100_000, 97)
 		p.must()
-		if many := relay.Received.Load(); many > 2*few {
+		many := relay.Received.Load()
+		if many > 2*few {
 			t.Errorf("a hundred times the rows took %d bytes, against %d", many, few)
 		}
 	})
@@ -88,7 +90,8 @@ func TestALostConnectionIsAnError(t *testing.T) {
 			for cut := int64(0); cut < total*9/10; cut += 1 + total/12 {
 				relay.Received.Store(0)
 				relay.CutAt.Store(cut)
-				if err := work(); err == nil || errors.Is(err, diag.ErrUnsafe) || !strings.Contains(err.Error(), "connect") {
+				err := work()
+				if err == nil || errors.Is(err, diag.ErrUnsafe) || !strings.Contains(err.Error(), "connect") {
 					t.Errorf("%s, cut at byte %d of %d: %v", name, cut, total, err)
 				}
 			}
@@ -159,10 +162,12 @@ func TestRowsThatChangeDuringACheck(t *testing.T) {
 			return notices, facts, err
 		}
 		notices, facts, err := check(func() { db.Insert("runs", "'5', 'north', '40', '450', 'B', ''") })
-		if ok(t, err); facts.Rows != 4 || strings.Contains(notices, "rows were added") == db.Postgres {
+		ok(t, err)
+		if facts.Rows != 4 || strings.Contains(notices, "rows were added") == db.Postgres {
 			t.Errorf("%d rows, and notices %q", facts.Rows, notices)
 		}
-		if _, _, err = check(func() { db.Exec(db.Pick("DELETE FROM runs", "TRUNCATE TABLE runs_local")) }); db.Postgres {
+		_, _, err = check(func() { db.Exec(db.Pick("DELETE FROM runs", "TRUNCATE TABLE runs_local")) })
+		if db.Postgres {
 			ok(t, err)
 		} else {
 			refused(t, err, "does not account for every row")
@@ -185,10 +190,12 @@ func TestAnInterruptEndsACheck(t *testing.T) {
 func TestAServersErrorQuotesNoCell(t *testing.T) {
 	servers.Each(t, func(t *testing.T, db *servers.Database) {
 		db.Load("raw", [][]string{{"x", "text"}, {"1", "classified"}})
-		db.Exec("CREATE VIEW runs AS SELECT x, " + db.Pick("text::int", "toInt32(assumeNotNull(text))") + " AS y FROM raw")
+		db.Exec("CREATE VIEW runs AS SELECT x, " + db.Pick("text::int", "toInt32(assumeNotNull(text))") +
+			" AS y FROM raw")
 		refused(t, db.Try("SELECT y FROM runs"), "classified")
 		err := checkRuns(t, db.URL("table", "runs"), cases.Parse(t, oneStep))
-		if refused(t, err, "withheld"); strings.Contains(err.Error(), "classified") {
+		refused(t, err, "withheld")
+		if strings.Contains(err.Error(), "classified") {
 			t.Error(err)
 		}
 	})
@@ -209,7 +216,8 @@ func TestPasswords(t *testing.T) {
 
 		db.Address.User = url.UserPassword(user, "hunter2")
 		err := checkRuns(t, db.URL("table", "runs"), p.w)
-		if refused(t, err, "refused the user or the password"); strings.Contains(err.Error(), "hunter2") {
+		refused(t, err, "refused the user or the password")
+		if strings.Contains(err.Error(), "hunter2") {
 			t.Error(err)
 		}
 		db.Address.User = url.User(user)

@@ -40,7 +40,9 @@ func parseDefinition(query string) (definition, bool) {
 	if clauses == nil {
 		return definition{}, false
 	}
-	columns, from, order := members(clauses[1]), members(clauses[2])[0], members(clauses[3])
+	columns := members(clauses[1])
+	from := members(clauses[2])[0]
+	order := members(clauses[3])
 	d := definition{table: from}
 	for _, c := range columns {
 		if c.Schema != "" && c.Schema != from.Table {
@@ -56,12 +58,13 @@ func parseDefinition(query string) (definition, bool) {
 func members(list string) []Name {
 	var names []Name
 	for _, m := range regexp.MustCompile(memberPattern).FindAllStringSubmatch(list, -1) {
-		names = append(names, Name{unquote(m[1]), unquote(m[2])})
+		names = append(names, Name{Schema: unquote(m[1]), Table: unquote(m[2])})
 	}
 	return names
 }
 
-var backslashes = strings.NewReplacer(`\\`, `\`, "\\`", "`", `\'`, `'`, `\b`, "\b", `\f`, "\f", `\n`, "\n", `\r`, "\r", `\t`, "\t")
+var backslashes = strings.NewReplacer(`\\`, `\`, "\\`", "`", `\'`, `'`, `\b`, "\b", `\f`, "\f", `\n`, "\n", `\r`,
+	"\r", `\t`, "\t")
 
 func unquote(name string) string {
 	switch {

@@ -9,9 +9,19 @@ import (
 
 func TestDefinitionsAsServersSpellThem(t *testing.T) {
 	for query, want := range map[string]definition{
-		" SELECT runs.a,\n    runs.\"B \"\"c\"\n   FROM lab.runs\n  ORDER BY runs.a, ((runs.a)::text COLLATE \"C\"), (runs.\"B \"\"c\" COLLATE \"C\");": {Name{"lab", "runs"}, []string{"a", `B "c`}},
-		" SELECT a,\n    b\n   FROM runs\n  ORDER BY a, ((b)::text COLLATE \"C\");":                                                                     {Name{"", "runs"}, []string{"a", "b"}},
-		"SELECT `a, b`, `c\\`\\\\`, ASC FROM lab.runs  ORDER BY `a, b` ASC, `c\\`\\\\` ASC, ASC ASC":                                                    {Name{"lab", "runs"}, []string{"a, b", "c`\\", "ASC"}},
+		" SELECT runs.a,\n    runs.\"B \"\"c\"\n   FROM lab.runs\n  ORDER BY runs.a, " +
+			"((runs.a)::text COLLATE \"C\"), (runs.\"B \"\"c\" COLLATE \"C\");": {
+			table:   Name{Schema: "lab", Table: "runs"},
+			columns: []string{"a", `B "c`},
+		},
+		" SELECT a,\n    b\n   FROM runs\n  ORDER BY a, ((b)::text COLLATE \"C\");": {
+			table:   Name{Schema: "", Table: "runs"},
+			columns: []string{"a", "b"},
+		},
+		"SELECT `a, b`, `c\\`\\\\`, ASC FROM lab.runs  ORDER BY `a, b` ASC, `c\\`\\\\` ASC, ASC ASC": {
+			table:   Name{Schema: "lab", Table: "runs"},
+			columns: []string{"a, b", "c`\\", "ASC"},
+		},
 	} {
 		if got, ok := parseDefinition(query); !ok || !reflect.DeepEqual(got, want) {
 			t.Errorf("%s: got %v, %v", query, got, ok)

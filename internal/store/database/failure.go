@@ -15,7 +15,10 @@ type Cause struct{ Message, Remedy string }
 // server's own text is never passed on, as it may quote a cell.
 func (at *Location) Refused(code string, cause Cause) error {
 	if cause.Message == "" {
-		cause = Cause{"the server refused a statement", "its message may quote a cell, so it is withheld; read it in the server's log"}
+		cause = Cause{
+			Message: "the server refused a statement",
+			Remedy:  "its message may quote a cell, so it is withheld; read it in the server's log",
+		}
 	}
 	return at.Place.Errorf("%s (%s error %s)", cause.Message, at.engine.Name, code).Hint("%s", cause.Remedy)
 }
@@ -43,5 +46,6 @@ func (at *Location) Lost(ctx context.Context) error {
 	if ctx.Err() != nil {
 		return ctx.Err()
 	}
-	return at.Place.Errorf("the connection was lost before the server's answer was complete").Hint("see that the server is up, and try again")
+	return at.Place.Errorf("the connection was lost before the server's answer was complete").
+		Hint("see that the server is up, and try again")
 }

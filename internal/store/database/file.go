@@ -21,7 +21,8 @@ func (r *runs) Project(ctx context.Context, p *store.Projection, create store.Cr
 	var last *pass
 	rows := validate.TableFunc(func(ctx context.Context) (table.Reader, error) {
 		var err error
-		if last, err = r.begin(ctx, p.Workflow, nil); err != nil {
+		last, err = r.begin(ctx, p.Workflow, nil)
+		if err != nil {
 			return nil, err
 		}
 		return last.fileRows(ctx, hidden)
@@ -57,19 +58,20 @@ func (p *pass) fileQuery(hidden model.Set) string {
 
 // fileRows gives the pass to the reader to close.
 func (p *pass) fileRows(ctx context.Context, hidden model.Set) (table.Reader, error) {
-	rows := &sifted{}
+	rows := &filteredRows{}
 	var err error
 	if p.o.SkipBadRows {
 		items := p.checked(store.Need{})
 		for _, it := range items {
 			rows.checked = append(rows.checked, slices.Index(p.binding.Order, it))
 		}
-		if rows.outvoted, err = p.outvoted(ctx, items); err != nil {
+		rows.outvoted, err = p.outvoted(ctx, items)
+		if err != nil {
 			p.Close()
 			return nil, err
 		}
 	}
-	rows.Reader, err = p.handOver(ctx, p.fileQuery(hidden), p.columns(p.binding.Order), false)
+	rows.Reader, err = p.readAndClose(ctx, p.fileQuery(hidden), p.columns(p.binding.Order), false)
 	return rows, err
 }
 
@@ -96,7 +98,8 @@ func (p *pass) outvoted(ctx context.Context, items []int) (map[string]*validate.
 	if len(lines) == 0 {
 		return nil, nil
 	}
-	if r, err = p.groups(ctx, items); err != nil {
+	r, err = p.groups(ctx, items)
+	if err != nil {
 		return nil, err
 	}
 	defer r.Close()
@@ -108,7 +111,8 @@ func (p *pass) outvoted(ctx context.Context, items []int) (map[string]*validate.
 		} else if err != nil {
 			return nil, err
 		}
-		if problem := lines[r.lines]; problem != nil {
+		problem := lines[r.lines]
+		if problem != nil {
 			var key []byte
 			for _, cell := range cells {
 				key = appendCell(key, cell)
@@ -122,15 +126,15 @@ func appendCell(key []byte, cell table.Cell) []byte {
 	return append(binary.AppendUvarint(key, uint64(len(cell.Text))), cell.Text...)
 }
 
-// sifted reports the rows of outvoted groups as broken.
-type sifted struct {
+// filteredRows reports the rows of outvoted groups as broken.
+type filteredRows struct {
 	table.Reader
 	outvoted map[string]*validate.Problem
 	checked  []int // the columns of their keys
 	key      []byte
 }
 
-func (r *sifted) Next() ([]table.Cell, error) {
+func (r *filteredRows) Next() ([]table.Cell, error) {
 	cells, err := r.Reader.Next()
 	if err != nil || r.outvoted == nil {
 		return cells, err
@@ -139,7 +143,8 @@ func (r *sifted) Next() ([]table.Cell, error) {
 	for _, c := range r.checked {
 		r.key = appendCell(r.key, cells[c])
 	}
-	if problem := r.outvoted[string(r.key)]; problem != nil {
+	problem := r.outvoted[string(r.key)]
+	if problem != nil {
 		name, row := r.Position()
 		return nil, &table.Broken{Name: name, Row: row, Why: problem.What, Hint: problem.Hint}
 	}

@@ -111,7 +111,8 @@ func contents(t *testing.T, location string) (string, error) {
 func holds(t *testing.T, location, want string) {
 	t.Helper()
 	got, err := contents(t, location)
-	if ok(t, err); got != want {
+	ok(t, err)
+	if got != want {
 		t.Fatalf("got\n%swant\n%s", got, want)
 	}
 }

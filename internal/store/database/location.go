@@ -43,9 +43,12 @@ func parseLocation(raw string) (*Location, error) {
 	u, ok := store.ParseURL(raw)
 	if !ok {
 		return nil, at.Place.Errorf("the URL is malformed").
-			Hint("write %s://USER@HOST/DATABASE?table=NAME, with @ / ? # %% and ; in a name or password as %%40 %%2F %%3F %%23 %%25 and %%3B", scheme)
+			Hint("write %s://USER@HOST/DATABASE?table=NAME, with @ / ? # %% and ; "+
+				"in a name or password as %%40 %%2F %%3F %%23 %%25 and %%3B", scheme)
 	}
-	at.Host, at.Port, at.Database = u.Hostname(), u.Port(), strings.TrimPrefix(u.Path, "/")
+	at.Host = u.Hostname()
+	at.Port = u.Port()
+	at.Database = strings.TrimPrefix(u.Path, "/")
 	at.User = u.User.Username()
 	at.Password, _ = u.User.Password()
 	if err := at.readParameters(u.Query()); err != nil {
@@ -60,7 +63,8 @@ func parseLocation(raw string) (*Location, error) {
 		delete(at.Options, "host")
 	}
 	if at.Host == "" || strings.Contains(at.Host, ",") {
-		return nil, at.Place.Errorf("the URL must name one host").Hint("write %s://HOST/DATABASE?table=NAME; Scrim takes no host from the environment", scheme)
+		return nil, at.Place.Errorf("the URL must name one host").
+			Hint("write %s://HOST/DATABASE?table=NAME; Scrim takes no host from the environment", scheme)
 	}
 	port, err := strconv.ParseUint(cmp.Or(at.Port, at.engine.Port(at)), 10, 16)
 	if err != nil || port == 0 {

@@ -19,7 +19,8 @@ func TestLocations(t *testing.T) {
 			t.Fatal(err)
 		}
 		name, err := at.name(at.table)
-		if got := strings.Join([]string{at.Address(), at.Database, name.Schema, name.Table}, " "); err != nil || got != want {
+		got := strings.Join([]string{at.Address(), at.Database, name.Schema, name.Table}, " ")
+		if err != nil || got != want {
 			t.Errorf("%s: got %q, %v; want %q", raw, got, err, want)
 		}
 	}
@@ -43,7 +44,8 @@ var badLocations = map[string]string{
 
 func TestBadLocationsAreRefusedWithoutThePassword(t *testing.T) {
 	for raw, want := range badLocations {
-		if _, err := parseLocation(raw); err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "hunter2") {
+		_, err := parseLocation(raw)
+		if err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "hunter2") {
 			t.Errorf("%s: got %v, want %q", raw, err, want)
 		}
 	}
@@ -63,7 +65,8 @@ func FuzzLocation(f *testing.F) {
 		if err == nil && at.Password != password {
 			t.Errorf("%q was read as %q", password, at.Password)
 		}
-		if at, err = parseLocation("postgres://ann:" + password + "@db/lab?table=runs"); err != nil {
+		at, err = parseLocation("postgres://ann:" + password + "@db/lab?table=runs")
+		if err != nil {
 			if strings.Contains(err.Error(), "hunter2") {
 				t.Errorf("the password is in %q", err)
 			}

@@ -52,7 +52,8 @@ func (p *pass) parts(need store.Need) (sets [][]int, pools []pool) {
 		if len(d.Uses) == 1 {
 			continue
 		}
-		if shared := newPool(p.w, d); shared.w != nil {
+		shared := newPool(p.w, d)
+		if shared.w != nil {
 			pools = append(pools, shared)
 		} else {
 			wanted = append(wanted, p.present(slices.Concat(shared.places...)))
@@ -91,9 +92,11 @@ func newPool(w *model.Workflow, d validate.Dependency) pool {
 	one := &model.Workflow{Steps: []model.Step{{Name: "function", Private: true}}}
 	step := &one.Steps[0]
 	for port, it := range shared.places[0] {
-		item, domain := model.Item{Name: portName(port), Column: portName(port), Grid: w.Items[it].Grid}, w.Items[it].Domain
+		item := model.Item{Name: portName(port), Column: portName(port), Grid: w.Items[it].Grid}
+		domain := w.Items[it].Domain
 		for _, place := range shared.places {
-			if other := w.Items[place[port]].Domain; (domain.Listed() || other.Listed()) && !domain.Equal(other) {
+			other := w.Items[place[port]].Domain
+			if (domain.Listed() || other.Listed()) && !domain.Equal(other) {
 				return shared
 			}
 		}
@@ -137,7 +140,8 @@ type pooledReader struct {
 func (r *pooledReader) nextPlace() error {
 	next, err := r.pass.groups(r.ctx, r.left[0])
 	if err == nil {
-		r.reader, r.left = next, r.left[1:]
+		r.reader = next
+		r.left = r.left[1:]
 	}
 	return err
 }

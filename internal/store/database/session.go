@@ -3,9 +3,6 @@ package database
 import (
 	"context"
 	"io"
-	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/scrim/scrim/internal/table"
 )
@@ -49,65 +46,6 @@ func execAll(ctx context.Context, conn Conn, statements []string) error {
 	return nil
 }
 
-// list joins what spell gives for each column.
-func list(columns []Column, spell func(Column) string) string {
-	parts := make([]string, len(columns))
-	for i, c := range columns {
-		parts[i] = spell(c)
-	}
-	return strings.Join(parts, ", ")
-}
-
-// keys lists the columns' keys, each followed by direction.
-func (s *session) keys(columns []Column, direction string) string {
-	return list(columns, func(c Column) string { return strings.Join(s.Keys(c), direction+", ") + direction })
-}
-
-func (s *session) from() string { return " FROM " + s.relation.Name.In(s) }
-
-// counter names the count of a group, with a name that shadows no column.
-func (s *session) counter() string {
-	name := "runs"
-	for slices.ContainsFunc(s.relation.Columns, func(c Column) bool { return c.Name == name }) {
-		name += "_"
-	}
-	return name
-}
-
-func (s *session) countQuery() string { return "SELECT count(*)" + s.from() }
-
-func (s *session) grouped(columns []Column) string {
-	return "SELECT " + list(columns, s.Text) + ", count(*) AS " + s.counter() + s.from() + " GROUP BY " + s.keys(columns, "")
-}
-
-// groupQuery has the commonest groups first. Where a step has two outputs for
-// one input, the checker then blames the rarer.
-func (s *session) groupQuery(columns []Column) string {
-	if len(columns) == 0 {
-		return s.countQuery()
-	}
-	return s.grouped(columns) + " ORDER BY " + s.counter() + " DESC, " + s.keys(columns, " DESC")
-}
-
-// rarestQuery gives the last n lines of groupQuery, in reverse.
-func (s *session) rarestQuery(columns []Column, n int64) string {
-	return s.grouped(columns) + " ORDER BY " + s.counter() + ", " + s.keys(columns, "") + " LIMIT " + strconv.FormatInt(n, 10)
-}
-
-func (s *session) rowQuery(columns, order []Column) string {
-	query := "SELECT " + list(columns, s.Text) + s.from()
-	if len(order) > 0 {
-		query += " ORDER BY " + s.keys(order, "")
-	}
-	return query
-}
-
-// viewQuery sorts by the visible columns. The order in which a table is stored
-// may follow a hidden one, and a view would inherit it.
-func (s *session) viewQuery(visible []Column) string {
-	return "SELECT " + list(visible, func(c Column) string { return s.Quote(c.Name) }) + s.from() + " ORDER BY " + s.keys(visible, "")
-}
-
 func (s *session) count(ctx context.Context) (int64, error) {
 	r, err := s.read(ctx, s.countQuery(), nil, true)
 	if err != nil {
@@ -128,13 +66,15 @@ func (s *session) count(ctx context.Context) (int64, error) {
 
 func (s *session) incomplete() error {
 	s.failure = s.at.Place.Errorf("the server's answer does not account for every row of the table").
-		Hint("if rows were deleted or merged meanwhile, try again; else look for a setting or a proxy that cuts answers short")
+		Hint("if rows were deleted or merged meanwhile, try again; " +
+			"else look for a setting or a proxy that cuts answers short")
 	return s.failure
 }
 
 // read starts a query for the given columns, followed by a count if counted is set.
 func (s *session) read(ctx context.Context, query string, columns []Column, counted bool) (*reader, error) {
-	if settings := s.Settings(); settings != "" {
+	settings := s.Settings()
+	if settings != "" {
 		query += " SETTINGS " + settings
 	}
 	s.finished = false
@@ -150,9 +90,11 @@ func (s *session) read(ctx context.Context, query string, columns []Column, coun
 	return r, nil
 }
 
-// handOver reads a query that covers every row, and gives the session to the
+// readAndClose reads a query that covers every row, and gives the session to the
 // reader to close.
-func (s *session) handOver(ctx context.Context, query string, columns []Column, counted bool) (table.Reader, error) {
+func (s *session) readAndClose(
+	ctx context.Context, query string, columns []Column, counted bool,
+) (table.Reader, error) {
 	var r *reader
 	rows, err := s.count(ctx)
 	if err == nil {
@@ -162,80 +104,7 @@ func (s *session) handOver(ctx context.Context, query string, columns []Column, 
 		s.Close()
 		return nil, err
 	}
-	r.least, r.owner = rows, true
+	r.minRows = rows
+	r.ownsSession = true
 	return r, nil
-}
-
-// reader is a result as a table.Reader. A line is a row, or a group of rows.
-type reader struct {
-	session *session
-	result  Result
-	columns []Column
-	cells   []table.Cell
-
-	weight      int64 // the rows in the last line
-	lines, rows int64 // so far
-	least       int64 // fewer rows than this in all is an error
-	end         error // io.EOF, or what went wrong
-	owner       bool  // the session closes with the reader
-}
-
-func (r *reader) Columns() []table.Column { return tableColumns(r.columns) }
-
-func (r *reader) Position() (string, int64) { return r.session.at.Place.File, r.lines }
-
-// Weight returns how many rows the last line stands for.
-func (r *reader) Weight() int64 { return r.weight }
-
-func (r *reader) Next() ([]table.Cell, error) {
-	if r.end == nil {
-		if r.end = r.advance(); r.end == io.EOF {
-			r.session.finished = true
-		} else if r.end != nil {
-			r.session.failure = r.end
-		}
-	}
-	if r.end != nil {
-		return nil, r.end
-	}
-	return r.cells[:len(r.columns)], nil
-}
-
-func (r *reader) advance() error {
-	err := r.result.Next(r.cells)
-	if err == io.EOF && r.rows < r.least {
-		return r.session.incomplete()
-	} else if err != nil {
-		return err
-	}
-	size := 0
-	for _, cell := range r.cells {
-		size += len(cell.Text)
-	}
-	if size > table.MaxRow {
-		return table.TooLong(r.session.at.Place)
-	}
-	if last := len(r.columns); last < len(r.cells) {
-		if r.weight, err = strconv.ParseInt(string(r.cells[last].Text), 10, 64); err != nil {
-			return r.session.incomplete()
-		}
-	}
-	r.lines, r.rows = r.lines+1, r.rows+r.weight
-	return nil
-}
-
-func (r *reader) Close() error {
-	r.result.Close()
-	if r.owner {
-		r.session.Close()
-	}
-	return nil
-}
-
-func tableColumns(columns []Column) []table.Column {
-	plain := make([]table.Column, len(columns))
-	for i, c := range columns {
-		plain[i] = table.Column{Name: c.Name, Type: c.Type}
-	}
-	return plain
 }

@@ -72,7 +72,7 @@ func (r *runs) Rows(ctx context.Context) (table.Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	return s.handOver(ctx, s.rowQuery(s.relation.Columns, nil), s.relation.Columns, false)
+	return s.readAndClose(ctx, s.rowQuery(s.relation.Columns, nil), s.relation.Columns, false)
 }
 
 // begin starts a pass. The items in optional may lack a column.
@@ -112,13 +112,14 @@ func (r *runs) checkRedacted(ctx context.Context, w *model.Workflow, need store.
 		}
 		binding = p.binding
 		columns := p.columns(p.checked(need))
-		return p.handOver(ctx, p.groupQuery(columns), columns, true)
+		return p.readAndClose(ctx, p.groupQuery(columns), columns, true)
 	}), w, need, r.o)
 	if err != nil {
 		return nil, err
 	}
 	facts.Reordered = true
-	facts.Order, facts.Unnamed = binding.Order, binding.Unnamed
+	facts.Order = binding.Order
+	facts.Unnamed = binding.Unnamed
 	for _, it := range binding.Order {
 		if !isChecked(w, it, need) {
 			facts.Absent[it] = false // it was not read

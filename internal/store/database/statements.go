@@ -17,7 +17,9 @@ type Section struct {
 // Script returns the statements that checking src would
 // run, and those that publishing to out would if it is not nil. It looks names up
 // in the server's catalogue, and runs none of them.
-func Script(ctx context.Context, src store.Source, w *model.Workflow, need store.Need, out *store.Output) ([]Section, error) {
+func Script(
+	ctx context.Context, src store.Source, w *model.Workflow, need store.Need, out *store.Output,
+) ([]Section, error) {
 	r, ok := src.(*runs)
 	if !ok {
 		return nil, diag.New("the runs are not in a database")
@@ -31,18 +33,21 @@ func Script(ctx context.Context, src store.Source, w *model.Workflow, need store
 	var script []Section
 	section := func(purpose string, statements ...string) {
 		if len(statements) > 0 {
-			script = append(script, Section{purpose, statements})
+			script = append(script, Section{Purpose: purpose, Statements: statements})
 		}
 	}
-	if settings := p.Settings(); settings != "" {
-		section("No partial answers, and small blocks. Scrim sends these with each query, as its SETTINGS.", "SET "+settings)
+	settings := p.Settings()
+	if settings != "" {
+		section("No partial answers, and small blocks. Scrim sends these with each query, as its SETTINGS.",
+			"SET "+settings)
 	}
 	section("One snapshot for all that is read.", p.Begin()...)
 	section("The rows that each answer must account for.", p.countQuery())
 	sets, pools := p.parts(need)
 	if out != nil && !store.IsURL(out.Location) {
 		// A file's rows are checked as they come. Groups serve only a plan that rests on the runs.
-		if need.Sample = 0; !need.Runs && len(need.Count) == 0 {
+		need.Sample = 0
+		if !need.Runs && len(need.Count) == 0 {
 			sets, pools = nil, nil
 		}
 	}
@@ -59,7 +64,8 @@ func Script(ctx context.Context, src store.Source, w *model.Workflow, need store
 	if need.Runs {
 		section("The distinct runs.", queries...)
 	} else {
-		section("The distinct inputs and outputs of each step, and the values of each other item with a domain.", queries...)
+		section("The distinct inputs and outputs of each step, and the values of each other item with a domain.",
+			queries...)
 	}
 	if p.o.SkipBadRows && !need.Runs {
 		section("The distinct runs, to find the rows to leave out.", p.groupQuery(p.columns(p.checked(need))))
@@ -68,7 +74,8 @@ func Script(ctx context.Context, src store.Source, w *model.Workflow, need store
 		section("The first rows, to look for leaks that lie outside the model.", p.sampleQuery(need.Sample))
 	}
 	if out != nil && !store.IsURL(out.Location) {
-		section("The rows. Scrim checks each, and writes its visible cells to the file.", p.fileQuery(out.View.Hidden()))
+		section("The rows. Scrim checks each, and writes its visible cells to the file.",
+			p.fileQuery(out.View.Hidden()))
 	}
 	if p.at.engine.Snapshot {
 		section("Nothing has been written.", "ROLLBACK")
@@ -87,7 +94,10 @@ func Script(ctx context.Context, src store.Source, w *model.Workflow, need store
 			return nil, err
 		}
 		if len(c.statements) == 0 {
-			script = append(script, Section{"The view is there as it should be, and is left alone.", []string{}})
+			script = append(script, Section{
+				Purpose:    "The view is there as it should be, and is left alone.",
+				Statements: []string{},
+			})
 		}
 		section("The view, made only once the checks and the proof have passed.", c.statements...)
 	}

@@ -33,7 +33,8 @@ func openPublished(_ context.Context, location string, o store.Options) (store.P
 	if err != nil {
 		return nil, err
 	}
-	o.SkipBadRows, o.Published = false, true
+	o.SkipBadRows = false
+	o.Published = true
 	return &published{at: at, name: name, o: o}, nil
 }
 
@@ -43,15 +44,19 @@ func (v *published) Certificate(context.Context) (string, []byte, error) {
 	path := certificatePath(v.name)
 	data, err := os.ReadFile(path)
 	if err != nil {
-		return "", nil, diag.Place{File: path}.Errorf("the view's certificate cannot be read").Hint("pass --certificate with the file that scrim publish wrote")
+		return "", nil, diag.Place{File: path}.Errorf("the view's certificate cannot be read").
+			Hint("pass --certificate with the file that scrim publish wrote")
 	}
 	return path, data, nil
 }
 
 // Verify does not hold the view to the certificate's number of rows, as it is live.
-func (v *published) Verify(ctx context.Context, w *model.Workflow, hidden model.Set, cert *certificate.Certificate) error {
+func (v *published) Verify(
+	ctx context.Context, w *model.Workflow, hidden model.Set, cert *certificate.Certificate,
+) error {
 	refuse := func(format string, args ...any) error {
-		return unsafe(v.at.Place.Errorf(format, args...).Hint("check that this is the view's certificate, or publish the view again"))
+		return unsafe(v.at.Place.Errorf(format, args...).
+			Hint("check that this is the view's certificate, or publish the view again"))
 	}
 	if cert.View.Format != v.at.engine.Name || cert.Scope != model.Future {
 		return refuse("the certificate is not that of a live view in %s", v.at.engine.Name)
@@ -73,7 +78,8 @@ func (v *published) Verify(ctx context.Context, w *model.Workflow, hidden model.
 
 	// The columns are held to the same as a file's; the rows are then checked in groups.
 	header := &reader{session: s, columns: s.relation.Columns, end: io.EOF}
-	if err := validate.View(ctx, header, w, hidden, certificate.View{Columns: cert.View.Columns}, store.Options{}); err != nil {
+	err = validate.View(ctx, header, w, hidden, certificate.View{Columns: cert.View.Columns}, store.Options{})
+	if err != nil {
 		return err
 	}
 	p, err := newPass(s, w, w.Set().Complement(), v.o)

@@ -48,21 +48,27 @@ func (r *runs) viewTarget(out store.Output) (*Location, Name, error) {
 	switch {
 	case at.view == "" || at.table != "":
 		err = at.Place.Errorf("the output's URL must name a view, and no table").Hint("end it with ?view=NAME")
-	case at.engine != r.at.engine || !strings.EqualFold(at.Address(), r.at.Address()) || at.engine.Isolated && at.Database != r.at.Database:
-		err = at.Place.Errorf("a view can be made only in the database that holds the runs").Hint("write the host, the port and the database as they are in %s", r.at.Place)
+	case at.engine != r.at.engine || !strings.EqualFold(at.Address(), r.at.Address()) || at.engine.Isolated &&
+		at.Database != r.at.Database:
+		err = at.Place.Errorf("a view can be made only in the database that holds the runs").
+			Hint("write the host, the port and the database as they are in %s", r.at.Place)
 	case out.View.Scope() != model.Future:
-		err = at.Place.Errorf("a live view will show runs that are yet to be made, which the %s scope does not cover", out.View.Scope()).Hint("use --scope future, or publish a file")
+		err = at.Place.Errorf("a live view will show runs that are yet to be made, which the %s scope does not cover",
+			out.View.Scope()).
+			Hint("use --scope future, or publish a file")
 	case r.o.SkipBadRows:
-		err = at.Place.Errorf("a live view shows every row, so none can be skipped").Hint("correct the rows and leave out --skip-bad-rows, or publish a file")
+		err = at.Place.Errorf("a live view shows every row, so none can be skipped").
+			Hint("correct the rows and leave out --skip-bad-rows, or publish a file")
 	}
 	if err != nil {
 		return nil, Name{}, err
 	}
 	if at.User == "" || at.User == r.at.User { // the same server, so what the URL leaves out carries over
-		at.User, at.Password = r.at.User, cmp.Or(at.Password, r.at.Password)
+		at.User = r.at.User
+		at.Password = cmp.Or(at.Password, r.at.Password)
 	}
 	for key, value := range r.at.Options {
-		if _, given := at.Options[key]; !given {
+		if _, ok := at.Options[key]; !ok {
 			at.Options[key] = value
 		}
 	}
@@ -73,7 +79,8 @@ func (r *runs) viewTarget(out store.Output) (*Location, Name, error) {
 func (p *pass) newView(at *Location, name Name, out store.Output) (*liveView, error) {
 	visible := p.columns(p.visible(out.View.Hidden()))
 	if len(visible) == 0 {
-		return nil, at.Place.Errorf("the view would have no column").Hint("give an item show: always in the workflow file")
+		return nil, at.Place.Errorf("the view would have no column").
+			Hint("give an item show: always in the workflow file")
 	}
 	v := &liveView{at: at, name: name, query: p.viewQuery(visible), force: out.Force, notify: p.o.Notify}
 	v.definition.table = p.relation.Name
@@ -83,7 +90,9 @@ func (p *pass) newView(at *Location, name Name, out store.Output) (*liveView, er
 	return v, nil
 }
 
-func (r *runs) stageView(ctx context.Context, w *model.Workflow, need store.Need, out store.Output) (store.Staged, error) {
+func (r *runs) stageView(
+	ctx context.Context, w *model.Workflow, need store.Need, out store.Output,
+) (store.Staged, error) {
 	at, name, err := r.viewTarget(out)
 	if err != nil {
 		return nil, err
@@ -101,10 +110,13 @@ func (r *runs) stageView(ctx context.Context, w *model.Workflow, need store.Need
 		return nil, err
 	}
 	v.certificate = cmp.Or(out.Certificate, certificatePath(name))
-	if v.file, err = output.Create(output.Target{Path: v.certificate, Force: out.Force, Protect: slices.Concat(out.Protect, w.Files)}); err != nil {
+	v.file, err = output.Create(output.Target{Path: v.certificate, Force: out.Force,
+		Protect: slices.Concat(out.Protect, w.Files)})
+	if err != nil {
 		return nil, err
 	}
-	if v.facts, err = p.check(ctx, need); err != nil {
+	v.facts, err = p.check(ctx, need)
+	if err != nil {
 		v.Discard()
 		return nil, err
 	}
@@ -132,12 +144,15 @@ func (v *liveView) change(ctx context.Context, conn Conn) (change, error) {
 		case err != nil:
 			return c, err
 		case there.Name == v.definition.table:
-			return c, v.at.Place.Errorf("the view would replace the runs").Hint("give it another name; not even --force replaces an input")
+			return c, v.at.Place.Errorf("the view would replace the runs").
+				Hint("give it another name; not even --force replaces an input")
 		case !ours || old.table != v.definition.table:
-			return c, v.at.Place.Errorf("the name is taken by something other than a view that Scrim made of these runs").
+			return c, v.at.Place.Errorf("the name is taken by something other than a view that Scrim made of "+
+				"these runs").
 				Hint("give the view another name, or drop %q yourself; --force does not", there.Name.String())
 		case !v.force:
-			return c, v.at.Place.Errorf("the view already exists").Hint("pass --force to replace it, or give it another name")
+			return c, v.at.Place.Errorf("the view already exists").
+				Hint("pass --force to replace it, or give it another name")
 		case old.digest() == v.definition.digest():
 			return change{name: there.Name}, nil // left alone, it keeps its grants
 		}
@@ -175,7 +190,12 @@ func (v *liveView) Facts() *store.Facts { return v.facts }
 func (v *liveView) Discard()            { v.file.Discard() }
 
 func (v *liveView) View() certificate.View {
-	return certificate.View{Format: v.at.engine.Name, SHA256: v.definition.digest(), Rows: v.facts.Rows, Columns: v.definition.columns}
+	return certificate.View{
+		Format:  v.at.engine.Name,
+		SHA256:  v.definition.digest(),
+		Rows:    v.facts.Rows,
+		Columns: v.definition.columns,
+	}
 }
 
 // Commit has the certificate on the disk before it makes the view, and names it
@@ -204,9 +224,11 @@ func (v *liveView) Commit(ctx context.Context, cert []byte) (string, error) {
 		return "", err
 	}
 	if c.replaces {
-		v.notify("%s: the view's columns have changed. Whoever read the old one and reads this one has the columns of both, which may not be safe: check who is granted it", v.at.Place)
+		v.notify("%s: the view's columns have changed. Whoever read the old one and reads this one has the "+
+			"columns of both, which may not be safe: check who is granted it", v.at.Place)
 	}
-	if caveat := v.at.engine.Caveat; caveat != "" && len(c.statements) > 0 {
+	caveat := v.at.engine.Caveat
+	if caveat != "" && len(c.statements) > 0 {
 		v.notify("%s", caveat)
 	}
 	return v.certificate, nil

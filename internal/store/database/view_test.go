@@ -20,14 +20,16 @@ func absent(t *testing.T, p publication) {
 	t.Helper()
 	_, err := contents(t, p.out.Location)
 	refused(t, err, "there is no table or view")
-	if left, _ := os.ReadDir(filepath.Dir(p.out.Certificate)); len(left) > 0 {
+	left, _ := os.ReadDir(filepath.Dir(p.out.Certificate))
+	if len(left) > 0 {
 		t.Errorf("%s was left behind", left[0].Name())
 	}
 }
 
 func unsafe(t *testing.T, err error, want string) {
 	t.Helper()
-	if refused(t, err, want); !errors.Is(err, diag.ErrUnsafe) {
+	refused(t, err, want)
+	if !errors.Is(err, diag.ErrUnsafe) {
 		t.Fatalf("%v is not a verdict of unsafe", err)
 	}
 }
@@ -42,7 +44,8 @@ func TestAViewIsLiveAndShowsOnlyItsColumns(t *testing.T) {
 
 		cert := p.must()
 		holds(t, p.out.Location, loansView)
-		if saved, _ := os.ReadFile(p.out.Certificate); string(saved) != string(cert.Encode()) || cert.View.Rows != 4 {
+		saved, _ := os.ReadFile(p.out.Certificate)
+		if string(saved) != string(cert.Encode()) || cert.View.Rows != 4 {
 			t.Errorf("the certificate is %s", saved)
 		}
 
@@ -63,7 +66,8 @@ func TestAFileHasTheRowsOfTheView(t *testing.T) {
 		published := func(skipped int64) {
 			t.Helper()
 			cert := p.must()
-			if got, _ := os.ReadFile(p.out.Location); string(got) != loansView || cert.View.Skipped != skipped {
+			got, _ := os.ReadFile(p.out.Location)
+			if string(got) != loansView || cert.View.Skipped != skipped {
 				t.Errorf("got %d skipped and\n%s", cert.View.Skipped, got)
 			}
 			ok(t, p.verify(cert))
@@ -77,7 +81,8 @@ func TestAFileHasTheRowsOfTheView(t *testing.T) {
 		// The rarer output is the one left out, though its row would come first.
 		db.Insert("runs", "'0', 'south', '30', '301', 'B', ''", "'6', 'south', '30', '844', 'A', ''")
 		cert := p.must()
-		if got, _ := os.ReadFile(p.out.Location); string(got) != loansView+"6,south,30,A\n" || cert.View.Skipped != 2 {
+		got, _ := os.ReadFile(p.out.Location)
+		if string(got) != loansView+"6,south,30,A\n" || cert.View.Skipped != 2 {
 			t.Errorf("got %d skipped and\n%s", cert.View.Skipped, got)
 		}
 	})
@@ -96,7 +101,10 @@ func TestAnEmptyTable(t *testing.T) {
 
 func TestNamesStayNames(t *testing.T) {
 	servers.Each(t, func(t *testing.T, db *servers.Database) {
-		names := []string{"secret", "runs", "count", "select", "FROM", "Größe in m²", `a"b`, "c`d", `e\`, "f'g", "$1 ? @h {i:j}", "k, l AS SELECT m", "n.o", "p\nq", "x; DROP TABLE runs; --"}
+		names := []string{
+			"secret", "runs", "count", "select", "FROM", "Größe in m²", `a"b`, "c`d", `e\`, "f'g", "$1 ? @h {i:j}",
+			"k, l AS SELECT m", "n.o", "p\nq", "x; DROP TABLE runs; --",
+		}
 		yaml, row := "version: 1\ngamma: 2\ndata:\n", []string{}
 		var inputs []string
 		for i, name := range names {
@@ -131,17 +139,29 @@ func TestViewsThatAreRefused(t *testing.T) {
 			want string
 			vary func(*publication)
 		}{
-			{"recorded scope", func(p *publication) { p.out.View = cases.Proved(p.w, p.out.View.Hidden(), model.Recorded) }},
+			{"recorded scope", func(p *publication) {
+				p.out.View = cases.Proved(p.w, p.out.View.Hidden(), model.Recorded)
+			}},
 			{"none can be skipped", func(p *publication) { p.o.SkipBadRows = true }},
 			{"must name a view", func(p *publication) { p.out.Location = db.URL("table", "shown") }},
-			{"would replace the runs", func(p *publication) { p.out.Location = db.URL("view", db.Pick("public", db.Name)+".runs") }},
+			{"would replace the runs", func(p *publication) {
+				p.out.Location = db.URL("view", db.Pick("public", db.Name)+".runs")
+			}},
 			{"name is taken", func(p *publication) { p.out.Location = db.URL("view", "other") }},
 			{"name is taken", func(p *publication) { p.out.Location = db.URL("view", "theirs") }},
 			{"that holds the runs", func(p *publication) { p.runs = csvFile(t, rowsOf(t, loans)) }},
-			{"that holds the runs", func(p *publication) { p.out.Location = strings.Replace(p.out.Location, "127.0.0.1", "localhost", 1) }},
-			{"no column", func(p *publication) { p.out.View = cases.Proved(p.w, p.w.Set().Complement(), model.Future) }},
-			{"outside its domain", func(p *publication) { p.w = cases.Parse(t, strings.Replace(lending, "850", "800", 1)) }},
-			{"cannot write", func(p *publication) { p.out.Certificate = filepath.Join(t.TempDir(), "no", "cert.json") }},
+			{"that holds the runs", func(p *publication) {
+				p.out.Location = strings.Replace(p.out.Location, "127.0.0.1", "localhost", 1)
+			}},
+			{"no column", func(p *publication) {
+				p.out.View = cases.Proved(p.w, p.w.Set().Complement(), model.Future)
+			}},
+			{"outside its domain", func(p *publication) {
+				p.w = cases.Parse(t, strings.Replace(lending, "850", "800", 1))
+			}},
+			{"cannot write", func(p *publication) {
+				p.out.Certificate = filepath.Join(t.TempDir(), "no", "cert.json")
+			}},
 		} {
 			p := base
 			c.vary(&p)

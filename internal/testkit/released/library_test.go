@@ -119,10 +119,12 @@ func TestPlanAndProve(t *testing.T) {
 	if view.Cost != 4 || view.LowerBound != 4 || !view.Optimal {
 		t.Errorf("the plan's costs are those of %+v", view)
 	}
-	if proof := view.Steps["scorecard"]; proof.Required != 40 || proof.AtLeast != 60 || proof.Rule != "coarsening" {
+	proof := view.Steps["scorecard"]
+	if proof.Required != 40 || proof.AtLeast != 60 || proof.Rule != "coarsening" {
 		t.Errorf("the proof is %+v", proof)
 	}
-	if !strings.Contains(view.Why("reserve"), "scorecard") || view.Why("absent") != "" || new(scrim.View).Why("a") != "" {
+	if !strings.Contains(view.Why("reserve"), "scorecard") || view.Why("absent") != "" ||
+		new(scrim.View).Why("a") != "" {
 		t.Error("Why does not explain just the workflow's items")
 	}
 
@@ -153,7 +155,8 @@ func TestPlanAndProve(t *testing.T) {
 func TestCheck(t *testing.T) {
 	enter(t)
 	reading := scrim.Reading{Format: "csv", Delimiter: ";", Decimal: "comma"}
-	runs, err := load(t, "loans.yaml", scrim.Options{Runs: []string{"semicolons.csv"}, Reading: reading}).Check(t.Context())
+	runs, err := load(t, "loans.yaml",
+		scrim.Options{Runs: []string{"semicolons.csv"}, Reading: reading}).Check(t.Context())
 	if err != nil || runs != 20 {
 		t.Errorf("Check gives %d, %v", runs, err)
 	}

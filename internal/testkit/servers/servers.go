@@ -59,7 +59,12 @@ func Postgres(t testing.TB) *Database {
 		t.Cleanup(func() { conn.Close(ctx) })
 		return func(statement string) error { return conn.Exec(ctx, statement).Close() }
 	}
-	d := &Database{Postgres: true, Name: newName(), Address: *must(url.Parse(testkit.Env(t, "SCRIM_TEST_POSTGRES")))(t), t: t}
+	d := &Database{
+		Postgres: true,
+		Name:     newName(),
+		Address:  *must(url.Parse(testkit.Env(t, "SCRIM_TEST_POSTGRES")))(t),
+		t:        t,
+	}
 	admin := connect(d.Address)
 	d.check(admin("CREATE DATABASE " + d.Name))
 	d.check(admin(fmt.Sprintf("CREATE ROLE %s LOGIN PASSWORD '%[1]s'", d.Name)))
@@ -137,7 +142,8 @@ func (d *Database) ExecAll(statement string) {
 
 // Quote returns a name as SQL.
 func (d *Database) Quote(name string) string {
-	return d.Pick(`"`+strings.ReplaceAll(name, `"`, `""`)+`"`, "`"+strings.NewReplacer(`\`, `\\`, "`", "\\`").Replace(name)+"`")
+	return d.Pick(`"`+strings.ReplaceAll(name, `"`, `""`)+`"`,
+		"`"+strings.NewReplacer(`\`, `\\`, "`", "\\`").Replace(name)+"`")
 }
 
 // Create makes a table with the columns given as SQL. In ClickHouse it is a
@@ -150,7 +156,8 @@ func (d *Database) Create(table, columns string) {
 	}
 	local := d.Quote(table + "_local")
 	d.ExecAll("CREATE TABLE " + local + " (" + columns + ") ENGINE = MergeTree ORDER BY tuple()")
-	d.Exec(fmt.Sprintf("CREATE TABLE %s AS %s ENGINE = Distributed(%s, %s, %s)", d.Quote(table), local, d.Cluster, d.Name, local))
+	d.Exec(fmt.Sprintf("CREATE TABLE %s AS %s ENGINE = Distributed(%s, %s, %s)", d.Quote(table), local, d.Cluster,
+		d.Name, local))
 }
 
 // Insert adds rows, each a list of SQL literals. It deals them out to the shards in turn.
@@ -166,7 +173,8 @@ func (d *Database) Insert(table string, rows ...string) {
 		case d.Postgres:
 			d.check(node("INSERT INTO " + d.Quote(table) + " VALUES (" + strings.Join(share, "), (") + ")"))
 		default: // an old server parses no VALUES: it waits for the client to send them as blocks
-			d.check(node("INSERT INTO " + d.Quote(table+"_local") + " SELECT " + strings.Join(share, " UNION ALL SELECT ")))
+			d.check(node("INSERT INTO " + d.Quote(table+"_local") + " SELECT " +
+				strings.Join(share, " UNION ALL SELECT ")))
 		}
 	}
 }
@@ -190,8 +198,10 @@ func (d *Database) Load(table string, rows [][]string) {
 	// Each shard gets a part, and no statement is longer than ClickHouse takes.
 	turn := 0
 	for part := range slices.Chunk(values, min(max(len(values)/len(d.nodes), 1), 100)) {
-		from := fmt.Sprintf(d.Pick("(VALUES %s) AS given (cells)", "(SELECT arrayJoin([%s]) AS cells)"), strings.Join(part, ", "))
-		d.check(d.nodes[turn%len(d.nodes)]("INSERT INTO " + d.Quote(table+d.Pick("", "_local")) + " SELECT " + strings.Join(picks, ", ") + " FROM " + from))
+		from := fmt.Sprintf(d.Pick("(VALUES %s) AS given (cells)", "(SELECT arrayJoin([%s]) AS cells)"),
+			strings.Join(part, ", "))
+		d.check(d.nodes[turn%len(d.nodes)]("INSERT INTO " + d.Quote(table+d.Pick("", "_local")) + " SELECT " +
+			strings.Join(picks, ", ") + " FROM " + from))
 		turn++
 	}
 }

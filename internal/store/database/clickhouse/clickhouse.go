@@ -26,12 +26,14 @@ func init() {
 		Schemes: []string{"clickhouse"},
 		Options: []string{"secure"},
 		Port: func(at *database.Location) string {
-			if on, _ := secure(at); on {
+			on, _ := secure(at)
+			if on {
 				return "9440"
 			}
 			return "9000"
 		},
-		Caveat: "ClickHouse runs a view with its reader's rights, and a reader with rights to the table can read its hidden columns. " +
+		Caveat: "ClickHouse runs a view with its reader's rights, " +
+			"and a reader with rights to the table can read its hidden columns. " +
 			"Give the view SQL SECURITY DEFINER and grant it alone, or hand outsiders a file",
 		Connect: connect,
 	})
@@ -72,9 +74,11 @@ func connect(ctx context.Context, at *database.Location) (database.Conn, error) 
 	} else if on {
 		options.TLS = &tls.Config{ServerName: at.Host}
 	}
-	const remedy = "check the host, and that the port is that of the native protocol (9000, or 9440 with secure=true), not HTTP"
+	const remedy = "check the host, and that the port is that of the native protocol (9000, " +
+		"or 9440 with secure=true), not HTTP"
 	c := &conn{at: at}
-	if c.ch, err = ch.Open(options); err != nil {
+	c.ch, err = ch.Open(options)
+	if err != nil {
 		return nil, at.Unreachable(ctx, err, remedy)
 	}
 	if err := c.ch.Ping(ctx); err != nil {
@@ -84,7 +88,8 @@ func connect(ctx context.Context, at *database.Location) (database.Conn, error) 
 		}
 		return nil, at.Unreachable(ctx, err, remedy)
 	}
-	if c.settings, err = c.querySettings(ctx); err != nil {
+	c.settings, err = c.querySettings(ctx)
+	if err != nil {
 		c.Close()
 		return nil, err
 	}
@@ -133,12 +138,14 @@ func (c *conn) Describe(ctx context.Context, name database.Name) (*database.Rela
 		}
 	}
 	r := &database.Relation{Name: name}
-	found, err := c.lookUp(ctx, "SELECT if(engine = 'View', create_table_query, '') FROM system.tables WHERE database = ? AND name = ?", name.Schema, name.Table)
+	found, err := c.lookUp(ctx, "SELECT if(engine = 'View', create_table_query, "+
+		"'') FROM system.tables WHERE database = ? AND name = ?", name.Schema, name.Table)
 	if err != nil || len(found) == 0 {
 		return r, err
 	}
 	r.Exists = true
-	if parts := regexp.MustCompile(viewQuery).FindStringSubmatch(found[0][0]); parts != nil {
+	parts := regexp.MustCompile(viewQuery).FindStringSubmatch(found[0][0])
+	if parts != nil {
 		r.Query = parts[1]
 	}
 	columns, err := c.lookUp(ctx, "DESCRIBE TABLE "+name.In(c))
@@ -194,7 +201,8 @@ func (r *result) Next(row []table.Cell) error {
 			row[i].Text = appendPlain(row[i].Text, r.columns[i], text.String)
 		}
 	}
-	if last := len(r.texts); last < len(row) {
+	last := len(r.texts)
+	if last < len(row) {
 		row[last].Text = strconv.AppendUint(row[last].Text[:0], r.count, 10)
 	}
 	return nil
@@ -203,40 +211,4 @@ func (r *result) Next(row []table.Cell) error {
 func (r *result) Close() {
 	r.cancel() // or the driver would read the result to its end
 	_ = r.rows.Close()
-}
-
-func (c *conn) explain(ctx context.Context, err error) error {
-	if err == nil {
-		return nil
-	}
-	refusal, ok := errors.AsType[*ch.Exception](err)
-	if !ok || ctx.Err() != nil {
-		return c.at.Lost(ctx)
-	}
-	return c.at.Refused(strconv.Itoa(int(refusal.Code)), cause(refusal.Code))
-}
-
-func cause(code int32) database.Cause {
-	var message, remedy string
-	switch code {
-	case 3, 32, 33, 198, 209, 210, 279, 369, 519:
-		message, remedy = "a shard is down, behind or cut off, so some rows could not be read", "bring every shard up, and try again"
-	case 192, 193, 194, 195, 516:
-		message, remedy = "the server refused the user or the password", "name the user in the URL, and put the password in CLICKHOUSE_PASSWORD or ~/.clickhouse-client/config.xml"
-	case 81:
-		message, remedy = "the database does not exist", "name it after the host: clickhouse://HOST/DATABASE"
-	case 16, 47, 60:
-		message, remedy = "a table or a column is missing", "see that every shard has the table, with the same columns"
-	case 57:
-		message, remedy = "the view's name was taken meanwhile", "give the view another name"
-	case 164, 452:
-		message, remedy = "the user may only read, or may not change settings", "checking needs readonly=2 or 0, to forbid partial answers; creating a view needs readonly=0"
-	case 291, 392, 497:
-		message, remedy = "the user lacks a privilege", "it needs SELECT on the workflow's columns; to publish a view, CREATE VIEW; to replace one, DROP VIEW"
-	case 158, 159, 160, 191, 201, 307, 396:
-		message, remedy = "a query passes a limit of the user's profile or quota", "raise the limit: Scrim does not take a partial answer"
-	case 241:
-		message, remedy = "a query needs more memory than the server allows", "set max_bytes_before_external_group_by and max_bytes_before_external_sort in the user's profile"
-	}
-	return database.Cause{Message: message, Remedy: remedy}
 }

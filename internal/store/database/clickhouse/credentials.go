@@ -33,7 +33,9 @@ func credentials(at *database.Location) (user, password string, err error) {
 	if err != nil {
 		return "", "", err
 	}
-	if config.Host != "" && !strings.EqualFold(config.Host, at.Host) || config.User != "" && user != "" && config.User != user {
+	otherHost := config.Host != "" && !strings.EqualFold(config.Host, at.Host)
+	otherUser := config.User != "" && user != "" && config.User != user
+	if otherHost || otherUser {
 		config = clientConfig{}
 	}
 	return cmp.Or(user, config.User, "default"), cmp.Or(password, config.Password), nil
@@ -57,7 +59,8 @@ func readClientConfig() (config clientConfig, err error) {
 				err = yaml.Unmarshal(data, &config)
 			}
 			if err != nil { // its text may quote the password
-				return config, diag.Place{File: stem + extension}.Errorf("this configuration of clickhouse-client is malformed").
+				return config, diag.Place{File: stem +
+					extension}.Errorf("this configuration of clickhouse-client is malformed").
 					Hint("repair it, or set CLICKHOUSE_USER and CLICKHOUSE_PASSWORD")
 			}
 			return config, nil

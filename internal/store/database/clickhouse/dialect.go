@@ -121,7 +121,8 @@ const (
 // and those that keep its blocks small.
 func (c *conn) querySettings(ctx context.Context) (string, error) {
 	// The list of settings must not be cut short itself.
-	const query = "SELECT name, value FROM system.settings WHERE has(?, name) SETTINGS read_overflow_mode = 'throw', result_overflow_mode = 'throw'"
+	const query = "SELECT name, value FROM system.settings WHERE has(?, " +
+		"name) SETTINGS read_overflow_mode = 'throw', result_overflow_mode = 'throw'"
 	names := []string{spill, spillRatio}
 	for _, setting := range partial {
 		names = append(names, setting[0])
@@ -136,12 +137,12 @@ func (c *conn) querySettings(ctx context.Context) (string, error) {
 	}
 	var settings []string
 	for _, setting := range partial {
-		if _, has := values[setting[0]]; has {
+		if _, ok := values[setting[0]]; ok {
 			settings = append(settings, setting[0]+" = "+setting[1])
 		}
 	}
 	settings = append(settings, smallBlocks)
-	if _, recent := values[spillRatio]; !recent && values[spill] == "0" {
+	if _, ok := values[spillRatio]; !ok && values[spill] == "0" {
 		settings = append(settings, neverSpill)
 	}
 	return strings.Join(settings, ", "), nil

@@ -18,9 +18,12 @@ import (
 
 func init() {
 	database.Register(&database.Engine{
-		Name:     "postgres",
-		Schemes:  []string{"postgres", "postgresql"},
-		Options:  []string{"host", "sslmode", "sslrootcert", "sslcert", "sslkey", "channel_binding", "connect_timeout", "application_name"},
+		Name:    "postgres",
+		Schemes: []string{"postgres", "postgresql"},
+		Options: []string{
+			"host", "sslmode", "sslrootcert", "sslcert", "sslkey", "channel_binding", "connect_timeout",
+			"application_name",
+		},
 		Port:     func(*database.Location) string { return "5432" },
 		Snapshot: true,
 		Isolated: true,
@@ -37,7 +40,9 @@ type conn struct {
 // configure leaves the user, password, database and TLS to PostgreSQL's usual
 // variables and files where the URL is silent, but never the host or the port.
 func configure(at *database.Location) (*pgconn.Config, error) {
-	settings := map[string]string{"host": at.Host, "port": at.Port, "user": at.User, "password": at.Password, "dbname": at.Database}
+	settings := map[string]string{
+		"host": at.Host, "port": at.Port, "user": at.User, "password": at.Password, "dbname": at.Database,
+	}
 	maps.Copy(settings, at.Options)
 	escape := strings.NewReplacer(`\`, `\\`, `'`, `\'`)
 	var pairs []string
@@ -63,7 +68,8 @@ func connect(ctx context.Context, at *database.Location) (database.Conn, error) 
 		return nil, err
 	}
 	c := &conn{at: at}
-	if c.pg, err = pgconn.ConnectConfig(ctx, config); err != nil {
+	c.pg, err = pgconn.ConnectConfig(ctx, config)
+	if err != nil {
 		if _, ok := errors.AsType[*pgconn.PgError](err); ok {
 			return nil, c.explain(ctx, err)
 		}
@@ -114,7 +120,8 @@ func (c *conn) Describe(ctx context.Context, name database.Name) (*database.Rela
 	}
 	if !r.Exists {
 		if len(name.Table) > longestName {
-			return nil, c.at.Place.Errorf("a name in PostgreSQL has at most %d bytes", longestName).Hint("use a shorter name")
+			return nil, c.at.Place.Errorf("a name in PostgreSQL has at most %d bytes", longestName).
+				Hint("use a shorter name")
 		}
 		return r, nil
 	}
@@ -166,38 +173,3 @@ func (r *result) Next(row []table.Cell) error {
 
 // Close leaves an unfinished query to conn.Close, as the driver would read it to its end.
 func (r *result) Close() {}
-
-func (c *conn) explain(ctx context.Context, err error) error {
-	if err == nil {
-		return nil
-	}
-	refusal, ok := errors.AsType[*pgconn.PgError](err)
-	if !ok || ctx.Err() != nil {
-		return c.at.Lost(ctx)
-	}
-	cause, ok := causes[refusal.Code]
-	if !ok && len(refusal.Code) == 5 {
-		cause = causes[refusal.Code[:2]]
-	}
-	return c.at.Refused(refusal.Code, cause)
-}
-
-// causes is by SQLSTATE, or by its class.
-var causes = map[string]database.Cause{
-	"08":    {Message: "the server lost a connection", Remedy: "try again"},
-	"25006": {Message: "the server, or this role, may only read", Remedy: "create the view on the primary server, or publish a file"},
-	"28":    {Message: "the server refused the user or the password", Remedy: "name the user in the URL, and put the password in PGPASSWORD or ~/.pgpass"},
-	"2BP01": {Message: "other objects depend on the view", Remedy: "drop them first, or give the view another name"},
-	"3D000": {Message: "the database does not exist", Remedy: "name it after the host: postgres://HOST/DATABASE"},
-	"3F000": {Message: "the schema does not exist", Remedy: "create it, or name another as SCHEMA.NAME"},
-	"40":    {Message: "the server cancelled the query for a conflict with another", Remedy: "try again"},
-	"42501": {Message: "the role lacks a privilege", Remedy: "it needs SELECT on the workflow's columns; to publish a view, CREATE on its schema; to replace one, to own it"},
-	"42703": {Message: "a column was dropped or renamed meanwhile", Remedy: "try again"},
-	"42809": {Message: "that is neither a table nor a view", Remedy: "check the name"},
-	"42P01": {Message: "the table was dropped or renamed meanwhile", Remedy: "try again"},
-	"42P07": {Message: "the view's name was taken meanwhile", Remedy: "give the view another name"},
-	"53":    {Message: "the server ran out of memory, disk or connections", Remedy: "see the server's log"},
-	"54":    {Message: "a query passes a limit of the server, such as that on columns", Remedy: "export the table as a file"},
-	"57":    {Message: "the server is not taking queries, or ended the connection", Remedy: "see that it is up, and try again"},
-	"57014": {Message: "the server cancelled a query", Remedy: "raise statement_timeout for this role"},
-}

@@ -1,0 +1,86 @@
+package database
+
+import (
+	"io"
+	"strconv"
+
+	"github.com/scrim/scrim/internal/table"
+)
+
+// reader is a result as a table.Reader. A line is a row, or a group of rows.
+type reader struct {
+	session *session
+	result  Result
+	columns []Column
+	cells   []table.Cell
+
+	weight      int64 // the rows in the last line
+	lines, rows int64 // so far
+	minRows     int64 // fewer rows than this in all is an error
+	end         error // io.EOF, or what went wrong
+	ownsSession bool  // the session closes with the reader
+}
+
+func (r *reader) Columns() []table.Column { return tableColumns(r.columns) }
+
+func (r *reader) Position() (string, int64) { return r.session.at.Place.File, r.lines }
+
+// Weight returns how many rows the last line stands for.
+func (r *reader) Weight() int64 { return r.weight }
+
+func (r *reader) Next() ([]table.Cell, error) {
+	if r.end == nil {
+		r.end = r.advance()
+		if r.end == io.EOF {
+			r.session.finished = true
+		} else if r.end != nil {
+			r.session.failure = r.end
+		}
+	}
+	if r.end != nil {
+		return nil, r.end
+	}
+	return r.cells[:len(r.columns)], nil
+}
+
+func (r *reader) advance() error {
+	err := r.result.Next(r.cells)
+	if err == io.EOF && r.rows < r.minRows {
+		return r.session.incomplete()
+	} else if err != nil {
+		return err
+	}
+	size := 0
+	for _, cell := range r.cells {
+		size += len(cell.Text)
+	}
+	if size > table.MaxRow {
+		return table.TooLong(r.session.at.Place)
+	}
+	last := len(r.columns)
+	if last < len(r.cells) {
+		r.weight, err = strconv.ParseInt(string(r.cells[last].Text), 10, 64)
+		if err != nil {
+			return r.session.incomplete()
+		}
+	}
+	r.lines++
+	r.rows += r.weight
+	return nil
+}
+
+func (r *reader) Close() error {
+	r.result.Close()
+	if r.ownsSession {
+		r.session.Close()
+	}
+	return nil
+}
+
+func tableColumns(columns []Column) []table.Column {
+	plain := make([]table.Column, len(columns))
+	for i, c := range columns {
+		plain[i] = table.Column{Name: c.Name, Type: c.Type}
+	}
+	return plain
+}
