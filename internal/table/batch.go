@@ -41,7 +41,10 @@ type Tag struct {
 }
 
 // Text returns the text of an entry.
-func (v *Vector) Text(entry int) []byte { s := v.Spans[entry]; return v.Data[s.Start:s.End:s.End] }
+func (v *Vector) Text(entry int) []byte {
+	s := v.Spans[entry]
+	return v.Data[s.Start:s.End:s.End]
+}
 
 // Cell returns the cell of a row.
 func (v *Vector) Cell(row int) Cell {
@@ -61,8 +64,8 @@ func (v *Vector) Append(c Cell) {
 	if !c.Null {
 		v.Data = append(v.Data, c.Text...)
 	}
-	v.Spans = append(v.Spans, Span{uint32(start), uint32(len(v.Data))})
-	v.Tags = append(v.Tags, Tag{c.Null, c.Type})
+	v.Spans = append(v.Spans, Span{Start: uint32(start), End: uint32(len(v.Data))})
+	v.Tags = append(v.Tags, Tag{Null: c.Null, Type: c.Type})
 }
 
 // Reset empties v, and keeps its memory.
@@ -167,7 +170,9 @@ func (d *rowDecoder) Decode() (*Batch, error) { return &d.batch, nil }
 func (d *rowDecoder) Claim() error {
 	const batchBytes, cellBytes = 512 << 10, 16
 	b := &d.batch
-	b.Rows, b.Weights, b.Broken = b.Rows[:0], b.Weights[:0], b.Broken[:0]
+	b.Rows = b.Rows[:0]
+	b.Weights = b.Weights[:0]
+	b.Broken = b.Broken[:0]
 	for i := range b.Columns {
 		b.Columns[i].Reset()
 	}
@@ -196,13 +201,15 @@ func (d *rowDecoder) Claim() error {
 			if !want {
 				continue
 			}
-			if rowBytes += len(cells[i].Text); rowBytes > MaxRow {
+			rowBytes += len(cells[i].Text)
+			if rowBytes > MaxRow {
 				return TooLong(diag.Place{File: b.Name, Line: int(row)})
 			}
 			b.Columns[i].Append(cells[i])
 			size += cellBytes
 		}
-		if size += rowBytes; apart {
+		size += rowBytes
+		if apart {
 			break
 		}
 	}
@@ -234,7 +241,9 @@ func (c *Cursor) Position() (string, int64) { return c.name, c.number }
 // Next is as Reader.Next.
 func (c *Cursor) Next() ([]Cell, error) {
 	for c.row == len(c.batch.Rows) && c.broken == len(c.batch.Broken) {
-		c.batch, c.row, c.broken = &Batch{}, 0, 0
+		c.batch = &Batch{}
+		c.row = 0
+		c.broken = 0
 		if err := c.decoder.Claim(); err != nil {
 			return nil, err
 		}
@@ -242,17 +251,20 @@ func (c *Cursor) Next() ([]Cell, error) {
 		if err != nil {
 			return nil, err
 		}
-		c.batch, c.name = batch, batch.Name
+		c.batch = batch
+		c.name = batch.Name
 	}
 	b := c.batch
 	if c.broken < len(b.Broken) && (c.row == len(b.Rows) || b.Broken[c.broken].Row < b.Rows[c.row]) {
 		broken := b.Broken[c.broken]
-		c.broken, c.number = c.broken+1, broken.Row
+		c.broken++
+		c.number = broken.Row
 		return nil, &broken
 	}
 	for i := range c.cells {
 		c.cells[i] = b.Columns[i].Cell(c.row)
 	}
-	c.row, c.number = c.row+1, b.Rows[c.row]
+	c.number = b.Rows[c.row]
+	c.row++
 	return c.cells, nil
 }

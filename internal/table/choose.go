@@ -25,11 +25,14 @@ func Named(name string) (*Format, error) {
 // the extension of its compression, or "".
 func ByExtension(path string) (format *Format, compression string) {
 	path = strings.ToLower(path)
-	switch ext := filepath.Ext(path); ext {
+	ext := filepath.Ext(path)
+	switch ext {
 	case ".gz", ".gzip":
-		path, compression = strings.TrimSuffix(path, ext), ".gz"
+		path = strings.TrimSuffix(path, ext)
+		compression = ".gz"
 	case ".zst", ".zstd":
-		path, compression = strings.TrimSuffix(path, ext), ".zst"
+		path = strings.TrimSuffix(path, ext)
+		compression = ".zst"
 	}
 	for _, f := range formats {
 		if slices.Contains(f.Extensions, filepath.Ext(path)) {

@@ -13,11 +13,14 @@ const HeaderRows = 100
 // where none has any, the first that is about as full as the others. What is
 // above it is a title, and no part of the table.
 func FindHeader(rows [][]string, expect []string) int {
-	best, most := -1, 0
+	best := -1
+	most := 0
 	want := foldNames(expect)
 	for i := 0; i < len(rows) && most < len(want); i++ {
-		if n := matches(rows[i], want); n > most {
-			best, most = i, n
+		n := matches(rows[i], want)
+		if n > most {
+			best = i
+			most = n
 		}
 	}
 	if best >= 0 {
@@ -25,8 +28,10 @@ func FindHeader(rows [][]string, expect []string) int {
 	}
 	var widths, fills []int
 	for _, row := range rows {
-		if width, filled := extent(row); filled > 0 {
-			widths, fills = append(widths, width), append(fills, filled)
+		width, filled := extent(row)
+		if filled > 0 {
+			widths = append(widths, width)
+			fills = append(fills, filled)
 		}
 	}
 	slices.Sort(widths)
@@ -63,7 +68,8 @@ func foldNames(names []string) map[string]bool {
 func extent(row []string) (width, filled int) {
 	for i, cell := range row {
 		if strings.TrimSpace(cell) != "" {
-			width, filled = i+1, filled+1
+			width = i + 1
+			filled++
 		}
 	}
 	return width, filled

@@ -16,7 +16,8 @@ func TooLong(at diag.Place) *diag.Error {
 
 // TooWide is the problem of a table past MaxColumns.
 func TooWide(at diag.Place) *diag.Error {
-	return at.Errorf("the table has more than the limit of %d columns", MaxColumns).Hint("leave out the columns that the workflow does not name")
+	return at.Errorf("the table has more than the limit of %d columns", MaxColumns).
+		Hint("leave out the columns that the workflow does not name")
 }
 
 // TwoMarks is the problem of a number that can be read with either decimal mark.

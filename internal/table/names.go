@@ -34,9 +34,10 @@ type Index struct{ exact, folded map[string][]int }
 
 // NewIndex indexes columns by name.
 func NewIndex(columns []Column) Index {
-	x := Index{map[string][]int{}, map[string][]int{}}
+	x := Index{exact: map[string][]int{}, folded: map[string][]int{}}
 	for i, c := range columns {
-		exact, folded := strings.TrimSpace(c.Name), FoldName(c.Name)
+		exact := strings.TrimSpace(c.Name)
+		folded := FoldName(c.Name)
 		x.exact[exact] = append(x.exact[exact], i)
 		if folded != "" {
 			x.folded[folded] = append(x.folded[folded], i)
@@ -47,7 +48,8 @@ func NewIndex(columns []Column) Index {
 
 // Find is as the function Find.
 func (x Index) Find(name string) []int {
-	if found := x.exact[strings.TrimSpace(name)]; found != nil {
+	found := x.exact[strings.TrimSpace(name)]
+	if found != nil {
 		return found
 	}
 	return x.folded[FoldName(name)]
@@ -64,7 +66,8 @@ func Names(columns []Column) []string {
 
 // Expected marks the columns that answer to one of some names, or all if there are no names.
 func Expected(columns []Column, names []string) []bool {
-	marked, index := slices.Repeat([]bool{len(names) == 0}, len(columns)), NewIndex(columns)
+	marked := slices.Repeat([]bool{len(names) == 0}, len(columns))
+	index := NewIndex(columns)
 	for _, name := range names {
 		for _, c := range index.Find(name) {
 			marked[c] = true

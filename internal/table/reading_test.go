@@ -21,7 +21,8 @@ func TestEveryFieldOfReadingIsASetting(t *testing.T) {
 	}
 	want := r
 	want.Table = "mine"
-	if got := (Reading{Table: "mine"}).Or(r); got != want {
+	got := (Reading{Table: "mine"}).Or(r)
+	if got != want {
 		t.Errorf("Or gave %+v, want %+v", got, want)
 	}
 }

@@ -2,27 +2,20 @@ package csv
 
 import (
 	"bytes"
+	"unicode/utf8"
 	"unsafe"
 
 	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/table"
+	"github.com/scrim/scrim/internal/table/typed"
 )
 
 // decimals is how one column writes its numbers. The zero value is with a point.
 type decimals struct {
 	rewrite bool // 12,5 becomes 12.5
 	sure    bool // 1,234 is a fraction, and is rewritten too
-	grouped bool // 1.234 is a thousand and more, and is rewritten too
-	wary    bool // 1.234 could be either, unless grouped
-}
-
-// evidence is what the cells of a sample say of their decimal mark.
-type evidence struct{ point, comma bool }
-
-func (e *evidence) add(cell string) {
-	_, point := value.PlainNumber(cell, '.')
-	_, comma := value.PlainNumber(cell, ',')
-	e.point, e.comma = e.point || point && !comma, e.comma || comma && !point
+	grouped bool // 1.234 is more than a thousand, and is rewritten too
+	wary    bool // 1.234 could be either, and is refused
 }
 
 // findDecimals goes by each column's own cells, then by the whole file's. Only
@@ -33,27 +26,28 @@ func (r *reader) findDecimals(rows [][]string) []decimals {
 	if r.o.Published || r.o.Decimal == value.Point {
 		return all
 	}
-	own := make([]evidence, len(all))
-	var file evidence
-	for c := range own {
+	byColumn := make([]typed.Evidence, len(all))
+	var file typed.Evidence
+	for c := range byColumn {
 		for _, row := range rows {
 			if len(row) == r.width {
-				own[c].add(row[c])
+				byColumn[c].Add(row[c])
 			}
 		}
-		file = evidence{file.point || own[c].point, file.comma || own[c].comma}
+		file.Point = file.Point || byColumn[c].Point
+		file.Comma = file.Comma || byColumn[c].Comma
 	}
-	for c, e := range own {
+	for c, column := range byColumn {
 		switch {
 		case r.o.Decimal == value.Comma:
-			all[c] = decimals{rewrite: true, sure: true, grouped: !e.point}
-		case e.point:
+			all[c] = decimals{rewrite: true, sure: true, grouped: !column.Point}
+		case column.Point:
 		case r.delimiter != ';':
-			all[c] = decimals{wary: e.comma}
-		case e.comma:
+			all[c] = decimals{wary: column.Comma}
+		case column.Comma:
 			all[c] = decimals{rewrite: true, sure: true, grouped: true}
-		case file.comma || !file.point:
-			all[c] = decimals{rewrite: true, sure: file.comma && !file.point, wary: true}
+		case file.Comma || !file.Point:
+			all[c] = decimals{rewrite: true, sure: file.Comma && !file.Point, wary: true}
 		}
 	}
 	return all
@@ -73,7 +67,7 @@ func (d decimals) apply(v *table.Vector) int {
 		}
 		s := unsafe.String(&cell[0], len(cell))
 		plain, ok := value.AppendPlainNumber(buf[:0], s, ',')
-		if !ok && bytes.IndexFunc(cell, func(r rune) bool { return r > 0x7f }) >= 0 {
+		if !ok && utf8.RuneCount(cell) < len(cell) { // it may be grouped by spaces that do not break
 			var wide string
 			wide, ok = value.PlainNumber(s, ',')
 			plain = append(buf[:0], wide...)
@@ -81,13 +75,18 @@ func (d decimals) apply(v *table.Vector) int {
 		if !ok || bytes.Equal(plain, cell) {
 			continue
 		}
-		_, either := value.AppendPlainNumber(other[:0], s, '.')
-		fraction := bytes.IndexByte(cell, ',') >= 0
-		switch {
-		case !fraction && bytes.IndexByte(cell, '.') < 0 && !d.grouped:
-		case fraction && d.rewrite && (d.sure || !either), !fraction && d.grouped && !isAddress(cell):
+		_, ambiguous := value.AppendPlainNumber(other[:0], s, '.')
+		var rewrite, refuse bool
+		if bytes.IndexByte(cell, ',') >= 0 {
+			rewrite = d.rewrite && (d.sure || !ambiguous)
+			refuse = d.rewrite && ambiguous
+		} else {
+			rewrite = d.grouped && !isAddress(cell)
+			refuse = d.wary && ambiguous && bytes.IndexByte(cell, '.') >= 0
+		}
+		if rewrite {
 			v.Spans[row].End = v.Spans[row].Start + uint32(copy(cell, plain))
-		case either && (fraction && d.rewrite || !fraction && d.wary):
+		} else if refuse {
 			return row
 		}
 	}
@@ -98,7 +97,8 @@ func (d decimals) apply(v *table.Vector) int {
 func isAddress(cell []byte) bool {
 	groups := 0
 	for group := range bytes.SplitSeq(cell, []byte(".")) {
-		if groups++; len(group) == 3 && string(group) > "255" {
+		groups++
+		if len(group) == 3 && string(group) > "255" {
 			return false
 		}
 	}

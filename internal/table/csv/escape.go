@@ -11,7 +11,17 @@ import (
 // that would look like such an escape, which makes escaping reversible.
 
 // suspect marks the bytes that a cell which needs escaping can start with.
-var suspect = [256]bool{'=': true, '+': true, '-': true, '@': true, '\'': true, ' ': true, '\t': true, '\r': true, '\n': true}
+var suspect = [256]bool{
+	'=':  true,
+	'+':  true,
+	'-':  true,
+	'@':  true,
+	'\'': true,
+	' ':  true,
+	'\t': true,
+	'\r': true,
+	'\n': true,
+}
 
 func needsEscape(cell []byte) bool {
 	for len(cell) > 0 && cell[0] == '\'' {
@@ -23,7 +33,8 @@ func needsEscape(cell []byte) bool {
 	if len(cell) < 2 {
 		return false
 	}
-	switch rest := cell[1:]; cell[0] {
+	rest := cell[1:]
+	switch cell[0] {
 	case '=':
 		return true
 	case '+', '-', '@':
@@ -38,7 +49,8 @@ func needsEscape(cell []byte) bool {
 // isFigure reports whether what follows a sign is a number in some spelling.
 func isFigure(s []byte) bool {
 	for i := 0; i < len(s); i++ {
-		switch c := s[i]; {
+		c := s[i]
+		switch {
 		case c-'0' <= 9, c == '.', c == ',', c == ' ', c == '%', c == '$':
 		case c|0x20 == 'e' && i > 0 && s[i-1]-'0' <= 9 && i+1 < len(s):
 			if s[i+1] == '-' || s[i+1] == '+' {

@@ -43,9 +43,45 @@ func (r *reader) readHeader(usual byte) error {
 	if err != nil {
 		return err
 	}
+	best := r.bestSample(head[skip:], candidates)
+	switch {
+	case best.header < 0 && !r.ended:
+		return r.at(0).Errorf("there is no header in the first %d KB", len(head)>>10).
+			Hint("start the file with a row that names the columns, and close its quotes")
+	case best.header < 0:
+		return r.at(0).Errorf("the file is empty").Hint("its first row must name the columns")
+	}
+	end := skip + best.ends[best.header]
+	r.delimiter = best.delimiter
+	r.pending = head[end:]
+	r.line = 1 + lineEnds(head[:end])
+	if err := r.checkHeader(best, head); err != nil {
+		return err
+	}
+	if !r.o.Published && (r.delimiter == ';' || r.o.Decimal != "") {
+		for best.pos < len(best.data) {
+			best.records = append(best.records, best.record()) // more evidence of the decimal mark
+		}
+	}
+	header := best.records[best.header]
+	rows := slices.DeleteFunc(best.records[best.header+1:], isEmpty)
+	if r.swallowsNames(header, rows) {
+		return r.at(r.line - 1).Errorf("a quoted name in the header seems to have swallowed the cells of rows").
+			Hint(swallowedHint)
+	}
+	sure := r.setColumns(header, rows)
+	if !sure && !r.o.TrailingSeparator {
+		return r.uneven()
+	}
+	r.decimals = r.findDecimals(rows)
+	return nil
+}
+
+// bestSample tries each delimiter. The best gives the most expected names, and then the most even rows.
+func (r *reader) bestSample(head, delimiters []byte) *sample {
 	var best *sample
-	for _, delimiter := range candidates {
-		s := r.sample(head[skip:], delimiter)
+	for _, delimiter := range delimiters {
+		s := r.sample(head, delimiter)
 		if best == nil || cmp.Or(s.matches-best.matches, s.even-best.even) > 0 {
 			best = s
 		}
@@ -53,47 +89,38 @@ func (r *reader) readHeader(usual byte) error {
 			break
 		}
 	}
+	return best
+}
+
+// checkHeader refuses a header that shows the file not to be readable text, and gives notice of a title.
+func (r *reader) checkHeader(s *sample, head []byte) error {
+	header := s.records[s.header]
+	binary := bytes.IndexByte(head[:min(len(head), 1024)], 0) >= 0
+	allFound := s.matches > 0 && s.matches >= len(r.o.Expect)
 	switch {
-	case best.header < 0 && !r.ended:
-		return r.at(0).Errorf("there is no header in the first %d KB", len(head)>>10).Hint("start the file with a row that names the columns, and close its quotes")
-	case best.header < 0:
-		return r.at(0).Errorf("the file is empty").Hint("its first row must name the columns")
-	}
-	header := best.records[best.header]
-	end := skip + best.ends[best.header]
-	r.delimiter, r.pending, r.line = best.delimiter, head[end:], 1+lineEnds(head[:end])
-	switch all := strings.Join(header, ""); {
 	case len(header) > table.MaxColumns:
 		return table.TooWide(r.at(r.line - 1))
-	case best.matches == 0 && bytes.IndexByte(head, 0) >= 0 && bytes.IndexByte(head, 0) < 1024:
-		return r.at(0).Errorf("this is not a table in a format that Scrim reads").Hint("save it as CSV, or name its format with --format")
-	case !utf8.ValidString(all) && (best.matches < len(r.o.Expect) || best.matches == 0):
+	case s.matches == 0 && binary:
+		return r.at(0).Errorf("this is not a table in a format that Scrim reads").
+			Hint("save it as CSV, or name its format with --format")
+	case !allFound && !utf8.ValidString(strings.Join(header, "")):
 		return text.NotUTF8(r.at(r.line - 1))
 	}
-	if above := slices.DeleteFunc(slices.Clone(best.records[:best.header]), isEmpty); len(above) > 0 {
+	if !isEmpty(slices.Concat(s.records[:s.header]...)) {
 		r.o.Notify("%s: the header is on line %d; what is above it is left out", r.name, r.line-1)
 	}
-	for best.pos < len(best.data) && !r.o.Published && (r.delimiter == ';' || r.o.Decimal != "") {
-		best.records = append(best.records, best.record()) // more evidence of the decimal mark
-	}
-	rows := slices.DeleteFunc(best.records[best.header+1:], isEmpty)
-	if r.swallowsNames(header, rows) {
-		return r.at(r.line - 1).Errorf("a quoted name in the header seems to have swallowed the cells of rows").Hint(swallowedHint)
-	}
-	if sure := r.setColumns(header, rows); !sure && !r.o.TrailingSeparator {
-		return r.uneven()
-	}
-	r.decimals = r.findDecimals(rows)
 	return nil
 }
 
 // readHead reads enough to hold a title, the header and some rows.
 func (r *reader) readHead() (head []byte, err error) {
 	for size := r.chunkSize; ; size = min(2*size, table.MaxRow+2) {
-		if head, err = r.fill(head, size); err != nil {
+		head, err = r.fill(head, size)
+		if err != nil {
 			return nil, err
 		}
-		switch lines := lineEnds(head); {
+		lines := lineEnds(head)
+		switch {
 		case r.ended, lines >= 16, lines > 0 && size > table.MaxRow:
 			return head, nil
 		case size > table.MaxRow:
@@ -110,7 +137,8 @@ func (r *reader) delimiters(usual byte, head []byte) (candidates []byte, skip in
 	}
 	candidates = append([]byte{usual}, slices.DeleteFunc([]byte(",;\t|"), func(c byte) bool { return c == usual })...)
 	if len(head) > 5 && bytes.EqualFold(head[:4], []byte("sep=")) && isLineEnd(head[5]) && table.CanDelimit(head[4]) {
-		candidates, skip = []byte{head[4]}, 5
+		candidates = []byte{head[4]}
+		skip = 5
 	}
 	if r.o.Delimiter != "" {
 		delimiter, err := table.ParseDelimiter(r.o.Delimiter)
@@ -123,12 +151,21 @@ func (r *reader) sample(head []byte, delimiter byte) *sample {
 	if !r.ended {
 		head = head[:(&splitter{delimiter: delimiter}).whole(head)]
 	}
-	s := &sample{scanner: scanner{data: append(make([]byte, 0, len(head)+padding), head...), delimiter: delimiter, exact: r.o.Published}}
+	s := &sample{
+		scanner: scanner{
+			data:      append(make([]byte, 0, len(head)+padding), head...),
+			delimiter: delimiter,
+			exact:     r.o.Published,
+		},
+	}
 	for cells := 0; s.pos < len(s.data) && len(s.records) < table.HeaderRows && cells < 4*table.MaxColumns; {
 		record := s.record()
-		s.records, s.ends, cells = append(s.records, record), append(s.ends, s.pos), cells+len(record)
+		s.records = append(s.records, record)
+		s.ends = append(s.ends, s.pos)
+		cells += len(record)
 	}
-	if s.header = min(0, len(s.records)-1); !r.o.Published {
+	s.header = min(0, len(s.records)-1)
+	if !r.o.Published {
 		s.header = table.FindHeader(s.records, r.o.Expect)
 	}
 	if s.header < 0 {
@@ -151,35 +188,25 @@ func isEmpty(record []string) bool {
 // setColumns tells a separator at the end of each line from a last column, and
 // reports whether the file leaves no doubt of it.
 func (r *reader) setColumns(header []string, rows [][]string) (sure bool) {
-	// all reports whether the rows have a width, and past the columns are empty.
-	// A few odd rows, such as a note at the end, do not count against it.
-	all := func(width, columns int) bool {
-		n := 0
-		for _, row := range rows {
-			if len(row) == width && !isEmpty(row[columns:]) {
-				return false
-			} else if len(row) == width {
-				n++
-			} else if len(row) == len(header) {
-				return false
-			}
-		}
-		return 2*n >= len(rows)
-	}
 	n := len(header)
-	r.width, sure = n, true
-	switch unnamed := header[n-1] == ""; {
+	unnamed := header[n-1] == ""
+	r.width = n
+	sure = true
+	switch {
 	case r.o.Published:
 		if n == 1 && unnamed {
 			header = nil // a view with no columns
 		}
-	case unnamed && all(n, n-1):
+	case unnamed && fit(rows, n, n, n-1): // every line ends with a separator
 		header = header[:n-1]
-	case unnamed && all(n-1, n-1):
-		header, r.width = header[:n-1], n-1
+	case unnamed && fit(rows, n, n-1, n-1): // only the header does
+		header = header[:n-1]
+		r.width = n - 1
 		sure = slices.ContainsFunc(rows, func(row []string) bool { return len(row) == n-1 && row[n-2] != "" })
-	case len(rows) > 0 && all(n+1, n):
-		r.width, r.overhang, sure = n+1, true, false
+	case len(rows) > 0 && fit(rows, n, n+1, n): // only the rows do
+		r.width = n + 1
+		r.overhang = true
+		sure = false
 	}
 	for _, name := range header {
 		if r.o.Published && !r.o.Verbatim && isEscaped([]byte(name)) {
@@ -189,4 +216,19 @@ func (r *reader) setColumns(header []string, rows [][]string) (sure bool) {
 	}
 	r.named = table.Expected(r.columns, r.o.Expect)
 	return sure
+}
+
+// fit reports whether the rows have a width, and are empty past some columns. A few odd rows,
+// such as a note at the end, do not count against that, unless they are as wide as the header.
+func fit(rows [][]string, headerWidth, width, columns int) bool {
+	fitting := 0
+	for _, row := range rows {
+		switch {
+		case len(row) == width && isEmpty(row[columns:]):
+			fitting++
+		case len(row) == width || len(row) == headerWidth:
+			return false
+		}
+	}
+	return 2*fitting >= len(rows)
 }

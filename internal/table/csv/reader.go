@@ -51,13 +51,16 @@ func (r *reader) at(line int64) diag.Place { return diag.Place{File: r.name, Lin
 // fill reads until data has size bytes, or the file ends. The last line is
 // given a line end if it has none.
 func (r *reader) fill(data []byte, size int) ([]byte, error) {
-	if room := max(size, len(data)) + 1 + padding; cap(data) < room {
-		data = append(make([]byte, 0, room), data...) // unlike slices.Grow, this touches no page that a short file leaves unused
+	room := max(size, len(data)) + 1 + padding
+	if cap(data) < room {
+		data = append(make([]byte, 0, room),
+			data...) // unlike slices.Grow, this touches no page that a short file leaves unused
 	}
 	for len(data) < size && !r.ended {
 		n, err := r.in.Read(data[len(data):size])
 		data = data[:len(data)+n]
-		if r.ended = err == io.EOF; err != nil && !r.ended {
+		r.ended = err == io.EOF
+		if err != nil && !r.ended {
 			return nil, err
 		}
 	}
@@ -92,10 +95,12 @@ func (d *decoder) Claim() error {
 	whole := 0
 	for size := r.chunkSize; whole == 0; size = min(2*size, table.MaxRow+2) {
 		var err error
-		if d.data, err = r.fill(d.data, size); err != nil {
+		d.data, err = r.fill(d.data, size)
+		if err != nil {
 			return err
 		}
-		if whole = r.splitter.whole(d.data); r.ended {
+		whole = r.splitter.whole(d.data)
+		if r.ended {
 			whole = len(d.data)
 			break
 		}
@@ -103,24 +108,76 @@ func (d *decoder) Claim() error {
 			return table.TooLong(r.at(r.line))
 		}
 	}
-	d.data, r.pending = d.data[:whole], append(r.pending[:0], d.data[whole:]...)
+	r.pending = append(r.pending[:0], d.data[whole:]...)
+	d.data = d.data[:whole]
 	if whole == 0 {
 		return io.EOF
 	}
-	d.line, d.lines, d.loose = r.line, lineEnds(d.data), r.splitter.loose
+	d.line = r.line
+	d.lines = lineEnds(d.data)
+	d.loose = r.splitter.loose
 	r.line += d.lines
 	return nil
 }
 
+// record is what was found in splitting one record.
+type record struct {
+	line      int64
+	cells     int
+	surplus   bool   // some cell past the table's width is not empty
+	quoted    bool   // its last cell was in quotes
+	why, hint string // what is wrong with it, if anything
+}
+
+// split reads the next record into the spans of the batch's next row.
+func (d *decoder) split(s *scanner) (record, error) {
+	r := d.r
+	rec := record{line: s.line}
+	at := len(d.batch.Rows) // in d.spans
+	for more := true; more; more = s.more() {
+		at = s.plainCells(d.stops, d.spans, at, d.stride)
+		line := s.line
+		start := s.pos
+		span := s.cell()
+		switch {
+		case s.flaw == unclosed:
+			return rec, r.at(line).Errorf("a quote is opened here and never closed").Hint(quoteHint)
+		case s.flaw == stray:
+			rec.why = "a quoted cell has more text after its closing quote"
+			rec.hint = quoteHint
+		case at >= len(d.spans):
+			rec.surplus = rec.surplus || span.End > span.Start
+		case s.quoted:
+			column := int(uint32(at) / uint32(d.stride))
+			d.quoted[column] = true
+			if s.line > line && r.swallowsRows(d.data[span.Start:span.End], s.spacedAround(start), column, r.width) {
+				rec.why = "a quoted cell seems to have swallowed the cells of other rows"
+				rec.hint = swallowedHint
+			}
+		}
+		if at < len(d.spans) {
+			d.spans[at] = span
+		}
+		at += d.stride
+	}
+	rec.cells = at / d.stride
+	rec.quoted = s.quoted
+	return rec, nil
+}
+
 func (d *decoder) Decode() (*table.Batch, error) {
-	r, b := d.r, &d.batch
+	r := d.r
+	b := &d.batch
 	if b.Columns == nil {
-		b.Name, b.Columns, d.quoted = r.name, make([]table.Vector, len(r.columns)), make([]bool, r.width)
+		b.Name = r.name
+		b.Columns = make([]table.Vector, len(r.columns))
+		d.quoted = make([]bool, r.width)
 	}
 	// A row takes at least a line, and a byte for each cell.
 	d.stride = min(int(d.lines), len(d.data)/r.width) + 1
 	d.spans = slices.Grow(d.spans[:0], d.stride*r.width)[:d.stride*r.width]
-	b.Rows, b.Broken = b.Rows[:0], b.Broken[:0]
+	b.Rows = b.Rows[:0]
+	b.Broken = b.Broken[:0]
 	clear(d.quoted)
 	d.stops = findStops(d.stops[:0], d.data, r.delimiter)
 	valid := utf8.Valid(d.data)
@@ -147,7 +204,8 @@ func (d *decoder) Decode() (*table.Batch, error) {
 		if r.o.Published && !r.o.Verbatim {
 			unescape(v)
 		}
-		if row := r.decimals[c].apply(v); row >= 0 {
+		row := r.decimals[c].apply(v)
+		if row >= 0 {
 			return nil, table.TwoMarks(r.at(b.Rows[row]), r.columns[c].Name)
 		}
 	}
@@ -156,62 +214,51 @@ func (d *decoder) Decode() (*table.Batch, error) {
 
 // row adds the next record to the batch, as a row or a broken one, unless it is empty.
 func (d *decoder) row(s *scanner) error {
-	r, b := d.r, &d.batch
-	line, row := s.line, len(b.Rows)
-	at, surplus, why, hint := row, false, "", quoteHint
-	for more := true; more; more = s.more() {
-		at = s.plainCells(d.stops, d.spans, at, d.stride)
-		before, start := s.line, s.pos
-		span := s.cell()
-		switch {
-		case s.flaw == unclosed:
-			return r.at(before).Errorf("a quote is opened here and never closed").Hint(quoteHint)
-		case s.flaw == stray:
-			why = "a quoted cell has more text after its closing quote"
-		case at >= len(d.spans):
-			surplus = surplus || span.End > span.Start
-		case s.quoted:
-			column := int(uint32(at) / uint32(d.stride))
-			d.quoted[column] = true
-			if s.line > before && r.swallowsRows(d.data[span.Start:span.End], s.spacedAround(start), column, r.width) {
-				why = "a quoted cell seems to have swallowed the cells of other rows"
-				hint = swallowedHint
-			}
-		}
-		if at < len(d.spans) {
-			d.spans[at] = span
-		}
-		at += d.stride
+	r := d.r
+	b := &d.batch
+	rec, err := d.split(s)
+	if err != nil {
+		return err
 	}
-	cells := at / d.stride
-	switch last := d.spans[len(d.spans)-d.stride+row]; {
-	case why != "":
-	case !r.o.Published && !surplus && d.empty(row, min(cells, r.width)) && !(r.o.EmptyRuns && cells == r.width && (cells > 1 || s.quoted)):
+	last := d.spans[len(d.spans)-d.stride+len(b.Rows)]
+	lastFilled := last.End > last.Start
+	switch {
+	case rec.why != "":
+	case d.isFiller(rec):
 		return nil
-	case cells < r.width:
-		why, hint = fmt.Sprintf("there are fewer cells than the header's %d", len(r.columns)), "give the row a cell for each column, or remove it if it is a note or a total"
-	case cells == r.width && r.overhang && last.End > last.Start:
-		return r.shifted(line)
-	case cells > r.width || r.width > len(r.columns) && last.End > last.Start:
-		why, hint = fmt.Sprintf("there are more cells than the header's %d", len(r.columns)), fmt.Sprintf("put quotes around a cell that holds %q", r.delimiter)
+	case rec.cells < r.width:
+		rec.why = fmt.Sprintf("there are fewer cells than the header's %d", len(r.columns))
+		rec.hint = "give the row a cell for each column, or remove it if it is a note or a total"
+	case rec.cells == r.width && r.overhang && lastFilled:
+		return r.shifted(rec.line)
+	case rec.cells > r.width || r.width > len(r.columns) && lastFilled:
+		rec.why = fmt.Sprintf("there are more cells than the header's %d", len(r.columns))
+		rec.hint = fmt.Sprintf("put quotes around a cell that holds %q", r.delimiter)
 	default:
-		b.Rows = append(b.Rows, line)
+		b.Rows = append(b.Rows, rec.line)
 		return nil
 	}
-	b.Broken = append(b.Broken, table.Broken{Name: r.name, Row: line, Why: why, Hint: hint})
+	b.Broken = append(b.Broken, table.Broken{Name: r.name, Row: rec.line, Why: rec.why, Hint: rec.hint})
 	return nil
+}
+
+// isFiller reports whether the record just split is an empty row that is no run.
+func (d *decoder) isFiller(rec record) bool {
+	r := d.r
+	if r.o.Published || rec.surplus {
+		return false
+	}
+	for c := range min(rec.cells, r.width) {
+		span := d.spans[c*d.stride+len(d.batch.Rows)]
+		if span.End > span.Start {
+			return false
+		}
+	}
+	isRun := r.o.EmptyRuns && rec.cells == r.width && (rec.cells > 1 || rec.quoted)
+	return !isRun
 }
 
 const (
 	quoteHint     = "put quotes around the whole cell, and write each quote inside it twice"
 	swallowedHint = "remove the stray quotes; or, if the cell is right as it is, pass --trust-quotes"
 )
-
-func (d *decoder) empty(row, cells int) bool {
-	for c := range cells {
-		if span := d.spans[c*d.stride+row]; span.End > span.Start {
-			return false
-		}
-	}
-	return true
-}

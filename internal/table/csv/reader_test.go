@@ -68,27 +68,60 @@ func TestLayouts(t *testing.T) {
 		{name: "pipes", in: "a|b\n1,5|2\n", want: "a|b / 1,5|2"},
 		{name: "separator after all", in: "a,b,\n1,2,\n", want: "a|b / 1|2"},
 		{name: "separator after header", in: "a,b,\n1,2\n", want: "a|b / 1|2"},
-		{name: "separator after rows", in: "a,b\n5,2,\n3,4,\n", o: table.Options{Reading: table.Reading{TrailingSeparator: true}}, want: "a|b / 5|2 / 3|4"},
+		{
+			name: "separator after rows",
+			in:   "a,b\n5,2,\n3,4,\n",
+			o:    table.Options{Reading: table.Reading{TrailingSeparator: true}},
+			want: "a|b / 5|2 / 3|4",
+		},
 		{name: "quotes as text", in: "a,b\n5\" disk,\"Big\" Jim\n", want: `a|b / 5" disk|"Big" Jim`},
 		{name: "line ends in a cell", in: "a,b\n\"x\r\ny\",2\n3\n", want: "a|b / x\ny|2 / 4: " + fewer},
-		{name: "prose", in: "a,b\n1,\"Dear all,  hello\nand, so, on\"\n", want: "a|b / 1|Dear all,  hello\nand, so, on"},
+		{
+			name: "prose",
+			in:   "a,b\n1,\"Dear all,  hello\nand, so, on\"\n",
+			want: "a|b / 1|Dear all,  hello\nand, so, on",
+		},
 
 		{name: "decimal commas", in: "a;b\n1,5;1.234,5\n2;1.000\n", want: "a|b / 1.5|1234.5 / 2|1000"},
 		{name: "semicolons and points", in: "a;b\n1.5;1.234\n", want: "a|b / 1.5|1.234"},
 		{name: "address", in: "a;b\n1,5;192.168.100.200\n", want: "a|b / 1.5|192.168.100.200"},
 		{name: "unsettled mark", in: "a;b\n1,234;2\n", want: "!--decimal"},
-		{name: "settled mark", in: "a;b\n1,234;2\n", o: table.Options{Reading: table.Reading{Decimal: "comma"}}, want: "a|b / 1.234|2"},
+		{
+			name: "settled mark",
+			in:   "a;b\n1,234;2\n",
+			o:    table.Options{Reading: table.Reading{Decimal: "comma"}},
+			want: "a|b / 1.234|2",
+		},
 
-		{name: "ragged", in: "a,b\n1,2\n3\n4,5,6\n7,8,\n", want: "a|b / 1|2 / 3: " + fewer + " / 4: " + more + " / 5: " + more},
+		{
+			name: "ragged",
+			in:   "a,b\n1,2\n3\n4,5,6\n7,8,\n",
+			want: "a|b / 1|2 / 3: " + fewer + " / 4: " + more + " / 5: " + more,
+		},
 		{name: "row names", in: "a,b\n1,x,\n2,y,\n", want: "!t.csv:1: the header and the rows differ"},
 		{name: "separator in a name", in: "x,y,a,b,\n1,2,3,\n", want: "!--trailing-separator"},
-		{name: "row names shown late", in: "a,b\n" + strings.Repeat("r,x,\n", 200) + "s,y,z\n", o: table.Options{Reading: table.Reading{TrailingSeparator: true}}, want: "!t.csv:202: the rows have one cell more"},
+		{
+			name: "row names shown late",
+			in:   "a,b\n" + strings.Repeat("r,x,\n", 200) + "s,y,z\n",
+			o:    table.Options{Reading: table.Reading{TrailingSeparator: true}},
+			want: "!t.csv:202: the rows have one cell more",
+		},
 		{name: "unclosed", in: "a,b\n1,2\n\"3,4\n5,6\n", want: "!t.csv:3: a quote is opened here"},
 		{name: "stray pair", in: "a,b\n\"1,2\n3\",4\n", want: "a|b / 2: " + swallowed},
 		{name: "stray pair in an unnamed column", in: "a,b,c\n1,2,\"x\n3,4,y\"\n", want: "a|b|c / 2: " + swallowed},
 		{name: "stray pair, spaced", in: "a,b\n\"1, 2\n3\", 4\n", want: "a|b / 2: " + swallowed},
-		{name: "stray pair, delimiter given", in: "a,b\n\"1,2\n3\",4\n", o: table.Options{Reading: table.Reading{Delimiter: ","}}, want: "a|b / 2: " + swallowed},
-		{name: "stray pair, trusted", in: "a,b\n\"1,2\n3\",4\n", o: table.Options{Reading: table.Reading{TrustQuotes: true}}, want: "a|b / 1,2\n3|4"},
+		{
+			name: "stray pair, delimiter given",
+			in:   "a,b\n\"1,2\n3\",4\n",
+			o:    table.Options{Reading: table.Reading{Delimiter: ","}},
+			want: "a|b / 2: " + swallowed,
+		},
+		{
+			name: "stray pair, trusted",
+			in:   "a,b\n\"1,2\n3\",4\n",
+			o:    table.Options{Reading: table.Reading{TrustQuotes: true}},
+			want: "a|b / 1,2\n3|4",
+		},
 		{name: "stray pair from the header", in: "a,b,\"c,d\n1,2\",3,4\n", want: "!name in the header"},
 		{name: "stray pair from the header's end", in: "a,b,\"c\n1\",2,3\n", want: "!name in the header"},
 		{name: "stray pair around a line end", in: "a,\"b\n\",2\n", want: "!name in the header"},
@@ -97,17 +130,24 @@ func TestLayouts(t *testing.T) {
 		{name: "empty", in: "", want: "!the file is empty"},
 		{name: "binary", in: "\x00\x01\x02\x03\x04\x05\x06\x07", want: "!not a table"},
 		{name: "code page", in: "a,b\n1,caf\xe9\n", want: "!--encoding"},
-		{name: "code page given", in: "a,b\n1,caf\xe9\n", o: table.Options{Reading: table.Reading{Encoding: "cp1252"}}, want: "a|b / 1|café"},
+		{
+			name: "code page given",
+			in:   "a,b\n1,caf\xe9\n",
+			o:    table.Options{Reading: table.Reading{Encoding: "cp1252"}},
+			want: "a|b / 1|café",
+		},
 		{name: "code page in an unnamed column", in: "a,b,c\n1,2,\xe9\n", want: "a|b|c / 1|2|\xe9"},
 		{name: "too wide", in: "a,b" + strings.Repeat(",x", table.MaxColumns) + "\n", want: "!limit of 131072 columns"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			c.o.Expect = []string{"a", "b"}
 			rows, err := readAll(strings.NewReader(c.in), chunkSize, c.o)
-			if part, fails := strings.CutPrefix(c.want, "!"); fails && err != nil && strings.Contains(err.Error(), part) {
+			part, fails := strings.CutPrefix(c.want, "!")
+			if fails && err != nil && strings.Contains(err.Error(), part) {
 				return
 			}
-			if got := show(rows); err != nil || got != c.want {
+			got := show(rows)
+			if err != nil || got != c.want {
 				t.Errorf("got %q, %v; want %q", got, err, c.want)
 			}
 		})
@@ -134,8 +174,12 @@ func TestEndlessRowIsRefused(t *testing.T) {
 
 // randomTable has a plain header, and cells with all that CSV finds hard.
 func randomTable(r *rand.Rand) [][]string {
-	pieces := []string{"a", "bc", "1", "-5", "é", "=x", "'", "a long stretch of plain text that fills several words", ",", `"`, "\n", " ", "\t", ";"}
-	width, kinds := 1+r.IntN(6), 4+r.IntN(len(pieces)-3)
+	pieces := []string{
+		"a", "bc", "1", "-5", "é", "=x", "'", "a long stretch of plain text that fills several words", ",", `"`, "\n",
+		" ", "\t", ";",
+	}
+	width := 1 + r.IntN(6)
+	kinds := 4 + r.IntN(len(pieces)-3)
 	rows := make([][]string, 1+r.IntN(60))
 	for i := range rows {
 		for c := range width {
@@ -167,8 +211,10 @@ func TestReadsWhatEncodingCSVWrites(t *testing.T) {
 		if err := w.WriteAll(rows); err != nil {
 			t.Fatal(err)
 		}
-		got, err := readAll(bytes.NewReader(file.Bytes()), 1+r.IntN(300), table.Options{Expect: rows[0], Reading: table.Reading{TrustQuotes: true, Delimiter: ","}})
-		if want := slices.DeleteFunc(rows, isEmpty); err != nil || !reflect.DeepEqual(got, want) {
+		got, err := readAll(bytes.NewReader(file.Bytes()), 1+r.IntN(300),
+			table.Options{Expect: rows[0], Reading: table.Reading{TrustQuotes: true, Delimiter: ","}})
+		want := slices.DeleteFunc(rows, isEmpty)
+		if err != nil || !reflect.DeepEqual(got, want) {
 			t.Fatalf("%q\n got %q, %v\nwant %q", &file, got, err, want)
 		}
 	}
@@ -177,7 +223,10 @@ func TestReadsWhatEncodingCSVWrites(t *testing.T) {
 // FuzzRows holds the reader, cut into chunks anywhere, against itself on the
 // whole file, and against encoding/csv where that takes the file.
 func FuzzRows(f *testing.F) {
-	for _, seed := range []string{"1,2,3\n", "\"a\"\"b\",\"\r\n\",\r\n", "x\"y, \"z\" w,\"\n", "\"a\"b\",\"c\nd\"e,f\n", ",,\r\r\n\t,\x00,\xff", "1,2,3,4,5\n\"\"\"\n"} {
+	for _, seed := range []string{
+		"1,2,3\n", "\"a\"\"b\",\"\r\n\",\r\n", "x\"y, \"z\" w,\"\n", "\"a\"b\",\"c\nd\"e,f\n", ",,\r\r\n\t,\x00,\xff",
+		"1,2,3,4,5\n\"\"\"\n",
+	} {
 		f.Add(seed, uint8(3))
 	}
 	head := "a,b,c\n" + strings.Repeat("1,2,3\n", table.HeaderRows)
@@ -189,10 +238,12 @@ func FuzzRows(f *testing.F) {
 			t.Fatalf("whole: %q, %v\nin chunks: %q, %v", whole, wholeErr, cut, cutErr)
 		}
 		want, err := stdcsv.NewReader(strings.NewReader(head + body)).ReadAll()
-		if err != nil || strings.ContainsAny(strings.ReplaceAll(body, "\r\n", ""), " \t\r\x1a") || body != strings.ToValidUTF8(body, "") {
+		if err != nil || strings.ContainsAny(strings.ReplaceAll(body, "\r\n", ""), " \t\r\x1a") ||
+			body != strings.ToValidUTF8(body, "") {
 			return // where the grammars differ
 		}
-		if want = slices.DeleteFunc(want, isEmpty); !reflect.DeepEqual(whole, want) {
+		want = slices.DeleteFunc(want, isEmpty)
+		if !reflect.DeepEqual(whole, want) {
 			t.Fatalf("got %q, %v\nwant %q", whole, wholeErr, want)
 		}
 	})
@@ -200,7 +251,10 @@ func FuzzRows(f *testing.F) {
 
 // FuzzLayout gives the reader whole files, whose header and delimiter it must find.
 func FuzzLayout(f *testing.F) {
-	for _, seed := range []string{"a;b\n1,5;2\n", "sep=|\na|b\n", "\xff\xfea\x00\t\x00b\x00", "title\n\na,b,\n1,2,\n", "\"", "\n", ",\n1,\n", "\"\"\n\"\n\"\n"} {
+	for _, seed := range []string{
+		"a;b\n1,5;2\n", "sep=|\na|b\n", "\xff\xfea\x00\t\x00b\x00", "title\n\na,b,\n1,2,\n", "\"", "\n", ",\n1,\n",
+		"\"\"\n\"\n\"\n",
+	} {
 		f.Add(seed, false)
 		f.Add(seed, true)
 	}

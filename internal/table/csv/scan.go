@@ -43,17 +43,20 @@ func isLineEnd(c byte) bool          { return c == '\n' || c == '\r' }
 
 // cell reads one cell, and leaves pos at the delimiter or line end after it.
 func (s *scanner) cell() table.Span {
-	data, start := s.data, s.pos
+	data := s.data
+	start := s.pos
 	for isBlank(data[start], s.delimiter) {
 		start++
 	}
-	s.quoted, s.flaw = data[start] == '"', sound
+	s.quoted = data[start] == '"'
+	s.flaw = sound
 	if !s.quoted {
-		return s.literal(start, start)
+		return s.literal(start)
 	}
 	end, doubled := closingQuote(data, start)
 	if end < 0 {
-		s.pos, s.flaw = len(data)-1, unclosed
+		s.pos = len(data) - 1
+		s.flaw = unclosed
 		return table.Span{}
 	}
 	text := data[start+1 : end]
@@ -62,7 +65,8 @@ func (s *scanner) cell() table.Span {
 		breaks = lineEnds(text)
 	}
 	s.line += breaks
-	if after := s.literal(end+1, end+1); after.End > after.Start && len(bytes.Trim(data[after.Start:after.End], " \t")) > 0 {
+	after := s.literal(end + 1)
+	if after.End > after.Start && len(bytes.Trim(data[after.Start:after.End], " \t")) > 0 {
 		// Text such as "Big" Jim is itself, unless the quotes would have mattered.
 		if breaks > 0 || bytes.IndexByte(text, s.delimiter) >= 0 {
 			s.flaw = stray
@@ -70,21 +74,28 @@ func (s *scanner) cell() table.Span {
 		return table.Span{Start: uint32(start), End: after.End}
 	}
 	if doubled || breaks > 0 {
-		n := 0
-		for i := 0; i < len(text); i, n = i+1, n+1 {
-			if text[i] == '"' || text[i] == '\r' && !s.exact && i+1 < len(text) && text[i+1] == '\n' {
-				i++
-			}
-			text[n] = text[i]
-		}
-		end = start + 1 + n
+		end = start + 1 + s.unquote(text)
 	}
 	return table.Span{Start: uint32(start + 1), End: uint32(end)}
 }
 
-// literal reads to the next delimiter or line end at or after from.
-func (s *scanner) literal(start, from int) table.Span {
-	data, end := s.data, from
+// unquote rewrites what stood between quotes, with "" as " and \r\n as \n. It returns the new length.
+func (s *scanner) unquote(text []byte) int {
+	n := 0
+	for i := 0; i < len(text); i++ {
+		if text[i] == '"' || text[i] == '\r' && !s.exact && i+1 < len(text) && text[i+1] == '\n' {
+			i++
+		}
+		text[n] = text[i]
+		n++
+	}
+	return n
+}
+
+// literal reads from start to the next delimiter or line end, and leaves out blanks at the end.
+func (s *scanner) literal(start int) table.Span {
+	data := s.data
+	end := start
 	for data[end] != s.delimiter && !isLineEnd(data[end]) {
 		end++
 	}
@@ -122,8 +133,9 @@ func findStops(stops, data []byte, delimiter byte) []byte {
 	data = data[:(len(data)+31)&^31]
 	for stops = slices.Grow(stops, len(data)/8+8); len(data) >= 32; data = data[32:] {
 		word := binary.LittleEndian
-		stops = word.AppendUint32(stops, stopsIn(word.Uint64(data), delimiters)|stopsIn(word.Uint64(data[8:]), delimiters)<<8|
-			stopsIn(word.Uint64(data[16:]), delimiters)<<16|stopsIn(word.Uint64(data[24:]), delimiters)<<24)
+		stops = word.AppendUint32(stops,
+			stopsIn(word.Uint64(data), delimiters)|stopsIn(word.Uint64(data[8:]), delimiters)<<8|
+				stopsIn(word.Uint64(data[16:]), delimiters)<<16|stopsIn(word.Uint64(data[24:]), delimiters)<<24)
 	}
 	return binary.LittleEndian.AppendUint64(stops, 1<<64-1)
 }
@@ -138,7 +150,9 @@ func stopsIn(word, delimiters uint64) uint32 {
 // as they are unquoted, have no blanks around them and end at a delimiter. It
 // returns the next index. This is where the time goes.
 func (s *scanner) plainCells(stops []byte, spans []table.Span, at, stride int) int {
-	data, pos, delimiter := s.data, uint(s.pos), s.delimiter
+	data := s.data
+	pos := uint(s.pos)
+	delimiter := s.delimiter
 	base := pos &^ 7
 	ahead := binary.LittleEndian.Uint64(stops[base/8:]) >> (pos & 7) << (pos & 7)
 	for ; uint(at) < uint(len(spans)); at += stride {
@@ -147,11 +161,13 @@ func (s *scanner) plainCells(stops []byte, spans []table.Span, at, stride int) i
 			ahead = binary.LittleEndian.Uint64(stops[base/8:])
 		}
 		end := base + uint(bits.TrailingZeros64(ahead))
-		if first := data[pos]; data[end] != delimiter || first|2 == '"' || data[max(end, 1)-1] == ' ' { // or first is a space
+		first := data[pos]
+		if data[end] != delimiter || first|2 == '"' || data[max(end, 1)-1] == ' ' { // or first is a space
 			break
 		}
 		spans[at] = table.Span{Start: uint32(pos), End: uint32(end)}
-		pos, ahead = end+1, ahead&(ahead-1)
+		pos = end + 1
+		ahead = ahead & (ahead - 1)
 	}
 	s.pos = int(pos)
 	return at
@@ -161,7 +177,8 @@ func (s *scanner) plainCells(stops []byte, spans []table.Span, at, stride int) i
 func (s *scanner) record() []string {
 	var cells []string
 	for more := true; more; more = s.more() {
-		if span := s.cell(); len(cells) <= table.MaxColumns {
+		span := s.cell()
+		if len(cells) <= table.MaxColumns {
 			cells = append(cells, string(s.data[span.Start:span.End]))
 		}
 	}
@@ -171,14 +188,16 @@ func (s *scanner) record() []string {
 // closingQuote returns where the quote at open is closed, or -1, and whether
 // there are doubled quotes between.
 func closingQuote(data []byte, open int) (end int, doubled bool) {
-	for end = open + 1; ; end, doubled = end+2, true {
+	for end = open + 1; ; end += 2 {
 		i := bytes.IndexByte(data[end:], '"')
 		if i < 0 {
 			return -1, doubled
 		}
-		if end += i; end+1 == len(data) || data[end+1] != '"' {
+		end += i
+		if end+1 == len(data) || data[end+1] != '"' {
 			return end, doubled
 		}
+		doubled = true
 	}
 }
 
@@ -195,7 +214,8 @@ func hasControl(text []byte) bool {
 func lineEnds(data []byte) int64 {
 	n := bytes.Count(data, []byte("\n"))
 	for i := bytes.IndexByte(data, '\r'); i >= 0; i = bytes.IndexByte(data, '\r') {
-		if data = data[i+1:]; len(data) == 0 || data[0] != '\n' {
+		data = data[i+1:]
+		if len(data) == 0 || data[0] != '\n' {
 			n++
 		}
 	}
@@ -213,7 +233,8 @@ type splitter struct {
 // starts with a record and may stop anywhere.
 func (s *splitter) whole(data []byte) int {
 	data = bytes.TrimSuffix(data, []byte("\r")) // \n may follow
-	s.quoted, s.loose = s.quoted[:0], false
+	s.quoted = s.quoted[:0]
+	s.loose = false
 	for pos := 0; ; {
 		i := bytes.IndexByte(data[pos:], '"')
 		if i < 0 {
@@ -224,7 +245,8 @@ func (s *splitter) whole(data []byte) int {
 		for before > 0 && isBlank(data[before-1], s.delimiter) {
 			before--
 		}
-		if pos = open + 1; before > 0 && data[before-1] != s.delimiter && !isLineEnd(data[before-1]) {
+		pos = open + 1
+		if before > 0 && data[before-1] != s.delimiter && !isLineEnd(data[before-1]) {
 			s.loose = true
 			continue
 		}
@@ -233,11 +255,14 @@ func (s *splitter) whole(data []byte) int {
 			data = data[:open]
 			break
 		}
-		s.quoted, pos = append(s.quoted, table.Span{Start: uint32(open), End: uint32(end)}), end+1
+		s.quoted = append(s.quoted, table.Span{Start: uint32(open), End: uint32(end)})
+		pos = end + 1
 	}
-	for i, q := len(data)-1, len(s.quoted)-1; i >= 0; i-- {
+	q := len(s.quoted) - 1
+	for i := len(data) - 1; i >= 0; i-- {
 		if q >= 0 && i == int(s.quoted[q].End) {
-			i, q = int(s.quoted[q].Start), q-1
+			i = int(s.quoted[q].Start)
+			q--
 		} else if isLineEnd(data[i]) {
 			return i + 1
 		}

@@ -24,7 +24,10 @@ const (
 
 func create(out io.Writer, columns []table.Column, delimiter byte, o table.Options) *writer {
 	w := &writer{out: out, delimiter: delimiter, o: o}
-	w.special[delimiter], w.special['\r'], w.special['\n'], w.special['"'] = enclosed, enclosed, enclosed, doubled
+	w.special[delimiter] = enclosed
+	w.special['\r'] = enclosed
+	w.special['\n'] = enclosed
+	w.special['"'] = doubled
 	header := make([]table.Cell, len(columns))
 	for i, c := range columns {
 		header[i].Text = []byte(c.Name)
@@ -34,7 +37,8 @@ func create(out io.Writer, columns []table.Column, delimiter byte, o table.Optio
 }
 
 func (w *writer) Write(row []table.Cell) error {
-	if w.add(row); len(w.buffer) < chunkSize {
+	w.add(row)
+	if len(w.buffer) < chunkSize {
 		return nil
 	}
 	return w.flush()
@@ -83,7 +87,8 @@ func (w *writer) cell(dst, text []byte) []byte {
 		dst = append(dst, text...)
 	} else {
 		for _, c := range text {
-			if dst = append(dst, c); c == '"' {
+			dst = append(dst, c)
+			if c == '"' {
 				dst = append(dst, c)
 			}
 		}
@@ -106,7 +111,8 @@ func (w *writer) stretches(b *table.Batch, columns []int) []stretch {
 	var all []stretch
 	for _, c := range columns {
 		v := &b.Columns[c]
-		switch n := len(all) - 1; {
+		n := len(all) - 1
+		switch {
 		case !w.asWritten(v):
 			all = append(all, stretch{vector: v})
 		case n >= 0 && all[n].adjoins(v, w.delimiter):
@@ -125,7 +131,8 @@ func (w *writer) asWritten(v *table.Vector) bool {
 	}
 	data := v.Data
 	for _, span := range v.Spans {
-		if int(span.Start) < len(data) && suspect[data[span.Start]] && !w.o.Verbatim && needsEscape(data[span.Start:span.End]) {
+		if int(span.Start) < len(data) && suspect[data[span.Start]] && !w.o.Verbatim &&
+			needsEscape(data[span.Start:span.End]) {
 			return false
 		}
 	}
@@ -137,9 +144,11 @@ func (s *stretch) adjoins(v *table.Vector, delimiter byte) bool {
 	if s.data == nil || &s.data[0] != &v.Data[0] {
 		return false
 	}
-	data, last := v.Data, s.last[:len(v.Spans)]
+	data := v.Data
+	last := s.last[:len(v.Spans)]
 	for row, span := range v.Spans {
-		if end := last[row].End; span.Start != end+1 || data[end] != delimiter {
+		end := last[row].End
+		if span.Start != end+1 || data[end] != delimiter {
 			return false
 		}
 	}
@@ -164,7 +173,8 @@ func (w *writer) Encode(dst []byte, b *table.Batch, columns []int, skip []bool) 
 				dst = append(w.cell(dst, s.vector.Cell(row).Text), w.delimiter)
 				continue
 			}
-			text, at := s.data[s.first[row].Start:s.last[row].End], len(dst)
+			text := s.data[s.first[row].Start:s.last[row].End]
+			at := len(dst)
 			if len(text) < short && cap(text) >= short && at+short <= cap(dst) {
 				block := (*[short]byte)(dst[at : at+short])
 				*block = [short]byte(text[:short])
@@ -197,10 +207,13 @@ func (w *writer) flush() error {
 }
 
 func (w *writer) Close() error {
-	if n := w.escaped.Load(); n == 1 {
-		w.o.Notify("1 cell that a spreadsheet would run as a formula starts with ' in the view; --verbatim leaves it as it is")
+	n := w.escaped.Load()
+	if n == 1 {
+		w.o.Notify("1 cell that a spreadsheet would run as a formula starts with ' in the view; " +
+			"--verbatim leaves it as it is")
 	} else if n > 1 {
-		w.o.Notify("%d cells that a spreadsheet would run as formulas start with ' in the view; --verbatim leaves them as they are", n)
+		w.o.Notify("%d cells that a spreadsheet would run as formulas start with ' in the view; "+
+			"--verbatim leaves them as they are", n)
 	}
 	return w.flush()
 }

@@ -40,7 +40,8 @@ func TestEncodingCSVReadsWhatIsWritten(t *testing.T) {
 	for range 500 {
 		rows := randomTable(r)
 		file := writeAll(t, rows, ',', table.Options{Verbatim: true})
-		if got, err := stdcsv.NewReader(strings.NewReader(file)).ReadAll(); err != nil || !reflect.DeepEqual(got, rows) {
+		if got, err := stdcsv.NewReader(strings.NewReader(file)).ReadAll(); err != nil ||
+			!reflect.DeepEqual(got, rows) {
 			t.Fatalf("%q\n got %q, %v\nwant %q", file, got, err, rows)
 		}
 	}
@@ -50,9 +51,12 @@ func TestEncodingCSVReadsWhatIsWritten(t *testing.T) {
 func TestEncodeIsWrite(t *testing.T) {
 	r := rand.New(rand.NewPCG(3, 3))
 	for range 2000 {
-		rows, o, delimiter := randomTable(r), table.Options{Verbatim: r.IntN(2) == 0}, ",,\t"[r.IntN(3)]
+		rows := randomTable(r)
+		o := table.Options{Verbatim: r.IntN(2) == 0}
+		delimiter := ",,\t"[r.IntN(3)]
 		source := writeAll(t, rows, ',', table.Options{Verbatim: true})
-		reader, err := open(table.Input{Stream: strings.NewReader(source)}, ',', 1+r.IntN(400), table.Options{Published: true, Verbatim: true})
+		reader, err := open(table.Input{Stream: strings.NewReader(source)}, ',', 1+r.IntN(400),
+			table.Options{Published: true, Verbatim: true})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -68,8 +72,10 @@ func TestEncodeIsWrite(t *testing.T) {
 			}
 			return cells
 		}
-		kept, left := [][]string{project(rows[0])}, rows[1:]
-		got, w := []byte(writeAll(t, kept, delimiter, o)), create(io.Discard, nil, delimiter, o)
+		kept := [][]string{project(rows[0])}
+		left := rows[1:]
+		got := []byte(writeAll(t, kept, delimiter, o))
+		w := create(io.Discard, nil, delimiter, o)
 		for d := table.NewDecoder(reader, nil); d.Claim() == nil; {
 			b, err := d.Decode()
 			if err != nil {
@@ -77,13 +83,16 @@ func TestEncodeIsWrite(t *testing.T) {
 			}
 			skip := make([]bool, len(b.Rows))
 			for row := range skip {
-				if skip[row] = r.IntN(8) == 0; !skip[row] {
+				skip[row] = r.IntN(8) == 0
+				if !skip[row] {
 					kept = append(kept, project(left[row]))
 				}
 			}
-			got, left = w.Encode(got, b, visible, skip), left[len(skip):]
+			got = w.Encode(got, b, visible, skip)
+			left = left[len(skip):]
 		}
-		if want := writeAll(t, kept, delimiter, o); string(got) != want || len(left) > 0 {
+		want := writeAll(t, kept, delimiter, o)
+		if string(got) != want || len(left) > 0 {
 			t.Fatalf("columns %v of %q\n got %q\nwant %q", visible, source, got, want)
 		}
 	}
@@ -91,8 +100,21 @@ func TestEncodeIsWrite(t *testing.T) {
 
 func TestFormulasAreEscaped(t *testing.T) {
 	for cell, want := range map[string]string{
-		"=1+1": "'=1+1", "@SUM(A1)": "'@SUM(A1)", "+cmd|x": "'+cmd|x", "-2+3": "'-2+3", "\t=A1": "\"'\t=A1\"", "'=A1": "''=A1",
-		"-5": "-5", "+1.5e-3": "+1.5e-3", "+/-": "+/-", "-": "-", "--": "--", "-inf": "-inf", "a=b": "a=b", "'tis": "'tis",
+		"=1+1":     "'=1+1",
+		"@SUM(A1)": "'@SUM(A1)",
+		"+cmd|x":   "'+cmd|x",
+		"-2+3":     "'-2+3",
+		"\t=A1":    "\"'\t=A1\"",
+
+		"'=A1":    "''=A1",
+		"-5":      "-5",
+		"+1.5e-3": "+1.5e-3",
+		"+/-":     "+/-",
+		"-":       "-",
+		"--":      "--",
+		"-inf":    "-inf",
+		"a=b":     "a=b",
+		"'tis":    "'tis",
 	} {
 		notices := ""
 		got := writeAll(t, [][]string{{"x"}, {cell}}, ',', table.Options{Notice: func(m string) { notices += m }})
@@ -114,7 +136,8 @@ func FuzzView(f *testing.F) {
 		}
 		for _, rows := range [][][]string{{{"x", "=y"}, {a, b}, {b, a}}, {{"x"}, {a}, {b}}} {
 			file := writeAll(t, rows, ',', table.Options{Verbatim: verbatim})
-			got, err := readAll(bytes.NewBufferString(file), 64, table.Options{Published: true, Verbatim: verbatim, Expect: rows[0]})
+			got, err := readAll(bytes.NewBufferString(file), 64,
+				table.Options{Published: true, Verbatim: verbatim, Expect: rows[0]})
 			if err != nil || !reflect.DeepEqual(got, rows) {
 				t.Fatalf("%q\n got %q, %v\nwant %q", file, got, err, rows)
 			}

@@ -17,9 +17,15 @@ var expectAB = table.Options{Expect: []string{"a", "b"}}
 
 func TestValues(t *testing.T) {
 	for value, want := range map[string]string{
-		`null`: "", `""`: "String:", `"\u00e9\n\"\ud83d\ude00"`: "String:é\n\"😀", `true`: "Bool:true",
-		`12345678901234567890`: "Integer:12345678901234567890", `1.50`: "Float:1.50", `0.12345678901234567891`: "Decimal:0.12345678901234567891",
-		`NaN`: "Float:NaN", `-Infinity`: "Float:-Inf",
+		`null`:                                "",
+		`""`:                                  "String:",
+		`"\u00e9\n\"\ud83d\ude00"`:            "String:é\n\"😀",
+		`true`:                                "Bool:true",
+		`12345678901234567890`:                "Integer:12345678901234567890",
+		`1.50`:                                "Float:1.50",
+		`0.12345678901234567891`:              "Decimal:0.12345678901234567891",
+		`NaN`:                                 "Float:NaN",
+		`-Infinity`:                           "Float:-Inf",
 		`{ "b": [1.0, "\u0041}"], "a": 1e2 }`: `JSON:{"a":100,"b":[1,"A}"]}`,
 	} {
 		tabletest.Holds(t, "jsonl", []byte(`{"c":`+value+`}`), table.Options{}, tabletest.Column(want))
@@ -27,9 +33,15 @@ func TestValues(t *testing.T) {
 }
 
 func TestBrokenRowsAreNamedByTheirLines(t *testing.T) {
-	want := tabletest.New([]string{"a", "b", "x"}, []string{"Integer:1", "Integer:2", ""}, []string{"Integer:3", "", ""})
-	want.Broken = []string{"3: " + notObject, `4: the row has the key "a" twice`, "5: " + notObject, "6: " + noKeys, "9: " + notObject}
-	lines := []string{`{"a":1,"b":2}`, ``, `[1,2]`, `{"a":1,"a":2}`, `{"a":1}{"a":2}`, `{"x":1}`, `{}`, ` {"A" : 3} `, `{"a":1,"b":"cut sh`}
+	want := tabletest.New([]string{"a", "b", "x"}, []string{"Integer:1", "Integer:2", ""},
+		[]string{"Integer:3", "", ""})
+	want.Broken = []string{
+		"3: " + notObject, `4: the row has the key "a" twice`, "5: " + notObject, "6: " + noKeys, "9: " + notObject,
+	}
+	lines := []string{
+		`{"a":1,"b":2}`, ``, `[1,2]`, `{"a":1,"a":2}`, `{"a":1}{"a":2}`, `{"x":1}`, `{}`, ` {"A" : 3} `,
+		`{"a":1,"b":"cut sh`,
+	}
 	for _, end := range []string{"\n", "\r\n", "\r"} {
 		tabletest.Holds(t, "jsonl", []byte(strings.Join(lines, end)), expectAB, want)
 	}
@@ -44,7 +56,8 @@ func TestKeysThatARowOrTheWorkflowTellsApartStayApart(t *testing.T) {
 
 func TestAKeyOfTheWorkflowIsFoundHoweverLate(t *testing.T) {
 	long := strings.Repeat("x", 1<<20)
-	got, err := tabletest.Read(t, "jsonl", []byte(strings.Repeat(`{"a":"`+long+"\"}\n", 12)+`{"other":0,"b":1}`), expectAB)
+	got, err := tabletest.Read(t, "jsonl", []byte(strings.Repeat(`{"a":"`+long+"\"}\n", 12)+`{"other":0,"b":1}`),
+		expectAB)
 	tabletest.Must(t, err)
 	want := tabletest.New([]string{"a", "b"})
 	for range 12 {
@@ -78,8 +91,10 @@ func TestRefusals(t *testing.T) {
 }
 
 var seeds = []string{
-	`{"a":1,"b":"x\u00e9\\","c":[1,{"d":null}],"e":-1.5e3}`, `{}`, ` { "a" : true , "b":NaN}`, `{"a":01}`, `{"a":1,}`, `{"a":"\x"}`, "{\"a\":\"\t\"}",
-	"[\n {\n  \"a\": \"}\"\n },\n {\"a\": 2}\n]", "[", "[ ", "\ufeff{\"a\":1}\r\r\n\x1a", `{"a":[}]}`, `{"a"`, "{\"\xff\":\"\\n\xff\"}",
+	`{"a":1,"b":"x\u00e9\\","c":[1,{"d":null}],"e":-1.5e3}`, `{}`, ` { "a" : true , "b":NaN}`, `{"a":01}`, `{"a":1,}`,
+	`{"a":"\x"}`, "{\"a\":\"\t\"}",
+	"[\n {\n  \"a\": \"}\"\n },\n {\"a\": 2}\n]", "[", "[ ", "\ufeff{\"a\":1}\r\r\n\x1a", `{"a":[}]}`, `{"a"`,
+	"{\"\xff\":\"\\n\xff\"}",
 }
 
 func FuzzRead(f *testing.F) {

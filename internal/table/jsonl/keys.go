@@ -23,7 +23,8 @@ type keys struct {
 func newKeys(expect []string) *keys {
 	k := &keys{exact: map[string]int{}, folded: map[string]int{}, expect: map[string]bool{}, missing: map[string]bool{}}
 	for _, name := range expect {
-		k.expect[name], k.missing[table.FoldName(name)] = true, true
+		k.expect[name] = true
+		k.missing[table.FoldName(name)] = true
 	}
 	return k
 }
@@ -51,18 +52,23 @@ func (k *keys) learn(row []member, onlyExpected bool) {
 		if _, ok := k.exact[string(m.key)]; ok {
 			continue
 		}
-		if c := k.find(m.key); c >= 0 && k.last[c] != k.rows {
-			k.last[c] = k.rows
+		alike := k.find(m.key)
+		if alike >= 0 && k.last[alike] != k.rows {
+			k.last[alike] = k.rows
 			continue
 		}
-		name, fold, c := string(m.key), table.FoldName(string(m.key)), len(k.columns)
+		name := string(m.key)
+		fold := table.FoldName(string(m.key))
+		c := len(k.columns)
 		if onlyExpected && !k.missing[fold] && !k.expect[name] {
 			continue
 		}
-		if _, taken := k.folded[fold]; !taken {
+		_, taken := k.folded[fold]
+		if !taken {
 			k.folded[fold] = c
 		}
-		k.exact[name], k.last = c, append(k.last, k.rows)
+		k.exact[name] = c
+		k.last = append(k.last, k.rows)
 		k.columns = append(k.columns, table.Column{Name: strings.ToValidUTF8(name, "\ufffd")})
 		delete(k.missing, fold)
 	}

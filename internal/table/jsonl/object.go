@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"unicode/utf8"
 
+	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/table"
 	"github.com/scrim/scrim/internal/table/typed"
 )
@@ -16,7 +17,8 @@ type member struct{ key, value []byte }
 // encoding/json does, and the words that Python writes for numbers that are not finite.
 func members(dst []member, record []byte) ([]member, bool) {
 	rest, ok := cut(record, '{')
-	if after, empty := cut(rest, '}'); ok && empty {
+	after, empty := cut(rest, '}')
+	if ok && empty {
 		return dst, len(after) == 0
 	}
 	for more := ok; more; {
@@ -25,13 +27,15 @@ func members(dst []member, record []byte) ([]member, bool) {
 			return dst, false
 		}
 		key := unquote(rest[:n])
-		if rest, ok = cut(rest[n:], ':'); !ok {
+		rest, ok = cut(rest[n:], ':')
+		if !ok {
 			return dst, false
 		}
-		if n = valueLength(rest); n == 0 {
+		n = valueLength(rest)
+		if n == 0 {
 			return dst, false
 		}
-		dst = append(dst, member{key, rest[:n]})
+		dst = append(dst, member{key: key, value: rest[:n]})
 		rest, more = cut(rest[n:], ',')
 	}
 	rest, closed := cut(rest, '}')
@@ -40,7 +44,8 @@ func members(dst []member, record []byte) ([]member, bool) {
 
 // cut takes off a mark, with the spaces around it.
 func cut(text []byte, mark byte) ([]byte, bool) {
-	if text = skipSpace(text); len(text) == 0 || text[0] != mark {
+	text = skipSpace(text)
+	if len(text) == 0 || text[0] != mark {
 		return text, false
 	}
 	return skipSpace(text[1:]), true
@@ -68,7 +73,8 @@ func valueLength(text []byte) int {
 		}
 		fallthrough
 	case '{', '[':
-		if n = nestedLength(text); n < 0 || !json.Valid(text[:n]) {
+		n = nestedLength(text)
+		if n < 0 || !json.Valid(text[:n]) {
 			return 0
 		}
 		return n
@@ -80,7 +86,7 @@ func valueLength(text []byte) int {
 	case "null", "true", "false", "NaN", "Infinity", "-Infinity":
 		return n
 	}
-	if _, ok := typed.SplitNumber(text[:n]); !ok {
+	if _, ok := value.SplitNumber(text[:n]); !ok {
 		return 0
 	}
 	return n
@@ -88,9 +94,11 @@ func valueLength(text []byte) int {
 
 // nestedLength returns where the string, object or array that text starts with is closed, or -1.
 func nestedLength(text []byte) int {
-	depth, quoted := 0, false
+	depth := 0
+	quoted := false
 	for i := 0; i < len(text); i++ {
-		switch c := text[i]; {
+		c := text[i]
+		switch {
 		case c == '"':
 			quoted = !quoted
 		case quoted && c == '\\':
@@ -117,21 +125,21 @@ func unquote(quoted []byte) []byte {
 	return []byte(s)
 }
 
-// cellOf reads a valid value.
-func cellOf(value []byte) table.Cell {
-	switch value[0] {
+// cellOf reads a valid JSON value.
+func cellOf(raw []byte) table.Cell {
+	switch raw[0] {
 	case 'n':
 		return table.Cell{Null: true}
 	case 't', 'f':
-		return table.Cell{Text: value, Type: table.Bool}
+		return table.Cell{Text: raw, Type: table.Bool}
 	case '"':
-		return table.Cell{Text: unquote(value), Type: table.String}
+		return table.Cell{Text: unquote(raw), Type: table.String}
 	case '{', '[':
-		text, _ := typed.AppendJSON(nil, value)
+		text, _ := value.AppendJSON(nil, raw)
 		return table.Cell{Text: text, Type: table.JSON}
 	}
-	if n, ok := typed.SplitNumber(value); ok {
-		return table.Cell{Text: value, Type: n.Type(value)}
+	if n, ok := value.SplitNumber(raw); ok {
+		return table.Cell{Text: raw, Type: typed.NumberType(n, raw)}
 	}
-	return table.Cell{Text: bytes.TrimSuffix(value, []byte("inity")), Type: table.Float}
+	return table.Cell{Text: bytes.TrimSuffix(raw, []byte("inity")), Type: table.Float} // NaN, Inf or -Inf
 }

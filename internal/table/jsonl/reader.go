@@ -60,26 +60,35 @@ func open(_ context.Context, in table.Input, o table.Options) (table.Reader, err
 // findKeys reads ahead, as a row may leave out the keys of its empty cells.
 func (r *reader) findKeys(records *records) error {
 	var row []member
-	size, failed := 0, int64(0)
+	var size int
+	var firstBad int64 // the line of the first record that is no object
 	for (size < headSize || len(r.missing) > 0) && records.Scan() {
+		pastHead := size >= headSize
+		size += len(records.Bytes())
 		var ok bool
-		if row, ok = members(row[:0], records.Bytes()); !ok {
-			failed = cmp.Or(failed, records.line)
-		} else if r.learn(row, size >= headSize); len(r.columns) > table.MaxColumns {
+		row, ok = members(row[:0], records.Bytes())
+		if !ok {
+			firstBad = cmp.Or(firstBad, records.line)
+			continue
+		}
+		r.learn(row, pastHead)
+		if len(r.columns) > table.MaxColumns {
 			return table.TooWide(records.at())
-		} else if r.o.Published {
+		}
+		if r.o.Published {
 			return nil
 		}
-		for i := 0; ok && r.rows <= table.HeaderRows && i < len(row); i++ {
-			r.marks.See(cellOf(row[i].value))
+		if r.rows <= table.HeaderRows {
+			for _, m := range row {
+				r.marks.See(cellOf(m.value))
+			}
 		}
-		size += len(records.Bytes())
 	}
-	if err := records.end(); records.Err() != nil {
-		return err
+	if records.Err() != nil {
+		return records.end()
 	}
-	if r.rows == 0 && failed > 0 {
-		return diag.Place{File: records.name, Line: int(failed)}.Errorf(notObject).Hint(objectHint)
+	if r.rows == 0 && firstBad > 0 {
+		return diag.Place{File: records.name, Line: int(firstBad)}.Errorf(notObject).Hint(objectHint)
 	}
 	return nil
 }
@@ -87,7 +96,8 @@ func (r *reader) findKeys(records *records) error {
 const (
 	noKeys     = "the row has none of the workflow's keys"
 	notObject  = "the row is not one JSON object"
-	objectHint = `write each run as {"column": value, ...} on a line of its own; a file that ends within one may be cut short`
+	objectHint = `write each run as {"column": value, ...} on a line of its own; ` +
+		`a file that ends within one may be cut short`
 )
 
 func (r *reader) Columns() []table.Column { return r.columns }
@@ -111,12 +121,15 @@ func (l *lookahead) Write(p []byte) (n int, err error) {
 		return l.head.Write(p)
 	}
 	if l.file == nil {
-		if l.file, l.remove, err = scratch.File(); err != nil {
+		l.file, l.remove, err = scratch.File()
+		if err != nil {
 			return 0, err
 		}
 	}
-	if n, err = l.file.Write(p); err != nil {
-		err = diag.New("cannot keep a copy of the runs while looking for their keys: %v", err).Hint("set TMPDIR to a folder with room for them")
+	n, err = l.file.Write(p)
+	if err != nil {
+		err = diag.New("cannot keep a copy of the runs while looking for their keys: %v", err).
+			Hint("set TMPDIR to a folder with room for them")
 	}
 	return n, err
 }
@@ -149,10 +162,11 @@ type claim struct {
 
 func (d *decoder) Claim() error {
 	records := d.r.records
-	d.data, d.claims = d.data[:0], d.claims[:0]
+	d.data = d.data[:0]
+	d.claims = d.claims[:0]
 	for len(d.data) < chunkSize && len(d.claims)*len(d.wanted) < chunkCells && records.Err() == nil && records.Scan() {
 		d.data = append(d.data, records.Bytes()...)
-		d.claims = append(d.claims, claim{len(d.data), records.line})
+		d.claims = append(d.claims, claim{end: len(d.data), line: records.line})
 	}
 	if len(d.claims) == 0 || records.Err() != nil {
 		return records.end()
@@ -163,61 +177,80 @@ func (d *decoder) Claim() error {
 func (d *decoder) Decode() (*table.Batch, error) {
 	b := &d.batch
 	if b.Columns == nil {
-		b.Name, b.Columns, d.values = d.r.records.name, make([]table.Vector, len(d.wanted)), make([][]byte, len(d.wanted))
+		b.Name = d.r.records.name
+		b.Columns = make([]table.Vector, len(d.wanted))
+		d.values = make([][]byte, len(d.wanted))
 	}
-	b.Rows, b.Broken = b.Rows[:0], b.Broken[:0]
+	b.Rows = b.Rows[:0]
+	b.Broken = b.Broken[:0]
 	for c := range b.Columns {
 		b.Columns[c].Reset()
 	}
-	start, valid := 0, utf8.Valid(d.data)
+	allUTF8 := utf8.Valid(d.data)
+	start := 0
 	for _, claim := range d.claims {
 		why, hint := d.split(d.data[start:claim.end])
-		if start = claim.end; why == noKeys && len(d.row) == 0 {
-			continue // an empty row
-		} else if why != "" {
+		start = claim.end
+		switch {
+		case why == noKeys && len(d.row) == 0: // an empty row
+		case why != "":
 			b.Broken = append(b.Broken, table.Broken{Name: b.Name, Row: claim.line, Why: why, Hint: hint})
-			continue
-		}
-		at := diag.Place{File: b.Name, Line: int(claim.line)}
-		for c, value := range d.values {
-			switch {
-			case !d.wanted[c]:
-			case value == nil:
-				b.Columns[c].Append(table.Cell{Null: true})
-			case !valid && d.r.named[c] && !utf8.Valid(value):
-				return nil, text.NotUTF8(at)
-			default:
-				cell := cellOf(value)
-				if err := d.r.marks.Settle(&cell, at, d.r.columns[c].Name); err != nil && d.r.named[c] {
-					return nil, err
-				}
-				b.Columns[c].Append(cell)
+		default:
+			if err := d.addRow(claim.line, allUTF8); err != nil {
+				return nil, err
 			}
 		}
-		b.Rows = append(b.Rows, claim.line)
 	}
 	return b, nil
+}
+
+// addRow adds d.values to the batch.
+func (d *decoder) addRow(line int64, allUTF8 bool) error {
+	b := &d.batch
+	at := diag.Place{File: b.Name, Line: int(line)}
+	for c, raw := range d.values {
+		switch {
+		case !d.wanted[c]:
+		case raw == nil:
+			b.Columns[c].Append(table.Cell{Null: true})
+		case !allUTF8 && d.r.named[c] && !utf8.Valid(raw):
+			return text.NotUTF8(at)
+		default:
+			cell := cellOf(raw)
+			if err := d.r.marks.Settle(&cell, at, d.r.columns[c].Name); err != nil && d.r.named[c] {
+				return err
+			}
+			b.Columns[c].Append(cell)
+		}
+	}
+	b.Rows = append(b.Rows, line)
+	return nil
 }
 
 // split sets d.values, or says what is wrong with a record.
 func (d *decoder) split(record []byte) (why, hint string) {
 	r := d.r
 	var ok bool
-	if d.row, ok = members(d.row[:0], record); !ok {
+	d.row, ok = members(d.row[:0], record)
+	if !ok {
 		return notObject, objectHint
 	}
 	clear(d.values)
-	usual, known := len(d.row) == len(r.columns), false
+	usual := len(d.row) == len(r.columns)
+	known := false
 	for c, m := range d.row {
 		if c >= len(r.columns) || string(m.key) != r.columns[c].Name {
-			if c, usual = r.find(m.key), false; c < 0 {
+			c = r.find(m.key)
+			usual = false
+			if c < 0 {
 				continue
 			}
 		}
 		if d.values[c] != nil && r.named[c] {
 			return fmt.Sprintf("the row has the key %q twice", r.columns[c].Name), "remove or rename one of them"
 		}
-		d.values[c], known = m.value, known || r.named[c]
+		d.values[c] = m.value
+		known = known || r.named[c]
 	}
 	switch {
 	case r.o.Published && !usual:

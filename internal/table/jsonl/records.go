@@ -30,7 +30,8 @@ func newRecords(name string, in io.Reader, spread bool) *records {
 // isSpread reports whether a text starts as an array or as an indented object does.
 func isSpread(head []byte) bool {
 	head = bytes.TrimSpace(head)
-	if end := bytes.IndexAny(head, "\r\n"); end >= 0 {
+	end := bytes.IndexAny(head, "\r\n")
+	if end >= 0 {
 		head = bytes.TrimSpace(head[:end])
 	}
 	rest, array := cut(head, '[')
@@ -47,19 +48,22 @@ func (r *records) end() error {
 	case err != nil:
 		return err
 	case r.open:
-		return r.at().Errorf("the array of rows is never closed").Hint("the file may be cut short: copy or export it again")
+		return r.at().Errorf("the array of rows is never closed").
+			Hint("the file may be cut short: copy or export it again")
 	}
 	return io.EOF
 }
 
 func (r *records) split(data []byte, ended bool) (advance int, record []byte, err error) {
 	for ; advance < len(data); advance++ {
-		switch c := data[advance]; {
+		c := data[advance]
+		switch {
 		case c == '\r' && advance+1 == len(data) && !ended:
 			return advance, nil, nil
 		case c == '\n' || c == '\r' && !bytes.HasPrefix(data[advance:], []byte("\r\n")):
 			r.next++
-		case c == ' ' || c == '\t' || c == '\r' || c == '\x1a' || c == '\x1e': // DOS ends a file so, and RFC 7464 starts a record
+		case c == ' ' || c == '\t' || c == '\r' || c == '\x1a' ||
+			c == '\x1e': // DOS ends a file so, and RFC 7464 starts a record
 		case r.spread && (c == '[' && !r.open || c == ']' && r.open):
 			r.open = !r.open
 		case c == ',':
@@ -72,7 +76,8 @@ func (r *records) split(data []byte, ended bool) (advance int, record []byte, er
 			} else if n < 0 {
 				n = len(data) - advance
 			}
-			record, r.line = data[advance:advance+n], r.next
+			record = data[advance : advance+n]
+			r.line = r.next
 			if r.spread {
 				r.next += int64(bytes.Count(record, []byte("\n")))
 			} else {
@@ -97,7 +102,8 @@ func (r *records) length(data []byte) int {
 		if n >= 0 {
 			part = part[:n]
 		}
-		if cr := bytes.IndexByte(part, '\r'); cr >= 0 {
+		cr := bytes.IndexByte(part, '\r')
+		if cr >= 0 {
 			return at + cr
 		} else if n >= 0 {
 			return at + n

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"unicode/utf8"
 
+	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/table"
 	"github.com/scrim/scrim/internal/table/typed"
 )
@@ -48,11 +49,11 @@ func appendCell(dst []byte, c table.Cell) []byte {
 	case table.Bool:
 		return strconv.AppendBool(dst, typed.IsTrue(c.Text))
 	case table.Integer, table.Float, table.Decimal:
-		if _, ok := typed.SplitNumber(c.Text); ok {
+		if _, ok := value.SplitNumber(c.Text); ok {
 			return append(dst, c.Text...)
 		}
 	case table.JSON:
-		if nested, ok := typed.AppendJSON(nil, c.Text); ok && (nested[0] == '{' || nested[0] == '[') {
+		if nested, ok := value.AppendJSON(nil, c.Text); ok && (nested[0] == '{' || nested[0] == '[') {
 			return append(dst, nested...)
 		}
 	}
@@ -63,6 +64,6 @@ func appendString(dst, text []byte) []byte {
 	if !slices.ContainsFunc(text, func(c byte) bool { return c < ' ' || c == '"' || c == '\\' || c >= utf8.RuneSelf }) {
 		return append(append(append(dst, '"'), text...), '"')
 	}
-	dst, _ = typed.AppendNested(dst, string(text))
+	dst, _ = value.AppendNested(dst, string(text))
 	return dst
 }

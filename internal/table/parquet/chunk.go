@@ -31,14 +31,23 @@ type dictionary struct {
 }
 
 func openChunk(file *io.SectionReader, leaf *node, c columnChunk) (*chunk, error) {
-	start, size := c.Place.start(), c.Place.Size
+	start := c.Place.start()
+	size := c.Place.Size
 	switch {
 	case c.File != "" || c.Encrypted != nil:
 		return nil, errElsewhere
 	case start < 0 || size < 0 || start > file.Size() || size > file.Size()-start || c.Place.Type != leaf.physical:
 		return nil, errDamaged
 	}
-	return &chunk{file: file, leaf: leaf, codec: c.Place.Codec, at: start, end: start + size, left: c.Place.Values, page: &page{}}, nil
+	return &chunk{
+		file:  file,
+		leaf:  leaf,
+		codec: c.Place.Codec,
+		at:    start,
+		end:   start + size,
+		left:  c.Place.Values,
+		page:  &page{},
+	}, nil
 }
 
 // more reports whether the chunk has another value, and moves to the page that has it.
@@ -51,7 +60,8 @@ func (c *chunk) more() (bool, error) {
 		if err != nil {
 			return false, err
 		}
-		switch h := s.header; {
+		h := s.header
+		switch {
 		case h.Type == format.DictionaryPage && h.Dictionary != nil && c.dictionary == nil:
 			err = c.readDictionary(s)
 		case h.Type == format.DataPage && h.Data != nil:
@@ -77,7 +87,9 @@ func (c *chunk) turnTo(s stored, n int32) error {
 	}
 	p := &page{leaf: c.leaf, n: int(n), dictionary: c.dictionary, bytes: int64(s.header.RawSize) + 8*int64(n)}
 	p.decode = sync.OnceValue(func() error { return p.read(s) })
-	c.page, c.used, c.left = p, 0, c.left-int64(n)
+	c.page = p
+	c.used = 0
+	c.left -= int64(n)
 	return nil
 }
 
@@ -95,7 +107,7 @@ func (c *chunk) readDictionary(s stored) error {
 		return err
 	}
 	leaf := c.leaf
-	c.dictionary = &dictionary{entries, sync.OnceValues(func() (table.Vector, error) {
+	c.dictionary = &dictionary{values: entries, text: sync.OnceValues(func() (table.Vector, error) {
 		var s speller
 		return s.entries(leaf, entries)
 	})}
@@ -115,7 +127,8 @@ func (c *chunk) nextPage() (stored, error) {
 			continue
 		}
 		s.at = c.at + int64(n)
-		switch c.at = s.at + int64(s.header.Size); {
+		c.at = s.at + int64(s.header.Size)
+		switch {
 		case err != nil || s.header.Size < 0 || s.header.RawSize < 0 || c.at > c.end:
 			return s, errDamaged
 		case max(s.header.Size, s.header.RawSize) > maxPageBytes:

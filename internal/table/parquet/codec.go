@@ -28,19 +28,22 @@ func decompress(codec format.CompressionCodec, dst, src []byte) error {
 		n = len(src)
 		copy(dst, src)
 	case codec == format.Snappy:
-		if n, err = s2.DecodedLen(src); err == nil && n == len(dst) {
+		n, err = s2.DecodedLen(src)
+		if err == nil && n == len(dst) {
 			_, err = s2.Decode(dst, src)
 		}
 	case codec == format.Gzip:
 		var r io.Reader
-		if r, err = gzip.NewReader(bytes.NewReader(src)); err == nil {
+		r, err = gzip.NewReader(bytes.NewReader(src))
+		if err == nil {
 			n, err = readAll(dst, r)
 		}
 	case codec == format.Brotli:
 		n, err = readAll(dst, brotli.NewReader(bytes.NewReader(src)))
 	case codec == format.Zstd:
 		var z *zstd.Decoder
-		if z, err = zstdDecoder(); err == nil {
+		z, err = zstdDecoder()
+		if err == nil {
 			var out []byte
 			out, err = z.DecodeAll(src, dst[:0:len(dst)])
 			n = copy(dst, out)
@@ -61,7 +64,8 @@ func decompress(codec format.CompressionCodec, dst, src []byte) error {
 // readAll fills dst and reads on to the end, where a checksum may be.
 func readAll(dst []byte, r io.Reader) (int, error) {
 	n, err := io.ReadFull(r, dst)
-	if _, end := io.ReadFull(r, make([]byte, 1)); err == nil && end != io.EOF {
+	_, end := io.ReadFull(r, make([]byte, 1))
+	if err == nil && end != io.EOF {
 		err = errDamaged
 	}
 	return n, err
@@ -70,14 +74,17 @@ func readAll(dst []byte, r io.Reader) (int, error) {
 // unframeLZ4 reads blocks that each start with their two sizes, as Hadoop has them.
 func unframeLZ4(dst, src []byte) bool {
 	for len(src) >= 8 {
-		raw, size := binary.BigEndian.Uint32(src), binary.BigEndian.Uint32(src[4:])
-		if src = src[8:]; uint64(size) > uint64(len(src)) || uint64(raw) > uint64(len(dst)) {
+		raw := binary.BigEndian.Uint32(src)
+		size := binary.BigEndian.Uint32(src[4:])
+		src = src[8:]
+		if uint64(size) > uint64(len(src)) || uint64(raw) > uint64(len(dst)) {
 			return false
 		}
 		if n, err := lz4.UncompressBlock(src[:size], dst[:raw]); err != nil || n != int(raw) {
 			return false
 		}
-		dst, src = dst[raw:], src[size:]
+		dst = dst[raw:]
+		src = src[size:]
 	}
 	return len(dst) == 0 && len(src) == 0
 }

@@ -45,7 +45,11 @@ func newColumn(name string, t leafType) *column {
 func (c *column) reset() {
 	c.entries.reset()
 	clear(c.index)
-	c.defined, c.codes, c.plain, c.coded, c.source = c.defined[:0], c.codes[:0], c.plain[:0], -1, nil
+	c.defined = c.defined[:0]
+	c.codes = c.codes[:0]
+	c.plain = c.plain[:0]
+	c.coded = -1
+	c.source = nil
 	if c.physical == format.Boolean {
 		c.coded = 0
 	}
@@ -77,7 +81,9 @@ func (c *column) add(value []byte) int32 {
 		c.entries.add(value)
 	}
 	c.codes = append(c.codes, code)
-	if n := c.entries.n; n == maxEntries || len(c.entries.data) > maxEntryBytes || n == trialEntries && len(c.codes) < n+trialRepeats {
+	full := c.entries.n == maxEntries || len(c.entries.data) > maxEntryBytes
+	useless := c.entries.n == trialEntries && len(c.codes) < trialEntries+trialRepeats
+	if full || useless {
 		c.coded = len(c.defined)
 	}
 	return code
@@ -93,34 +99,45 @@ func (c *column) addPlaces(p *page, from, n int) {
 			return
 		}
 		if c.coded < 0 && p.picks() {
-			if from += c.addKnown(p.values, p.codes[from:end]); from == end {
+			from += c.addKnown(p.values, p.codes[from:end])
+			if from == end {
 				return
 			}
 		}
-		if value, there := p.value(from); !there {
+		value, there := p.value(from)
+		if !there {
 			c.addNull()
-		} else if code := c.add(value); c.source == p.values {
+			continue
+		}
+		code := c.add(value)
+		if c.source == p.values {
 			c.known[p.codes[from]] = code
 		}
 	}
 }
 
+var ones = bytes.Repeat([]byte{1}, 1024)
+
 // addKnown adds the entries of a dictionary that are picked, up to the first
 // that is null or new to this chunk, and returns how many.
 func (c *column) addKnown(source *values, picks []uint32) int {
 	if c.source != source {
-		c.source, c.known = source, slices.Grow(c.known[:0], source.n+1)[:source.n+1]
+		c.source = source
+		c.known = slices.Grow(c.known[:0], source.n+1)[:source.n+1]
 		for i := range c.known {
 			c.known[i] = -1
 		}
 	}
 	before := len(c.codes)
 	c.codes = reserve(c.codes, len(picks))
-	codes, known, n := c.codes[before:][:len(picks)], c.known, 0
+	codes := c.codes[before:][:len(picks)]
+	known := c.known
+	n := 0
 	for ; n < len(picks) && known[picks[n]] >= 0; n++ {
 		codes[n] = known[picks[n]]
 	}
-	c.codes, c.defined = c.codes[:before+n], appendOnes(c.defined, n)
+	c.codes = c.codes[:before+n]
+	c.defined = appendOnes(c.defined, n)
 	return n
 }
 
@@ -133,8 +150,8 @@ func reserve[T any](s []T, n int) []T {
 }
 
 func appendOnes(dst []byte, n int) []byte {
-	const ones = "\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01"
-	for dst = reserve(dst, n); n > 0; n -= len(ones) {
+	dst = reserve(dst, n)
+	for ; n > 0; n -= len(ones) {
 		dst = append(dst, ones[:min(n, len(ones))]...)
 	}
 	return dst
@@ -162,12 +179,18 @@ func (e *encoder) encode(c *column, at int64) {
 		if coded < 0 {
 			coded = len(c.defined)
 		}
-		e.add(pageHeader{Type: format.DictionaryPage, Dictionary: &format.DictionaryPageHeader{NumValues: int32(c.entries.n)}}, c.entries.data)
-		e.place.Dictionary, e.place.Data, e.place.Encodings = at, at+int64(len(e.chunk)), append(e.place.Encodings, format.RLEDictionary)
+		e.add(pageHeader{
+			Type:       format.DictionaryPage,
+			Dictionary: &format.DictionaryPageHeader{NumValues: int32(c.entries.n)},
+		}, c.entries.data)
+		e.place.Dictionary = at
+		e.place.Data = at + int64(len(e.chunk))
+		e.place.Encodings = append(e.place.Encodings, format.RLEDictionary)
 		e.codes, _ = new(rle.DictionaryEncoding).EncodeInt32(e.codes, c.codes)
 		e.addData(format.RLEDictionary, c.defined[:coded], e.codes)
 	}
-	if plain := c.plain; coded < len(c.defined) {
+	plain := c.plain
+	if coded < len(c.defined) {
 		if c.physical == format.Boolean {
 			plain = make([]byte, (len(c.plain)+7)/8)
 			for i, bit := range c.plain {
@@ -185,13 +208,22 @@ func (e *encoder) addData(encoding format.Encoding, defined, values []byte) {
 	} else {
 		e.levels, _ = (&rle.Encoding{BitWidth: 1}).EncodeLevels(e.levels, defined)
 	}
-	e.page = append(append(le.AppendUint32(e.page[:0], uint32(len(e.levels))), e.levels...), values...)
-	e.add(pageHeader{Type: format.DataPage, Data: &dataHeader{int32(len(defined)), encoding, format.RLE, format.RLE}}, e.page)
+	e.page = le.AppendUint32(e.page[:0], uint32(len(e.levels)))
+	e.page = append(e.page, e.levels...)
+	e.page = append(e.page, values...)
+	data := dataHeader{
+		Values:      int32(len(defined)),
+		Encoding:    encoding,
+		Definitions: format.RLE,
+		Repetitions: format.RLE,
+	}
+	e.add(pageHeader{Type: format.DataPage, Data: &data}, e.page)
 }
 
 func (e *encoder) add(h pageHeader, page []byte) {
 	e.packed = s2.EncodeSnappy(e.packed[:cap(e.packed)], page)
-	h.RawSize, h.Size = int32(len(page)), int32(len(e.packed))
+	h.RawSize = int32(len(page))
+	h.Size = int32(len(e.packed))
 	header := marshal(h)
 	e.chunk = append(append(e.chunk, header...), e.packed...)
 	e.place.RawSize += int64(len(header) + len(page))

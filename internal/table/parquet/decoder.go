@@ -42,7 +42,8 @@ func (d *decoder) reads(c int) bool {
 func (d *decoder) Claim() error {
 	r := d.r
 	if d.stretches == nil {
-		d.stretches, d.spellers = make([]stretch, len(r.fields)), make([]speller, len(r.fields))
+		d.stretches = make([]stretch, len(r.fields))
+		d.spellers = make([]speller, len(r.fields))
 		d.batch = table.Batch{Name: r.name, Columns: make([]table.Vector, len(r.fields))}
 	}
 	for r.left == 0 {
@@ -57,13 +58,16 @@ func (d *decoder) Claim() error {
 		return err
 	}
 	for c, n := range r.fields {
-		if chunk := r.chunks[n.first]; chunk != nil && n.flat() {
-			d.stretches[c] = stretch{chunk.page, chunk.used}
+		chunk := r.chunks[n.first]
+		if chunk != nil && n.flat() {
+			d.stretches[c] = stretch{page: chunk.page, from: chunk.used}
 			chunk.used += d.rows
 		}
 	}
-	d.first, d.group = r.claimed.Add(int64(d.rows))-int64(d.rows)+1, r.group
-	if r.left -= int64(d.rows); r.projection != nil {
+	d.first = r.claimed.Add(int64(d.rows)) - int64(d.rows) + 1
+	d.group = r.group
+	r.left -= int64(d.rows)
+	if r.projection != nil {
 		return r.projection.send(d.stretches, d.rows)
 	}
 	return nil
@@ -73,31 +77,38 @@ func (d *decoder) nextGroup() (err error) {
 	r := d.r
 	for c, n := range r.fields {
 		for leaf := n.first; leaf < n.end && r.chunks != nil; leaf++ {
-			if chunk := r.chunks[leaf]; chunk != nil && (chunk.left > 0 || chunk.used < chunk.page.n) {
+			chunk := r.chunks[leaf]
+			if chunk != nil && (chunk.left > 0 || chunk.used < chunk.page.n) {
 				return r.explain(errDamaged, c) // it has more rows than its group
 			}
 		}
 	}
-	if r.chunks = nil; r.group == len(r.footer.Groups) || len(r.leaves) == 0 {
+	r.chunks = nil
+	if r.group == len(r.footer.Groups) || len(r.leaves) == 0 {
 		return io.EOF
 	}
 	g := r.footer.Groups[r.group]
 	r.chunks = make([]*chunk, len(r.leaves))
 	for c, n := range r.fields {
 		for leaf := n.first; leaf < n.end && d.reads(c) && g.Rows > 0; leaf++ {
-			if r.chunks[leaf], err = openChunk(r.file, r.leaves[leaf], g.Chunks[leaf]); err != nil {
+			r.chunks[leaf], err = openChunk(r.file, r.leaves[leaf], g.Chunks[leaf])
+			if err != nil {
 				return r.explain(err, c)
 			}
 		}
 	}
-	r.group, r.left = r.group+1, g.Rows
+	r.group++
+	r.left = g.Rows
 	return nil
 }
 
 // measure sets d.rows, having read only headers and dictionaries.
 func (d *decoder) measure() error {
 	r := d.r
-	rows, leaves, widest, open := int(min(r.left, batchCells)), 1, 1, int64(0)
+	rows := int(min(r.left, batchCells))
+	leaves := 1
+	widest := 1
+	open := int64(0)
 	for c, n := range r.fields {
 		for _, chunk := range r.chunks[n.first:n.end] {
 			if chunk == nil {
@@ -106,11 +117,15 @@ func (d *decoder) measure() error {
 			if more, err := chunk.more(); !more {
 				return r.explain(cmp.Or(err, errDamaged), c)
 			}
-			if leaves, open = leaves+1, open+chunk.page.bytes; n.flat() {
+			leaves++
+			open += chunk.page.bytes
+			if n.flat() {
 				rows = min(rows, chunk.page.n-chunk.used)
 			}
-			if entries := chunk.dictionary; entries != nil {
-				widest, open = widest+entries.longest, open+int64(len(entries.data))
+			entries := chunk.dictionary
+			if entries != nil {
+				widest += entries.longest
+				open += int64(len(entries.data))
 			}
 			if open > maxOpenBytes {
 				return r.explain(errPageSize, -1)
@@ -130,14 +145,17 @@ func (d *decoder) assemble() error {
 			d.batch.Columns[c].Reset()
 		}
 	}
-	for row, size := 0, 0; nested != nil && row < d.rows; row++ {
+	size := 0
+	for row := 0; nested != nil && row < d.rows; row++ {
 		a := assembler{chunks: d.r.chunks}
 		for _, c := range nested {
-			if d.batch.Columns[c].Append(a.cell(d.r.fields[c])); a.err != nil {
+			d.batch.Columns[c].Append(a.cell(d.r.fields[c]))
+			if a.err != nil {
 				return d.r.explain(a.err, c)
 			}
 		}
-		if size += a.size; size > batchBytes {
+		size += a.size
+		if size > batchBytes {
 			d.rows = row + 1
 		}
 	}
@@ -145,7 +163,8 @@ func (d *decoder) assemble() error {
 }
 
 func (d *decoder) Decode() (*table.Batch, error) {
-	b, widest := &d.batch, 0
+	b := &d.batch
+	widest := 0
 	b.Rows = b.Rows[:0]
 	for row := range int64(d.rows) {
 		b.Rows = append(b.Rows, d.first+row)
@@ -154,12 +173,14 @@ func (d *decoder) Decode() (*table.Batch, error) {
 		if s.page == nil || !d.wanted[c] {
 			continue
 		}
-		v, err := &b.Columns[c], s.decode()
+		v := &b.Columns[c]
+		err := s.decode()
 		switch {
 		case err != nil:
 		case s.picks():
 			*v, err = s.dictionary.text()
-			v.Codes, v.Dictionary = s.codes[s.from:][:d.rows], int64(d.group)
+			v.Codes = s.codes[s.from:][:d.rows]
+			v.Dictionary = int64(d.group)
 		default:
 			*v, err = d.spellers[c].places(s.page, s.from, d.rows)
 		}

@@ -52,7 +52,8 @@ func (v *values) between(from, end int) []byte {
 }
 
 func (v *values) add(value []byte) {
-	if v.n++; v.width > 0 {
+	v.n++
+	if v.width > 0 {
 		v.data = append(v.data, value...)
 		return
 	}
@@ -61,7 +62,9 @@ func (v *values) add(value []byte) {
 }
 
 func (v *values) reset() {
-	if v.data, v.n = v.data[:0], 0; v.width == 0 {
+	v.data = v.data[:0]
+	v.n = 0
+	if v.width == 0 {
 		v.ends = v.ends[:1]
 	}
 }
@@ -103,7 +106,8 @@ func decodeRuns(dst []uint32, src []byte, width uint) error {
 			if copy(value[:size], src) < size {
 				return errDamaged
 			}
-			run, v := dst[:n], le.Uint32(value[:])
+			run := dst[:n]
+			v := le.Uint32(value[:])
 			for i := range run {
 				run[i] = v
 			}
@@ -136,9 +140,11 @@ func decodeValues(t *leafType, encoding format.Encoding, src []byte, n int) (val
 	case encoding == format.Plain && v.width == 0:
 		return decodeByteArrays(src, n)
 	case encoding == format.Plain && len(src) >= n*v.width:
-		v.data, v.n = src[:n*v.width], n
+		v.data = src[:n*v.width]
+		v.n = n
 	case encoding == format.ByteStreamSplit && v.width > 0 && len(src) == n*v.width:
-		v.data, v.n = make([]byte, len(src)), n
+		v.data = make([]byte, len(src))
+		v.n = n
 		for b := range v.width {
 			for i, x := range src[b*n : (b+1)*n] {
 				v.data[i*v.width+b] = x
@@ -146,12 +152,14 @@ func decodeValues(t *leafType, encoding format.Encoding, src []byte, n int) (val
 		}
 	case encoding == format.DeltaBinaryPacked && (t.physical == format.Int32 || t.physical == format.Int64):
 		numbers, _, err := decodeDeltas(src, n)
-		v.data, v.n = make([]byte, 0, n*v.width), n
+		v.data = make([]byte, 0, n*v.width)
+		v.n = n
 		for _, x := range numbers {
 			v.data = t.appendInteger(v.data, x)
 		}
 		return v, err
-	case (encoding == format.DeltaLengthByteArray || encoding == format.DeltaByteArray) && t.physical >= format.ByteArray:
+	case (encoding == format.DeltaLengthByteArray || encoding == format.DeltaByteArray) &&
+		t.physical >= format.ByteArray:
 		return v, v.addDeltaArrays(src, n, encoding == format.DeltaByteArray)
 	default:
 		return v, errDamaged
@@ -159,14 +167,20 @@ func decodeValues(t *leafType, encoding format.Encoding, src []byte, n int) (val
 	return v, nil
 }
 
-func decodeBooleans(encoding format.Encoding, src []byte, n int) (v values, err error) {
+func decodeBooleans(encoding format.Encoding, src []byte, n int) (values, error) {
 	bits := make([]uint32, n)
-	if encoding == format.Plain && len(src) >= (n+7)/8 {
+	switch {
+	case encoding == format.Plain && len(src) >= (n+7)/8:
 		unpack(unsafecast.Slice[int32](bits), src, 1)
-	} else if src, _, err = cutSized(src); err != nil || encoding != format.RLE || decodeRuns(bits, src, 1) != nil {
-		return v, errDamaged
+	case encoding == format.RLE:
+		runs, _, err := cutSized(src)
+		if err != nil || decodeRuns(bits, runs, 1) != nil {
+			return values{}, errDamaged
+		}
+	default:
+		return values{}, errDamaged
 	}
-	v = values{data: make([]byte, n), n: n, width: 1}
+	v := values{data: make([]byte, n), n: n, width: 1}
 	for i, b := range bits {
 		v.data[i] = byte(b & 1)
 	}
@@ -177,7 +191,8 @@ func decodeByteArrays(src []byte, n int) (values, error) {
 	if n > len(src)/4 {
 		return values{}, errDamaged
 	}
-	ends, at := make([]uint32, n+1), uint64(0)
+	ends := make([]uint32, n+1)
+	at := uint64(0)
 	for i := 1; i <= n; i++ {
 		if at+4 > uint64(len(src)) {
 			return values{}, errDamaged
@@ -198,9 +213,12 @@ func decodeDeltas(src []byte, n int) (numbers []int64, rest []byte, err error) {
 	for i := range header {
 		header[i], _ = binary.ReadUvarint(d)
 	}
-	block, parts, total := header[0], header[1], header[2]
+	block := header[0]
+	parts := header[1]
+	total := header[2]
 	last, err := binary.ReadVarint(d)
-	if err != nil || total != uint64(n) || block == 0 || block > 1<<20 || parts == 0 || parts > block || block%(parts*8) != 0 {
+	if err != nil || total != uint64(n) || block == 0 || block > 1<<20 || parts == 0 || parts > block ||
+		block%(parts*8) != 0 {
 		return nil, nil, errDamaged
 	}
 	numbers = make([]int64, n)
@@ -234,23 +252,30 @@ func decodeDeltas(src []byte, n int) (numbers []int64, rest []byte, err error) {
 // are prefixed, the lengths that each shares with the one before.
 func (v *values) addDeltaArrays(src []byte, n int, prefixed bool) (err error) {
 	var shared, lengths []int64
-	if !prefixed {
+	if prefixed {
+		shared, src, err = decodeDeltas(src, n)
+	} else {
 		shared = make([]int64, n)
-	} else if shared, src, err = decodeDeltas(src, n); err != nil {
+	}
+	if err != nil {
 		return err
 	}
-	if lengths, src, err = decodeDeltas(src, n); err != nil {
+	lengths, src, err = decodeDeltas(src, n)
+	if err != nil {
 		return err
 	}
 	var value []byte
 	v.data = slices.Grow(v.data, len(src))
 	for i := range n {
-		keep, more := int(int32(shared[i])), int(int32(lengths[i]))
+		keep := int(int32(shared[i]))
+		more := int(int32(lengths[i]))
 		if keep < 0 || keep > len(value) || more < 0 || more > len(src) || v.width > 0 && keep+more != v.width {
 			return errDamaged
 		}
-		value, src = append(value[:keep], src[:more]...), src[more:]
-		if v.add(value); len(v.data) > maxPageBytes {
+		value = append(value[:keep], src[:more]...)
+		src = src[more:]
+		v.add(value)
+		if len(v.data) > maxPageBytes {
 			return errPageSize
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"unicode/utf8"
 
+	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/table"
 	"github.com/scrim/scrim/internal/table/typed"
 )
@@ -22,11 +23,12 @@ type assembler struct {
 func (a *assembler) cell(column *node) table.Cell {
 	v := a.field(column)
 	for leaf := column.first; leaf < column.end; leaf++ {
-		if _, repetition, more := a.peek(leaf); more && repetition != 0 {
+		_, repetition, more := a.peek(leaf)
+		if more && repetition != 0 {
 			a.fail(errDamaged) // the leaves disagree on where the row ends
 		}
 	}
-	text, _ := typed.AppendNested(nil, v)
+	text, _ := value.AppendNested(nil, v)
 	return table.Cell{Text: text, Null: v == nil, Type: table.JSON}
 }
 
@@ -42,10 +44,12 @@ func (a *assembler) peek(leaf int) (definition, repetition uint32, more bool) {
 	if more {
 		err = c.page.decode()
 	}
-	if a.fail(err); a.err != nil || !more {
+	a.fail(err)
+	if a.err != nil || !more {
 		return 0, 0, false
 	}
-	definition, repetition = c.leaf.definition, c.leaf.repetition
+	definition = c.leaf.definition
+	repetition = c.leaf.repetition
 	if c.page.definitions != nil {
 		definition = c.page.definitions[c.used]
 	}
@@ -57,7 +61,8 @@ func (a *assembler) peek(leaf int) (definition, repetition uint32, more bool) {
 
 // take returns the value in a leaf's next place.
 func (a *assembler) take(leaf int) any {
-	if _, _, more := a.peek(leaf); !more {
+	_, _, more := a.peek(leaf)
+	if !more {
 		a.fail(errDamaged)
 		return nil
 	}
@@ -68,13 +73,15 @@ func (a *assembler) take(leaf int) any {
 	if there {
 		text = c.leaf.appendText(nil, raw)
 	}
-	if a.size += len(text) + 2; a.size > table.MaxRow {
+	a.size += len(text) + 2
+	if a.size > table.MaxRow {
 		a.fail(errTooLong)
 	} else if !utf8.Valid(text) {
 		a.fail(errNotUTF8)
 	}
-	_, number := typed.SplitNumber(text)
-	switch t := c.leaf.cellType(); {
+	_, number := value.SplitNumber(text)
+	t := c.leaf.cellType()
+	switch {
 	case !there:
 		return nil
 	case t == table.Bool:
@@ -90,8 +97,10 @@ func (a *assembler) field(n *node) any {
 	return a.repeat(n, a.instance)
 }
 
+// repeat reads each instance of a field whose parent is there. It returns a list if the field is repeated.
 func (a *assembler) repeat(n *node, instance func(*node) any) any {
-	if definition, _, _ := a.peek(n.first); definition < n.definition || a.err != nil {
+	definition, _, _ := a.peek(n.first)
+	if definition < n.definition || a.err != nil { // the field is not there
 		for leaf := n.first; leaf < n.end; leaf++ {
 			a.take(leaf)
 		}
@@ -104,10 +113,13 @@ func (a *assembler) repeat(n *node, instance func(*node) any) any {
 		return instance(n)
 	}
 	var list []any
-	for more, repetition := true, n.repetition; more && repetition == n.repetition; _, repetition, more = a.peek(n.first) {
+	for {
 		list = append(list, instance(n))
+		_, repetition, more := a.peek(n.first)
+		if !more || repetition != n.repetition {
+			return list
+		}
 	}
-	return list
 }
 
 // instance reads one value of a field that is there.
@@ -115,7 +127,8 @@ func (a *assembler) instance(n *node) any {
 	if n.children == nil {
 		return a.take(n.first)
 	}
-	switch inner := n.children[0]; {
+	inner := n.children[0]
+	switch {
 	case len(n.children) > 1 || !inner.repeated:
 	case n.logical == mapKind && len(inner.children) == 2:
 		object := map[string]any{}

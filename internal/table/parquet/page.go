@@ -1,7 +1,6 @@
 package parquet
 
 import (
-	"cmp"
 	"encoding/binary"
 	"math"
 	"math/bits"
@@ -30,7 +29,8 @@ type page struct {
 // value returns that in a place, or false for a null.
 func (p *page) value(i int) ([]byte, bool) {
 	if p.codes != nil {
-		if i = int(p.codes[i]); i == p.values.n {
+		i = int(p.codes[i])
+		if i == p.values.n {
 			return nil, false
 		}
 	}
@@ -41,26 +41,28 @@ func (p *page) value(i int) ([]byte, bool) {
 func (p *page) picks() bool { return p.dictionary != nil && p.values == p.dictionary.values }
 
 func (p *page) read(s stored) error {
-	repetitions, definitions, data, encoding, err := p.sections(s)
+	parts, err := p.split(s)
 	if err != nil {
 		return err
 	}
-	if p.repetitions, err = decodeLevels(repetitions, p.n, p.leaf.repetition); err != nil {
+	p.repetitions, err = decodeLevels(parts.repetitions, p.n, p.leaf.repetition)
+	if err != nil {
 		return err
 	}
-	if p.definitions, err = decodeLevels(definitions, p.n, p.leaf.definition); err != nil {
+	p.definitions, err = decodeLevels(parts.definitions, p.n, p.leaf.definition)
+	if err != nil {
 		return err
 	}
-	there := p.n
+	there := p.n // how many places are not null
 	for _, level := range p.definitions {
 		if level != p.leaf.definition {
 			there--
 		}
 	}
-	if encoding != format.RLEDictionary && encoding != oldDictionary || there == 0 {
-		p.values, err = p.leaf.decode(encoding, data, there)
+	if there > 0 && (parts.encoding == format.RLEDictionary || parts.encoding == oldDictionary) {
+		err = p.readCodes(parts.values, there)
 	} else {
-		err = p.readCodes(data, there)
+		p.values, err = p.leaf.decode(parts.encoding, parts.values, there)
 	}
 	if err == nil && there < p.n {
 		p.spread(there)
@@ -68,27 +70,42 @@ func (p *page) read(s stored) error {
 	return err
 }
 
-// sections splits a page into its two kinds of levels and its values.
-func (p *page) sections(s stored) (repetitions, definitions, data []byte, encoding format.Encoding, err error) {
-	if h := s.header.DataV2; s.header.Type == format.DataPageV2 {
-		r, d := int(h.RepetitionLevelsByteLength), int(h.DefinitionLevelsByteLength)
-		if data, err = s.unpack(r+d, h.IsCompressed.V || !h.IsCompressed.Valid); err != nil || r < 0 || d < 0 {
-			return nil, nil, nil, 0, cmp.Or(err, errDamaged)
-		}
-		return data[:r], data[r : r+d], data[r+d:], h.Encoding, nil
+// split unpacks a page of either version.
+func (p *page) split(s stored) (parts sections, err error) {
+	if s.header.Type == format.DataPageV2 {
+		return splitV2(s)
 	}
 	h := s.header.Data
-	data, err = s.unpack(0, true)
-	levels := func(most uint32, encoding format.Encoding) (section []byte) {
-		if err == nil && most > 0 {
-			if section, data, err = cutSized(data); encoding != format.RLE {
-				err = errDamaged
-			}
-		}
-		return section
+	parts.encoding = h.Encoding
+	parts.values, err = s.unpack(0, true)
+	if err == nil && p.leaf.repetition > 0 {
+		parts.repetitions, parts.values, err = cutLevels(parts.values, h.Repetitions)
 	}
-	repetitions, definitions = levels(p.leaf.repetition, h.Repetitions), levels(p.leaf.definition, h.Definitions)
-	return repetitions, definitions, data, h.Encoding, err
+	if err == nil && p.leaf.definition > 0 {
+		parts.definitions, parts.values, err = cutLevels(parts.values, h.Definitions)
+	}
+	return parts, err
+}
+
+func cutLevels(data []byte, encoding format.Encoding) (levels, rest []byte, err error) {
+	if encoding != format.RLE {
+		return nil, nil, errDamaged
+	}
+	return cutSized(data)
+}
+
+func splitV2(s stored) (sections, error) {
+	h := s.header.DataV2
+	r := int(h.RepetitionLevelsByteLength)
+	d := int(h.DefinitionLevelsByteLength)
+	if r < 0 || d < 0 {
+		return sections{}, errDamaged
+	}
+	data, err := s.unpack(r+d, h.IsCompressed.V || !h.IsCompressed.Valid)
+	if err != nil {
+		return sections{}, err
+	}
+	return sections{repetitions: data[:r], definitions: data[r : r+d], values: data[r+d:], encoding: h.Encoding}, nil
 }
 
 // decodeLevels returns nil if all n levels are the highest.
@@ -105,7 +122,8 @@ func (p *page) readCodes(data []byte, n int) error {
 	if p.dictionary == nil || len(data) == 0 {
 		return errDamaged
 	}
-	p.values, p.codes = p.dictionary.values, make([]uint32, p.n)
+	p.values = p.dictionary.values
+	p.codes = make([]uint32, p.n)
 	if err := decodeRuns(p.codes[:n], data[1:], uint(data[0])); err != nil {
 		return err
 	}
@@ -150,13 +168,15 @@ func (t *leafType) decode(encoding format.Encoding, src []byte, n int) (*values,
 		return nil, errDamaged
 	case t.physical == format.Float:
 		for at := v.data; len(at) >= 4; at = at[4:] {
-			if f := math.Float32frombits(le.Uint32(at)); f == 0 || f != f {
+			f := math.Float32frombits(le.Uint32(at))
+			if f == 0 || f != f {
 				le.PutUint32(at, math.Float32bits(float32(plainFloat(float64(f)))))
 			}
 		}
 	case t.physical == format.Double:
 		for at := v.data; len(at) >= 8; at = at[8:] {
-			if f := math.Float64frombits(le.Uint64(at)); f == 0 || f != f {
+			f := math.Float64frombits(le.Uint64(at))
+			if f == 0 || f != f {
 				le.PutUint64(at, math.Float64bits(plainFloat(f)))
 			}
 		}
@@ -171,4 +191,11 @@ func plainFloat(f float64) float64 {
 		return math.Float64frombits(quietNaN)
 	}
 	return f + 0
+}
+
+// sections are the parts of a data page.
+type sections struct {
+	repetitions, definitions []byte
+	values                   []byte
+	encoding                 format.Encoding // of the values
 }

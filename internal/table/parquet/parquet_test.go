@@ -30,7 +30,8 @@ func written[T any](t testing.TB, rows []T, options ...peer.WriterOption) []byte
 }
 
 func fromBytes(t testing.TB, data []byte) (*reader, error) {
-	return newReader(t.Context(), "runs", io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))), table.Options{})
+	return newReader(t.Context(), "runs", io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))),
+		table.Options{})
 }
 
 // projected returns some columns of a file, as a projection writes them.
@@ -68,24 +69,43 @@ type run struct {
 
 func randomRuns(n int) ([]run, tabletest.Table) {
 	r := rand.New(rand.NewPCG(3, 4))
-	rows, content := make([]run, n), tabletest.New(strings.Fields("id small rate word prefix note flag weight"))
+	rows := make([]run, n)
+	content := tabletest.New(strings.Fields("id small rate word prefix note flag weight"))
 	for i := range rows {
-		x := run{ID: r.Int64() >> r.IntN(64), Rate: float64(r.IntN(40000)) + 0.5, Word: fmt.Sprint("w", r.IntN(5+i/50)), Prefix: fmt.Sprint("run-", i)}
-		row := []string{fmt.Sprint("Integer:", x.ID), "", fmt.Sprint("Float:", x.Rate), "String:" + x.Word, "String:" + x.Prefix, "", "", ""}
-		if r.IntN(3) > 0 || i%5000 > 4000 {
-			x.Small, x.Note, x.Flag, x.Weight = new(r.Int32N(9)-4), new(strings.Repeat("é", r.IntN(70))), new(r.IntN(2) == 0), new(float32(r.IntN(9))/10)
-			row[1], row[5], row[6], row[7] = fmt.Sprint("Integer:", *x.Small), "String:"+*x.Note, fmt.Sprint("Bool:", *x.Flag), fmt.Sprint("Float:", *x.Weight)
+		x := run{
+			ID:     r.Int64() >> r.IntN(64),
+			Rate:   float64(r.IntN(40000)) + 0.5,
+			Word:   fmt.Sprint("w", r.IntN(5+i/50)),
+			Prefix: fmt.Sprint("run-", i),
 		}
-		rows[i], content.Rows = x, append(content.Rows, row)
+		row := []string{
+			fmt.Sprint("Integer:", x.ID), "", fmt.Sprint("Float:", x.Rate), "String:" + x.Word, "String:" + x.Prefix,
+			"", "", "",
+		}
+		if r.IntN(3) > 0 || i%5000 > 4000 {
+			x.Small = new(r.Int32N(9) - 4)
+			x.Note = new(strings.Repeat("é", r.IntN(70)))
+			x.Flag = new(r.IntN(2) == 0)
+			x.Weight = new(float32(r.IntN(9)) / 10)
+			row[1] = fmt.Sprint("Integer:", *x.Small)
+			row[5] = "String:" + *x.Note
+			row[6] = fmt.Sprint("Bool:", *x.Flag)
+			row[7] = fmt.Sprint("Float:", *x.Weight)
+		}
+		rows[i] = x
+		content.Rows = append(content.Rows, row)
 	}
 	return rows, content
 }
 
 func TestEveryCodecAndPageVersionIsRead(t *testing.T) {
 	rows, want := randomRuns(3000)
-	for _, codec := range []compress.Codec{&peer.Uncompressed, &peer.Snappy, &peer.Gzip, &peer.Brotli, &peer.Zstd, &peer.Lz4Raw} {
+	for _, codec := range []compress.Codec{
+		&peer.Uncompressed, &peer.Snappy, &peer.Gzip, &peer.Brotli, &peer.Zstd, &peer.Lz4Raw,
+	} {
 		for version := 1; version <= 2; version++ {
-			data := written(t, rows, peer.Compression(codec), peer.DataPageVersion(version), peer.PageBufferSize(2000), peer.MaxRowsPerRowGroup(1100))
+			data := written(t, rows, peer.Compression(codec), peer.DataPageVersion(version),
+				peer.PageBufferSize(2000), peer.MaxRowsPerRowGroup(1100))
 			tabletest.Holds(t, formatName, data, table.Options{}, want)
 		}
 	}
@@ -95,7 +115,8 @@ func TestEveryCodecAndPageVersionIsRead(t *testing.T) {
 func TestAViewFollowsFromItsVisibleValuesAlone(t *testing.T) {
 	rows, content := randomRuns(groupRows + 5000)
 	all := []int{0, 1, 2, 3, 4, 5, 6, 7}
-	source := written(t, rows, peer.KeyValueMetadata("owner", "secret"), peer.MaxRowsPerRowGroup(50_001), peer.PageBufferSize(30_000))
+	source := written(t, rows, peer.KeyValueMetadata("owner", "secret"), peer.MaxRowsPerRowGroup(50_001),
+		peer.PageBufferSize(30_000))
 	r, err := tabletest.Open(t, formatName, source, table.Options{})
 	tabletest.Must(t, err)
 	content.Columns = r.Columns()
@@ -117,11 +138,12 @@ func TestLongRowsEndARowGroupAtTheSameRowEitherWay(t *testing.T) {
 	var rows []long
 	content := tabletest.New([]string{"C"})
 	for i := range 40 {
-		rows = append(rows, long{fmt.Sprint(i, strings.Repeat("x", 1<<20))})
+		rows = append(rows, long{C: fmt.Sprint(i, strings.Repeat("x", 1<<20))})
 		content.Rows = append(content.Rows, []string{"String:" + rows[i].C})
 	}
 	want := tabletest.File(t, formatName, content)
-	if got, err := projected(t, written(t, rows), 0); err != io.EOF || !bytes.Equal(got, want) || len(footerOf(t, want).Groups) != 2 {
+	if got, err := projected(t, written(t, rows), 0); err != io.EOF || !bytes.Equal(got, want) ||
+		len(footerOf(t, want).Groups) != 2 {
 		t.Fatal("the row groups differ", err)
 	}
 }
@@ -136,7 +158,15 @@ func footerOf(t testing.TB, data []byte) (f footer) {
 func onePage(t leafType, rows int, pages func(e *encoder)) []byte {
 	e := &encoder{}
 	pages(e)
-	place := chunkPlace{Type: t.physical, Codec: format.Snappy, Values: int64(rows), Size: int64(len(e.chunk)), Data: int64(len(magic)), Encodings: []format.Encoding{}, Path: []string{"c"}}
+	place := chunkPlace{
+		Type:      t.physical,
+		Codec:     format.Snappy,
+		Values:    int64(rows),
+		Size:      int64(len(e.chunk)),
+		Data:      int64(len(magic)),
+		Encodings: []format.Encoding{},
+		Path:      []string{"c"},
+	}
 	stored := marshal(footer{
 		Schema: []format.SchemaElement{{NumChildren: thrift.New[int32](1)}, t.element("c")},
 		Groups: []rowGroup{{Rows: int64(rows), Chunks: []columnChunk{{Place: place}}}},
@@ -150,7 +180,10 @@ func withDictionary(code byte, entries ...string) []byte {
 		for _, entry := range entries {
 			v.add([]byte(entry))
 		}
-		e.add(pageHeader{Type: format.DictionaryPage, Dictionary: &format.DictionaryPageHeader{NumValues: int32(v.n)}}, v.data)
+		e.add(pageHeader{
+			Type:       format.DictionaryPage,
+			Dictionary: &format.DictionaryPageHeader{NumValues: int32(v.n)},
+		}, v.data)
 		e.addData(format.RLEDictionary, []byte{1}, append([]byte{8, 2, code}, "left over"...))
 	})
 }
@@ -164,9 +197,13 @@ func TestNothingRidesAlong(t *testing.T) {
 		cells  []string
 	}{
 		{withDictionary(1, "of a row that was removed", "shown"), []string{"String:shown"}},
-		{written(t, []float{{math.Copysign(0, -1)}, {math.Float64frombits(0x7ff8<<48 | 12345)}}), []string{"Float:0", "Float:NaN"}},
+		{
+			written(t, []float{{math.Copysign(0, -1)}, {math.Float64frombits(0x7ff8<<48 | 12345)}}),
+			[]string{"Float:0", "Float:NaN"},
+		},
 	} {
-		if got, err := projected(t, c.source, 0); err != io.EOF || !bytes.Equal(got, tabletest.File(t, formatName, tabletest.Column(c.cells...))) {
+		if got, err := projected(t, c.source,
+			0); err != io.EOF || !bytes.Equal(got, tabletest.File(t, formatName, tabletest.Column(c.cells...))) {
 			t.Errorf("the view of %q is %q (%v)", c.cells, got, err)
 		}
 	}
@@ -184,23 +221,28 @@ type nested struct {
 
 func nestedRuns(t testing.TB, pairs int) []byte {
 	var rows []nested
-	tabletest.Must(t, json.Unmarshal([]byte(`[{"List":[1,2],"Bare":["x"],"Map":{"z":1.5,"a":2},"Inner":{"B":true,"A":[[1],[],[2,3]]}},{}]`), &rows))
+	tabletest.Must(t,
+		json.Unmarshal([]byte(
+			`[{"List":[1,2],"Bare":["x"],"Map":{"z":1.5,"a":2},"Inner":{"B":true,"A":[[1],[],[2,3]]}},{}]`), &rows))
 	return written(t, slices.Repeat(rows, pairs), peer.MaxRowsPerRowGroup(70), peer.PageBufferSize(1))
 }
 
 func TestNestedColumnsAreJSON(t *testing.T) {
-	tabletest.Holds(t, formatName, nestedRuns(t, 40), table.Options{}, tabletest.New(strings.Fields("list bare map inner"), slices.Repeat([][]string{
-		{"JSON:[1,2]", `JSON:["x"]`, `JSON:{"a":2,"z":1.5}`, `JSON:{"A":[[1],[],[2,3]],"B":true}`},
-		{"JSON:[]", "JSON:[]", "JSON:{}", ""},
-	}, 40)...))
+	tabletest.Holds(t, formatName, nestedRuns(t, 40), table.Options{},
+		tabletest.New(strings.Fields("list bare map inner"), slices.Repeat([][]string{
+			{"JSON:[1,2]", `JSON:["x"]`, `JSON:{"a":2,"z":1.5}`, `JSON:{"A":[[1],[],[2,3]],"B":true}`},
+			{"JSON:[]", "JSON:[]", "JSON:{}", ""},
+		}, 40)...))
 }
 
 func TestBytesThatAreTextAreText(t *testing.T) {
 	type blob struct {
 		C []byte `parquet:"c"`
 	}
-	tabletest.Holds(t, formatName, written(t, []blob{{}, {[]byte("north")}}, peer.MaxRowsPerRowGroup(1)), table.Options{}, tabletest.Column("String:", "String:north"))
-	tabletest.Holds(t, formatName, written(t, []blob{{[]byte("ab")}, {[]byte{0}}}), table.Options{}, tabletest.Column("Bytes:6162", "Bytes:00"))
+	tabletest.Holds(t, formatName, written(t, []blob{{}, {[]byte("north")}}, peer.MaxRowsPerRowGroup(1)),
+		table.Options{}, tabletest.Column("String:", "String:north"))
+	tabletest.Holds(t, formatName, written(t, []blob{{[]byte("ab")}, {[]byte{0}}}), table.Options{},
+		tabletest.Column("Bytes:6162", "Bytes:00"))
 }
 
 func TestRefusals(t *testing.T) {
@@ -259,7 +301,8 @@ func FuzzRead(f *testing.F) {
 	f.Add(written(f, rows, peer.Compression(&peer.Lz4Raw)))
 	f.Add(nestedRuns(f, 2))
 	f.Add(tabletest.File(f, formatName, content))
-	f.Add(tabletest.File(f, formatName, tabletest.New(strings.Fields("a b c"), []string{"Decimal:1.5", "2024-01-31T10:00:00Z", "Decimal:-12345678901234567890"})))
+	f.Add(tabletest.File(f, formatName, tabletest.New(strings.Fields("a b c"),
+		[]string{"Decimal:1.5", "2024-01-31T10:00:00Z", "Decimal:-12345678901234567890"})))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		tabletest.Survives(t, formatName, data)
 		if view, err := projected(t, data, 0); err == io.EOF {
@@ -271,8 +314,10 @@ func FuzzRead(f *testing.F) {
 
 // A checksum or a compressor would stop most changes to a whole file before they reach a page's decoder.
 func FuzzPage(f *testing.F) {
-	f.Add(uint8(format.Int64), uint8(format.DeltaBinaryPacked), uint8(3), []byte("\x80\x01\x04\x03\x02\x02\x01\x00\x00\x00\x02\x00\x00\x00"))
-	f.Add(uint8(format.ByteArray), uint8(format.DeltaByteArray), uint8(1), []byte("\x80\x01\x04\x01\x00\x80\x01\x04\x01\x02a"))
+	f.Add(uint8(format.Int64), uint8(format.DeltaBinaryPacked), uint8(3),
+		[]byte("\x80\x01\x04\x03\x02\x02\x01\x00\x00\x00\x02\x00\x00\x00"))
+	f.Add(uint8(format.ByteArray), uint8(format.DeltaByteArray), uint8(1),
+		[]byte("\x80\x01\x04\x01\x00\x80\x01\x04\x01\x02a"))
 	f.Add(uint8(format.Boolean), uint8(format.RLE), uint8(9), []byte("\x04\x00\x00\x00\x03\xaa\x02\x01"))
 	f.Add(uint8(format.Int96), uint8(format.Plain), uint8(1), []byte("123456789012"))
 	f.Fuzz(func(t *testing.T, physical, encoding, n uint8, page []byte) {

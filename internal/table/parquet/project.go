@@ -31,13 +31,21 @@ func (r *reader) Project(name string, from []int, to []table.Column, out io.Writ
 		return nil
 	}
 	const ahead = 32 // claims, so that the checks go on while a row group is compressed
-	p := &projection{r: r, from: from, takes: make([]bool, len(r.fields)), queue: make(chan claim, ahead), ended: make(chan struct{})}
+	p := &projection{
+		r:     r,
+		from:  from,
+		takes: make([]bool, len(r.fields)),
+		queue: make(chan claim, ahead),
+		ended: make(chan struct{}),
+	}
 	columns := make([]*column, len(from))
 	for i, c := range from {
-		if n := r.fields[c]; !n.flat() || !n.storedOneWay() {
+		n := r.fields[c]
+		if !n.flat() || !n.storedOneWay() {
 			return nil
 		}
-		p.takes[c], columns[i] = true, newColumn(to[i].Name, r.fields[c].leafType)
+		p.takes[c] = true
+		columns[i] = newColumn(to[i].Name, r.fields[c].leafType)
 	}
 	r.projection = p
 	go func() {
@@ -46,7 +54,8 @@ func (r *reader) Project(name string, from []int, to []table.Column, out io.Writ
 	}()
 	return func() error {
 		close(p.queue)
-		if <-p.ended; p.err == nil && r.claimed.Load() != r.footer.Rows {
+		<-p.ended
+		if p.err == nil && r.claimed.Load() != r.footer.Rows {
 			return errors.New("the view was closed before its last row")
 		}
 		return p.err
@@ -66,7 +75,7 @@ func (t *leafType) storedOneWay() bool {
 }
 
 func (p *projection) send(stretches []stretch, rows int) error {
-	c := claim{make([]stretch, len(p.from)), rows}
+	c := claim{stretches: make([]stretch, len(p.from)), rows: rows}
 	for i, column := range p.from {
 		c.stretches[i] = stretches[column]
 	}
@@ -90,7 +99,8 @@ func (p *projection) write(w *fileWriter) error {
 			if err != nil {
 				return p.r.explain(err, p.from[i])
 			}
-			checked[i], widest = s.values, widest+rowOverhead+s.values.longest
+			checked[i] = s.values
+			widest = widest + rowOverhead + s.values.longest
 		}
 		for done := 0; done < c.rows; {
 			// As many rows as surely do not go past the one that ends the group.

@@ -46,7 +46,8 @@ func open(ctx context.Context, in table.Input, o table.Options) (table.Reader, e
 	info, err := file.Stat()
 	if err == nil {
 		var r *reader
-		if r, err = newReader(ctx, in.Name, io.NewSectionReader(file, 0, info.Size()), o); err == nil {
+		r, err = newReader(ctx, in.Name, io.NewSectionReader(file, 0, info.Size()), o)
+		if err == nil {
 			r.Closer = file
 			return r, nil
 		}
@@ -61,7 +62,8 @@ func newReader(ctx context.Context, name string, file *io.SectionReader, o table
 	if err == nil {
 		err = r.readSchema()
 	}
-	switch at := (diag.Place{File: name}); {
+	at := (diag.Place{File: name})
+	switch {
 	case err != nil:
 		return nil, r.explain(err, -1)
 	case len(r.leaves) > table.MaxColumns:
@@ -70,11 +72,13 @@ func newReader(ctx context.Context, name string, file *io.SectionReader, o table
 		return nil, typed.NotAsWritten(at)
 	}
 	for c, named := range table.Expected(r.columns, o.Expect) {
-		if n := r.fields[c]; n.flat() {
+		n := r.fields[c]
+		if n.flat() {
 			if named && !o.Published && r.holdsText(n) {
 				n.logical = stringKind
 			}
-			r.columns[c].Type, r.columns[c].Native = n.cellType(), n.leafType
+			r.columns[c].Type = n.cellType()
+			r.columns[c].Native = n.leafType
 		}
 	}
 	r.Cursor = table.NewCursor(r, name)
@@ -104,17 +108,20 @@ func (r *reader) readSchema() error {
 	if len(r.footer.Schema) == 0 {
 		return errDamaged
 	}
-	s, root := schema{rest: r.footer.Schema[1:]}, &node{}
+	s := schema{rest: r.footer.Schema[1:]}
+	root := &node{}
 	if err := s.children(root, r.footer.Schema[0].NumChildren.V, 0); err != nil {
 		return err
 	}
-	r.fields, r.leaves = root.children, s.leaves
+	r.fields = root.children
+	r.leaves = s.leaves
 	for _, n := range r.fields {
 		r.columns = append(r.columns, table.Column{Name: strings.ToValidUTF8(n.name, "\ufffd"), Type: table.JSON})
 	}
 	r.footer.Rows = 0 // some writers get the total wrong
 	for _, g := range r.footer.Groups {
-		if r.footer.Rows += g.Rows; g.Rows < 0 || len(g.Chunks) != len(r.leaves) {
+		r.footer.Rows += g.Rows
+		if g.Rows < 0 || len(g.Chunks) != len(r.leaves) {
 			return errDamaged
 		}
 	}
@@ -151,7 +158,8 @@ func (r *reader) holdsText(n *node) bool {
 		for more, _ := c.more(); more && c.page.decode() == nil; more, _ = c.more() {
 			for ; c.used < c.page.n; c.used++ {
 				value, _ := c.page.value(c.used)
-				if found = found || len(value) > 0; bytes.ContainsFunc(value, binary) {
+				found = found || len(value) > 0
+				if bytes.ContainsFunc(value, binary) {
 					return false
 				}
 			}
@@ -168,22 +176,27 @@ func (r *reader) Progress() (done, total int64) { return r.claimed.Load(), r.foo
 
 // explain words an error, which is of a column unless that is -1.
 func (r *reader) explain(err error, column int) error {
-	at, what := diag.Place{File: r.name}, "the file"
+	at := diag.Place{File: r.name}
+	what := "the file"
 	if column >= 0 {
 		what = fmt.Sprintf("column %q", r.columns[column].Name)
 	}
 	switch err {
 	case errDamaged:
 		if column < 0 {
-			return at.Errorf("this is not a Parquet file, or it is damaged or cut short").Hint("copy or export it again")
+			return at.Errorf("this is not a Parquet file, or it is damaged or cut short").
+				Hint("copy or export it again")
 		}
 		return at.Errorf("%s is damaged", what).Hint("copy or export the file again")
 	case errCodec:
-		return at.Errorf("%s is compressed in a way that Scrim does not read", what).Hint("export the file with snappy, zstd, gzip, LZ4 or brotli")
+		return at.Errorf("%s is compressed in a way that Scrim does not read", what).
+			Hint("export the file with snappy, zstd, gzip, LZ4 or brotli")
 	case errElsewhere:
-		return at.Errorf("%s is encrypted, or has its values in another file", what).Hint("export the runs to a plain Parquet file")
+		return at.Errorf("%s is encrypted, or has its values in another file", what).
+			Hint("export the runs to a plain Parquet file")
 	case errPageSize:
-		return at.Errorf("%s has pages past the limit of %d MB or %d values each, or %d GB side by side", what, maxPageBytes>>20, maxPageValues, maxOpenBytes>>30).
+		return at.Errorf("%s has pages past the limit of %d MB or %d values each, or %d GB side by side",
+			what, maxPageBytes>>20, maxPageValues, maxOpenBytes>>30).
 			Hint("export the file with smaller row groups")
 	case errTooLong:
 		return table.TooLong(at)

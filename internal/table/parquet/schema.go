@@ -26,33 +26,27 @@ type schema struct {
 	leaves []*node
 }
 
+// children reads the next count fields, with all below them, as those of parent.
 func (s *schema) children(parent *node, count int32, depth int) error {
-	parent.first, parent.children = len(s.leaves), []*node{}
+	parent.first = len(s.leaves)
+	parent.children = []*node{}
 	for range count {
 		if len(s.rest) == 0 || depth > maxNesting {
 			return errDamaged
 		}
 		e := s.rest[0]
 		s.rest = s.rest[1:]
-		n := &node{leafType: typeOf(e), name: e.Name, definition: parent.definition, repetition: parent.repetition}
-		if e.RepetitionType.V != format.Required {
-			n.definition++
-		}
-		if n.repeated = e.RepetitionType.V == format.Repeated; n.repeated {
-			n.repetition++
-		}
-		var sound bool
+		n := newNode(e, parent)
+		var err error
 		if e.NumChildren.V > 0 {
-			sound = s.children(n, e.NumChildren.V, depth+1) == nil
-		} else if n.leafType, sound = n.checked(); e.Type.Valid {
-			n.first, n.end, s.leaves = len(s.leaves), len(s.leaves)+1, append(s.leaves, n)
-		} else {
-			continue // a group with no fields
+			err = s.children(n, e.NumChildren.V, depth+1)
+		} else if e.Type.Valid {
+			err = s.addLeaf(n)
 		}
-		if !sound {
-			return errDamaged
+		if err != nil {
+			return err
 		}
-		if n.end > n.first {
+		if n.end > n.first { // a group with no fields is left out
 			parent.children = append(parent.children, n)
 		}
 	}
@@ -60,10 +54,40 @@ func (s *schema) children(parent *node, count int32, depth int) error {
 	return nil
 }
 
+func newNode(e format.SchemaElement, parent *node) *node {
+	n := &node{
+		leafType:   typeOf(e),
+		name:       e.Name,
+		repeated:   e.RepetitionType.V == format.Repeated,
+		definition: parent.definition,
+		repetition: parent.repetition,
+	}
+	if e.RepetitionType.V != format.Required {
+		n.definition++
+	}
+	if n.repeated {
+		n.repetition++
+	}
+	return n
+}
+
+func (s *schema) addLeaf(n *node) error {
+	t, ok := n.checked()
+	if !ok {
+		return errDamaged
+	}
+	n.leafType = t
+	n.first = len(s.leaves)
+	n.end = n.first + 1
+	s.leaves = append(s.leaves, n)
+	return nil
+}
+
 func typeOf(e format.SchemaElement) leafType {
 	t := leafType{physical: e.Type.V, length: int(e.TypeLength.V), scale: int(e.Scale.V), precision: int(e.Precision.V)}
 	clock := func(zoned bool, unit format.TimeUnit) {
-		if t.zoned = zoned; unit.Value != nil {
+		t.zoned = zoned
+		if unit.Value != nil {
 			t.unit = int(unit.Value.FieldID())
 		}
 	}
@@ -74,13 +98,15 @@ func typeOf(e format.SchemaElement) leafType {
 		}
 		return t
 	case *format.DecimalType:
-		t.scale, t.precision = int(l.Scale), int(l.Precision)
+		t.scale = int(l.Scale)
+		t.precision = int(l.Precision)
 	case *format.TimeType:
 		clock(l.IsAdjustedToUTC, l.Unit)
 	case *format.TimestampType:
 		clock(l.IsAdjustedToUTC, l.Unit)
 	case *format.IntType:
-		t.bits, t.unsigned = int(l.BitWidth), !l.IsSigned
+		t.bits = int(l.BitWidth)
+		t.unsigned = !l.IsSigned
 	}
 	t.logical = int(e.LogicalType.Value.FieldID())
 	return t
@@ -90,15 +116,28 @@ func typeOf(e format.SchemaElement) leafType {
 func (t *leafType) annotate(old deprecated.ConvertedType) {
 	switch {
 	case old == deprecated.TimeMillis || old == deprecated.TimeMicros:
-		t.logical, t.unit, t.zoned = timeKind, millis+int(old-deprecated.TimeMillis), true
+		t.logical = timeKind
+		t.unit = millis + int(old-deprecated.TimeMillis)
+		t.zoned = true
 	case old == deprecated.TimestampMillis || old == deprecated.TimestampMicros:
-		t.logical, t.unit, t.zoned = instantKind, millis+int(old-deprecated.TimestampMillis), true
+		t.logical = instantKind
+		t.unit = millis + int(old-deprecated.TimestampMillis)
+		t.zoned = true
 	case old >= deprecated.Uint8 && old <= deprecated.Int64:
-		t.logical, t.bits, t.unsigned = integerKind, 8<<((old-deprecated.Uint8)%4), old < deprecated.Int8
+		t.logical = integerKind
+		t.bits = 8 << ((old - deprecated.Uint8) % 4)
+		t.unsigned = old < deprecated.Int8
 	default:
 		t.logical = map[deprecated.ConvertedType]int{
-			deprecated.UTF8: stringKind, deprecated.Enum: stringKind, deprecated.Json: jsonKind, deprecated.Decimal: decimalKind,
-			deprecated.Date: dateKind, deprecated.List: listKind, deprecated.Map: mapKind, deprecated.MapKeyValue: mapKind,
+			deprecated.UTF8: stringKind,
+			deprecated.Enum: stringKind,
+			deprecated.Json: jsonKind,
+
+			deprecated.Decimal:     decimalKind,
+			deprecated.Date:        dateKind,
+			deprecated.List:        listKind,
+			deprecated.Map:         mapKind,
+			deprecated.MapKeyValue: mapKind,
 		}[old]
 	}
 }
@@ -111,7 +150,8 @@ func (t leafType) element(name string) format.SchemaElement {
 	}
 	for old := deprecated.UTF8; old <= deprecated.Json && t.logical != plain && !e.ConvertedType.Valid; old++ {
 		u := leafType{physical: t.physical, length: t.length, scale: t.scale, precision: t.precision}
-		if u.annotate(old); u == t {
+		u.annotate(old)
+		if u == t {
 			e.ConvertedType.Set(old)
 		}
 	}
@@ -119,9 +159,18 @@ func (t leafType) element(name string) format.SchemaElement {
 		e.Scale.Set(int32(t.scale))
 		e.Precision.Set(int32(t.precision))
 	}
-	unit := format.TimeUnit{Value: [...]format.TimeUnitValue{millis: &format.MilliSeconds{}, micros: &format.MicroSeconds{}, nanos: &format.NanoSeconds{}}[t.unit]}
+	unit := format.TimeUnit{
+		Value: [...]format.TimeUnitValue{
+			millis: &format.MilliSeconds{},
+			micros: &format.MicroSeconds{},
+			nanos:  &format.NanoSeconds{},
+		}[t.unit],
+	}
 	e.LogicalType.Value = map[int]format.LogicalTypeValue{
-		stringKind: &format.StringType{}, jsonKind: &format.JsonType{}, uuidKind: &format.UUIDType{}, dateKind: &format.DateType{},
+		stringKind:  &format.StringType{},
+		jsonKind:    &format.JsonType{},
+		uuidKind:    &format.UUIDType{},
+		dateKind:    &format.DateType{},
 		decimalKind: &format.DecimalType{Scale: int32(t.scale), Precision: int32(t.precision)},
 		timeKind:    &format.TimeType{IsAdjustedToUTC: t.zoned, Unit: unit},
 		instantKind: &format.TimestampType{IsAdjustedToUTC: t.zoned, Unit: unit},

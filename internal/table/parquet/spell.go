@@ -26,17 +26,23 @@ func (s *speller) entries(leaf *node, entries *values) (table.Vector, error) {
 
 // places returns n cells of a page. Text is not copied.
 func (s *speller) places(p *page, from, n int) (table.Vector, error) {
-	t, v := &p.leaf.leafType, p.values
-	tag, borrowed := table.Tag{Type: t.cellType()}, t.logical == stringKind && v.width == 0
-	s.data, s.spans, s.tags = s.data[:0], slices.Grow(s.spans[:0], n)[:n], slices.Grow(s.tags[:0], n)[:n]
+	t := &p.leaf.leafType
+	v := p.values
+	tag := table.Tag{Type: t.cellType()}
+	borrowed := t.logical == stringKind && v.width == 0
+	s.data = s.data[:0]
+	s.spans = slices.Grow(s.spans[:0], n)[:n]
+	s.tags = slices.Grow(s.tags[:0], n)[:n]
 	for row := range n {
 		i := from + row
 		if p.codes != nil {
 			i = int(p.codes[i])
 		}
-		switch s.tags[row] = tag; {
+		s.tags[row] = tag
+		switch {
 		case i == v.n:
-			s.spans[row], s.tags[row].Null = table.Span{}, true
+			s.spans[row] = table.Span{}
+			s.tags[row].Null = true
 		case borrowed:
 			s.spans[row] = table.Span{Start: v.ends[i] + 4, End: v.ends[i+1]}
 		default:

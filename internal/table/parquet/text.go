@@ -13,6 +13,7 @@ import (
 
 	"github.com/parquet-go/parquet-go/format"
 
+	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/table/typed"
 )
 
@@ -39,7 +40,7 @@ func integer(raw []byte) int64 {
 func (t *leafType) appendText(dst, raw []byte) []byte {
 	switch t.logical {
 	case jsonKind:
-		if nested, ok := typed.AppendJSON(dst, raw); ok && utf8.Valid(raw) {
+		if nested, ok := value.AppendJSON(dst, raw); ok && utf8.Valid(raw) {
 			return nested
 		}
 		return append(dst, raw...)
@@ -50,21 +51,23 @@ func (t *leafType) appendText(dst, raw []byte) []byte {
 	case dateKind:
 		return time.Unix(integer(raw)*secondsADay, 0).UTC().AppendFormat(dst, time.DateOnly)
 	case timeKind, instantKind:
-		v, per := integer(raw), perSecond[t.unit]
+		v := integer(raw)
+		per := perSecond[t.unit]
 		at := time.Unix(v/per, v%per*(1e9/per)).UTC()
 		if t.logical == instantKind {
-			return typed.AppendTimestamp(dst, at, t.zoned)
+			return value.AppendTimestamp(dst, at, t.zoned)
 		} else if v == secondsADay*per {
 			return append(dst, "24:00:00"...)
 		}
 		return at.AppendFormat(dst, clockLayout)
 	case uuidKind:
 		for _, n := range []int{4, 2, 2, 2} {
-			dst, raw = append(hex.AppendEncode(dst, raw[:n]), '-'), raw[n:]
+			dst = append(hex.AppendEncode(dst, raw[:n]), '-')
+			raw = raw[n:]
 		}
 		return hex.AppendEncode(dst, raw)
 	case halfKind:
-		return typed.AppendFloat(dst, half(le.Uint16(raw)), 32)
+		return value.AppendFloat(dst, half(le.Uint16(raw)), 32)
 	}
 	switch t.physical {
 	case format.Boolean:
@@ -75,18 +78,21 @@ func (t *leafType) appendText(dst, raw []byte) []byte {
 		}
 		return strconv.AppendInt(dst, integer(raw), 10)
 	case format.Int96:
-		return typed.AppendTimestamp(dst, time.Unix((integer(raw[8:])-julianEpoch)*secondsADay, integer(raw[:8])), false)
+		return value.AppendTimestamp(dst, time.Unix((integer(raw[8:])-julianEpoch)*secondsADay, integer(raw[:8])),
+			false)
 	case format.Float:
-		return typed.AppendFloat(dst, float64(math.Float32frombits(le.Uint32(raw))), 32)
+		return value.AppendFloat(dst, float64(math.Float32frombits(le.Uint32(raw))), 32)
 	case format.Double:
-		return typed.AppendFloat(dst, math.Float64frombits(le.Uint64(raw)), 64)
+		return value.AppendFloat(dst, math.Float64frombits(le.Uint64(raw)), 64)
 	}
 	return hex.AppendEncode(dst, raw)
 }
 
 // half reads a float of 16 bits.
 func half(h uint16) float64 {
-	sign, exponent, fraction := 1-2*float64(h>>15), int(h>>10&31), float64(h&1023)
+	sign := 1 - 2*float64(h>>15)
+	exponent := int(h >> 10 & 31)
+	fraction := float64(h & 1023)
 	switch {
 	case exponent == 0:
 		return sign * math.Ldexp(fraction, -24)
@@ -111,10 +117,12 @@ func (t *leafType) appendDecimal(dst, raw []byte) []byte {
 		digits = v.Append(nil, 10)
 	}
 	if digits[0] == '-' {
-		dst, digits = append(dst, '-'), digits[1:]
+		dst = append(dst, '-')
+		digits = digits[1:]
 	}
 	whole := max(len(digits)-t.scale, 0)
-	if dst = append(dst, digits[:whole]...); whole == 0 {
+	dst = append(dst, digits[:whole]...)
+	if whole == 0 {
 		dst = append(dst, '0')
 	}
 	if t.scale > 0 {
@@ -137,14 +145,14 @@ func (t *leafType) appendStored(dst, text []byte) ([]byte, bool) {
 	case decimalKind:
 		return t.appendUnscaled(dst, text)
 	case dateKind:
-		at, _, ok := typed.ParseTime(text)
+		at, _, ok := value.ParseTime(text)
 		return t.appendInteger(dst, at.Unix()/secondsADay), ok
 	case timeKind:
 		at, err := time.Parse(clockLayout, string(text))
 		v, exact := t.ticks(at.AddDate(1970, 0, 0))
 		return t.appendInteger(dst, v), err == nil && exact
 	case instantKind:
-		at, zoned, ok := typed.ParseTime(text)
+		at, zoned, ok := value.ParseTime(text)
 		v, exact := t.ticks(at)
 		return t.appendInteger(dst, v), ok && exact && zoned == t.zoned
 	case uuidKind:
@@ -171,15 +179,17 @@ func (t *leafType) appendStored(dst, text []byte) ([]byte, bool) {
 		v, err := strconv.ParseInt(string(text), 10, bits)
 		return t.appendInteger(dst, v), err == nil
 	case format.Int96:
-		at, zoned, ok := typed.ParseTime(text)
+		at, zoned, ok := value.ParseTime(text)
 		day := at.Truncate(24 * time.Hour)
-		return le.AppendUint32(le.AppendUint64(dst, uint64(at.Sub(day))), uint32(day.Unix()/secondsADay+julianEpoch)), ok && !zoned
+		return le.AppendUint32(le.AppendUint64(dst, uint64(at.Sub(day))),
+			uint32(day.Unix()/secondsADay+julianEpoch)), ok && !zoned
 	case format.Float:
-		f, ok := typed.ParseFloat(text, 32)
+		f, ok := value.ParseFloat(text, 32)
 		var buf [32]byte
-		return le.AppendUint32(dst, math.Float32bits(float32(plainFloat(f)))), ok && bytes.Equal(typed.AppendFloat(buf[:0], f, 32), text)
+		return le.AppendUint32(dst, math.Float32bits(float32(plainFloat(f)))), ok &&
+			bytes.Equal(value.AppendFloat(buf[:0], f, 32), text)
 	case format.Double:
-		f, ok := typed.ParseFloat(text, 64)
+		f, ok := value.ParseFloat(text, 64)
 		return le.AppendUint64(dst, math.Float64bits(plainFloat(f))), ok
 	}
 	dst, err := hex.AppendDecode(dst, text)
@@ -201,8 +211,9 @@ func (t *leafType) ticks(at time.Time) (int64, bool) {
 }
 
 func (t *leafType) appendUnscaled(dst, text []byte) ([]byte, bool) {
-	n, ok := typed.SplitNumber(text)
-	if !ok || len(n.Exponent) > 0 || len(n.Fraction) > t.scale || len(bytes.TrimLeft(n.Whole, "0")) > t.precision-t.scale {
+	n, ok := value.SplitNumber(text)
+	if !ok || len(n.Exponent) > 0 || len(n.Fraction) > t.scale ||
+		len(bytes.TrimLeft(n.Whole, "0")) > t.precision-t.scale {
 		return dst, false
 	}
 	var buf [maxPrecision + 2]byte

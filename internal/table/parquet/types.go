@@ -49,36 +49,55 @@ type leafType struct {
 
 // width returns the bytes that a value takes in memory, or 0 if that varies.
 func (t leafType) width() int {
-	return [...]int{format.Boolean: 1, format.Int32: 4, format.Int64: 8, format.Int96: 12, format.Float: 4, format.Double: 8, format.FixedLenByteArray: t.length}[t.physical]
+	switch t.physical {
+	case format.Boolean:
+		return 1
+	case format.Int32, format.Float:
+		return 4
+	case format.Int64, format.Double:
+		return 8
+	case format.Int96:
+		return 12
+	}
+	return t.length
 }
 
 // checked returns t with only the fields that its logical type uses, and false
 // if it makes no sense. A logical type that is not known here is dropped.
 func (t leafType) checked() (leafType, bool) {
-	if t.physical < format.Boolean || t.physical > format.FixedLenByteArray || t.physical == format.FixedLenByteArray && (t.length < 1 || t.length > table.MaxRow) {
+	if t.physical < format.Boolean || t.physical > format.FixedLenByteArray ||
+		t.physical == format.FixedLenByteArray && (t.length < 1 || t.length > table.MaxRow) {
 		return t, false
 	}
-	u, ok := leafType{physical: t.physical, logical: t.logical}, true
+	u := leafType{physical: t.physical, logical: t.logical}
+	ok := true
 	if t.physical == format.FixedLenByteArray {
 		u.length = t.length
 	}
 	integer := t.physical == format.Int32 || t.physical == format.Int64
 	switch t.logical {
 	case stringKind, enumKind:
-		u.logical, ok = stringKind, t.physical >= format.ByteArray
+		u.logical = stringKind
+		ok = t.physical >= format.ByteArray
 	case jsonKind:
 		ok = t.physical == format.ByteArray
 	case decimalKind:
-		u.scale, u.precision = t.scale, t.precision
-		ok = (integer || t.physical >= format.ByteArray) && 0 <= t.scale && t.scale <= t.precision && t.precision <= maxPrecision
+		u.scale = t.scale
+		u.precision = t.precision
+		ok = (integer || t.physical >= format.ByteArray) && 0 <= t.scale && t.scale <= t.precision &&
+			t.precision <= maxPrecision
 	case dateKind:
 		ok = t.physical == format.Int32
 	case timeKind, instantKind:
-		u.unit, u.zoned = t.unit, t.zoned
+		u.unit = t.unit
+		u.zoned = t.zoned
 		ok = integer && t.unit >= millis && t.unit <= nanos
 	case integerKind:
-		ok = integer && (t.bits == 8 || t.bits == 16 || t.bits == 32 || t.bits == 64) && (t.bits == 64) == (t.physical == format.Int64)
-		if u.bits, u.unsigned = t.bits, t.unsigned; !t.unsigned && t.bits >= 32 {
+		ok = integer && (t.bits == 8 || t.bits == 16 || t.bits == 32 || t.bits == 64) &&
+			(t.bits == 64) == (t.physical == format.Int64)
+		u.bits = t.bits
+		u.unsigned = t.unsigned
+		if !t.unsigned && t.bits >= 32 {
 			u = leafType{physical: t.physical}
 		}
 	case uuidKind:
@@ -106,14 +125,25 @@ func (t leafType) cellType() table.Type {
 	case halfKind:
 		return table.Float
 	}
-	return [...]table.Type{table.Bool, table.Integer, table.Integer, table.Timestamp, table.Float, table.Float, table.Bytes, table.Bytes}[t.physical]
+	switch t.physical {
+	case format.Boolean:
+		return table.Bool
+	case format.Int32, format.Int64:
+		return table.Integer
+	case format.Int96:
+		return table.Timestamp
+	case format.Float, format.Double:
+		return table.Float
+	}
+	return table.Bytes
 }
 
 var textType = leafType{physical: format.ByteArray, logical: stringKind}
 
 // typeFor returns the type for a column that comes from another format.
 func typeFor(c typed.Column) leafType {
-	switch digits := c.Whole + c.Scale; {
+	digits := c.Whole + c.Scale
+	switch {
 	case c.Type == table.Integer:
 		return leafType{physical: format.Int64}
 	case c.Type == table.Float:
@@ -121,7 +151,13 @@ func typeFor(c typed.Column) leafType {
 	case c.Type == table.Decimal && digits <= 18:
 		return leafType{physical: format.Int64, logical: decimalKind, scale: c.Scale, precision: 18}
 	case c.Type == table.Decimal && digits <= 38:
-		return leafType{physical: format.FixedLenByteArray, length: 16, logical: decimalKind, scale: c.Scale, precision: 38}
+		return leafType{
+			physical:  format.FixedLenByteArray,
+			length:    16,
+			logical:   decimalKind,
+			scale:     c.Scale,
+			precision: 38,
+		}
 	case c.Type == table.Bool:
 		return leafType{physical: format.Boolean}
 	case c.Type == table.Date:

@@ -56,7 +56,8 @@ func (w *fileWriter) room() int {
 
 // added is told of rows that every column has been given.
 func (w *fileWriter) added(rows int) error {
-	if w.rows += rows; w.rows == groupRows || w.room() <= 0 {
+	w.rows += rows
+	if w.rows == groupRows || w.room() <= 0 {
 		w.flush()
 	}
 	return w.err
@@ -67,10 +68,13 @@ func (w *fileWriter) flush() {
 	for _, c := range w.columns {
 		w.encoder.encode(c, w.at)
 		w.write(w.encoder.chunk)
-		g.Chunks, g.RawSize = append(g.Chunks, columnChunk{Place: w.encoder.place}), g.RawSize+w.encoder.place.RawSize
+		g.Chunks = append(g.Chunks, columnChunk{Place: w.encoder.place})
+		g.RawSize += w.encoder.place.RawSize
 		c.reset()
 	}
-	w.footer.Groups, w.footer.Rows, w.rows = append(w.footer.Groups, g), w.footer.Rows+g.Rows, 0
+	w.footer.Groups = append(w.footer.Groups, g)
+	w.footer.Rows += g.Rows
+	w.rows = 0
 }
 
 func (w *fileWriter) close() error {
@@ -127,10 +131,13 @@ func chooseTypes(rows *typed.Spool) ([]*column, error) {
 		failed = false
 		err := rows.Each(func(row []table.Cell) error {
 			for i, cell := range row {
-				if t := &choices[i][0]; !cell.Null && *t != textType {
+				t := &choices[i][0]
+				if !cell.Null && *t != textType {
 					var exact bool
-					if value, exact = t.appendStored(value[:0], cell.Text); !exact {
-						choices[i], failed = choices[i][1:], true
+					value, exact = t.appendStored(value[:0], cell.Text)
+					if !exact {
+						choices[i] = choices[i][1:]
+						failed = true
 					}
 				}
 			}

@@ -54,7 +54,8 @@ func NewWriter(ctx context.Context, out table.Writer) *Writer {
 func (w *Writer) Write(row []table.Cell) error {
 	r := append(w.record[:0], 0, 0, 0, 0)
 	for _, c := range row {
-		if tag := byte(c.Type) << 1; c.Null {
+		tag := byte(c.Type) << 1
+		if c.Null {
 			r = append(r, tag|1, 0)
 		} else {
 			r = append(binary.AppendUvarint(append(r, tag), uint64(len(c.Text))), c.Text...)
@@ -75,7 +76,8 @@ func (w *Writer) add(record []byte) error {
 			if len(w.held) > 1<<20 && cap(w.held) < w.memory {
 				w.held = append(make([]byte, 0, w.memory), w.held...) // the last time it grows
 			}
-			w.starts, w.held = append(w.starts, uint32(len(w.held))), append(w.held, record...)
+			w.starts = append(w.starts, uint32(len(w.held)))
+			w.held = append(w.held, record...)
 			return nil
 		}
 		if err := w.spill(); err != nil {
@@ -93,21 +95,23 @@ func (w *Writer) spill() error {
 		if err != nil {
 			return err
 		}
-		w.piles = append(w.piles, &pile{bufio.NewWriterSize(file, 64<<10), file, remove})
+		w.piles = append(w.piles, &pile{Writer: bufio.NewWriterSize(file, 64<<10), file: file, remove: remove})
 	}
 	for _, start := range w.starts {
 		if err := w.add(recordAt(w.held, start)); err != nil {
 			return err
 		}
 	}
-	w.held, w.starts = w.held[:0], w.starts[:0]
+	w.held = w.held[:0]
+	w.starts = w.starts[:0]
 	return nil
 }
 
 // Drop forgets the rows, so that Close has nothing to write.
 func (w *Writer) Drop() {
 	removeAll(w.piles)
-	w.piles, w.starts = nil, nil
+	w.piles = nil
+	w.starts = nil
 }
 
 func removeAll(piles []*pile) {
@@ -120,7 +124,8 @@ func removeAll(piles []*pile) {
 func (w *Writer) Close() error {
 	err := w.drain()
 	w.Drop()
-	if closed := w.out.Close(); err == nil {
+	closed := w.out.Close()
+	if err == nil {
 		err = closed
 	}
 	return err
@@ -139,7 +144,9 @@ func (w *Writer) drain() error {
 	}
 	dealt := w.piles
 	defer removeAll(dealt)
-	w.held, w.starts, w.piles = w.held[:0], w.starts[:0], nil
+	w.held = w.held[:0]
+	w.starts = w.starts[:0]
+	w.piles = nil
 	for _, p := range dealt {
 		if err := w.takeUp(p); err != nil {
 			return err
@@ -180,7 +187,11 @@ func (w *Writer) emit(record []byte) error {
 	for len(record) > 0 {
 		length, n := binary.Uvarint(record[1:])
 		end := 1 + n + int(length)
-		w.cells = append(w.cells, table.Cell{Text: record[1+n : end], Null: record[0]&1 == 1, Type: table.Type(record[0] >> 1)})
+		w.cells = append(w.cells, table.Cell{
+			Text: record[1+n : end],
+			Null: record[0]&1 == 1,
+			Type: table.Type(record[0] >> 1),
+		})
 		record = record[end:]
 	}
 	return w.out.Write(w.cells)
@@ -190,5 +201,6 @@ func scratchFailed(err error) error {
 	if err == nil {
 		return nil
 	}
-	return diag.New("cannot keep rows for shuffling: %v", err).Hint("set TMPDIR to a folder with room for the whole view")
+	return diag.New("cannot keep rows for shuffling: %v", err).
+		Hint("set TMPDIR to a folder with room for the whole view")
 }

@@ -24,7 +24,10 @@ func (c *collector) Write(row []table.Cell) error {
 func feed(t *testing.T, w table.Writer, rows int) {
 	t.Helper()
 	for i := range rows {
-		row := []table.Cell{{Text: fmt.Append(nil, i), Type: table.Integer}, {Null: true, Type: table.Date}, {Text: []byte(strings.Repeat("x", i%200))}}
+		row := []table.Cell{
+			{Text: fmt.Append(nil, i), Type: table.Integer}, {Null: true, Type: table.Date},
+			{Text: []byte(strings.Repeat("x", i%200))},
+		}
 		if err := w.Write(row); err != nil {
 			t.Fatal(err)
 		}
@@ -56,15 +59,18 @@ func TestKeepsEveryRow(t *testing.T) {
 
 func TestOrdersAreEquallyLikely(t *testing.T) {
 	for room, trials := range map[int]int{memory: 6000, 40: 120} {
-		counts, random := map[string]float64{}, rand.New(rand.NewPCG(1, 1))
+		counts := map[string]float64{}
+		random := rand.New(rand.NewPCG(1, 1))
 		for range trials {
 			var got collector
 			w := NewWriter(t.Context(), &got)
-			w.memory, w.random = room, random
+			w.memory = room
+			w.random = random
 			feed(t, w, 3)
 			counts[fmt.Sprint(got.rows)]++
 		}
-		chi, mean := 0.0, float64(trials)/6
+		chi := 0.0
+		mean := float64(trials) / 6
 		for _, n := range counts {
 			chi += (n - mean) * (n - mean) / mean
 		}

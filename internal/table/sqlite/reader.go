@@ -19,6 +19,7 @@ import (
 	lib "modernc.org/sqlite/lib"
 
 	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/table"
 	"github.com/scrim/scrim/internal/table/typed"
 )
@@ -44,7 +45,8 @@ func open(ctx context.Context, in table.Input, o table.Options) (table.Reader, e
 		query += "&immutable=1" // only the bytes that were certified count, and no log beside them
 	}
 	var err error
-	if r.conn, err = connect(ctx, in.Path, query); err != nil {
+	r.conn, err = connect(ctx, in.Path, query)
+	if err != nil {
 		return nil, r.explain(err)
 	}
 	if err := r.start(in.Path, o); err != nil {
@@ -57,7 +59,8 @@ func open(ctx context.Context, in table.Input, o table.Options) (table.Reader, e
 func (r *reader) start(path string, o table.Options) error {
 	// SQLite would fill up a last page that is cut short with zeros.
 	var page int64
-	if err := r.conn.QueryRowContext(r.ctx, "SELECT page_size FROM pragma_page_size, pragma_schema_version").Scan(&page); err != nil {
+	if err := r.conn.QueryRowContext(r.ctx, "SELECT page_size FROM pragma_page_size, pragma_schema_version").Scan(
+		&page); err != nil {
 		return err
 	} else if info, err := os.Stat(path); err != nil || info.Size()%page != 0 {
 		return io.ErrUnexpectedEOF
@@ -70,17 +73,21 @@ func (r *reader) start(path string, o table.Options) error {
 		return err
 	}
 	var declared []string
-	if r.columns, declared, err = r.describe(name); err != nil {
+	r.columns, declared, err = r.describe(name)
+	if err != nil {
 		return err
 	}
 	selected := make([]string, len(r.columns))
-	r.values, r.cells = make([]any, len(r.columns)), make([]table.Cell, len(r.columns))
+	r.values = make([]any, len(r.columns))
+	r.cells = make([]table.Cell, len(r.columns))
 	for c, named := range table.Expected(r.columns, o.Expect) {
 		// The plus sign keeps the driver from parsing what is declared as a date.
-		if selected[c] = "NULL"; named {
+		selected[c] = "NULL"
+		if named {
 			selected[c] = "+" + quote(r.columns[c].Name)
 		}
-		r.meant, r.targets = append(r.meant, meaning(declared[c])), append(r.targets, &r.values[c])
+		r.meant = append(r.meant, meaning(declared[c]))
+		r.targets = append(r.targets, &r.values[c])
 		r.columns[c].Type = r.meant[c]
 	}
 	// An index could put the rows in the order of a hidden column.
@@ -92,7 +99,9 @@ func (r *reader) start(path string, o table.Options) error {
 func (r *reader) choose(o table.Options) (string, error) {
 	at := diag.Place{File: r.name}
 	if o.Published {
-		found, err := r.list("SELECT type || ' ' || name FROM sqlite_schema UNION ALL SELECT 'free pages' FROM pragma_freelist_count WHERE freelist_count > 0")
+		found, err := r.list(
+			"SELECT type || ' ' || name FROM sqlite_schema " +
+				"UNION ALL SELECT 'free pages' FROM pragma_freelist_count WHERE freelist_count > 0")
 		if err == nil && !slices.Equal(found, []string{"table " + viewTable}) {
 			err = typed.NotAsWritten(at)
 		}
@@ -100,7 +109,8 @@ func (r *reader) choose(o table.Options) (string, error) {
 	}
 	var candidates []typed.Candidate
 	for _, kind := range []string{"table", "view"} {
-		names, err := r.list(`SELECT name FROM sqlite_schema WHERE type = ? AND name NOT LIKE 'sqlite\_%' ESCAPE '\'`, kind)
+		names, err := r.list(`SELECT name FROM sqlite_schema WHERE type = ? AND name NOT LIKE 'sqlite\_%' ESCAPE '\'`,
+			kind)
 		if err != nil {
 			return "", err
 		}
@@ -127,7 +137,8 @@ func (r *reader) describe(name string) (columns []table.Column, declared []strin
 	for _, name := range names {
 		columns = append(columns, table.Column{Name: name})
 	}
-	if declared, err = r.list("SELECT type"+from, name); err == nil && len(declared) != len(columns) {
+	declared, err = r.list("SELECT type"+from, name)
+	if err == nil && len(declared) != len(columns) {
 		err = errors.New("the table has changed")
 	}
 	return columns, declared, err
@@ -159,8 +170,10 @@ func meaning(declared string) table.Type {
 		is   table.Type
 	}{
 		{"BOOL", table.Bool}, {"DATETIME", table.Timestamp}, {"TIMESTAMP", table.Timestamp}, {"DATE", table.Date},
-		{"JSON", table.JSON}, {"INT", table.Integer}, {"CHAR", table.String}, {"CLOB", table.String}, {"TEXT", table.String},
-		{"BLOB", table.Bytes}, {"REAL", table.Float}, {"FLOA", table.Float}, {"DOUB", table.Float}, {"DECIMAL", table.Decimal},
+		{"JSON", table.JSON}, {"INT", table.Integer}, {"CHAR", table.String}, {"CLOB", table.String},
+		{"TEXT", table.String},
+		{"BLOB", table.Bytes}, {"REAL", table.Float}, {"FLOA", table.Float}, {"DOUB", table.Float},
+		{"DECIMAL", table.Decimal},
 	} {
 		if strings.Contains(declared, m.part) {
 			return m.is
@@ -191,7 +204,8 @@ func (r *reader) Next() ([]table.Cell, error) {
 	}
 	r.row++
 	for c, v := range r.values {
-		if r.cells[c] = cellOf(r.cells[c].Text[:0], v, r.meant[c]); !utf8.Valid(r.cells[c].Text) {
+		r.cells[c] = cellOf(r.cells[c].Text[:0], v, r.meant[c])
+		if !utf8.Valid(r.cells[c].Text) {
 			return nil, typed.NotUTF8(diag.Place{File: r.name, Line: int(r.row)}, r.columns[c].Name)
 		}
 	}
@@ -207,7 +221,7 @@ func cellOf(buf []byte, v any, meant table.Type) table.Cell {
 		}
 		return numeric(strconv.AppendInt(buf, v, 10), table.Integer, meant)
 	case float64:
-		return numeric(typed.AppendFloat(buf, v, 64), table.Float, meant)
+		return numeric(value.AppendFloat(buf, v, 64), table.Float, meant)
 	case []byte:
 		return table.Cell{Text: hex.AppendEncode(buf, v), Type: table.Bytes}
 	case string:
@@ -230,15 +244,15 @@ func textual(text []byte, meant table.Type) table.Cell {
 	case meant == table.Float && string(text) == "NaN":
 		return table.Cell{Text: text, Type: meant}
 	case meant == table.JSON:
-		if nested, ok := typed.AppendJSON(nil, text); ok {
+		if nested, ok := value.AppendJSON(nil, text); ok {
 			return table.Cell{Text: nested, Type: meant}
 		}
 	case meant == table.Date || meant == table.Timestamp:
-		at, zoned, ok := typed.ParseTime(bytes.Replace(text, []byte(" "), []byte("T"), 1))
+		at, zoned, ok := value.ParseTime(bytes.Replace(text, []byte(" "), []byte("T"), 1))
 		if ok && len(text) == len(time.DateOnly) {
 			return table.Cell{Text: text, Type: table.Date}
 		} else if ok {
-			return table.Cell{Text: typed.AppendTimestamp(text[:0], at, zoned), Type: table.Timestamp}
+			return table.Cell{Text: value.AppendTimestamp(text[:0], at, zoned), Type: table.Timestamp}
 		}
 	}
 	return table.Cell{Text: text, Type: table.String}
@@ -246,10 +260,12 @@ func textual(text []byte, meant table.Type) table.Cell {
 
 // explain words an error of SQLite's, whose own words may quote a cell.
 func (r *reader) explain(err error) error {
-	if _, worded := errors.AsType[*diag.Error](err); worded || r.ctx.Err() != nil {
+	_, worded := errors.AsType[*diag.Error](err)
+	if worded || r.ctx.Err() != nil {
 		return cmp.Or(r.ctx.Err(), err)
 	}
-	at, code := diag.Place{File: r.name}, 0
+	at := diag.Place{File: r.name}
+	code := 0
 	if e, ok := errors.AsType[*driver.Error](err); ok {
 		code = e.Code() & 0xff
 	}
@@ -257,13 +273,18 @@ func (r *reader) explain(err error) error {
 	case lib.SQLITE_TOOBIG:
 		return table.TooLong(diag.Place{File: r.name, Line: int(r.row + 1)})
 	case lib.SQLITE_NOTADB:
-		return at.Errorf("this is not a SQLite database, or it is encrypted").Hint("decrypt it, or name its format with --format")
+		return at.Errorf("this is not a SQLite database, or it is encrypted").
+			Hint("decrypt it, or name its format with --format")
 	case lib.SQLITE_BUSY, lib.SQLITE_LOCKED:
 		return at.Errorf("another program has the database locked").Hint("try again when it has finished")
 	case lib.SQLITE_CANTOPEN, lib.SQLITE_READONLY, lib.SQLITE_PERM:
-		return at.Errorf("the database cannot be opened for reading").Hint("one with a journal or a write-ahead log needs a folder that you may write to; or copy it with VACUUM INTO")
+		return at.Errorf("the database cannot be opened for reading").
+			Hint(
+				"one with a journal or a write-ahead log needs a folder that you may write to; " +
+					"or copy it with VACUUM INTO")
 	case lib.SQLITE_ERROR:
-		return at.Errorf("SQLite cannot work out the table's rows").Hint("a view or a virtual table may need an extension: copy its rows to a plain table")
+		return at.Errorf("SQLite cannot work out the table's rows").
+			Hint("a view or a virtual table may need an extension: copy its rows to a plain table")
 	}
 	return at.Errorf("the database is damaged or cut short").Hint("copy or export it again")
 }

@@ -47,7 +47,7 @@ func connect(ctx context.Context, path, query string) (*connection, error) {
 		pool.Close()
 		return nil, err
 	}
-	return &connection{conn, pool}, nil
+	return &connection{Conn: conn, pool: pool}, nil
 }
 
 func (c *connection) Close() error {

@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/table"
 	"github.com/scrim/scrim/internal/table/typed"
 )
@@ -25,13 +26,15 @@ func create(ctx context.Context, out io.Writer, columns []table.Column, _ table.
 		return nil, typed.NoColumns("SQLite")
 	}
 	if len(columns) > maxColumns {
-		return nil, diag.New("the view has %d columns, and a SQLite table holds %d", len(columns), maxColumns).Hint("publish as Parquet or CSV")
+		return nil, diag.New("the view has %d columns, and a SQLite table holds %d", len(columns), maxColumns).
+			Hint("publish as Parquet or CSV")
 	}
 	taken := map[string]bool{}
 	for _, c := range columns {
 		lower := strings.ToLower(c.Name)
 		if taken[lower] || strings.Contains(lower, "\x00") {
-			return nil, diag.New("SQLite cannot tell the column %q from others", c.Name).Hint("rename it, as letter case does not count there; or publish as Parquet or CSV")
+			return nil, diag.New("SQLite cannot tell the column %q from others", c.Name).
+				Hint("rename it, as letter case does not count there; or publish as Parquet or CSV")
 		}
 		taken[lower] = true
 	}
@@ -46,7 +49,8 @@ func write(ctx context.Context, out io.Writer, rows *typed.Spool) error {
 	}
 	defer os.Remove(file.Name())
 	defer file.Close()
-	conn, err := connect(ctx, file.Name(), "_pragma=journal_mode(off)&_pragma=synchronous(off)&_pragma=secure_delete(on)")
+	conn, err := connect(ctx, file.Name(),
+		"_pragma=journal_mode(off)&_pragma=synchronous(off)&_pragma=secure_delete(on)")
 	if err == nil {
 		os.Remove(file.Name()) // where the system allows it now, not even a kill leaves the file behind
 		err = errors.Join(fill(ctx, conn, rows), conn.Close())
@@ -64,10 +68,12 @@ func fill(ctx context.Context, conn *connection, rows *typed.Spool) error {
 	for i, c := range columns {
 		definitions[i] = strings.TrimSpace(quote(c.Name) + " " + declare(c))
 	}
-	if _, err := conn.ExecContext(ctx, "BEGIN; CREATE TABLE "+viewTable+" ("+strings.Join(definitions, ", ")+")"); err != nil {
+	if _, err := conn.ExecContext(ctx,
+		"BEGIN; CREATE TABLE "+viewTable+" ("+strings.Join(definitions, ", ")+")"); err != nil {
 		return err
 	}
-	insert, err := conn.PrepareContext(ctx, "INSERT INTO "+viewTable+" VALUES (?"+strings.Repeat(", ?", len(columns)-1)+")")
+	insert, err := conn.PrepareContext(ctx,
+		"INSERT INTO "+viewTable+" VALUES (?"+strings.Repeat(", ?", len(columns)-1)+")")
 	if err != nil {
 		return err
 	}
@@ -88,12 +94,19 @@ func fill(ctx context.Context, conn *connection, rows *typed.Spool) error {
 
 // declare returns a type under which SQLite converts none of a column's values.
 func declare(c typed.Column) string {
-	if c.Type == table.Decimal && c.Whole+c.Scale <= typed.ExactDigits {
-		return fmt.Sprintf("DECIMAL(%d,%d)", typed.ExactDigits, c.Scale)
+	if c.Type == table.Decimal && c.Whole+c.Scale <= value.Digits {
+		return fmt.Sprintf("DECIMAL(%d,%d)", value.Digits, c.Scale)
 	}
 	return [...]string{
-		table.String: "TEXT", table.Integer: "INTEGER", table.Float: "REAL", table.Decimal: "TEXT", table.Bool: "BOOLEAN",
-		table.Date: "DATE", table.Timestamp: "TIMESTAMP", table.Bytes: "BLOB", table.JSON: "JSON TEXT",
+		table.String:    "TEXT",
+		table.Integer:   "INTEGER",
+		table.Float:     "REAL",
+		table.Decimal:   "TEXT",
+		table.Bool:      "BOOLEAN",
+		table.Date:      "DATE",
+		table.Timestamp: "TIMESTAMP",
+		table.Bytes:     "BLOB",
+		table.JSON:      "JSON TEXT",
 	}[c.Type]
 }
 
@@ -106,8 +119,8 @@ func valueOf(c table.Cell, column typed.Column) any {
 		if n, err := strconv.ParseInt(string(c.Text), 10, 64); err == nil {
 			return n
 		}
-	case c.Type == table.Float || column.Type == table.Decimal && column.Whole+column.Scale <= typed.ExactDigits:
-		if f, ok := typed.ParseFloat(c.Text, 64); ok && !math.IsNaN(f) { // NaN would become NULL
+	case c.Type == table.Float || column.Type == table.Decimal && column.Whole+column.Scale <= value.Digits:
+		if f, ok := value.ParseFloat(c.Text, 64); ok && !math.IsNaN(f) { // NaN would become NULL
 			return f
 		}
 	case column.Type == table.Bool:

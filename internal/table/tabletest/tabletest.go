@@ -20,7 +20,9 @@ import (
 	"github.com/scrim/scrim/internal/table"
 )
 
-var typeNames = []string{"Untyped", "String", "Integer", "Float", "Decimal", "Bool", "Date", "Timestamp", "Bytes", "JSON"}
+var typeNames = []string{
+	"Untyped", "String", "Integer", "Float", "Decimal", "Bool", "Date", "Timestamp", "Bytes", "JSON",
+}
 
 // Table is what a file holds.
 type Table struct {
@@ -58,7 +60,9 @@ func Must(t testing.TB, err error) {
 // Equal compares the names, rows and broken rows of two tables.
 func Equal(t testing.TB, got, want Table) {
 	t.Helper()
-	if g, w := table.Names(got.Columns), table.Names(want.Columns); !slices.Equal(g, w) {
+	g := table.Names(got.Columns)
+	w := table.Names(want.Columns)
+	if !slices.Equal(g, w) {
 		t.Fatalf("columns %q, want %q", g, w)
 	}
 	for i := range min(len(got.Rows), len(want.Rows)) {
@@ -93,7 +97,8 @@ func Write(t testing.TB, format string, content Table) ([]byte, error) {
 		cells := make([]table.Cell, len(row))
 		for i, cell := range row {
 			cells[i] = table.Cell{Text: []byte(cell), Null: cell == ""}
-			if name, text, _ := strings.Cut(cell, ":"); slices.Contains(typeNames, name) {
+			name, text, _ := strings.Cut(cell, ":")
+			if slices.Contains(typeNames, name) {
 				cells[i] = table.Cell{Text: []byte(text), Type: table.Type(slices.Index(typeNames, name))}
 			}
 		}

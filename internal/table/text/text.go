@@ -94,7 +94,8 @@ func marked(head []byte) (encoding.Encoding, int) {
 			zeros[i%2]++
 		}
 	}
-	switch most := len(head)/4 + 1; {
+	most := len(head)/4 + 1
+	switch {
 	case zeros[1] > most && zeros[0] == 0:
 		return little, 0
 	case zeros[0] > most && zeros[1] == 0:
@@ -115,7 +116,9 @@ func surelyUTF8(head []byte) bool {
 // NotUTF8 is the problem of a table that has bytes of an unknown code page.
 func NotUTF8(at diag.Place) *diag.Error {
 	return at.Errorf("the text is not UTF-8, and its encoding cannot be told").
-		Hint("pass --encoding with its code page, such as windows-1252 (Excel in Western Europe and the Americas), or save it as UTF-8")
+		Hint(
+			"pass --encoding with its code page, such as windows-1252 " +
+				"(Excel in Western Europe and the Americas), or save it as UTF-8")
 }
 
 // Decode returns a whole file, whose comments start with #, as UTF-8 with \n
@@ -125,7 +128,8 @@ func Decode(name string, data []byte) ([]byte, error) {
 	data = data[mark:]
 	if enc != nil && enc != unicode.UTF8 {
 		var err error
-		if data, err = enc.NewDecoder().Bytes(data); err != nil {
+		data, err = enc.NewDecoder().Bytes(data)
+		if err != nil {
 			return nil, diag.Place{File: name}.Errorf("the text is damaged").Hint("save it as UTF-8")
 		}
 	}
@@ -139,7 +143,8 @@ func Decode(name string, data []byte) ([]byte, error) {
 	for line := range bytes.Lines(data) {
 		at.Line++
 		if !utf8.Valid(beforeComment(line)) {
-			return nil, at.Errorf("the text is not UTF-8, and its encoding cannot be told").Hint("save the file as UTF-8")
+			return nil, at.Errorf("the text is not UTF-8, and its encoding cannot be told").
+				Hint("save the file as UTF-8")
 		}
 	}
 	return bytes.ToValidUTF8(data, []byte("?")), nil

@@ -46,7 +46,8 @@ func TestDecode(t *testing.T) {
 		}
 	}
 	for _, in := range []string{"a: 1\nb: caf\xe9", "a: 1\nb: 'x # \xe9'", "a: 1\nb: x#\xe9"} {
-		if _, err := Decode("w.yaml", []byte(in)); err == nil || !strings.HasPrefix(err.Error(), "w.yaml:2: the text is not UTF-8") {
+		if _, err := Decode("w.yaml",
+			[]byte(in)); err == nil || !strings.HasPrefix(err.Error(), "w.yaml:2: the text is not UTF-8") {
 			t.Errorf("%q: %v", in, err)
 		}
 	}

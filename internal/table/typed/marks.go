@@ -10,8 +10,8 @@ import (
 
 // Marks settles the decimal mark of numbers that people typed in as text.
 type Marks struct {
-	given        string
-	point, comma bool // whether some text can only be read with that mark
+	given string // by the user
+	seen  Evidence
 }
 
 // NewMarks goes by the user's word. A view has only plain numbers.
@@ -29,28 +29,47 @@ func mayBeNumber(c table.Cell) bool {
 // See takes a cell of the first rows as evidence.
 func (m *Marks) See(c table.Cell) {
 	if mayBeNumber(c) {
-		_, point := value.PlainNumber(string(c.Text), '.')
-		_, comma := value.PlainNumber(string(c.Text), ',')
-		m.point, m.comma = m.point || point && !comma, m.comma || comma && !point
+		m.seen.Add(string(c.Text))
 	}
+}
+
+// Idle reports whether Settle leaves every cell as it is.
+func (m *Marks) Idle() bool {
+	amongCommas := m.given == "" && m.seen.Comma && !m.seen.Point
+	return m.given != value.Comma && !amongCommas
 }
 
 // Settle makes a number of such a text under --decimal comma. Without the flag,
 // it refuses a 1.234 that stands among decimal commas.
 func (m *Marks) Settle(c *table.Cell, at diag.Place, column string) error {
-	wary := m.given == "" && m.comma && !m.point
-	if m.given != value.Comma && !wary || !mayBeNumber(*c) {
+	if m.Idle() || !mayBeNumber(*c) {
 		return nil
 	}
 	plain, ok := value.PlainNumber(string(c.Text), ',')
-	n, valid := SplitNumber([]byte(plain))
-	switch fraction := bytes.IndexByte(c.Text, ',') >= 0; {
-	case !ok || !valid || !fraction && bytes.Count(c.Text, []byte(".")) > 1: // that may be an address, and is no other number
-	case !wary:
+	n, valid := value.SplitNumber([]byte(plain))
+	hasFraction := bytes.IndexByte(c.Text, ',') >= 0
+	mayBeAddress := !hasFraction && bytes.Count(c.Text, []byte(".")) > 1
+	switch {
+	case !ok || !valid || mayBeAddress:
+	case m.given == value.Comma:
 		c.Text = []byte(plain)
-		c.Type = n.Type(c.Text)
-	case !fraction:
+		c.Type = NumberType(n, c.Text)
+	case !hasFraction:
 		return table.TwoMarks(at, column)
 	}
 	return nil
+}
+
+// Evidence is what some cells say of their decimal mark.
+type Evidence struct {
+	Point bool // some cell is a number only if the mark is a point
+	Comma bool // some cell is a number only if the mark is a comma
+}
+
+// Add takes a cell into account.
+func (e *Evidence) Add(cell string) {
+	_, point := value.PlainNumber(cell, '.')
+	_, comma := value.PlainNumber(cell, ',')
+	e.Point = e.Point || point && !comma
+	e.Comma = e.Comma || comma && !point
 }

@@ -63,7 +63,9 @@ func (s *Spool) Write(row []table.Cell) error {
 		held = append(binary.AppendUvarint(append(held, byte(c.Type)), uint64(len(c.Text))), c.Text...)
 	}
 	binary.LittleEndian.PutUint32(held[start:], uint32(len(held)-start))
-	if s.held, s.rows = held, s.rows+1; len(held) < spoolBuffer {
+	s.held = held
+	s.rows++
+	if len(held) < spoolBuffer {
 		return nil
 	}
 	return s.spill()
@@ -71,7 +73,8 @@ func (s *Spool) Write(row []table.Cell) error {
 
 func (s *Spool) spill() (err error) {
 	if s.file == nil {
-		if s.file, s.remove, err = scratch.File(); err != nil {
+		s.file, s.remove, err = scratch.File()
+		if err != nil {
 			return err
 		}
 	}
@@ -85,12 +88,14 @@ func ScratchFailed(err error) error {
 	if err == nil {
 		return nil
 	}
-	return diag.New("cannot keep the view in a temporary file: %v", err).Hint("set TMPDIR to a folder with room for the whole view")
+	return diag.New("cannot keep the view in a temporary file: %v", err).
+		Hint("set TMPDIR to a folder with room for the whole view")
 }
 
 // NotUTF8 is the refusal of text that no reader could decode.
 func NotUTF8(at diag.Place, column string) error {
-	return at.Errorf("column %q has text that is not UTF-8", column).Hint("convert the column to UTF-8, or store it as bytes")
+	return at.Errorf("column %q has text that is not UTF-8", column).
+		Hint("convert the column to UTF-8, or store it as bytes")
 }
 
 // Rows returns how many rows have been written.
@@ -112,7 +117,8 @@ func (s *Spool) Each(f func(row []table.Cell) error) error {
 	if s.file != nil {
 		stored = io.MultiReader(io.NewSectionReader(s.file, 0, 1<<62), stored)
 	}
-	in, columns := bufio.NewReaderSize(stored, spoolBuffer), s.Columns()
+	in := bufio.NewReaderSize(stored, spoolBuffer)
+	columns := s.Columns()
 	row := make([]table.Cell, len(columns))
 	var record []byte
 	for n := range s.rows {
@@ -131,12 +137,16 @@ func (s *Spool) Each(f func(row []table.Cell) error) error {
 		rest := record[4:]
 		for i := range row {
 			if rest[0] == nullTag {
-				row[i], rest = table.Cell{Null: true}, rest[1:]
+				row[i] = table.Cell{Null: true}
+				rest = rest[1:]
 				continue
 			}
 			size, at := binary.Uvarint(rest[1:])
 			end := 1 + at + int(size)
-			row[i] = table.Cell{Text: rest[1+at : end : end], Type: cmp.Or(columns[i].Type, table.Type(rest[0]), table.String)}
+			row[i] = table.Cell{
+				Text: rest[1+at : end : end],
+				Type: cmp.Or(columns[i].Type, table.Type(rest[0]), table.String),
+			}
 			rest = rest[end:]
 		}
 		if err := f(row); err != nil {
@@ -156,5 +166,6 @@ func (s *Spool) Close() error {
 
 // NoColumns is the refusal to write an empty view in a format that has no form for one.
 func NoColumns(format string) error {
-	return diag.New("no column is visible, and %s needs at least one", format).Hint("publish as CSV, or show a column such as the run's id")
+	return diag.New("no column is visible, and %s needs at least one", format).
+		Hint("publish as CSV, or show a column such as the run's id")
 }

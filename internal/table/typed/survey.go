@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"strconv"
 
+	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/table"
 )
 
@@ -53,7 +54,9 @@ func (s *survey) add(c table.Cell) {
 	t := c.Type
 	if t != table.Untyped {
 		s.given |= 1 << t
-	} else if t = table.String; s.guessed&(1<<t) == 0 {
+	} else if s.guessed&setOf(table.String) != 0 {
+		return // the column is text already, whatever this cell looks like
+	} else {
 		t = guess(c.Text)
 		s.guessed |= 1 << t
 	}
@@ -61,23 +64,28 @@ func (s *survey) add(c table.Cell) {
 	case table.Integer, table.Float, table.Decimal:
 		s.addNumber(c.Text, t)
 	case table.Date, table.Timestamp:
-		at, zoned, ok := ParseTime(c.Text)
+		at, zoned, ok := value.ParseTime(c.Text)
 		s.badTime = s.badTime || !ok
-		s.Zoned, s.local = s.Zoned || zoned, s.local || !zoned
+		s.Zoned = s.Zoned || zoned
+		s.local = s.local || !zoned
 		s.Nanoseconds = s.Nanoseconds || at.Nanosecond()%1000 != 0
 	}
 }
 
 func (s *survey) addNumber(text []byte, t table.Type) {
-	n, ok := SplitNumber(text)
+	n, ok := value.SplitNumber(text)
 	if !ok {
-		_, ok = ParseFloat(text, 64)
-		s.exponent, s.beyondInt, s.beyondFloat = true, true, s.beyondFloat || !ok
+		_, ok = value.ParseFloat(text, 64)
+		s.exponent = true
+		s.beyondInt = true
+		s.beyondFloat = s.beyondFloat || !ok
 		return
 	}
 	s.exponent = s.exponent || len(n.Exponent) > 0
-	s.Whole, s.Digits = max(s.Whole, len(n.Whole)), max(s.Digits, n.Digits())
-	if scale := len(n.Fraction); scale > 0 && len(n.Exponent) == 0 {
+	s.Whole = max(s.Whole, len(n.Whole))
+	s.Digits = max(s.Digits, n.Digits())
+	scale := len(n.Fraction)
+	if scale > 0 && len(n.Exponent) == 0 {
 		s.ragged = s.ragged || s.Scale > 0 && scale != s.Scale
 		s.Scale = max(s.Scale, scale)
 		s.padded = s.padded || scale > 1 && bytes.HasSuffix(n.Fraction, []byte("0"))
@@ -97,7 +105,8 @@ func (s *survey) settle() Column {
 	if !s.given.within(s.declared) || s.guessed != 0 {
 		c.Native = nil
 	}
-	if c.Type = s.common(); c.Type == table.Untyped && s.given.within(table.String) {
+	c.Type = s.common()
+	if c.Type == table.Untyped && s.given.within(table.String) {
 		c.Type = table.String
 	}
 	return c

@@ -45,19 +45,22 @@ func readBook(ctx context.Context, at diag.Place, archive *zip.Reader) (*book, e
 	}
 	workbook := top.byKind["officeDocument"]
 	if b.files[workbook] == nil || strings.HasSuffix(workbook, ".bin") {
-		return nil, at.Errorf("this archive is not an xlsx workbook").Hint("save it as .xlsx or CSV; or, if it holds a table file, unpack it")
+		return nil, at.Errorf("this archive is not an xlsx workbook").
+			Hint("save it as .xlsx or CSV; or, if it holds a table file, unpack it")
 	}
 	related, err := b.relations(workbook)
 	if err != nil {
 		return nil, err
 	}
 	err = b.each(workbook, func(_ *part, e xml.StartElement) error {
-		switch target := related.sheets[attribute(e, "id")]; {
+		target := related.sheets[attribute(e, "id")]
+		switch {
 		case e.Name.Local == "workbookPr" && isSet(e, "date1904"):
 			b.epoch = epoch1904
 		case e.Name.Local == "sheet" && target != "":
 			state := attribute(e, "state")
-			b.sheets = append(b.sheets, typed.Candidate{Name: attribute(e, "name"), Secondary: state != "" && state != "visible"})
+			b.sheets = append(b.sheets,
+				typed.Candidate{Name: attribute(e, "name"), Secondary: state != "" && state != "visible"})
 			b.paths = append(b.paths, target)
 		}
 		return nil
@@ -78,7 +81,8 @@ func (b *book) unpack(name string) (io.ReadCloser, error) {
 	case f == nil:
 		return nil, errDamaged
 	case f.UncompressedSize64 > freeExpansion && f.UncompressedSize64/maxExpansion > f.CompressedSize64:
-		return nil, b.at.Errorf("the workbook expands past the limit of %d times its size", maxExpansion).Hint("if it is sound, save it as CSV")
+		return nil, b.at.Errorf("the workbook expands past the limit of %d times its size", maxExpansion).
+			Hint("if it is sound, save it as CSV")
 	}
 	return f.Open()
 }
@@ -95,7 +99,8 @@ func (b *book) each(name string, f func(*part, xml.StartElement) error) error {
 	defer file.Close()
 	for p := newPart(b.ctx, file); err == nil; {
 		var e xml.StartElement
-		if e, err = p.next(); err == io.EOF {
+		e, err = p.next()
+		if err == io.EOF {
 			return nil
 		} else if err == nil {
 			err = f(p, e)
@@ -111,14 +116,16 @@ type relations struct {
 }
 
 func (b *book) relations(from string) (relations, error) {
-	r := relations{map[string]string{}, map[string]string{}}
+	r := relations{byKind: map[string]string{}, sheets: map[string]string{}}
 	folder, name := path.Split(from)
 	return r, b.each(folder+"_rels/"+name+".rels", func(_ *part, e xml.StartElement) error {
-		kind, target := path.Base(attribute(e, "Type")), strings.ToLower(attribute(e, "Target"))
+		kind := path.Base(attribute(e, "Type"))
+		target := strings.ToLower(attribute(e, "Target"))
 		if !path.IsAbs(target) {
 			target = path.Join("/", folder, target)
 		}
-		if r.byKind[kind] = target[1:]; kind == "worksheet" {
+		r.byKind[kind] = target[1:]
+		if kind == "worksheet" {
 			r.sheets[attribute(e, "Id")] = target[1:]
 		}
 		return nil
@@ -132,7 +139,8 @@ func (b *book) readStyles(name string) error {
 			return nil
 		}
 		return p.children(func(e xml.StartElement) error {
-			switch id := attribute(e, "numFmtId"); {
+			id := attribute(e, "numFmtId")
+			switch {
 			case e.Name.Local == "numFmt":
 				codes[id] = attribute(e, "formatCode")
 			case codes[id] != "":
@@ -150,8 +158,10 @@ func (b *book) addShared(p *part, e xml.StartElement) (err error) {
 	if e.Name.Local != "si" {
 		return nil
 	}
-	if b.shared, err = p.appendString(b.shared); len(b.shared)+4*len(b.ends) > maxShared {
-		return b.at.Errorf("the workbook has more than the limit of %d MB of distinct text", maxShared>>20).Hint("save it as CSV")
+	b.shared, err = p.appendString(b.shared)
+	if len(b.shared)+4*len(b.ends) > maxShared {
+		return b.at.Errorf("the workbook has more than the limit of %d MB of distinct text", maxShared>>20).
+			Hint("save it as CSV")
 	}
 	b.ends = append(b.ends, uint32(len(b.shared)))
 	return err

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/table"
-	"github.com/scrim/scrim/internal/table/typed"
 )
 
 // style is what a cell's number format says of its meaning.
@@ -31,7 +31,8 @@ func styleOf(code string) style {
 	code = strings.ToLower(code)
 	var letters []byte
 	for i := 0; i < len(code) && code[i] != ';'; i++ {
-		switch c := code[i]; c {
+		c := code[i]
+		switch c {
 		case '\\', '_', '*':
 			i++
 		case '"', '[':
@@ -72,25 +73,26 @@ func (s style) number(dst []byte, f float64, from epoch) table.Cell {
 		days++
 	}
 	at := time.UnixMilli(int64(math.Round(days*millisADay)) - unixDay*millisADay).UTC()
-	dated, whole := f >= 0 && days < lastDay+1, f == math.Trunc(f)
+	dated := f >= 0 && days < lastDay+1
+	whole := f == math.Trunc(f)
 	switch {
 	case dated && s.date && !s.clock && whole:
 		return table.Cell{Text: at.AppendFormat(dst, time.DateOnly), Type: table.Date}
 	case dated && (s.date || s.clock && f >= 1):
-		return table.Cell{Text: typed.AppendTimestamp(dst, at, false), Type: table.Timestamp}
+		return table.Cell{Text: value.AppendTimestamp(dst, at, false), Type: table.Timestamp}
 	case dated && s.clock:
 		return table.Cell{Text: at.AppendFormat(dst, "15:04:05.999"), Type: table.String}
 	case !whole || math.Abs(f) > 1<<53:
-		return table.Cell{Text: typed.AppendFloat(dst, f, 64), Type: table.Float}
+		return table.Cell{Text: value.AppendFloat(dst, f, 64), Type: table.Float}
 	case s.digits > 0 && f >= 0 && f < math.Pow10(s.digits-1):
 		return table.Cell{Text: fmt.Appendf(dst, "%0*d", s.digits, int64(f)), Type: table.String}
 	}
-	return table.Cell{Text: typed.AppendFloat(dst, f, 64), Type: table.Integer}
+	return table.Cell{Text: value.AppendFloat(dst, f, 64), Type: table.Integer}
 }
 
 // serial returns a date or a timestamp as a number of days, if one holds it exactly.
 func serial(text []byte) (float64, bool) {
-	at, zoned, ok := typed.ParseTime(text)
+	at, zoned, ok := value.ParseTime(text)
 	days := float64(at.UnixMilli()+unixDay*millisADay) / millisADay
 	return days, ok && !zoned && days >= firstDay && at.Nanosecond()%1e6 == 0
 }

@@ -45,7 +45,8 @@ func (p *part) Read(b []byte) (int, error) {
 		return 0, err
 	}
 	n, err := p.file.Read(b)
-	p.left, p.read = p.left-n, p.read+int64(n)
+	p.left -= n
+	p.read += int64(n)
 	return n, err
 }
 
@@ -150,12 +151,14 @@ func appendUnescaped(dst, text []byte) []byte {
 	for len(text) > 0 {
 		r, ok := escaped(text)
 		if !ok {
-			dst, text = append(dst, text[0]), text[1:]
+			dst = append(dst, text[0])
+			text = text[1:]
 			continue
 		}
 		text = text[escapeLength:]
 		if low, ok := escaped(text); ok && utf16.IsSurrogate(r) {
-			r, text = utf16.DecodeRune(r, low), text[escapeLength:]
+			r = utf16.DecodeRune(r, low)
+			text = text[escapeLength:]
 		}
 		dst = utf8.AppendRune(dst, r)
 	}

@@ -49,7 +49,8 @@ type merged struct {
 func open(ctx context.Context, in table.Input, o table.Options) (table.Reader, error) {
 	r := &reader{ctx: ctx, name: in.Name, o: o, marks: typed.NewMarks(o), merged: map[int]merged{}}
 	var err error
-	if r.file, err = os.Open(in.Path); err != nil {
+	r.file, err = os.Open(in.Path)
+	if err != nil {
 		return nil, err
 	}
 	if err := r.start(); err != nil {
@@ -62,8 +63,10 @@ func open(ctx context.Context, in table.Input, o table.Options) (table.Reader, e
 func (r *reader) start() error {
 	at := diag.Place{File: r.name}
 	head := make([]byte, len(compoundMagic))
-	if r.file.Read(head); string(head) == compoundMagic {
-		return at.Errorf("this is a workbook with a password, or in the old .xls format").Hint("save it as .xlsx, with no password")
+	r.file.Read(head)
+	if string(head) == compoundMagic {
+		return at.Errorf("this is a workbook with a password, or in the old .xls format").
+			Hint("save it as .xlsx, with no password")
 	}
 	info, err := r.file.Stat()
 	if err != nil {
@@ -101,7 +104,8 @@ func (r *reader) start() error {
 	}
 	r.setColumns(r.ahead[header])
 	r.number = r.ahead[header].number
-	r.ahead, r.total = r.ahead[header+1:], int64(b.files[b.paths[i]].UncompressedSize64)
+	r.ahead = r.ahead[header+1:]
+	r.total = int64(b.files[b.paths[i]].UncompressedSize64)
 	for _, row := range r.ahead {
 		for _, cell := range row.cells {
 			r.marks.See(cell)
@@ -114,7 +118,8 @@ func (r *reader) start() error {
 // findHeader turns to a sheet, reads its first rows into r.ahead, and returns
 // which of them is the header, or -1.
 func (r *reader) findHeader(b *book, i int) (header int, err error) {
-	if r.sheet, err = b.openSheet(i); err != nil {
+	r.sheet, err = b.openSheet(i)
+	if err != nil {
 		return 0, err
 	}
 	r.ahead = nil
@@ -126,7 +131,8 @@ func (r *reader) findHeader(b *book, i int) (header int, err error) {
 		} else if err != nil {
 			return 0, err
 		}
-		r.ahead, texts = append(r.ahead, row), append(texts, row.texts())
+		r.ahead = append(r.ahead, row)
+		texts = append(texts, row.texts())
 		for _, cell := range row.cells {
 			size += len(cell.Text)
 		}
@@ -146,7 +152,8 @@ func (r *reader) setColumns(header *row) {
 	for _, name := range names {
 		r.columns = append(r.columns, table.Column{Name: name})
 	}
-	r.named, r.cells = table.Expected(r.columns, r.o.Expect), make([]table.Cell, len(names))
+	r.named = table.Expected(r.columns, r.o.Expect)
+	r.cells = make([]table.Cell, len(names))
 }
 
 // read returns the sheet's next row that is not empty. In a view, every row counts.
@@ -170,8 +177,12 @@ func filled(c table.Cell) bool { return len(bytes.TrimSpace(c.Text)) > 0 }
 // nextRun returns the next row below the header that is a run.
 func (r *reader) nextRun() (next *row, err error) {
 	if len(r.ahead) > 0 {
-		next, r.ahead = r.ahead[0], r.ahead[1:]
-	} else if next, err = r.read(); err != nil {
+		next = r.ahead[0]
+		r.ahead = r.ahead[1:]
+	} else {
+		next, err = r.read()
+	}
+	if err != nil {
 		return nil, err
 	}
 	// A spreadsheet does not store an empty row, so it shows only as a gap.
@@ -187,34 +198,42 @@ func (r *reader) Next() ([]table.Cell, error) {
 	if err != nil {
 		return nil, r.explain(err)
 	}
-	if r.number = row.number; r.o.Published && len(row.cells) > len(r.cells) {
+	r.number = row.number
+	if r.o.Published && len(row.cells) > len(r.cells) {
 		return nil, typed.NotAsWritten(diag.Place{File: r.name})
 	} else if row.hidden {
 		r.hiddenRows.Do(func() {
-			r.o.Notify("%s: rows that are hidden or filtered out, such as row %d, are runs like any other", r.name, row.number)
+			r.o.Notify("%s: rows that are hidden or filtered out, such as row %d, are runs like any other",
+				r.name, row.number)
 		})
 	}
 	for c := copy(r.cells, row.cells); c < len(r.cells); c++ {
 		r.cells[c] = table.Cell{Null: true}
 	}
 	r.fillMerged()
-	if n := len(r.cells); len(row.cells) > n && filled(row.cells[n]) {
+	n := len(r.cells)
+	if len(row.cells) > n && filled(row.cells[n]) {
 		// So a hidden cell may have been pushed into a visible column.
 		return nil, &table.Broken{
-			Name: r.name, Row: row.number, Why: fmt.Sprintf("there is a cell in column %s, just past the header", columnName(n)),
+			Name: r.name,
+			Row:  row.number,
+			Why:  fmt.Sprintf("there is a cell in column %s, just past the header", columnName(n)),
 			Hint: "move the row's cells back under their names; or, if that column holds notes, give it a name",
 		}
 	}
 	for _, c := range row.unsaved {
 		if c < len(r.named) && r.named[c] {
 			return nil, &table.Broken{
-				Name: r.name, Row: row.number, Why: fmt.Sprintf("column %q has a formula whose result is not in the file", r.columns[c].Name),
+				Name: r.name,
+				Row:  row.number,
+				Why:  fmt.Sprintf("column %q has a formula whose result is not in the file", r.columns[c].Name),
 				Hint: "open the workbook in a spreadsheet and save it, so that its formulas are worked out",
 			}
 		}
 	}
 	for c, named := range r.named {
-		if err := r.marks.Settle(&r.cells[c], diag.Place{File: r.name, Line: int(row.number)}, r.columns[c].Name); err != nil && named {
+		if err := r.marks.Settle(&r.cells[c], diag.Place{File: r.name, Line: int(row.number)},
+			r.columns[c].Name); err != nil && named {
 			return nil, err
 		}
 	}
@@ -233,7 +252,7 @@ func (r *reader) fillMerged() {
 	}
 	for _, m := range r.merges[r.number] {
 		if m.column < len(r.cells) {
-			r.merged[m.column] = merged{r.cells[m.column], m.last}
+			r.merged[m.column] = merged{Cell: r.cells[m.column], last: m.last}
 		}
 	}
 }
@@ -246,7 +265,8 @@ func (r *reader) Close() error                  { return r.file.Close() }
 // explain words an error. Those of the XML decoder may quote a cell.
 func (r *reader) explain(err error) error {
 	at := diag.Place{File: r.name}
-	switch _, worded := errors.AsType[*diag.Error](err); {
+	_, worded := errors.AsType[*diag.Error](err)
+	switch {
 	case err == io.EOF && r.cells != nil, worded:
 		return err
 	case r.ctx.Err() != nil:
@@ -257,5 +277,6 @@ func (r *reader) explain(err error) error {
 		}
 		return table.TooLong(at)
 	}
-	return at.Errorf("this is not an xlsx workbook, or it is damaged or cut short").Hint("copy it again, or open it in a spreadsheet and save it as .xlsx")
+	return at.Errorf("this is not an xlsx workbook, or it is damaged or cut short").
+		Hint("copy it again, or open it in a spreadsheet and save it as .xlsx")
 }

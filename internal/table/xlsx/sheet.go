@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/table"
 	"github.com/scrim/scrim/internal/table/typed"
 )
@@ -58,8 +59,10 @@ func (s *sheet) next() (*row, error) {
 		return nil, err
 	}
 	r := &row{number: s.last + 1, hidden: isSet(e, "hidden")}
-	if given := attribute(e, "r"); given != "" {
-		if r.number, err = strconv.ParseInt(given, 10, 32); err != nil || r.number <= s.last {
+	given := attribute(e, "r")
+	if given != "" {
+		r.number, err = strconv.ParseInt(given, 10, 32)
+		if err != nil || r.number <= s.last {
 			return nil, errDamaged
 		}
 	}
@@ -69,8 +72,10 @@ func (s *sheet) next() (*row, error) {
 		if e.Name.Local != "c" {
 			return nil
 		}
-		column, ok := len(r.cells), len(r.cells) < maxColumns
-		if ref := attribute(e, "r"); ref != "" {
+		column := len(r.cells)
+		ok := len(r.cells) < maxColumns
+		ref := attribute(e, "r")
+		if ref != "" {
 			column, _, ok = parseReference(ref)
 		}
 		if !ok || column < len(r.cells) {
@@ -82,7 +87,8 @@ func (s *sheet) next() (*row, error) {
 		if err := s.readCell(e, r, column); err != nil {
 			return err
 		}
-		if size += len(r.cells[column].Text); size > table.MaxRow {
+		size += len(r.cells[column].Text)
+		if size > table.MaxRow {
 			return errTooLong
 		}
 		return nil
@@ -90,18 +96,22 @@ func (s *sheet) next() (*row, error) {
 }
 
 func (s *sheet) readCell(e xml.StartElement, r *row, column int) error {
-	kind, formula, saved := attribute(e, "t"), false, false
+	kind := attribute(e, "t")
+	formula := false
+	saved := false
 	s.value = s.value[:0]
 	err := s.part.children(func(e xml.StartElement) (err error) {
 		switch e.Name.Local {
 		case "f":
-			formula, r.formulas = true, true
+			formula = true
+			r.formulas = true
 		case "v":
 			s.value, err = s.part.appendText(s.value)
 			saved = len(s.value) > 0 || kind == "str"
 		case "is":
 			s.value, err = s.part.appendString(s.value)
-			saved, kind = true, "str"
+			saved = true
+			kind = "str"
 		}
 		return err
 	})
@@ -123,7 +133,10 @@ func (s *sheet) cell(kind, styleIndex string) (table.Cell, error) {
 		}
 		return table.Cell{Text: s.shared[s.ends[i]:s.ends[i+1]:s.ends[i+1]], Type: table.String}, nil
 	case "b":
-		return table.Cell{Text: strconv.AppendBool(nil, string(s.value) == "1" || typed.IsTrue(s.value)), Type: table.Bool}, nil
+		return table.Cell{
+			Text: strconv.AppendBool(nil, string(s.value) == "1" || typed.IsTrue(bytes.TrimSpace(s.value))),
+			Type: table.Bool,
+		}, nil
 	case "", "n", "d":
 		var style style
 		if i, err := strconv.Atoi(cmp.Or(styleIndex, "0")); err == nil && i >= 0 && i < len(s.styles) {
@@ -132,9 +145,13 @@ func (s *sheet) cell(kind, styleIndex string) (table.Cell, error) {
 		if days, ok := serial(bytes.TrimSuffix(s.value, []byte("Z"))); ok {
 			style.date = true
 			return style.number(nil, days, 0), nil
-		} else if f, ok := typed.ParseFloat(bytes.TrimSpace(s.value), 64); ok && !math.IsNaN(f) {
-			if n, _ := typed.SplitNumber(s.value); len(n.Whole) > typed.ExactDigits && n.IsInteger() {
-				return table.Cell{Text: bytes.Clone(s.value), Type: table.Integer}, nil // an identifier that a program wrote in full
+		} else if f, ok := value.ParseFloat(bytes.TrimSpace(s.value), 64); ok && !math.IsNaN(f) {
+			n, _ := value.SplitNumber(s.value)
+			if len(n.Whole) > value.Digits && n.IsInteger() {
+				return table.Cell{
+					Text: bytes.Clone(s.value),
+					Type: table.Integer,
+				}, nil // an identifier that a program wrote in full
 			}
 			return style.number(nil, f, s.epoch), nil
 		}
@@ -165,15 +182,17 @@ func (b *book) merges(i int) (map[int64][]merge, error) {
 			return nil, err
 		}
 		name, _, _ := bytes.Cut(tag, []byte(">"))
-		if name, _, _ = bytes.Cut(name, []byte(" ")); !bytes.HasSuffix(name, []byte("mergeCell")) {
+		name, _, _ = bytes.Cut(name, []byte(" "))
+		if !bytes.HasSuffix(name, []byte("mergeCell")) {
 			continue
 		}
 		token, _ := xml.NewDecoder(strings.NewReader("<" + string(tag))).RawToken()
 		e, _ := token.(xml.StartElement)
 		from, to, _ := strings.Cut(attribute(e, "ref"), ":")
 		column, first, ok := parseReference(from)
-		if _, last, also := parseReference(to); ok && also && last > first {
-			found[first] = append(found[first], merge{column, last})
+		_, last, also := parseReference(to)
+		if ok && also && last > first {
+			found[first] = append(found[first], merge{column: column, last: last})
 		}
 	}
 	return nil, b.ctx.Err()

@@ -13,6 +13,7 @@ import (
 	"github.com/klauspost/compress/flate"
 
 	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/table"
 	"github.com/scrim/scrim/internal/table/typed"
 )
@@ -35,17 +36,24 @@ var viewParts = []viewPart{
 		`<Override PartName="/xl/workbook.xml" ContentType="` + contentKind + `sheet.main+xml"/>` +
 		`<Override PartName="/xl/styles.xml" ContentType="` + contentKind + `styles+xml"/>` +
 		`<Override PartName="/xl/worksheets/sheet1.xml" ContentType="` + contentKind + `worksheet+xml"/></Types>`},
-	{"_rels/.rels", relationList + `<Relationship Id="rId1" Type="` + relationKind + `/officeDocument" Target="xl/workbook.xml"/></Relationships>`},
-	{"xl/workbook.xml", `<workbook ` + mainSpace + ` xmlns:r="` + relationKind + `"><bookViews><workbookView/></bookViews>` +
-		`<sheets><sheet name="runs" sheetId="1" r:id="rId1"/></sheets></workbook>`},
+	{
+		"_rels/.rels", relationList + `<Relationship Id="rId1" Type="` + relationKind +
+			`/officeDocument" Target="xl/workbook.xml"/></Relationships>`,
+	},
+	{"xl/workbook.xml",
+		`<workbook ` + mainSpace + ` xmlns:r="` + relationKind + `"><bookViews><workbookView/></bookViews>` +
+			`<sheets><sheet name="runs" sheetId="1" r:id="rId1"/></sheets></workbook>`},
 	{"xl/_rels/workbook.xml.rels", relationList +
 		`<Relationship Id="rId1" Type="` + relationKind + `/worksheet" Target="worksheets/sheet1.xml"/>` +
 		`<Relationship Id="rId2" Type="` + relationKind + `/styles" Target="styles.xml"/></Relationships>`},
 	{"xl/styles.xml", `<styleSheet ` + mainSpace + `><numFmts count="2">` +
-		`<numFmt numFmtId="164" formatCode="yyyy\-mm\-dd"/><numFmt numFmtId="165" formatCode="yyyy\-mm\-dd\ hh:mm:ss"/></numFmts>` +
+		`<numFmt numFmtId="164" formatCode="yyyy\-mm\-dd"/>` +
+		`<numFmt numFmtId="165" formatCode="yyyy\-mm\-dd\ hh:mm:ss"/></numFmts>` +
 		`<fonts count="1"><font><sz val="11"/><name val="Calibri"/></font></fonts>` +
-		`<fills count="2"><fill><patternFill patternType="none"/></fill><fill><patternFill patternType="gray125"/></fill></fills>` +
-		`<borders count="1"><border/></borders><cellStyleXfs count="1"><xf numFmtId="0"/></cellStyleXfs><cellXfs count="5"><xf numFmtId="0"/>` +
+		`<fills count="2"><fill><patternFill patternType="none"/></fill>` +
+		`<fill><patternFill patternType="gray125"/></fill></fills>` +
+		`<borders count="1"><border/></borders><cellStyleXfs count="1"><xf numFmtId="0"/></cellStyleXfs>` +
+		`<cellXfs count="5"><xf numFmtId="0"/>` +
 		`<xf numFmtId="49" applyNumberFormat="1" quotePrefix="1"/><xf numFmtId="1" applyNumberFormat="1"/>` +
 		`<xf numFmtId="164" applyNumberFormat="1"/><xf numFmtId="165" applyNumberFormat="1"/></cellXfs>` +
 		`<cellStyles count="1"><cellStyle name="Normal" xfId="0" builtinId="0"/></cellStyles></styleSheet>`},
@@ -75,9 +83,11 @@ type writer struct {
 
 func create(ctx context.Context, out io.Writer, columns []table.Column, _ table.Options) (table.Writer, error) {
 	if len(columns) > maxColumns {
-		return nil, diag.New("the view has %d columns, and a sheet holds %d", len(columns), maxColumns).Hint(otherFormats)
+		return nil, diag.New("the view has %d columns, and a sheet holds %d", len(columns), maxColumns).
+			Hint(otherFormats)
 	}
-	return writer{typed.NewSpool(ctx, columns, func(rows *typed.Spool) error { return write(out, rows) }), table.Names(columns)}, nil
+	spool := typed.NewSpool(ctx, columns, func(rows *typed.Spool) error { return write(out, rows) })
+	return writer{Spool: spool, names: table.Names(columns)}, nil
 }
 
 func (w writer) Write(row []table.Cell) error {
@@ -86,7 +96,8 @@ func (w writer) Write(row []table.Cell) error {
 	}
 	for c, cell := range row {
 		if len(cell.Text) > maxCellText && len(utf16.Encode([]rune(string(cell.Text)))) > maxCellText {
-			return diag.New("column %q has a cell longer than the %d characters that a sheet holds", w.names[c], maxCellText).Hint(otherFormats)
+			return diag.New("column %q has a cell longer than the %d characters that a sheet holds",
+				w.names[c], maxCellText).Hint(otherFormats)
 		}
 	}
 	return w.Spool.Write(row)
@@ -94,13 +105,20 @@ func (w writer) Write(row []table.Cell) error {
 
 func write(out io.Writer, rows *typed.Spool) error {
 	archive := zip.NewWriter(out)
-	archive.RegisterCompressor(zip.Deflate, func(w io.Writer) (io.WriteCloser, error) { return flate.NewWriter(w, flate.DefaultCompression) })
+	archive.RegisterCompressor(zip.Deflate, func(w io.Writer) (io.WriteCloser, error) {
+		return flate.NewWriter(w, flate.DefaultCompression)
+	})
 	var file io.Writer
 	for _, p := range viewParts {
 		var err error
 		// The earliest time that the format has, rather than that of publishing.
-		header := &zip.FileHeader{Name: p.name, Method: zip.Deflate, Modified: time.Date(1980, 1, 1, 0, 0, 0, 0, time.UTC)}
-		if file, err = archive.CreateHeader(header); err == nil {
+		header := &zip.FileHeader{
+			Name:     p.name,
+			Method:   zip.Deflate,
+			Modified: time.Date(1980, 1, 1, 0, 0, 0, 0, time.UTC),
+		}
+		file, err = archive.CreateHeader(header)
+		if err == nil {
 			_, err = io.WriteString(file, xml.Header+p.content)
 		}
 		if err != nil {
@@ -115,9 +133,11 @@ func write(out io.Writer, rows *typed.Spool) error {
 
 func writeRows(w *bufio.Writer, rows *typed.Spool) error {
 	columns := rows.Columns()
-	header, letters := make([]table.Cell, len(columns)), make([]string, len(columns))
+	header := make([]table.Cell, len(columns))
+	letters := make([]string, len(columns))
 	for c := range columns {
-		header[c], letters[c] = table.Cell{Text: []byte(columns[c].Name), Type: table.String}, columnName(c)
+		header[c] = table.Cell{Text: []byte(columns[c].Name), Type: table.String}
+		letters[c] = columnName(c)
 	}
 	var line []byte
 	n := 0
@@ -147,7 +167,7 @@ func writeRows(w *bufio.Writer, rows *typed.Spool) error {
 // appendCell writes as text whatever a spreadsheet would round, or has no type for.
 func appendCell(dst []byte, c table.Cell, column typed.Column) []byte {
 	stored := func(kind string, f float64) []byte {
-		return append(typed.AppendFloat(append(dst, kind...), f, 64), "</v></c>"...)
+		return append(value.AppendFloat(append(dst, kind...), f, 64), "</v></c>"...)
 	}
 	switch c.Type {
 	case table.Bool:
@@ -156,9 +176,10 @@ func appendCell(dst []byte, c table.Cell, column typed.Column) []byte {
 		}
 		return stored(boolCell, 0)
 	case table.Integer, table.Float, table.Decimal:
-		_, finite := typed.SplitNumber(c.Text)
-		f, ok := typed.ParseFloat(c.Text, 64)
-		if exact := column.Digits <= typed.ExactDigits; ok && finite && c.Type == table.Integer && exact {
+		_, finite := value.SplitNumber(c.Text)
+		f, ok := value.ParseFloat(c.Text, 64)
+		exact := column.Digits <= value.Digits
+		if ok && finite && c.Type == table.Integer && exact {
 			return stored(integerCell, f)
 		} else if ok && finite && (exact || c.Type == table.Float) {
 			return stored(numberCell, f)

@@ -56,11 +56,16 @@ func TestANumberIsWhatItsFormatMakesOfIt(t *testing.T) {
 		value      float64
 		code, want string
 	}{
-		{45322, "dd/mm/yyyy", "Date:2024-01-31"}, {45322, `[$-F800]dddd\,\ mmmm\ dd`, "Date:2024-01-31"}, {45322, "mmm", "Date:2024-01-31"},
-		{45322.5, "yyyy-mm-dd", "Timestamp:2024-01-31T12:00:00"}, {45322, "m/d/yy h:mm", "Timestamp:2024-01-31T00:00:00"},
-		{1, "d.m.yyyy", "Date:1900-01-01"}, {0.75, "h:mm AM/PM", "String:18:00:00"}, {0.5, "mm:ss.0", "String:12:00:00"},
-		{1.5, "[h]:mm", "Float:1.5"}, {-1, "yyyy", "Integer:-1"}, {0.055, "0%", "Float:0.055"}, {1234.5, `#,##0 "days";[Red]0`, "Float:1234.5"},
-		{3, `0.0\m`, "Integer:3"}, {3, "0.00E+00", "Integer:3"}, {3, "General", "Integer:3"}, {501, "00000", "String:00501"}, {90210, "00000", "Integer:90210"},
+		{45322, "dd/mm/yyyy", "Date:2024-01-31"}, {45322, `[$-F800]dddd\,\ mmmm\ dd`, "Date:2024-01-31"},
+		{45322, "mmm", "Date:2024-01-31"},
+		{45322.5, "yyyy-mm-dd", "Timestamp:2024-01-31T12:00:00"},
+		{45322, "m/d/yy h:mm", "Timestamp:2024-01-31T00:00:00"},
+		{1, "d.m.yyyy", "Date:1900-01-01"}, {0.75, "h:mm AM/PM", "String:18:00:00"},
+		{0.5, "mm:ss.0", "String:12:00:00"},
+		{1.5, "[h]:mm", "Float:1.5"}, {-1, "yyyy", "Integer:-1"}, {0.055, "0%", "Float:0.055"},
+		{1234.5, `#,##0 "days";[Red]0`, "Float:1234.5"},
+		{3, `0.0\m`, "Integer:3"}, {3, "0.00E+00", "Integer:3"}, {3, "General", "Integer:3"},
+		{501, "00000", "String:00501"}, {90210, "00000", "Integer:90210"},
 	} {
 		t.Run(c.code, func(t *testing.T) {
 			tabletest.Holds(t, "xlsx", workbook(t, func(f *excelize.File) {
@@ -90,7 +95,8 @@ func TestCells(t *testing.T) {
 		`<c t="d"><v>2024-01-31T00:00:00Z</v></c>`:          "Date:2024-01-31",
 		`<x:c xmlns:x="x" t="b"><x:v>1</x:v></x:c>`:         "Bool:true",
 		`<c t="str"><v>a_x000D__xD83D__xDE00_&amp;</v></c>`: "String:a\r😀&",
-		`<c t="inlineStr"><is><r><rPr><b/></rPr><t>東</t></r><r><t>京</t></r><rPh><t>とうきょう</t></rPh></is></c>`: "String:東京",
+		`<c t="inlineStr"><is><r><rPr><b/></rPr><t>東</t></r><r><t>京</t></r>` +
+			`<rPh><t>とうきょう</t></rPh></is></c>`: "String:東京",
 	} {
 		tabletest.Holds(t, "xlsx", withSheet(t, below("<row>"+cell+"</row>")), expectC, tabletest.Column(want))
 	}
@@ -99,7 +105,8 @@ func TestCells(t *testing.T) {
 func TestAFormulaWithNoResultBreaksItsRow(t *testing.T) {
 	want := tabletest.Column("Integer:1")
 	want.Broken = []string{`7: column "c" has a formula whose result is not in the file`}
-	tabletest.Holds(t, "xlsx", withSheet(t, below(`<row r="7"><c><f>1+1</f><v/></c></row><row><c><v>1</v></c><c><f>A1</f></c></row>`)), expectC, want)
+	tabletest.Holds(t, "xlsx", withSheet(t,
+		below(`<row r="7"><c><f>1+1</f><v/></c></row><row><c><v>1</v></c><c><f>A1</f></c></row>`)), expectC, want)
 }
 
 func TestARowThatRunsPastTheHeaderIsBroken(t *testing.T) {
@@ -115,7 +122,8 @@ func TestMergedCellsFillDownwardsOnly(t *testing.T) {
 		f.SetSheetCol(first, "C2", &[]int{1, 2, 3})
 		f.SetCellValue(first, "A2", "x")
 		f.MergeCell(first, "A2", "B3")
-	}), expectC, tabletest.New([]string{"c", "d", "e"}, []string{"String:x", "", "Integer:1"}, []string{"String:x", "", "Integer:2"}, []string{"", "", "Integer:3"}))
+	}), expectC, tabletest.New([]string{"c", "d", "e"}, []string{"String:x", "", "Integer:1"},
+		[]string{"String:x", "", "Integer:2"}, []string{"", "", "Integer:3"}))
 }
 
 func TestTheSheetIsFoundByItsColumns(t *testing.T) {
@@ -129,7 +137,8 @@ func TestTheSheetIsFoundByItsColumns(t *testing.T) {
 		})
 	}
 	tabletest.Holds(t, "xlsx", sheets(true), table.Options{}, tabletest.Column("Integer:1"))
-	tabletest.Holds(t, "xlsx", sheets(false), table.Options{Reading: table.Reading{Table: "old"}}, tabletest.Column("Integer:2"))
+	tabletest.Holds(t, "xlsx", sheets(false), table.Options{Reading: table.Reading{Table: "old"}},
+		tabletest.Column("Integer:2"))
 	_, err := tabletest.Read(t, "xlsx", sheets(false), expectC)
 	tabletest.Refused(t, err, `"Sheet1", "Old"`)
 }
@@ -137,7 +146,8 @@ func TestTheSheetIsFoundByItsColumns(t *testing.T) {
 func TestHiddenRowsAreReadWithANotice(t *testing.T) {
 	var notices string
 	o := table.Options{Notice: func(message string) { notices += message }}
-	tabletest.Holds(t, "xlsx", withSheet(t, below(`<row hidden="1"><c><v>1</v></c></row>`)), o, tabletest.Column("Integer:1"))
+	tabletest.Holds(t, "xlsx", withSheet(t, below(`<row hidden="1"><c><v>1</v></c></row>`)), o,
+		tabletest.Column("Integer:1"))
 	if !strings.Contains(notices, "hidden or filtered out, such as row 2") {
 		t.Error(notices)
 	}
@@ -173,9 +183,15 @@ func TestRefusals(t *testing.T) {
 		{withSheet(t, strings.TrimSuffix(below(""), "</worksheet>")), expectC, "damaged"},
 		{withSheet(t, below(`<row><c t="s"><v>0</v></c></row>`)), expectC, "damaged"},
 		{withSheet(t, below(`<row><c r="B2"/><c r="A2"/></row>`)), expectC, "damaged"},
-		{withSheet(t, below(`<row><c t="str"><v>`+strings.Repeat("x", table.MaxRow+1)+`</v></c></row>`)), expectC, "runs:2: the row is longer"},
+		{
+			withSheet(t, below(`<row><c t="str"><v>`+strings.Repeat("x", table.MaxRow+1)+`</v></c></row>`)), expectC,
+			"runs:2: the row is longer",
+		},
 		{withSheet(t, strings.Repeat(" ", freeExpansion+1)), expectC, "expands past the limit"},
-		{withSheet(t, below(""), viewPart{"xl/comments1.xml", "<comments/>"}), published, "more than the rows of a view"},
+		{
+			withSheet(t, below(""), viewPart{name: "xl/comments1.xml", content: "<comments/>"}), published,
+			"more than the rows of a view",
+		},
 		{withSheet(t, below(`<row><c><f>1</f><v>1</v></c></row>`)), published, "more than the rows of a view"},
 		{withSheet(t, below(`<row><c r="B2"><v>1</v></c></row>`)), published, "more than the rows of a view"},
 	} {
@@ -186,7 +202,8 @@ func TestRefusals(t *testing.T) {
 
 func FuzzSheet(f *testing.F) {
 	f.Add(below(`<row r="3"><c r="A3" s="3"><v>45322</v></c><c t="inlineStr"><is><t>_x000A_</t></is></c></row>`))
-	f.Add(below(`<row><c s="4"><v>1e308</v></c><c t="d"><v>2024-01-31</v></c><c><f/></c></row>`) + `<mergeCell ref="A1:A9"/>`)
+	f.Add(below(`<row><c s="4"><v>1e308</v></c><c t="d"><v>2024-01-31</v></c><c><f/></c></row>`) +
+		`<mergeCell ref="A1:A9"/>`)
 	f.Add(`</a><row><c r="XFE1"/></row>`)
 	f.Fuzz(func(t *testing.T, sheet string) { tabletest.Survives(t, "xlsx", withSheet(t, sheet)) })
 }
@@ -205,7 +222,8 @@ func FuzzText(f *testing.F) {
 		styleOf(text).number(nil, 45322.5, 0)
 		var parsed string
 		err := xml.Unmarshal(append(appendEscaped([]byte("<t>"), []byte(text)), "</t>"...), &parsed)
-		if got := string(appendUnescaped(nil, []byte(parsed))); utf8.ValidString(text) && (got != text || err != nil) {
+		got := string(appendUnescaped(nil, []byte(parsed)))
+		if utf8.ValidString(text) && (got != text || err != nil) {
 			t.Fatalf("%q comes back as %q (%v)", text, got, err)
 		}
 	})
@@ -218,5 +236,6 @@ func TestAGapIsARunOfARedactedTable(t *testing.T) {
 		f.SetRowHeight(first, 8, 30)
 	})
 	tabletest.Holds(t, "xlsx", data, expectC, tabletest.Column("Integer:1", "Integer:2"))
-	tabletest.Holds(t, "xlsx", data, table.Options{Expect: expectC.Expect, EmptyRuns: true}, tabletest.Column("", "Integer:1", "", "", "Integer:2"))
+	tabletest.Holds(t, "xlsx", data, table.Options{Expect: expectC.Expect, EmptyRuns: true},
+		tabletest.Column("", "Integer:1", "", "", "Integer:2"))
 }
