@@ -96,7 +96,7 @@ func errorOf(err error) error {
 			File:    problem.File,
 			Line:    problem.Line,
 			Message: reword(problem.Message),
-			Hint:    rewordHint(problem.Remedy),
+			Hint:    hintOf(problem),
 			cause:   problem,
 		})
 	}

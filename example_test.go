@@ -7,6 +7,7 @@ import (
 	"log"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/scrim/scrim"
 )
@@ -48,7 +49,8 @@ func ExampleWorkflow_Plan() {
 		if err != nil {
 			log.Fatal(err)
 		}
-		switch view, err := w.Plan(ctx); {
+		view, err := w.Plan(ctx)
+		switch {
 		case errors.Is(err, scrim.ErrUnsafe):
 			fmt.Println(gamma, "cannot be had")
 		case err != nil:
@@ -95,4 +97,47 @@ func ExampleWorkflow_Audit() {
 	}
 	fmt.Println(found.Verdict, found.Steps["scorecard"].AtMost, found.AlsoHide)
 	// Output: unsafe 1 [reserve]
+}
+
+// Neither the workflow, the runs nor the view has to be a file.
+func ExampleWorkflow_WithRuns() {
+	ctx := context.Background()
+	const workflow = `
+gamma: 100
+data:
+  score: {range: [300, 850]}
+steps:
+  scorecard: {visibility: private, inputs: [income], outputs: [score]}
+  decision:
+    visibility: public
+    inputs: [score]
+    outputs: [approved]
+    expr: {approved: score >= 600}
+`
+	w, err := scrim.Read(ctx, "workflow.yaml", strings.NewReader(workflow), scrim.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	runs := strings.NewReader("income,score,approved\n52000,710,true\n18000,455,false\n")
+	if _, err := w.WithRuns("runs.csv", runs).Publish(ctx, scrim.Output{Writer: os.Stdout}); err != nil {
+		log.Fatal(err)
+	}
+	// Output:
+	// income,approved
+	// 52000,true
+	// 18000,false
+}
+
+func ExampleError() {
+	ctx := context.Background()
+	w, err := scrim.Load(ctx, "examples/loan-pricing/workflow.yaml", scrim.Options{Gamma: 1000})
+	if err != nil {
+		log.Fatal(err)
+	}
+	_, err = w.Plan(ctx)
+	if problem, ok := errors.AsType[*scrim.Error](err); ok && problem.Conflict != nil {
+		c := problem.Conflict
+		fmt.Println(c.Step, "asks for", c.Gamma, "and can have", c.Highest[c.Step])
+	}
+	// Output: scorecard asks for 1000 and can have 551
 }

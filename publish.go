@@ -2,10 +2,12 @@ package scrim
 
 import (
 	"context"
+	"io"
 
 	"github.com/scrim/scrim/internal/audit/warn"
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/release"
+	"github.com/scrim/scrim/internal/store"
 )
 
 // Output says what to publish, and where. Fields may be added, so set them by name.
@@ -23,6 +25,10 @@ type Output struct {
 	// Plan is the path of a saved plan or a certificate, whose items are hidden as those
 	// of Hide are. Set at most one of the two.
 	Plan string
+	// Writer takes the view, in place of Path. It gets nothing until every run has been
+	// checked. The view is in the runs' format unless Format names another. The certificate
+	// is in Release.CertificateJSON, and also in a file if Certificate names one.
+	Writer io.Writer
 }
 
 // Release is a published view.
@@ -33,6 +39,8 @@ type Release struct {
 	Warnings      []Warning
 	Columns       []string // those that the view has
 	Unnamed       []string // columns of the runs that were left out, as the workflow does not name them
+	// CertificateJSON is the certificate's content, to hand out with the view.
+	CertificateJSON []byte
 }
 
 // Warning is a sign of a leak that lies outside the model, and so outside the proof.
@@ -59,8 +67,13 @@ func warningsOf(found []warn.Warning) []Warning {
 // Publish writes a safe view of the runs, with its certificate. Every run is checked
 // against the workflow. After an error, nothing has been written.
 func (w *Workflow) Publish(ctx context.Context, out Output) (*Release, error) {
-	if out.Path == "" {
-		return nil, errorOf(diag.New("there is nowhere to write the view").Hint("set Output.Path"))
+	switch {
+	case out.Path == "" && out.Writer == nil:
+		return nil, errorOf(diag.New("there is nowhere to write the view").Hint("set Output.Path or Output.Writer"))
+	case out.Path != "" && out.Writer != nil:
+		return nil, errorOf(diag.New("Output.Path and Output.Writer are both set").Hint("set only one"))
+	case out.Writer != nil:
+		out.Path = store.Stream
 	}
 	o := w.options
 	o.Source.OutFormat = out.Format
@@ -74,6 +87,7 @@ func (w *Workflow) Publish(ctx context.Context, out Output) (*Release, error) {
 		}
 		published, err := job.Publish(ctx, v, release.Output{
 			Location:    out.Path,
+			Writer:      out.Writer,
 			Certificate: out.Certificate,
 			Force:       out.Force,
 			Strict:      out.Strict,
@@ -84,13 +98,14 @@ func (w *Workflow) Publish(ctx context.Context, out Output) (*Release, error) {
 		}
 		written := published.Certificate.View
 		return &Release{
-			View:        *viewOf(job.W, v),
-			Certificate: published.CertificatePath,
-			Rows:        written.Rows,
-			Skipped:     written.Skipped,
-			Warnings:    warningsOf(published.Warnings),
-			Columns:     written.Columns,
-			Unnamed:     published.Unnamed,
+			View:            *viewOf(job.W, v),
+			Certificate:     published.CertificatePath,
+			Rows:            written.Rows,
+			Skipped:         written.Skipped,
+			Warnings:        warningsOf(published.Warnings),
+			Columns:         written.Columns,
+			Unnamed:         published.Unnamed,
+			CertificateJSON: published.Certificate.Encode(),
 		}, nil
 	})
 }
@@ -116,11 +131,12 @@ func (w *Workflow) VerifyRelease(ctx context.Context, path, certificate string) 
 		}
 		written := passed.Certificate.View
 		return &Release{
-			View:        *viewOf(passed.W, passed.View),
-			Certificate: certificate,
-			Rows:        written.Rows,
-			Skipped:     written.Skipped,
-			Columns:     written.Columns,
+			View:            *viewOf(passed.W, passed.View),
+			Certificate:     certificate,
+			Rows:            written.Rows,
+			Skipped:         written.Skipped,
+			Columns:         written.Columns,
+			CertificateJSON: passed.Certificate.Encode(),
 		}, nil
 	})
 }

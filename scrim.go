@@ -10,6 +10,8 @@
 // docs/guarantee.md has its limits, docs/workflow-file.md describes the file, and
 // docs/library.md is a guide to this package.
 //
+// [Read], [LoadFS], [Workflow.WithRuns] and Output.Writer do the same without files.
+//
 // Runs may be in CSV or TSV files. For more, import the packages formats, databases
 // and provenance of this module for their effect.
 //
@@ -18,7 +20,6 @@
 package scrim
 
 import (
-	"context"
 	"time"
 
 	"github.com/scrim/scrim/internal/diag"
@@ -95,20 +96,8 @@ func (o Options) settle() (release.Options, error) {
 type Workflow struct {
 	w       *model.Workflow
 	options release.Options
-}
-
-// Load reads a workflow file. Its error lists all of the file's problems, each with its
-// line and a remedy.
-func Load(ctx context.Context, path string, o Options) (*Workflow, error) {
-	options, err := o.settle()
-	if err != nil {
-		return nil, errorOf(err)
-	}
-	w, err := release.Load(ctx, path, value.Count(o.Gamma), options.Source.Options)
-	if err != nil {
-		return nil, errorOf(err)
-	}
-	return &Workflow{w: w, options: options}, nil
+	// input, if set, gives one call its stream of runs, and a function that ends its use.
+	input func() (*store.Input, func(), error)
 }
 
 // Name returns the workflow's name.
@@ -139,6 +128,14 @@ func (w *Workflow) choice(hide []string, plan string) release.Choice {
 
 // do runs some work on a job of its own, and gives its error the library's types.
 func do[T any](w *Workflow, o release.Options, work func(*release.Job) (*T, error)) (*T, error) {
+	if w.input != nil {
+		input, done, err := w.input()
+		if err != nil {
+			return nil, errorOf(err)
+		}
+		defer done()
+		o.Source.Input = input
+	}
 	job, err := release.New(w.w, o)
 	if err != nil {
 		return nil, errorOf(err)

@@ -19,7 +19,8 @@ func TestPullsInNoDriverOrSpreadsheet(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if heavy := regexp.MustCompile(`(?i).*(pgx|clickhouse|sqlite|excelize|xlsx|parquet|cobra).*`).FindAll(out, 3); heavy != nil {
+	heavy := regexp.MustCompile(`(?i).*(pgx|clickhouse|sqlite|excelize|xlsx|parquet|cobra).*`).FindAll(out, 3)
+	if heavy != nil {
 		t.Errorf("the library imports %s", heavy)
 	}
 }
@@ -47,11 +48,13 @@ func TestAnUnsafeViewIsNotWritten(t *testing.T) {
 		}
 		dir := t.TempDir()
 		for _, hide := range [][]string{{}, {"score"}} {
-			if _, err := w.Publish(t.Context(), scrim.Output{Path: filepath.Join(dir, "view.csv"), Hide: hide}); !errors.Is(err, scrim.ErrUnsafe) {
+			_, err := w.Publish(t.Context(), scrim.Output{Path: filepath.Join(dir, "view.csv"), Hide: hide})
+			if !errors.Is(err, scrim.ErrUnsafe) {
 				t.Errorf("%s, hiding %v: %v", scope, hide, err)
 			}
 		}
-		if left, _ := os.ReadDir(dir); len(left) > 0 {
+		left, _ := os.ReadDir(dir)
+		if len(left) > 0 {
 			t.Errorf("%v was written", left)
 		}
 	}
@@ -65,7 +68,8 @@ func TestConcurrentUse(t *testing.T) {
 	var wg sync.WaitGroup
 	for range 4 {
 		wg.Go(func() {
-			r, err := w.Publish(t.Context(), scrim.Output{Path: filepath.Join(t.TempDir(), "view.tsv"), Strict: true})
+			out := scrim.Output{Path: filepath.Join(t.TempDir(), "view.tsv"), Strict: true}
+			r, err := w.Publish(t.Context(), out)
 			if err != nil || r.Cost != 4 || r.Rows != 200 {
 				t.Errorf("%+v, %v", r, err)
 			}

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/release/bridge"
 	"github.com/scrim/scrim/internal/table"
 )
@@ -69,7 +70,8 @@ var programWords = sync.OnceValue(func() *regexp.Regexp {
 	for phrase := range libraryWords {
 		phrases = append(phrases, regexp.QuoteMeta(phrase))
 	}
-	pattern := regexp.MustCompile(`"(?:[^"\\]|\\.)*"|(^|[ (])(pass |add )?(` + strings.Join(phrases, "|") + `)\b( with\b)?`)
+	const quoted = `"(?:[^"\\]|\\.)*"`
+	pattern := regexp.MustCompile(quoted + `|(^|[ (])(pass |add )?(` + strings.Join(phrases, "|") + `)\b( with\b)?`)
 	pattern.Longest()
 	return pattern
 })
@@ -99,9 +101,12 @@ func reword(message string) string {
 	})
 }
 
-// rewordHint also names the import that may be missing, if the hint is to name a format.
-func rewordHint(hint string) string {
-	aboutFormat := strings.Contains(hint, "--format") || strings.Contains(hint, "--out-format")
+// hintOf rewords a problem's remedy. If the problem is with a table's format, it also names
+// the import that may be missing.
+func hintOf(problem *diag.Error) string {
+	hint := problem.Remedy
+	aboutFormat := strings.HasPrefix(problem.Message, "there is no format") ||
+		strings.Contains(hint, "--format") || strings.Contains(hint, "--out-format")
 	if _, err := table.Named("parquet"); aboutFormat && err != nil {
 		hint += `; for JSON Lines, Parquet, xlsx or SQLite, import _ "github.com/scrim/scrim/formats"`
 	}

@@ -147,8 +147,8 @@ func (con *console) printAudit(w *scrim.Workflow, found *scrim.Findings, o scrim
 		con.printf("\nhint: %s\n", found.Hint)
 	}
 	if found.World != nil {
-		con.printf("\nWrote %s: another world with the same visible cells, in which %s answers differently in row %d.\n",
-			o.World, found.World.Step, found.World.Row)
+		con.printf("\nWrote %s: another world with the same visible cells, ", o.World)
+		con.printf("in which %s answers differently in row %d.\n", found.World.Step, found.World.Row)
 		con.printf("It holds private values, so do not publish it.\n")
 	}
 }

@@ -50,8 +50,9 @@ func (c chain) write(t *testing.T) (workflow string) {
 		runs += odd.String() + "1,1\n"
 	}
 	for name, text := range map[string]string{
-		"workflow.yaml": "runs: runs.csv\ngamma: 2\ndata:\n  x: {values: [0, 1]}\n  y: {values: [0, 1]}\n" + data.String() + "steps:\n" + steps.String() + c.extra,
-		"runs.csv":      runs,
+		"workflow.yaml": "runs: runs.csv\ngamma: 2\ndata:\n  x: {values: [0, 1]}\n  y: {values: [0, 1]}\n" +
+			data.String() + "steps:\n" + steps.String() + c.extra,
+		"runs.csv": runs,
 	} {
 		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600); err != nil {
 			t.Fatal(err)
@@ -66,10 +67,12 @@ func TestDeepChains(t *testing.T) {
 	last := fmt.Sprint("d", depth)
 	for _, c := range []chain{
 		{name: "public to the end", private: func(i int) bool { return i == 1 }, hidden: depth, item: last},
-		{name: "sealed", private: func(i int) bool { return i == 1 || i == depth-2 }, hidden: depth, item: fmt.Sprint("d", depth-3)},
+		{name: "sealed", private: func(i int) bool { return i == 1 || i == depth-2 },
+			hidden: depth, item: fmt.Sprint("d", depth-3)},
 		{name: "all private", private: func(int) bool { return true }, hidden: depth, item: last},
 		{name: "alternating", private: func(i int) bool { return i%2 == 1 }, hidden: depth, item: last},
-		{name: "constants", private: func(int) bool { return false }, first: "public, expr: {d1: '1'}", hidden: 2, item: "y", extra: fmt.Sprintf(`
+		{name: "constants", private: func(int) bool { return false }, first: "public, expr: {d1: '1'}",
+			hidden: 2, item: "y", extra: fmt.Sprintf(`
   p: {inputs: [d0], outputs: [x], visibility: private}
   q: {inputs: [x, %[1]s], outputs: [y], visibility: public, expr: {y: 'x == %[1]s ? 0 : 1'}}`, last)},
 	} {
@@ -88,8 +91,10 @@ func TestDeepChains(t *testing.T) {
 				{[]string{"inspect", workflow, "s1"}, "UD-safe sets"},
 			} {
 				var out, messages bytes.Buffer
-				if code := run(t.Context(), command.args, newConsole(&out, &messages)); code != 0 || !strings.Contains(out.String(), command.want) {
-					t.Errorf("%s exits with %d, and should print %q:\n%.500s\n%.500s", command.args[0], code, command.want, &out, &messages)
+				code := run(t.Context(), command.args, newConsole(&out, &messages))
+				if code != 0 || !strings.Contains(out.String(), command.want) {
+					t.Errorf("%s exits with %d, and should print %q:\n%.500s\n%.500s",
+						command.args[0], code, command.want, &out, &messages)
 				}
 			}
 		})

@@ -81,7 +81,8 @@ events it has the steps too.`,
 			}
 		}
 		chosen := drafter{draft: draftTable}
-		if i := slices.IndexFunc(drafters, func(d drafter) bool { return d.claims(locations[0]) }); i >= 0 {
+		i := slices.IndexFunc(drafters, func(d drafter) bool { return d.claims(locations[0]) })
+		if i >= 0 {
 			chosen = drafters[i]
 		}
 		d, err := chosen.draft(cmd.Context(), locations, r, options)
@@ -110,14 +111,16 @@ func draftTable(ctx context.Context, locations []string, r draft.Request, o stor
 	defer src.Close()
 	tabular, ok := src.(store.Tabular)
 	if !ok {
-		return nil, diag.New("a workflow cannot be drafted from %s", store.Display(locations[0])).Hint("give a table or a provenance package")
+		return nil, diag.New("a workflow cannot be drafted from %s", store.Display(locations[0])).
+			Hint("give a table or a provenance package")
 	}
 	rows, err := tabular.Rows(ctx)
 	if err != nil {
 		return nil, err
 	}
 	defer rows.Close()
-	return &drafted{draft.FromColumns(r, table.Names(rows.Columns())).YAML(), "Fill in its steps, then run scrim check.", src.Paths()}, nil
+	file := draft.FromColumns(r, table.Names(rows.Columns())).YAML()
+	return &drafted{file: file, next: "Fill in its steps, then run scrim check.", read: src.Paths()}, nil
 }
 
 // nameAfter returns a name for the workflow of the runs at a location.
@@ -137,17 +140,20 @@ func seenFrom(path, location string) string {
 		if !ok {
 			return store.Display(location)
 		}
-		if _, has := u.User.Password(); has {
+		if _, ok := u.User.Password(); ok {
 			u.User = url.User(u.User.Username())
 		}
 		query := u.Query()
-		maps.DeleteFunc(query, func(key string, _ []string) bool { return strings.Contains(strings.ToLower(key), "password") })
+		maps.DeleteFunc(query, func(key string, _ []string) bool {
+			return strings.Contains(strings.ToLower(key), "password")
+		})
 		u.RawQuery = query.Encode()
 		return u.String()
 	}
 	folder, _ := filepath.Abs(filepath.Dir(path))
 	full, _ := filepath.Abs(location)
-	if relative, err := filepath.Rel(folder, full); err == nil && (!filepath.IsAbs(location) || filepath.IsLocal(relative)) {
+	relative, err := filepath.Rel(folder, full)
+	if err == nil && (!filepath.IsAbs(location) || filepath.IsLocal(relative)) {
 		return filepath.ToSlash(relative)
 	}
 	return full

@@ -22,7 +22,8 @@ func TestProgress(t *testing.T) {
 			time.Sleep(d)
 			p.mu.Lock()
 			defer p.mu.Unlock()
-			if got := screen.String(); !strings.HasSuffix(got, want) || want == "" && got != "" {
+			got := screen.String()
+			if !strings.HasSuffix(got, want) || want == "" && got != "" {
 				t.Errorf("the terminal got %q, want %q", got, want)
 			}
 			screen.Reset()

@@ -28,7 +28,8 @@ func draftProvenance(ctx context.Context, locations []string, r draft.Request, o
 	}
 	switch {
 	case private == nil:
-		next = "Its steps are " + diag.Some(public, mostRows) + ". None is private yet: run it again with --private STEP and --force."
+		next = "Its steps are " + diag.Some(public, mostRows) +
+			". None is private yet: run it again with --private STEP and --force."
 	case d.Uncounted() != nil:
 		next += "Give a domain to each private output that has {}, then run scrim plan."
 	default:

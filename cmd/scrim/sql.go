@@ -23,11 +23,13 @@ server's catalogue, and nothing is written.
 No row is read, except where -o needs a view whose proof rests on the runs: in
 the recorded scope, or for a private output with no declared domain.`,
 		Example: `  scrim sql workflow.yaml --runs 'postgres://ann@db/lab?table=runs'
-  scrim sql workflow.yaml --runs 'postgres://ann@db/lab?table=runs' -o 'postgres://ann@db/lab?view=shown'`,
+  scrim sql workflow.yaml --runs 'postgres://ann@db/lab?table=runs' \
+    -o 'postgres://ann@db/lab?view=shown'`,
 		Args: takes,
 	}
 	var location string
-	cmd.Flags().StringVarP(&location, "output", "o", "", "`location` that publish would be given: a database URL or a file")
+	cmd.Flags().StringVarP(&location, "output", "o", "",
+		"`location` that publish would be given: a database URL or a file")
 	vf := addViewFlags(cmd)
 	wf := addWorkflowFlags(cmd, "format", "table", "encoding", "delimiter", "trailing-separator", "trust-quotes")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -37,7 +39,8 @@ the recorded scope, or for a private output with no declared domain.`,
 		}
 		defer job.Close()
 		if !job.HasRuns() || !store.IsURL(job.Runs[0]) {
-			return diag.New("the runs are not in a database").Hint("pass --runs with a postgres:// or clickhouse:// URL")
+			return diag.New("the runs are not in a database").
+				Hint("pass --runs with a postgres:// or clickhouse:// URL")
 		}
 		if location == "" && vf.choice(cmd).Given() {
 			return diag.New("--hide and --plan name a view, but -o does not say where it goes").

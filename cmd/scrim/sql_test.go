@@ -53,7 +53,8 @@ func (s onServer) exits(code int, command string, args ...string) (stdout, stder
 
 func (s onServer) holdsNoPassword(text string) {
 	s.t.Helper()
-	if password, _ := s.db.Address.User.Password(); strings.Contains(text, password) {
+	password, _ := s.db.Address.User.Password()
+	if strings.Contains(text, password) {
 		s.t.Errorf("the password is in: %s", text)
 	}
 }
@@ -61,11 +62,13 @@ func (s onServer) holdsNoPassword(text string) {
 func TestADatabaseGivesThePlanAndTheRowsOfCSV(t *testing.T) {
 	servers.Each(t, func(t *testing.T, db *servers.Database) {
 		t.Chdir(t.TempDir())
-		for _, folder := range []string{testkit.Shared(t, "workflows", "fuel-economy"), testkit.Root("examples", "loan-pricing")} {
+		folders := []string{testkit.Shared(t, "workflows", "fuel-economy"), testkit.Root("examples", "loan-pricing")}
+		for _, folder := range folders {
 			s := loadFolder(t, db, folder)
 			for _, command := range []string{"check", "plan"} {
 				want, _ := s.exits(0, command, "--json")
-				if got, _ := s.exits(0, command, "--json", "--runs", s.runs); got != want {
+				got, _ := s.exits(0, command, "--json", "--runs", s.runs)
+				if got != want {
 					t.Errorf("%s of %s gives\n%s\nand from CSV\n%s", command, folder, got, want)
 				}
 			}
@@ -89,10 +92,11 @@ func TestSQLPrintsWhatPublishRuns(t *testing.T) {
 		view := db.URL("view", "shown")
 		s.exits(2, "sql")
 		s.exits(1, "sql", "--runs", s.runs, "-o", view, "--hide", "score")
-		if script, _ := s.exits(0, "sql", "--runs", s.runs); !strings.Contains(script, "GROUP BY") || strings.Contains(script, "CREATE") {
-			t.Errorf("with no output, the script is:\n%s", script)
+		text, _ := s.exits(0, "sql", "--runs", s.runs)
+		if !strings.Contains(text, "GROUP BY") || strings.Contains(text, "CREATE") {
+			t.Errorf("with no output, the script is:\n%s", text)
 		}
-		text, _ := s.exits(0, "sql", "--runs", s.runs, "-o", view, "--json")
+		text, _ = s.exits(0, "sql", "--runs", s.runs, "-o", view, "--json")
 		var script struct {
 			Sections []struct{ Statements []string }
 		}
@@ -107,8 +111,9 @@ func TestSQLPrintsWhatPublishRuns(t *testing.T) {
 		}
 
 		// The statements have made the very view that publish would.
-		if script, _ := s.exits(0, "sql", "--runs", s.runs, "-o", view, "--force"); !strings.Contains(script, "left alone") {
-			t.Errorf("the script is:\n%s", script)
+		text, _ = s.exits(0, "sql", "--runs", s.runs, "-o", view, "--force")
+		if !strings.Contains(text, "left alone") {
+			t.Errorf("the script is:\n%s", text)
 		}
 		s.exits(0, "publish", "--runs", s.runs, "-o", view, "--force")
 		s.exits(0, "verify", view)
@@ -140,7 +145,8 @@ func TestADatabaseIsWarnedOfAnIDInAHiddenOrderButNotOfItsOwnOrder(t *testing.T) 
 		name := fmt.Sprint("runs", code)
 		db.Load(name, rows)
 		s.exits(code, "publish", "--strict", "--runs", db.URL("table", name), "-o", db.URL("view", "of_"+name))
-		if made := db.Try("SELECT * FROM of_"+name) == nil; made != (code == 0) {
+		made := db.Try("SELECT * FROM of_"+name) == nil
+		if made != (code == 0) {
 			t.Errorf("exit code %d, and the view was made: %v", code, made)
 		}
 	}

@@ -2,6 +2,7 @@ package release
 
 import (
 	"context"
+	"io"
 	"slices"
 
 	"github.com/scrim/scrim/internal/audit/warn"
@@ -12,11 +13,12 @@ import (
 
 // Output says where to publish.
 type Output struct {
-	Location    string   // a path, "-" for standard output, or a database URL
-	Certificate string   // its path; empty for the usual place
-	Force       bool     // replace what is there, unless it is an input
-	Strict      bool     // refuse on any warning
-	Protect     []string // further inputs
+	Location    string    // a path, "-" for standard output, or a database URL
+	Writer      io.Writer // if set, where the location "-" leads
+	Certificate string    // its path; empty for the usual place
+	Force       bool      // replace what is there, unless it is an input
+	Strict      bool      // refuse on any warning
+	Protect     []string  // further inputs
 }
 
 // Published is what Publish did.
@@ -39,7 +41,7 @@ func (j *Job) Publish(ctx context.Context, v *model.View, out Output) (*Publishe
 		return nil, err
 	}
 	staged, err := store.Stage(ctx, src, j.W, j.PublishNeed(v.Scope), store.Output{
-		Location: out.Location, Certificate: out.Certificate, View: proved,
+		Location: out.Location, Writer: out.Writer, Certificate: out.Certificate, View: proved,
 		Force: out.Force, Protect: slices.Concat(j.Inputs(ctx), out.Protect),
 	}, j.Source)
 	if err != nil {

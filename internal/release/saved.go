@@ -53,7 +53,7 @@ func ReadPlan(w *model.Workflow, path string) ([]int, model.Scope, error) {
 	const remedy = "save one with scrim plan -o FILE"
 	data, err := os.ReadFile(path)
 	if err != nil {
-		return nil, "", at.Errorf("cannot read the plan").Hint(remedy)
+		return nil, "", at.Errorf("cannot read the plan").Because(err).Hint(remedy)
 	}
 	if decoded, err := text.Decode(path, data); err == nil { // PowerShell's > writes UTF-16
 		data = decoded

@@ -83,7 +83,8 @@ func (j *Job) verifyFuture(ctx context.Context, v *model.View) error {
 func ReadCertificate(path string) (*certificate.Certificate, error) {
 	data, err := os.ReadFile(path)
 	if err != nil {
-		return nil, diag.Place{File: path}.Errorf("cannot read the certificate").Hint("give the path of a %s file", certificate.Suffix)
+		return nil, diag.Place{File: path}.Errorf("cannot read the certificate").Because(err).
+			Hint("give the path of a %s file", certificate.Suffix)
 	}
 	return certificate.Decode(path, data)
 }

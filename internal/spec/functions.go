@@ -154,7 +154,7 @@ func (l *loader) tableFromFile(step *model.Step, path string, n *yaml.Node) {
 		for _, e := range diag.Flatten(err) {
 			remedy := cmp.Or(e.Remedy, "give a table file with a header, relative to the workflow file")
 			e.Remedy = ""
-			l.fail(n, "the table of step %q cannot be read: %v", step.Name, e).Hint("%s", remedy)
+			l.fail(n, "the table of step %q cannot be read: %v", step.Name, e).Because(e).Hint("%s", remedy)
 		}
 		return
 	}

@@ -44,7 +44,7 @@ func (v *published) Certificate(context.Context) (string, []byte, error) {
 	path := certificatePath(v.name)
 	data, err := os.ReadFile(path)
 	if err != nil {
-		return "", nil, diag.Place{File: path}.Errorf("the view's certificate cannot be read").
+		return "", nil, diag.Place{File: path}.Errorf("the view's certificate cannot be read").Because(err).
 			Hint("pass --certificate with the file that scrim publish wrote")
 	}
 	return path, data, nil

@@ -252,7 +252,8 @@ func unreadable(path string, err error) error {
 		err = e.Err
 	}
 	if errors.Is(err, fs.ErrNotExist) {
-		return diag.Place{File: path}.Errorf("there is no such file").Hint("check the path; one in a workflow file is relative to that file")
+		return diag.Place{File: path}.Errorf("there is no such file").Because(err).
+			Hint("check the path; one in a workflow file is relative to that file")
 	}
 	return diag.Place{File: path}.Errorf("cannot read: %v", err).Hint("check that you may read it")
 }

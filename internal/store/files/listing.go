@@ -86,7 +86,8 @@ func (l *listing) addGlob(location string, o table.Options) error {
 		names = slices.DeleteFunc(names, func(name string) bool { return incidental(filepath.Base(name)) })
 	}
 	if len(names) == 0 {
-		return diag.Place{File: location}.Errorf("no file matches this pattern").Hint("check the path; * and ? match within one folder")
+		return diag.Place{File: location}.Errorf("no file matches this pattern").Because(fs.ErrNotExist).
+			Hint("check the path; * and ? match within one folder")
 	}
 	l.globs = append(l.globs, g)
 	for _, name := range names {

@@ -38,7 +38,8 @@ func (p *published) Certificate(context.Context) (string, []byte, error) {
 	name := output.CertificateOf(p.file.path)
 	data, err := os.ReadFile(name)
 	if err != nil {
-		return name, nil, diag.Place{File: name}.Errorf("cannot read the view's certificate").Hint("put it beside the view, or pass --certificate")
+		return name, nil, diag.Place{File: name}.Errorf("cannot read the view's certificate").Because(err).
+			Hint("put it beside the view, or pass --certificate")
 	}
 	return name, data, nil
 }

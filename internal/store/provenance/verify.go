@@ -51,13 +51,15 @@ func (p *published) Close() error {
 // Certificate prefers the one beside the view. Verify holds the one inside against it.
 func (p *published) Certificate(context.Context) (string, []byte, error) {
 	beside := output.CertificateOf(p.location)
-	if data, err := archive.Document(beside); err == nil {
+	data, err := archive.Document(beside)
+	if err == nil {
 		return beside, data, nil
 	}
 	if p.a == nil || !p.a.Has(record.Certificate) {
-		return beside, nil, diag.Place{File: beside}.Errorf("cannot read the view's certificate").Hint("put it beside the view, or pass --certificate")
+		return beside, nil, diag.Place{File: beside}.Errorf("cannot read the view's certificate").Because(err).
+			Hint("put it beside the view, or pass --certificate")
 	}
-	data, err := p.a.Document(record.Certificate)
+	data, err = p.a.Document(record.Certificate)
 	return p.a.In(record.Certificate).File, data, err
 }
 
