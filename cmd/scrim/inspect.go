@@ -160,7 +160,7 @@ func inspect(ctx context.Context, job *release.Job, s int, seen model.Seen) insp
 		in.Depends[w.Items[out].Name] = w.Names(w.Items[out].Needs)
 		in.Closures[w.Items[out].Name] = closureJSON{
 			Public:   w.StepNames(public.Closure(out)),
-			Downward: w.Names(inOrder(w, shape.Downward(w, out))),
+			Downward: w.Names(inOrder(w, w.Downward(out))),
 		}
 	}
 	list := func(key string, find func(context.Context) safety.Sets) [][]string {

@@ -42,11 +42,11 @@ func runSweep(cmd *cobra.Command, con *console, w *scrim.Workflow) error {
 		return err
 	}
 	defer job.Close()
-	scopes := sweep.Scopes(job)
+	scopes := job.Scopes()
 	if cmd.Flags().Changed("scope") {
 		scopes = []model.Scope{job.Scope}
 	}
-	curves, err := sweep.Run(cmd.Context(), job, scopes, job.TimeLimit)
+	curves, err := job.Sweep(cmd.Context(), scopes, job.TimeLimit)
 	if err != nil {
 		return err
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/model/value"
+	"github.com/scrim/scrim/internal/proof"
 )
 
 // Auditor answers questions about one set of runs, for one goroutine at a time.
@@ -61,6 +62,8 @@ type Bounds struct {
 	AtMost            value.Count // value.Many if no upper bound was needed or found
 	Weakest           int64       // a row whose input has at most AtMost candidates, or 0
 	Short, Doubtful   int64       // rows that fall short of Required, and others that may
+	// Worlds is the replayed worlds that prove AtLeast. It is nil where a rule proves it.
+	Worlds *proof.Replay
 }
 
 // Verdict is Safe only from the lower bound, and Unsafe only from the upper.
@@ -76,11 +79,15 @@ func (b Bounds) Verdict() Verdict {
 
 // tighter returns the best of two results for one step.
 func (b Bounds) tighter(c Bounds) Bounds {
-	least := max(b.AtLeast, c.AtLeast)
+	lower := b
+	if c.AtLeast > b.AtLeast {
+		lower = c
+	}
 	if c.AtMost < b.AtMost || c.AtMost == b.AtMost && c.Short >= b.Short {
 		b = c
 	}
-	b.AtLeast = least
+	b.AtLeast = lower.AtLeast
+	b.Worlds = lower.Worlds
 	return b
 }
 
@@ -165,6 +172,7 @@ func (a *Auditor) bound(m *meter, hidden model.Set, step int, floor value.Count,
 	if o.Rules != nil && wanted() {
 		floor = max(floor, o.Rules(hidden, step))
 	}
+	var worlds *proof.Replay // behind the floor
 	// Hiding more never lowers Γ, and with the inputs shown the search is far smaller.
 	if inputs := hidden.Among(s.Inputs); wanted() && len(inputs) > 0 && len(hidden.Among(s.Outputs)) > 0 && a.runs.Has(inputs...) {
 		fewer := slices.Clone(hidden)
@@ -175,7 +183,14 @@ func (a *Auditor) bound(m *meter, hidden model.Set, step int, floor value.Count,
 		if err != nil {
 			return b, err
 		}
-		floor = max(floor, b.AtLeast)
+		if b.AtLeast > floor {
+			floor = b.AtLeast
+			worlds = b.Worlds
+		}
 	}
-	return a.count(m, hidden, step, floor, &o, stages)
+	b, err := a.count(m, hidden, step, floor, &o, stages)
+	if b.Worlds == nil {
+		b.Worlds = worlds
+	}
+	return b, err
 }

@@ -68,7 +68,7 @@ func (a *Auditor) count(m *meter, hidden model.Set, step int, floor value.Count,
 		replay = proof.NewReplay(a.w, a.runs, hidden, step)
 	}
 	if len(shapes) > 0 && (a.runs.Len() == 0 || a.w.Scattered(step) || b.AtLeast >= c.required && !o.Exact || m.spend(int64(a.runs.Len()))) {
-		return b, confirm(replay, b, floor)
+		return confirm(replay, b, floor)
 	}
 	for _, s := range shapes {
 		p := a.newPart(m, s, step, o, false)
@@ -93,24 +93,26 @@ func (a *Auditor) count(m *meter, hidden model.Set, step int, floor value.Count,
 	if o.Lenient {
 		floor = b.AtLeast // worlds are replayed, but not counted the paper's way
 	}
-	return b, confirm(replay, b, floor)
+	return confirm(replay, b, floor)
 }
 
-// confirm holds a lower bound against the replay of its worlds.
-func confirm(replay *proof.Replay, b Bounds, floor value.Count) error {
+// confirm holds a lower bound against the replay of its worlds, and returns it with them.
+func confirm(replay *proof.Replay, b Bounds, floor value.Count) (Bounds, error) {
 	if replay == nil {
-		return nil
+		return b, nil
 	}
 	err := replay.Err()
 	if err == nil && b.AtLeast > floor {
+		replay.Claim(b.AtLeast)
+		b.Worlds = replay
 		if n, counted := replay.Gamma(); counted && n < b.AtLeast {
 			err = fmt.Errorf("the search counted %v candidates, and the replay of its worlds only %v", b.AtLeast, n)
 		}
 	}
 	if err != nil {
-		return diag.Undecided("%v", err).Hint("this is a fault in scrim; please report it with the workflow file")
+		return b, diag.Undecided("%v", err).Hint("this is a fault in scrim; please report it with the workflow file")
 	}
-	return nil
+	return b, nil
 }
 
 // span returns bounds on how many values some outputs of a step have together.

@@ -83,7 +83,7 @@ func (a *Auditor) Other(ctx context.Context, hidden model.Set, step int) (*World
 		runs[run] = run
 	}
 	replay.Family(x.Items, all).World(runs, x.Cells)
-	if err := confirm(replay, Bounds{}, 0); err != nil {
+	if _, err := confirm(replay, Bounds{}, 0); err != nil {
 		return nil, err
 	}
 	x.Row = a.firstDifference(x, step)

@@ -19,9 +19,11 @@ func (r *Runs) Group(items []int) (of, first []int32) {
 // refine splits groups by one more column, and returns the first run of each.
 func refine(of []int32, groups int, cells []uint32, values int) (first []int32) {
 	// Chain the runs of each group, so that one table by value serves every group in turn.
-	head, next := make([]int32, groups), make([]int32, len(of))
+	head := make([]int32, groups)
+	next := make([]int32, len(of))
 	for run := len(of) - 1; run >= 0; run-- {
-		next[run], head[of[run]] = head[of[run]], int32(run)+1
+		next[run] = head[of[run]]
+		head[of[run]] = int32(run) + 1
 	}
 	type sighting struct{ group, run int32 }
 	seen := make([]sighting, values)
@@ -37,7 +39,8 @@ func refine(of []int32, groups int, cells []uint32, values int) (first []int32) 
 	first = next[:0]
 	for run, leader := range of {
 		if int(leader) == run {
-			of[run], first = int32(len(first)), append(first, leader)
+			of[run] = int32(len(first))
+			first = append(first, leader)
 		} else {
 			of[run] = of[leader]
 		}

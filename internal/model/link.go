@@ -26,7 +26,8 @@ func (w *Workflow) Link() diag.List {
 		ordered = false
 	}
 	w.connect() // again, as the steps have new numbers
-	w.items, w.steps = make(map[string]int, len(w.Items)), make(map[string]int, len(w.Steps))
+	w.items = make(map[string]int, len(w.Items))
+	w.steps = make(map[string]int, len(w.Steps))
 	for it := range w.Items {
 		w.items[w.Items[it].Name] = it
 	}
@@ -46,7 +47,8 @@ func (w *Workflow) Link() diag.List {
 // connect sets each item's producer and readers.
 func (w *Workflow) connect() (problems diag.List) {
 	for it := range w.Items {
-		w.Items[it].Producer, w.Items[it].Readers = -1, w.Items[it].Readers[:0]
+		w.Items[it].Producer = -1
+		w.Items[it].Readers = w.Items[it].Readers[:0]
 	}
 	for s := range w.Steps {
 		step := &w.Steps[s]
@@ -60,7 +62,8 @@ func (w *Workflow) connect() (problems diag.List) {
 				continue
 			}
 			first := &w.Steps[item.Producer]
-			problems.Add(step.Place.Errorf("item %q has two producers: steps %q (line %d) and %q", item.Name, first.Name, first.Place.Line, step.Name).
+			problems.Add(step.Place.Errorf("item %q has two producers: steps %q (line %d) and %q",
+				item.Name, first.Name, first.Place.Line, step.Name).
 				Hint("give each step's output a name of its own"))
 		}
 	}
@@ -78,7 +81,8 @@ func (w *Workflow) order() (oldNumber, cycle []int) {
 	var stack []frame
 	for root := range w.Steps {
 		if state[root] == unseen {
-			state[root], stack = open, append(stack, frame{step: root})
+			state[root] = open
+			stack = append(stack, frame{step: root})
 		}
 		for len(stack) > 0 {
 			top := &stack[len(stack)-1]
@@ -95,7 +99,8 @@ func (w *Workflow) order() (oldNumber, cycle []int) {
 			switch {
 			case p < 0 || state[p] == done:
 			case state[p] == unseen:
-				state[p], stack = open, append(stack, frame{step: p})
+				state[p] = open
+				stack = append(stack, frame{step: p})
 			default:
 				cycle = []int{p}
 				for i := len(stack) - 1; stack[i].step != p; i-- {
@@ -141,7 +146,8 @@ func (w *Workflow) findDependence() {
 func (w *Workflow) pool() (problems diag.List) {
 	byName := map[string][]int{}
 	for s := range w.Steps {
-		if name := w.Steps[s].Function; name != "" {
+		name := w.Steps[s].Function
+		if name != "" {
 			byName[name] = append(byName[name], s)
 		} else {
 			w.Steps[s].Places = []int{s}
@@ -155,7 +161,8 @@ func (w *Workflow) pool() (problems diag.List) {
 		gamma := value.Count(0)
 		for _, p := range places {
 			gamma = max(gamma, w.Gamma(p))
-			if e := w.samePorts(&w.Steps[s], &w.Steps[p]); e != nil {
+			e := w.samePorts(&w.Steps[s], &w.Steps[p])
+			if e != nil {
 				problems.Add(e)
 			}
 		}
@@ -174,15 +181,19 @@ func (w *Workflow) samePorts(a, b *Step) *diag.Error {
 		return b.Place.Errorf("steps %q and %q both run function %q, but %s", a.Name, b.Name, a.Function, how)
 	}
 	if a.Private != b.Private {
-		return differ("only one is private").Hint("a function that is public in one place is public everywhere; give both the same visibility")
+		return differ("only one is private").
+			Hint("a function that is public in one place is public everywhere; give both the same visibility")
 	}
 	if len(a.Inputs) != len(b.Inputs) || len(a.Outputs) != len(b.Outputs) {
-		return differ("their numbers of inputs or outputs differ").Hint("ports are matched by position; list them in the same order in both")
+		return differ("their numbers of inputs or outputs differ").
+			Hint("ports are matched by position; list them in the same order in both")
 	}
 	for o := range a.Outputs {
-		x, y := &w.Items[a.Outputs[o]], &w.Items[b.Outputs[o]]
+		x := &w.Items[a.Outputs[o]]
+		y := &w.Items[b.Outputs[o]]
 		if a.Private && !x.Domain.Equal(y.Domain) {
-			return differ("their outputs have different domains").Hint("declare the same domain for %q and %q", x.Name, y.Name)
+			return differ("their outputs have different domains").
+				Hint("declare the same domain for %q and %q", x.Name, y.Name)
 		}
 	}
 	return nil

@@ -31,7 +31,8 @@ func NewRuns(w *Workflow, rows [][]value.Value) *Runs {
 	for it := range w.Items {
 		if w.Items[it].InStep() {
 			items = append(items, it)
-			dictionaries[it], r.Codes[it] = map[value.Value]uint32{}, []uint32{}
+			dictionaries[it] = map[value.Value]uint32{}
+			r.Codes[it] = []uint32{}
 		}
 	}
 	seen := map[string]int{}
@@ -52,7 +53,8 @@ func NewRuns(w *Workflow, rows [][]value.Value) *Runs {
 			continue
 		}
 		seen[string(key)] = r.Len()
-		r.Row, r.Weight = append(r.Row, int64(n+1)), append(r.Weight, 1)
+		r.Row = append(r.Row, int64(n+1))
+		r.Weight = append(r.Weight, 1)
 		for i, it := range items {
 			r.Codes[it] = append(r.Codes[it], binary.LittleEndian.Uint32(key[4*i:]))
 		}
@@ -87,7 +89,8 @@ func (w *Workflow) Size(item int, seen Seen) value.Count {
 	if it.Producer >= 0 && w.Steps[it.Producer].Scatter && (it.Domain == nil || it.Domain.Listed()) {
 		return 1
 	}
-	if n := it.Domain.Size(); n > 0 {
+	n := it.Domain.Size()
+	if n > 0 {
 		return n
 	}
 	if seen == nil {

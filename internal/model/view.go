@@ -72,3 +72,15 @@ type View struct {
 	// that was given and not searched for.
 	Optimal bool
 }
+
+// Clone returns a copy that shares nothing with v.
+func (v *View) Clone() *View {
+	clone := *v
+	clone.Hidden = slices.Clone(v.Hidden)
+	clone.Covers = slices.Clone(v.Covers)
+	for i, cover := range v.Covers {
+		clone.Covers[i].Base = slices.Clone(cover.Base)
+		clone.Covers[i].Sealed = slices.Clone(cover.Sealed)
+	}
+	return &clone
+}

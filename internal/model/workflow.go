@@ -116,6 +116,13 @@ func (w *Workflow) Names(items []int) []string {
 	return names
 }
 
+// SortedNames returns the names of items, in order of name. It is never nil.
+func (w *Workflow) SortedNames(items []int) []string {
+	names := w.Names(items)
+	slices.Sort(names)
+	return names
+}
+
 // StepNames returns the names of steps, in the order given. It is never nil.
 func (w *Workflow) StepNames(steps []int) []string {
 	names := make([]string, len(steps))

@@ -1,17 +1,13 @@
 package plan
 
 import (
-	"context"
 	"fmt"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/model"
-	"github.com/scrim/scrim/internal/model/shape"
 	"github.com/scrim/scrim/internal/model/value"
-	"github.com/scrim/scrim/internal/plan/rule"
 )
 
 // Conflict is the error for demands that no view meets. It is a diag.Unsafe.
@@ -36,38 +32,64 @@ func (c *Conflict) Error() string { return c.Unwrap().Error() }
 
 // Unwrap returns the conflict in words.
 func (c *Conflict) Unwrap() error {
-	step, highest := &c.W.Steps[c.Step], c.Highest[c.Step]
-	message, remedies := "no safe view exists", []string(nil)
+	return diag.Unsafe("%s", c.message()).Hint("%s", c.remedy())
+}
+
+// blockers returns the names of the items that must be shown: those already published, and the others.
+func (c *Conflict) blockers() (published, marked []string) {
+	for _, item := range c.Shown {
+		if c.Published != nil && c.Published[item] {
+			published = append(published, c.W.Items[item].Name)
+		} else {
+			marked = append(marked, c.W.Items[item].Name)
+		}
+	}
+	return published, marked
+}
+
+func (c *Conflict) message() string {
+	message := "no safe view exists"
 	if len(c.Rules) > 0 {
 		message += " under the rules chosen"
-		if len(c.Shown) > 0 {
-			remedies = append(remedies, "leave out --rule")
-		}
 	} else if c.ByRules {
 		message += " under the rules"
 	}
-	message += fmt.Sprintf(": step %q asks for Γ = %v", step.Name, c.W.Gamma(c.Step))
-	var marked, published, reasons []string
-	for _, it := range c.Shown {
-		if c.Published != nil && c.Published[it] {
-			published = append(published, c.W.Items[it].Name)
-		} else {
-			marked = append(marked, c.W.Items[it].Name)
-		}
-	}
+	message += fmt.Sprintf(": step %q asks for Γ = %v", c.W.Steps[c.Step].Name, c.W.Gamma(c.Step))
+	published, marked := c.blockers()
+	var reasons []string
 	if published != nil {
 		reasons = append(reasons, "with "+diag.Some(published, 12)+" already published")
 	}
 	if marked != nil {
 		reasons = append(reasons, "while "+diag.Some(marked, 12)+" must be shown")
-		remedies = append(remedies, "take show: always off one of those items")
 	}
 	if reasons != nil {
 		message += " " + strings.Join(reasons, " and ")
 	}
-	message += fmt.Sprintf(", and the highest it can have is %v", highest)
-	if highest > 1 {
-		remedies = append(remedies, fmt.Sprintf("lower its gamma to %d", highest))
+	message += fmt.Sprintf(", and the highest it can have is %v", c.Highest[c.Step])
+	var others []string
+	for _, step := range c.W.Privates() {
+		if highest, ok := c.Highest[step]; ok && step != c.Step {
+			others = append(others, fmt.Sprintf("%s (%v of %v)", c.W.Steps[step].Name, highest, c.W.Gamma(step)))
+		}
+	}
+	if others != nil {
+		message += "; also short: " + diag.Some(others, 6)
+	}
+	return message
+}
+
+func (c *Conflict) remedy() string {
+	var remedies []string
+	if len(c.Rules) > 0 && len(c.Shown) > 0 {
+		remedies = append(remedies, "leave out --rule")
+	}
+	_, marked := c.blockers()
+	if marked != nil {
+		remedies = append(remedies, "take show: always off one of those items")
+	}
+	if c.Highest[c.Step] > 1 {
+		remedies = append(remedies, fmt.Sprintf("lower its gamma to %d", c.Highest[c.Step]))
 	}
 	if len(c.Shown) == 0 {
 		remedies = append(remedies, c.domainRemedy())
@@ -75,20 +97,11 @@ func (c *Conflict) Unwrap() error {
 	if remedies == nil {
 		remedies = append(remedies, "publish nothing more of these runs")
 	}
-	var others []string
-	for _, p := range c.W.Privates() {
-		if n, short := c.Highest[p]; short && p != c.Step {
-			others = append(others, fmt.Sprintf("%s (%v of %v)", c.W.Steps[p].Name, n, c.W.Gamma(p)))
-		}
-	}
-	if others != nil {
-		message += "; also short: " + diag.Some(others, 6)
-	}
 	remedy := strings.Join(remedies, ", or ")
 	if c.Note != "" {
 		remedy += "; " + c.Note
 	}
-	return diag.Unsafe("%s", message).Hint("%s", remedy)
+	return remedy
 }
 
 func (c *Conflict) domainRemedy() string {
@@ -111,60 +124,4 @@ func (c *Conflict) outputs() value.Count {
 		n = n.Times(c.W.Size(out, nil))
 	}
 	return n
-}
-
-// refuse explains why the steps that fall short have no cover.
-func refuse(ctx context.Context, w *model.Workflow, finder *rule.Finder, rules model.Rules, short []Demand) error {
-	always := w.Marked(model.Always)
-	space := finder.Within(always.Complement())
-	c := &Conflict{W: w, Step: -1, Highest: map[int]value.Count{}, ByRules: true, Rules: rules}
-	for _, d := range short {
-		// Where even the outputs' whole domains fall short, no missing option matters.
-		if d.Partial && space.Pick(d.Step, rule.Listing{List: []rule.Strategy{space.Floor(d.Step)}}).AtLeast >= w.Gamma(d.Step) {
-			continue
-		}
-		best, _ := space.Find(ctx, d.Step)
-		if c.Highest[d.Step] = best.AtLeast; c.Step < 0 {
-			c.Step = d.Step
-		}
-	}
-	if c.Step < 0 {
-		return undecided(ctx, w, short[0].Step)
-	}
-	var outputs []int
-	for _, p := range w.Steps[c.Step].Places {
-		outputs = append(outputs, w.Steps[p].Outputs...)
-	}
-	// The limit may have passed, and a conflict that is not minimal is still one.
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
-	defer cancel()
-	blocks := func(shown []int) bool {
-		if ctx.Err() != nil {
-			return false
-		}
-		within := finder.Within(w.Set(shown...).Complement())
-		best, sure := within.Find(ctx, c.Step)
-		floor := within.Pick(c.Step, rule.Listing{List: []rule.Strategy{within.Floor(c.Step)}})
-		return best.AtLeast < w.Gamma(c.Step) && (sure || floor.AtLeast < w.Gamma(c.Step))
-	}
-	if c.Shown = always.Among(shape.Downward(w, outputs...).List()); !blocks(c.Shown) {
-		c.Shown = always.List()
-	}
-	c.Shown = minimal(nil, c.Shown, blocks)
-	return c
-}
-
-// minimal returns a subset of candidates that blocks together with kept, and from which
-// nothing can be dropped. All of them together must block. It halves the candidates, so
-// a few among many take few questions.
-func minimal(kept, candidates []int, blocks func([]int) bool) []int {
-	if blocks(kept) {
-		return nil
-	}
-	if len(candidates) <= 1 {
-		return candidates
-	}
-	front, back := candidates[:len(candidates)/2], candidates[len(candidates)/2:]
-	back = minimal(slices.Concat(kept, front), back, blocks)
-	return slices.Concat(minimal(slices.Concat(kept, back), front, blocks), back)
 }

@@ -20,27 +20,28 @@ type encoding struct {
 	fresh []int // items whose reach has no arcs yet
 }
 
-func encode(w *model.Workflow, demands []Demand) *encoding {
+func encode(w *model.Workflow, tasks []task) *encoding {
 	e := &encoding{w: w, reach: make([]mincost.Var, len(w.Items)), alone: w.Set()}
 	e.price()
 	for it := range e.reach {
 		e.reach[it] = -1
 	}
-	eachPart(demands, func(p rule.Part) {
+	eachPart(tasks, func(p rule.Part) {
 		for _, options := range [][]rule.Option{p.Singles, p.Joint} {
 			for _, o := range options {
 				e.alone.Add(o.Items...)
 			}
 		}
 	})
-	for _, d := range demands {
-		var ways []mincost.Term
-		for _, way := range d.List {
-			if !way.Redundant {
-				ways = append(ways, e.way(way))
+	for _, t := range tasks {
+		var choices []mincost.Term
+		for _, strategy := range t.Strategies {
+			if !strategy.Redundant {
+				choices = append(choices, e.strategy(strategy))
 			}
 		}
-		e.Demands = append(e.Demands, mincost.Demand{AtLeast: uint64(w.Gamma(d.Step)), Term: combine(mincost.Max, ways)})
+		e.Demands = append(e.Demands,
+			mincost.Demand{AtLeast: uint64(w.Gamma(t.step)), Term: combine(mincost.Max, choices)})
 	}
 	for i := 0; i < len(e.fresh); i++ {
 		for _, next := range w.Items[e.fresh[i]].Feeds {
@@ -50,11 +51,11 @@ func encode(w *model.Workflow, demands []Demand) *encoding {
 	return e
 }
 
-func eachPart(demands []Demand, f func(rule.Part)) {
-	for _, d := range demands {
-		for _, way := range d.List {
-			for _, p := range way.Parts {
-				if !way.Redundant {
+func eachPart(tasks []task, f func(rule.Part)) {
+	for _, t := range tasks {
+		for _, strategy := range t.Strategies {
+			for _, p := range strategy.Parts {
+				if !strategy.Redundant {
 					f(p)
 				}
 			}
@@ -69,7 +70,8 @@ func (e *encoding) price() {
 	e.scale = 1
 	var total float64
 	for it := range e.w.Items {
-		if total += float64(e.w.Price(it)); free(it) {
+		total += float64(e.w.Price(it))
+		if free(it) {
 			e.scale++
 		}
 	}
@@ -78,7 +80,8 @@ func (e *encoding) price() {
 	}
 	e.Cost = make([]int64, len(e.w.Items))
 	for it := range e.Cost {
-		if e.Cost[it] = int64(e.w.Price(it)) * e.scale; free(it) && e.scale > 1 {
+		e.Cost[it] = int64(e.w.Price(it)) * e.scale
+		if free(it) && e.scale > 1 {
 			e.Cost[it] = 1
 		}
 	}
@@ -97,7 +100,8 @@ func (e *encoding) all(vars ...mincost.Var) mincost.Var {
 func (e *encoding) reaching(item int) mincost.Var {
 	if e.reach[item] < 0 {
 		// An item that is only ever hidden with its reach needs no second variable.
-		e.reach[item], e.fresh = mincost.Var(item), append(e.fresh, item)
+		e.reach[item] = mincost.Var(item)
+		e.fresh = append(e.fresh, item)
 		if e.alone[item] && len(e.w.Items[item].Feeds) > 0 {
 			e.reach[item] = e.all(mincost.Var(item))
 		}
@@ -115,17 +119,19 @@ func (e *encoding) leaves(options []rule.Option) []mincost.Term {
 		for _, it := range o.Reach {
 			vars = append(vars, e.reaching(it))
 		}
-		if terms[i] = (mincost.Term{Var: vars[0], Gain: uint64(o.Gain)}); len(vars) > 1 {
+		terms[i] = (mincost.Term{Var: vars[0], Gain: uint64(o.Gain)})
+		if len(vars) > 1 {
 			terms[i].Var = e.all(vars...)
 		}
 	}
 	return terms
 }
 
-func (e *encoding) way(way rule.Strategy) mincost.Term {
+func (e *encoding) strategy(strategy rule.Strategy) mincost.Term {
 	var factors []mincost.Term
-	for _, p := range way.Parts {
-		singles, joint := e.leaves(p.Singles), e.leaves(p.Joint)
+	for _, p := range strategy.Parts {
+		singles := e.leaves(p.Singles)
+		joint := e.leaves(p.Joint)
 		switch {
 		case len(joint) == 0:
 			factors = append(factors, singles...)

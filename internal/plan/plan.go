@@ -1,164 +1,65 @@
-// Package plan finds the cheapest view that the rules prove safe for all future runs.
+// Package plan searches for views. It finds the cheapest safe view, in either scope,
+// and the covers that prove a view which the user has chosen.
+//
+// Nothing here is trusted: every view that it returns has been through [proof.Prove].
 package plan
 
 import (
 	"context"
-	"time"
 
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/model"
-	"github.com/scrim/scrim/internal/model/value"
-	"github.com/scrim/scrim/internal/plan/rule"
-	"github.com/scrim/scrim/internal/solver/mincost"
+	"github.com/scrim/scrim/internal/proof"
 )
 
-// Demand is a private step that needs protection, with the ways to give it.
-type Demand struct {
-	Step int
-	rule.Listing
+// Problem is a workflow's demands, with what may be used to meet them.
+type Problem struct {
+	W     *model.Workflow
+	Scope model.Scope
+	Rules model.Rules
+	// Seen sizes the domains that the workflow file does not declare.
+	Seen model.Seen
+	// Runs is needed in the recorded scope only. They must have been validated against W.
+	Runs *model.Runs
 }
 
-// Cheapest returns the cheapest union of one cover a step. When ctx ends it returns
-// its best view so far, with a true bound. With no view, the error is a *Conflict,
-// or a diag.Undecided if one may have been missed.
-//
-// The view has not been through the proof checker.
-func Cheapest(ctx context.Context, w *model.Workflow, seen model.Seen, rules model.Rules) (*model.View, error) {
-	finder := rule.New(w, seen, rules)
-	space := finder.Within(w.Marked(model.Always).Complement())
-	demands := List(ctx, w, space)
-	var short []Demand
-	for _, d := range demands {
-		if space.Pick(d.Step, d.Listing).AtLeast < w.Gamma(d.Step) {
-			short = append(short, d)
-		}
+// Cheapest returns the cheapest safe view that it finds before ctx ends, with a true lower bound
+// on the cost. With no view, the error is a *Conflict, or a diag.Undecided if one may have been missed.
+func (p Problem) Cheapest(ctx context.Context) (*proof.View, error) {
+	if p.Scope == model.Recorded {
+		return NewRecorded(p).cheapest(ctx)
 	}
-	if short != nil {
-		return nil, refuse(ctx, w, finder, rules, short)
+	claimed, err := cheapestByRules(ctx, p.W, p.Seen, p.Rules)
+	if err != nil {
+		return nil, err
 	}
-	v := Choose(ctx, w, space, demands)
-	v.Covers = Picks(w, finder.Within(v.Hidden), demands)
-	return v, nil
+	return proof.Prove(p.W, p.evidence(), claimed)
 }
 
-// Picks returns a cover for each private step, within a space that meets the demands.
-func Picks(w *model.Workflow, chosen *rule.Space, demands []Demand) []model.Cover {
-	found := map[int]model.Cover{}
-	for _, d := range demands {
-		found[d.Step] = chosen.Pick(d.Step, d.Listing)
+// Judge proves that hiding the given items is safe. If it cannot, the error is a
+// diag.Unsafe or a diag.Undecided.
+func (p Problem) Judge(ctx context.Context, hidden model.Set) (*proof.View, error) {
+	if p.Scope == model.Recorded {
+		return NewRecorded(p).judge(ctx, hidden)
 	}
-	return everyPlace(w, found)
+	return p.judgeByRules(ctx, hidden)
 }
 
-// protected returns the steps that need a cover: of those that run one function, the first.
-func protected(w *model.Workflow) []int {
-	var steps []int
-	for _, p := range w.Privates() {
-		if w.Gamma(p) > 1 && w.Steps[p].Places[0] == p {
-			steps = append(steps, p)
-		}
+// Prove checks a view that comes with its covers, such as a certificate's. The worlds
+// behind a cover by the audit are never stored, so it searches for them again.
+func (p Problem) Prove(ctx context.Context, claimed *model.View) (*proof.View, error) {
+	if claimed.Scope == model.Recorded {
+		return NewRecorded(p).prove(ctx, claimed)
 	}
-	return steps
+	return proof.Prove(p.W, p.evidence(), claimed)
 }
 
-// everyPlace returns a cover for each private step, given those of the protected ones.
-func everyPlace(w *model.Workflow, found map[int]model.Cover) []model.Cover {
-	var covers []model.Cover
-	for _, p := range w.Privates() {
-		c, ok := found[w.Steps[p].Places[0]]
-		switch {
-		case !ok:
-			c = model.Cover{Step: p, Rule: model.NoRule, AtLeast: 1}
-		case c.Step != p:
-			c = rule.Elsewhere(w, c, p)
-		}
-		covers = append(covers, c)
-	}
-	return covers
+func (p Problem) evidence() proof.Evidence {
+	return proof.Evidence{Seen: p.Seen, Runs: p.Runs}
 }
 
-// List returns the ways of every step that needs protection. It takes up to half of
-// the time left, in rounds of rising effort, so that no step starves the others.
-func List(ctx context.Context, w *model.Workflow, space *rule.Space) []Demand {
-	if deadline, ok := ctx.Deadline(); ok {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, time.Until(deadline)/2)
-		defer cancel()
-	}
-	var demands []Demand
-	for _, p := range protected(w) {
-		demands = append(demands, Demand{p, rule.Listing{Retry: true}})
-	}
-	for effort, again := int64(1<<25), true; again; effort *= 16 {
-		again = false
-		for i := range demands {
-			d := &demands[i]
-			if !d.Retry || d.List != nil && ctx.Err() != nil {
-				continue
-			}
-			if ways := space.Listing(ctx, d.Step, effort); d.List == nil || ctx.Err() == nil {
-				d.Listing = ways
-			}
-			again = again || d.Retry && ctx.Err() == nil
-		}
-	}
-	return demands
-}
-
-// Choose returns the cheapest view that meets the demands, each of which must have a
-// sufficient way in the space. It leaves Covers unset.
-func Choose(ctx context.Context, w *model.Workflow, space *rule.Space, demands []Demand) *model.View {
-	relaxed, partial := make([]Demand, len(demands)), false
-	for i, d := range demands {
-		if relaxed[i] = d; d.Partial {
-			relaxed[i].List, partial = []rule.Strategy{space.Floor(d.Step)}, true
-		}
-	}
-	var floor model.Cost
-	if partial {
-		// With options missing, the solver's bound holds only for those that are listed.
-		brief, cancel := context.WithTimeout(ctx, time.Second)
-		_, floor = minimize(brief, w, relaxed)
-		cancel()
-	}
-	v := &model.View{Scope: model.Future}
-	v.Hidden, v.Bound = minimize(ctx, w, demands)
-	if v.Cost = w.Cost(v.Hidden); partial {
-		v.Bound = floor
-	}
-	v.Optimal = v.Bound == v.Cost
-	return v
-}
-
-func minimize(ctx context.Context, w *model.Workflow, demands []Demand) (model.Set, model.Cost) {
-	e := encode(w, demands)
-	hidden := w.Marked(model.Never)
-	result, err := mincost.Minimize(ctx, &e.Problem, nil)
-	if err != nil { // the checker refuses this view
-		return hidden, 0
-	}
-	for it := range hidden {
-		hidden[it] = hidden[it] || result.Chosen[it]
-	}
-	return hidden, model.Cost(result.Bound / e.scale)
-}
-
-// Covers returns, for each private step, a cover within a given view, or failing that
-// the nearest to one. sure is false if a cover may have been missed.
-func Covers(ctx context.Context, w *model.Workflow, seen model.Seen, rules model.Rules, hidden model.Set) (covers []model.Cover, sure bool) {
-	space, found := rule.New(w, seen, rules).Within(hidden), map[int]model.Cover{}
-	sure = true
-	for _, p := range protected(w) {
-		c, whole := space.Find(ctx, p)
-		found[p], sure = c, sure && (whole || c.AtLeast >= w.Gamma(p))
-	}
-	return everyPlace(w, found), sure
-}
-
-func undecided(ctx context.Context, w *model.Workflow, step int) error {
-	e := diag.Undecided("no safe view was found for step %q, but not every one could be tried", w.Steps[step].Name)
-	if ctx.Err() != nil {
-		return e.Hint("raise --time-limit")
-	}
-	return e.Hint("raise --time-limit, or declare coarser domains for its outputs: those that a public step reads together are listed up to %v combinations", value.Count(model.MaxRows))
+// NoRuns returns the error for a question about recorded runs when there are none.
+func NoRuns() error {
+	return diag.New("there are no runs to judge a view by").
+		Hint("give runs that have rows; only the future scope needs none")
 }

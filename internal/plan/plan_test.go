@@ -26,19 +26,20 @@ var ruleSets = map[string]model.Rules{
 // cheapest plans, and has the checker agree. It returns nil for a conflict.
 func cheapest(t *testing.T, w *model.Workflow, rules model.Rules) *model.View {
 	t.Helper()
-	v, err := Cheapest(t.Context(), w, nil, rules)
+	v, err := cheapestByRules(t.Context(), w, nil, rules)
 	if _, ok := errors.AsType[*Conflict](err); ok {
 		return nil
 	} else if err != nil {
 		t.Fatal(err)
 	}
-	counts, err := proof.Check(w, nil, v)
+	proved, err := proof.Prove(w, proof.Evidence{}, v)
 	if err != nil {
 		t.Fatalf("%s under %v: %v", w.Name, rules, err)
 	}
 	for i, c := range v.Covers {
-		if counts[i] < c.AtLeast {
-			t.Fatalf("%s: the planner counts %v for %s, the checker %v", w.Name, c.AtLeast, w.Steps[c.Step].Name, counts[i])
+		if proved.Describe().Covers[i].AtLeast < c.AtLeast {
+			t.Fatalf("%s: the planner counts %v for %s, the checker %v",
+				w.Name, c.AtLeast, w.Steps[c.Step].Name, proved.Describe().Covers[i].AtLeast)
 		}
 	}
 	if !v.Optimal || v.Bound != v.Cost {
@@ -50,7 +51,8 @@ func cheapest(t *testing.T, w *model.Workflow, rules model.Rules) *model.View {
 func TestKnownCosts(t *testing.T) {
 	for _, c := range cases.Shared(t) {
 		for name, want := range c.Expected.FutureCost {
-			switch v := cheapest(t, c.W, ruleSets[name]); {
+			v := cheapest(t, c.W, ruleSets[name])
+			switch {
 			case v == nil && want != nil:
 				t.Errorf("%s, %s: no view, want cost %v", c.Name, name, *want)
 			case v != nil && (want == nil || v.Cost != model.CostOf(*want)):
@@ -77,7 +79,8 @@ func TestPlansAgainstWorlds(t *testing.T) {
 				}
 				search := worlds.New(c.W, c.Rows, v.Hidden)
 				for _, cv := range v.Covers {
-					if used[cv.Rule]++; len(cv.Sealed) > 0 {
+					used[cv.Rule]++
+					if len(cv.Sealed) > 0 {
 						sealed++
 					}
 					if !search.Keeps(cv.Step, cv.AtLeast) {
@@ -109,11 +112,13 @@ func TestPlanIsCheapestOfAllProvedViews(t *testing.T) {
 			if least >= 0 && w.Cost(hidden) >= least || len(w.Marked(model.Always).Among(hidden.List())) > 0 {
 				continue
 			}
-			if covers, _ := Covers(t.Context(), w, nil, nil, hidden); !slices.ContainsFunc(covers, short(w)) {
+			covers, _ := (Problem{W: w}).Covers(t.Context(), hidden)
+			if !slices.ContainsFunc(covers, short(w)) {
 				least = w.Cost(hidden)
 			}
 		}
-		if v := cheapest(t, w, nil); v == nil && least >= 0 || v != nil && v.Cost != least {
+		v := cheapest(t, w, nil)
+		if v == nil && least >= 0 || v != nil && v.Cost != least {
 			t.Fatalf("seed %d: the plan is %+v, and the cheapest proved view costs %v", seed, v, least)
 		}
 	}
@@ -127,7 +132,7 @@ func TestConflictsAreMinimalAndGiveTheHighestGamma(t *testing.T) {
 	conflicts := 0
 	for seed := range uint64(1500) {
 		w := cases.Random(t, seed, cases.Shape{Demands: true}).W
-		_, err := Cheapest(t.Context(), w, nil, nil)
+		_, err := cheapestByRules(t.Context(), w, nil, nil)
 		c, ok := errors.AsType[*Conflict](err)
 		if !ok {
 			continue
@@ -136,7 +141,8 @@ func TestConflictsAreMinimalAndGiveTheHighestGamma(t *testing.T) {
 		possible := func(shown []int, gamma value.Count) bool {
 			asked := w.Clone()
 			for it := range asked.Items {
-				if asked.Items[it].Show = model.Either; slices.Contains(shown, it) {
+				asked.Items[it].Show = model.Either
+				if slices.Contains(shown, it) {
 					asked.Items[it].Show = model.Always
 				}
 			}
@@ -146,7 +152,9 @@ func TestConflictsAreMinimalAndGiveTheHighestGamma(t *testing.T) {
 			asked.StepDemand(c.Step).Gamma = gamma
 			return cheapest(t, asked, nil) != nil
 		}
-		always, gamma, highest := w.Marked(model.Always).List(), w.Gamma(c.Step), c.Highest[c.Step]
+		always := w.Marked(model.Always).List()
+		gamma := w.Gamma(c.Step)
+		highest := c.Highest[c.Step]
 		if possible(c.Shown, gamma) || !possible(always, highest) || possible(always, highest+1) {
 			t.Fatalf("seed %d: this is no conflict, or not the highest Γ: %v", seed, c)
 		}
@@ -169,14 +177,15 @@ func TestOutOfTime(t *testing.T) {
 	for seed := range uint64(600) {
 		w := cases.Random(t, seed, shapes[seed%3]).W
 		best := cheapest(t, w, nil)
-		v, err := Cheapest(ended, w, nil, nil)
+		v, err := cheapestByRules(ended, w, nil, nil)
 		if err != nil {
 			if best != nil && !errors.Is(err, diag.ErrUndecided) {
 				t.Fatalf("seed %d has a view, but: %v", seed, err)
 			}
 			continue
 		}
-		if _, err := proof.Check(w, nil, v); err != nil || v.Bound > best.Cost || v.Optimal && v.Cost != best.Cost {
+		if _, err := proof.Prove(w, proof.Evidence{}, v); err != nil || v.Bound > best.Cost ||
+			v.Optimal && v.Cost != best.Cost {
 			t.Fatalf("seed %d: %+v, where the cheapest costs %v: %v", seed, v, best.Cost, err)
 		}
 		if !v.Optimal {
@@ -223,14 +232,15 @@ steps:
   n: {visibility: public, inputs: [a, b], outputs: [odd, last], expr: {odd: a % 2, last: b}}`, "a high", false},
 	} {
 		w := cases.Parse(t, tc.yaml)
-		v, err := Cheapest(t.Context(), w, nil, nil)
+		v, err := cheapestByRules(t.Context(), w, nil, nil)
 		if err == nil {
-			_, err = proof.Check(w, nil, v)
+			_, err = proof.Prove(w, proof.Evidence{}, v)
 		}
 		if err != nil {
 			t.Fatalf("%s: %v", name, err)
 		}
-		if got := strings.Join(slices.Sorted(slices.Values(w.Names(v.Hidden.List()))), " "); got != tc.hidden || v.Optimal != tc.optimal {
+		got := strings.Join(slices.Sorted(slices.Values(w.Names(v.Hidden.List()))), " ")
+		if got != tc.hidden || v.Optimal != tc.optimal {
 			t.Errorf("%s: hid %q, optimal %v", name, got, v.Optimal)
 		}
 	}
@@ -247,7 +257,8 @@ func TestRealWorkflows(t *testing.T) {
 		if err := json.Unmarshal(answers, &expected); err != nil {
 			t.Fatal(err)
 		}
-		if v := cheapest(t, cases.Parse(t, string(yaml)), ruleSets["downstream"]); v == nil || v.Cost != model.CostOf(expected.Cost) {
+		v := cheapest(t, cases.Parse(t, string(yaml)), ruleSets["downstream"])
+		if v == nil || v.Cost != model.CostOf(expected.Cost) {
 			t.Errorf("%s: want cost %v", path, expected.Cost)
 		}
 	}

@@ -19,12 +19,16 @@ import (
 // their tells and their unmasked members. Within a group no tell moves, so
 // nothing visible does.
 func (c *checker) coarsening(cv model.Cover) (value.Count, error) {
-	w, masked := c.w, setOf(cv.Base)
+	w := c.w
+	masked := setOf(cv.Base)
 	outputs := w.Steps[cv.Step].Outputs
-	items, listed, held := slices.Clone(outputs), setOf(outputs), map[int]bool{}
+	items := slices.Clone(outputs)
+	listed := setOf(outputs)
+	held := map[int]bool{}
 	add := func(it int) {
 		if !listed[it] {
-			listed[it], items = true, append(items, it)
+			listed[it] = true
+			items = append(items, it)
 		}
 	}
 	for _, it := range outputs {
@@ -41,13 +45,16 @@ func (c *checker) coarsening(cv model.Cover) (value.Count, error) {
 	for i := len(outputs); i < len(items); i++ {
 		item := &w.Items[items[i]]
 		if item.Producer < 0 || w.Steps[item.Producer].Private || !w.Steps[item.Producer].Known() {
-			return 0, fmt.Errorf("something visible depends on a masked item and on %q, which is outside the cone", item.Name)
+			return 0, fmt.Errorf("something visible depends on a masked item and on %q, which is outside the cone",
+				item.Name)
 		}
 		for _, need := range item.Needs {
 			add(need)
 		}
 	}
-	slices.SortStableFunc(items[len(outputs):], func(a, b int) int { return cmp.Compare(w.Items[a].Producer, w.Items[b].Producer) })
+	slices.SortStableFunc(items[len(outputs):], func(a, b int) int {
+		return cmp.Compare(w.Items[a].Producer, w.Items[b].Producer)
+	})
 
 	isOutput := func(it int) bool { return w.Items[it].Producer == cv.Step }
 	n := value.Count(1)
@@ -61,9 +68,11 @@ func (c *checker) coarsening(cv model.Cover) (value.Count, error) {
 		switch {
 		case !slices.ContainsFunc(roots, func(it int) bool { return masked[it] }):
 		case len(part) == 1:
-			n = n.Times(w.Size(part[0], c.seen))
+			n = n.Times(c.size(part[0]))
 		default:
-			groups, err := c.group(roots, part[len(roots):], slices.DeleteFunc(slices.Clone(part), func(it int) bool { return !held[it] }))
+			groups, err := c.group(roots, part[len(roots):], slices.DeleteFunc(slices.Clone(part), func(it int) bool {
+				return !held[it]
+			}))
 			if err != nil {
 				return 0, err
 			}
@@ -93,9 +102,11 @@ func (c *checker) group(free, computed, keys []int) ([]int32, error) {
 	calls := make([]call, len(computed))
 	for i, it := range computed {
 		step := &w.Steps[w.Items[it].Producer]
-		calls[i] = call{step: w.Items[it].Producer, output: slices.Index(step.Outputs, it), inputs: make([]value.Value, len(step.Inputs))}
+		calls[i] = call{step: w.Items[it].Producer, output: slices.Index(step.Outputs,
+			it), inputs: make([]value.Value, len(step.Inputs))}
 		for _, need := range w.Items[it].Needs {
-			calls[i].ports, calls[i].slots = append(calls[i].ports, slices.Index(step.Inputs, need)), append(calls[i].slots, slot[need])
+			calls[i].ports = append(calls[i].ports, slices.Index(step.Inputs, need))
+			calls[i].slots = append(calls[i].slots, slot[need])
 		}
 	}
 	// The groups are the leaves of a tree with a level for each key.
@@ -118,7 +129,8 @@ func (c *checker) group(free, computed, keys []int) ([]int32, error) {
 	for row := range int64(rows) {
 		for i, rest := len(free)-1, row; i >= 0; i-- {
 			d := w.Items[free[i]].Domain
-			values[i], rest = d.At(rest%int64(d.Size())), rest/int64(d.Size())
+			values[i] = d.At(rest % int64(d.Size()))
+			rest = rest / int64(d.Size())
 		}
 		for i := range calls {
 			f := &calls[i]
@@ -126,20 +138,23 @@ func (c *checker) group(free, computed, keys []int) ([]int32, error) {
 				f.inputs[port] = values[f.slots[j]]
 			}
 			var err error
-			if values[len(free)+i], err = w.Eval(f.step, f.output, f.inputs); err != nil {
+			values[len(free)+i], err = w.Eval(f.step, f.output, f.inputs)
+			if err != nil {
 				return nil, fmt.Errorf("step %q has a gap", w.Steps[f.step].Name)
 			}
 		}
 		var node int32
 		for i := range levels {
 			l := &levels[i]
-			if e := (edge{node, values[l.slot]}); e != l.last {
+			e := (edge{node, values[l.slot]})
+			if e != l.last {
 				to, known := l.nodes[e]
 				if !known {
 					to = int32(len(l.nodes))
 					l.nodes[e] = to
 				}
-				l.last, l.lastTo = e, to
+				l.last = e
+				l.lastTo = to
 			}
 			node = l.lastTo
 		}

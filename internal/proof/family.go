@@ -41,11 +41,21 @@ type row struct {
 // the hidden cells of the run that it copies, which must copy itself.
 func (r *Replay) Family(items []int, copies []int32) *Family {
 	w := r.w
-	f := &Family{r: r, items: items, copies: copies, column: make([]int, len(w.Items)), answers: make([][]answer, len(w.Items)),
-		values: names[value.Value]{}, pairs: map[int]names[uint64]{}, had: map[int]map[int32]bool{}, found: tally{rest: map[[2]int32]bool{}}}
+	f := &Family{
+		r:       r,
+		items:   items,
+		copies:  copies,
+		column:  make([]int, len(w.Items)),
+		answers: make([][]answer, len(w.Items)),
+		values:  names[value.Value]{},
+		pairs:   map[int]names[uint64]{},
+		had:     map[int]map[int32]bool{},
+		found:   tally{rest: map[[2]int32]bool{}},
+	}
 	r.families = append(r.families, f)
 	for i, it := range items {
-		if f.column[it] = i + 1; !r.hidden[it] {
+		f.column[it] = i + 1
+		if !r.hidden[it] {
 			r.refuse("it changes %q, which is visible", w.Items[it].Name)
 		}
 	}
@@ -57,7 +67,9 @@ func (r *Replay) Family(items []int, copies []int32) *Family {
 			if r.touched[out] {
 				r.refuse("two families both bear on %q", w.Items[out].Name)
 			}
-			if r.touched[out], f.outputs = true, append(f.outputs, out); s == r.step && r.live[out] {
+			r.touched[out] = true
+			f.outputs = append(f.outputs, out)
+			if s == r.step && r.live[out] {
 				f.ports = append(f.ports, port)
 			}
 		}
@@ -76,7 +88,8 @@ func (f *Family) moves(item int) bool { return f.column[item] > 0 }
 // touches reports whether an output must be checked: it, or the same output at
 // another place of a private function, moves or is live and reads what moves.
 func (f *Family) touches(step, port int) bool {
-	w, places := f.r.w, []int{step}
+	w := f.r.w
+	places := []int{step}
 	if w.Steps[step].Private && !w.Scattered(step) {
 		places = w.Steps[step].Places
 	}
@@ -91,24 +104,30 @@ func (f *Family) touches(step, port int) bool {
 // inputs may differ instead, as long as equal inputs copy equal inputs.
 func (f *Family) checkCopies() {
 	r, s := f.r, &f.r.w.Steps[f.r.step]
-	fixed, own := r.w.Set(), len(s.Places) == 1 && !slices.ContainsFunc(s.Inputs, f.moves)
+	fixed := r.w.Set()
+	own := len(s.Places) == 1 && !slices.ContainsFunc(s.Inputs, f.moves)
 	for _, out := range f.outputs {
-		if fixed[out] = true; !own || r.w.Items[out].Producer != r.step {
+		fixed[out] = true
+		if !own || r.w.Items[out].Producer != r.step {
 			fixed.Add(r.reads(out)...)
 		}
 	}
 	same := slices.DeleteFunc(fixed.List(), f.moves)
-	if len(f.copies) != r.runs.Len() || !r.runs.Has(same...) || own && !r.runs.Has(s.Inputs...) || r.w.Scattered(r.step) {
+	if len(f.copies) != r.runs.Len() || !r.runs.Has(same...) || own && !r.runs.Has(s.Inputs...) ||
+		r.w.Scattered(r.step) {
 		r.refuse("it leaves cells out")
 		return
 	}
 	for run, from := range f.copies {
-		if f.copies[from] != from || slices.ContainsFunc(same, func(it int) bool { return r.runs.Codes[it][run] != r.runs.Codes[it][from] }) {
+		if f.copies[from] != from || slices.ContainsFunc(same, func(it int) bool {
+			return r.runs.Codes[it][run] != r.runs.Codes[it][from]
+		}) {
 			r.refuse("row %d cannot copy row %d", r.runs.Row[run], r.runs.Row[from])
 			return
 		}
 	}
-	if f.renamed = own; own {
+	f.renamed = own
+	if own {
 		inputOf, first := r.runs.Group(s.Inputs)
 		for run, from := range f.copies {
 			if inputOf[from] != inputOf[f.copies[first[inputOf[run]]]] {
@@ -122,52 +141,58 @@ func (f *Family) checkCopies() {
 // after another. The first world has every run that copies itself, and each later
 // one the runs in which it differs from the first.
 func (f *Family) World(runs []int, cells []value.Value) {
-	r, first := f.r, f.base == nil
+	r := f.r
+	first := f.base == nil
 	if r.err != nil {
 		return
 	}
 	if first {
 		f.base = make([][]call, len(f.copies))
 	}
-	lifted := make([][]call, len(runs))
+	replaced := make([][]call, len(runs))
 	for i, run := range runs {
 		if int(f.copies[run]) != run || !first && f.base[run] == nil {
 			r.refuse("row %d is out of place", r.runs.Row[run])
 			return
 		}
-		lifted[i], f.base[run] = f.base[run], nil
-		f.ask(lifted[i], -1)
+		replaced[i] = f.base[run]
+		f.base[run] = nil
+		f.addCalls(replaced[i], -1)
 	}
 	calls := make([]call, 0, len(runs)*len(f.outputs))
 	for i, run := range runs {
-		at, before := row{run, cells[i*len(f.items):][:len(f.items)]}, len(calls)
+		at := row{run, cells[i*len(f.items):][:len(f.items)]}
+		before := len(calls)
 		calls = f.run(at, calls)
-		if f.count(at); first {
+		f.count(at)
+		if first {
 			f.base[run] = calls[before:]
 		}
 	}
-	if f.ask(calls, 1); first {
+	f.addCalls(calls, 1)
+	if first {
 		if slices.ContainsFunc(f.copies, func(run int32) bool { return f.base[run] == nil }) {
 			r.refuse("it leaves runs out")
 		}
 		return
 	}
-	f.ask(calls, -1)
+	f.addCalls(calls, -1)
 	for i, run := range runs {
-		f.base[run] = lifted[i]
-		f.ask(lifted[i], 1)
+		f.base[run] = replaced[i]
+		f.addCalls(replaced[i], 1)
 	}
 }
 
-// ask adds calls to those that the private steps must answer as functions, or
+// addCalls adds calls to those that the private steps must answer as functions, or
 // with -1 takes them away.
-func (f *Family) ask(calls []call, sign int32) {
+func (f *Family) addCalls(calls []call, sign int32) {
 	for _, c := range calls {
 		a := slot(&f.answers[c.function], c.input)
 		if a.rows > 0 && a.output != c.output {
 			f.r.refuse("a private step has two outputs for one input")
 		}
-		a.output, a.rows = c.output, a.rows+sign
+		a.output = c.output
+		a.rows = a.rows + sign
 	}
 }
 
@@ -182,11 +207,14 @@ func (f *Family) run(at row, calls []call) []call {
 	}
 	for _, out := range f.outputs {
 		step := w.Items[out].Producer
-		s, ok := &w.Steps[step], true
+		s := &w.Steps[step]
+		ok := true
 		port := slices.Index(s.Outputs, out)
 		switch {
 		case !f.r.live[out] && f.at(at, out) == value.Opaque:
-		case slices.ContainsFunc(f.r.reads(out), func(it int) bool { return !f.r.live[it] && f.at(at, it) == value.Opaque }):
+		case slices.ContainsFunc(f.r.reads(out), func(it int) bool {
+			return !f.r.live[it] && f.at(at, it) == value.Opaque
+		}):
 			ok = false
 		case w.Scattered(step) || !s.Private && !s.Known():
 			ok = f.recorded(at, out, append(slices.Clip(f.r.reads(out)), out))
@@ -210,7 +238,8 @@ func (f *Family) run(at row, calls []call) []call {
 
 // allows reports whether an item's value is certainly in its domain.
 func (f *Family) allows(at row, item int) bool {
-	v, d := f.at(at, item), f.r.w.Items[item].Domain
+	v := f.at(at, item)
+	d := f.r.w.Items[item].Domain
 	if n, ok := v.Unseen(); ok {
 		return f.r.w.Anonymous(item) && n+int64(len(f.r.runs.Values[item])) < int64(d.Size())
 	}

@@ -28,7 +28,8 @@ func extend(pairs names[uint64], members int, start, last int32) int32 {
 
 // slot returns element i of a list, which it lengthens if need be.
 func slot[T any](list *[]T, i int32) *T {
-	if more := int(i) + 1 - len(*list); more > 0 {
+	more := int(i) + 1 - len(*list)
+	if more > 0 {
 		*list = append(*list, make([]T, max(more, len(*list)))...)
 	}
 	return &(*list)[i]

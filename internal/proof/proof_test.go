@@ -74,14 +74,18 @@ steps:
 		t.Run(name, func(t *testing.T) {
 			c := cases.New(t, tc.yaml, tc.runs)
 			hidden := cases.Set(t, c.W, strings.Fields(tc.hidden)...)
-			if gamma := worlds.New(c.W, c.Rows, hidden).Gamma(0); gamma != 1 {
+			gamma := worlds.New(c.W, c.Rows, hidden).Gamma(0)
+			if gamma != 1 {
 				t.Fatalf("p has Γ = %v, so this is no counterexample", gamma)
 			}
-			v := only(c.W, hidden, model.Cover{Rule: model.Closure, Base: cases.Set(t, c.W, "a").List(), Sealed: hidden.List()})
-			if _, err := proof.Check(c.W, nil, v); err == nil || !strings.Contains(err.Error(), tc.refusal) {
+			v := only(c.W, hidden, model.Cover{Rule: model.Closure, Base: cases.Set(t, c.W,
+				"a").List(), Sealed: hidden.List()})
+			if _, err := proof.Prove(c.W, proof.Evidence{}, v); err == nil ||
+				!strings.Contains(err.Error(), tc.refusal) {
 				t.Errorf("the checker says %v, want %q", err, tc.refusal)
 			}
-			if covers, _ := plan.Covers(t.Context(), c.W, nil, nil, hidden); covers[0].AtLeast != 1 {
+			covers, _ := (plan.Problem{W: c.W}).Covers(t.Context(), hidden)
+			if covers[0].AtLeast != 1 {
 				t.Errorf("the planner finds %+v", covers[0])
 			}
 		})
@@ -92,7 +96,8 @@ steps:
 func only(w *model.Workflow, hidden model.Set, c model.Cover) *model.View {
 	v := &model.View{Hidden: hidden}
 	for _, p := range w.Privates() {
-		if v.Covers = append(v.Covers, model.Cover{Step: p, Rule: model.NoRule}); p == c.Step {
+		v.Covers = append(v.Covers, model.Cover{Step: p, Rule: model.NoRule})
+		if p == c.Step {
 			v.Covers[len(v.Covers)-1] = c
 		}
 	}
@@ -105,7 +110,8 @@ func TestAcceptedCoversAgainstWorlds(t *testing.T) {
 	accepted := map[model.Rule]int{}
 	for seed := range uint64(600) {
 		c := cases.Random(t, seed, cases.Shape{Functions: seed%4 == 0})
-		w, r := c.W.Clone(), rand.New(rand.NewPCG(seed, 2))
+		w := c.W.Clone()
+		r := rand.New(rand.NewPCG(seed, 2))
 		for _, p := range w.Privates() {
 			w.StepDemand(p).Gamma = 1
 		}
@@ -117,20 +123,24 @@ func TestAcceptedCoversAgainstWorlds(t *testing.T) {
 			var search *worlds.Search
 			for range 30 {
 				i := r.IntN(len(w.Privates()))
-				cv := model.Cover{Step: w.Privates()[i], Rule: []model.Rule{model.Downstream, model.Closure, model.Coarsening}[r.IntN(3)]}
-				cv.Base, cv.Sealed = some(hidden.Among(w.Steps[cv.Step].Outputs), 8), some(hidden.List(), 9)
+				rule := []model.Rule{model.Downstream, model.Closure, model.Coarsening}[r.IntN(3)]
+				cv := model.Cover{Step: w.Privates()[i], Rule: rule}
+				cv.Base = some(hidden.Among(w.Steps[cv.Step].Outputs), 8)
+				cv.Sealed = some(hidden.List(), 9)
 				if cv.Rule == model.Coarsening {
 					cv.Base = some(hidden.List(), 7)
 				}
-				counts, err := proof.Check(w, nil, only(w, hidden, cv))
-				if err != nil || counts[i] == 1 {
+				proved, err := proof.Prove(w, proof.Evidence{}, only(w, hidden, cv))
+				if err != nil || proved.Describe().Covers[i].AtLeast == 1 {
 					continue
 				}
-				if accepted[cv.Rule]++; search == nil {
+				accepted[cv.Rule]++
+				if search == nil {
 					search = worlds.New(w, c.Rows, hidden)
 				}
-				if !search.Keeps(cv.Step, counts[i]) {
-					t.Fatalf("%s: hiding %v, %+v is counted as %v\n%s\n%s", c.Name, w.Names(hidden.List()), cv, counts[i], c.YAML, c.CSV())
+				if !search.Keeps(cv.Step, proved.Describe().Covers[i].AtLeast) {
+					t.Fatalf("%s: hiding %v, %+v is counted as %v\n%s\n%s",
+						c.Name, w.Names(hidden.List()), cv, proved.Describe().Covers[i].AtLeast, c.YAML, c.CSV())
 				}
 			}
 		}
@@ -144,7 +154,8 @@ func TestMalformedProofs(t *testing.T) {
 	w := cases.Parse(t, `
 data: {a: {size: 2}, k: {show: never}}
 steps: {p: {visibility: private, gamma: 4, inputs: [x], outputs: [a]}}`)
-	a, hidden := cases.Set(t, w, "a").List(), cases.Set(t, w, "a", "k", "x")
+	a := cases.Set(t, w, "a").List()
+	hidden := cases.Set(t, w, "a", "k", "x")
 	for refusal, v := range map[string]*model.View{
 		"one cover for each": {Hidden: hidden},
 		"show: never":        only(w, cases.Set(t, w, "a"), model.Cover{Rule: model.Downstream, Base: a}),
@@ -154,7 +165,7 @@ steps: {p: {visibility: private, gamma: 4, inputs: [x], outputs: [a]}}`)
 		"no rule":            only(w, hidden, model.Cover{Rule: "trust", Base: a}),
 		"4 are required":     only(w, hidden, model.Cover{Rule: model.Downstream, Base: a}),
 	} {
-		if _, err := proof.Check(w, nil, v); err == nil || !strings.Contains(err.Error(), refusal) {
+		if _, err := proof.Prove(w, proof.Evidence{}, v); err == nil || !strings.Contains(err.Error(), refusal) {
 			t.Errorf("got %v, want %q", err, refusal)
 		}
 	}
@@ -166,7 +177,7 @@ func TestTheBaseIsExactlyTheSealedOutputs(t *testing.T) {
   m: {visibility: public, inputs: [a, b], outputs: [d]}`)
 	hidden := cases.Set(t, w, "a", "b", "d")
 	v := only(w, hidden, model.Cover{Rule: model.Closure, Base: cases.Set(t, w, "a").List(), Sealed: hidden.List()})
-	if _, err := proof.Check(w, nil, v); err == nil || !strings.Contains(err.Error(), "only one of") {
+	if _, err := proof.Prove(w, proof.Evidence{}, v); err == nil || !strings.Contains(err.Error(), "only one of") {
 		t.Error(err)
 	}
 }

@@ -28,12 +28,21 @@ type Replay struct {
 	shared       model.Set // the items of functions with several places
 	families     []*Family
 	err          error
+	claimed      value.Count // the search's own count
 }
 
 // NewReplay starts a count. The runs must have been checked against the workflow.
 // They may lack hidden items.
 func NewReplay(w *model.Workflow, runs *model.Runs, hidden model.Set, step int) *Replay {
-	r := &Replay{w: w, runs: runs, hidden: hidden, live: hidden.Complement(), step: step, touched: w.Set(), shared: w.Set()}
+	r := &Replay{
+		w:       w,
+		runs:    runs,
+		hidden:  hidden,
+		live:    hidden.Complement(),
+		step:    step,
+		touched: w.Set(),
+		shared:  w.Set(),
+	}
 	for _, s := range w.Steps {
 		if s.Shared() {
 			r.shared.Add(s.Items()...)
@@ -44,7 +53,9 @@ func NewReplay(w *model.Workflow, runs *model.Runs, hidden model.Set, step int) 
 		for _, s := range slices.Backward(w.Steps) {
 			for port, out := range s.Outputs {
 				// What one place of a private function shows binds the others.
-				bound := r.live[out] || s.Private && slices.ContainsFunc(s.Places, func(p int) bool { return r.live[w.Steps[p].Outputs[port]] })
+				bound := r.live[out] || s.Private && slices.ContainsFunc(s.Places, func(p int) bool {
+					return r.live[w.Steps[p].Outputs[port]]
+				})
 				if bound && !(r.live[out] && r.live.Has(r.reads(out)...)) {
 					r.live.Add(out)
 					r.live.Add(r.reads(out)...)
@@ -58,7 +69,8 @@ func NewReplay(w *model.Workflow, runs *model.Runs, hidden model.Set, step int) 
 
 // reads returns what an observer must take an output to be a function of.
 func (r *Replay) reads(out int) []int {
-	if s := &r.w.Steps[r.w.Items[out].Producer]; s.Private {
+	s := &r.w.Steps[r.w.Items[out].Producer]
+	if s.Private {
 		return s.Inputs
 	}
 	return r.w.Items[out].Needs
@@ -66,7 +78,8 @@ func (r *Replay) reads(out int) []int {
 
 func (r *Replay) refuse(format string, args ...any) {
 	if r.err == nil {
-		r.err = fmt.Errorf("a world for step %q fails its replay: %s", r.w.Steps[r.step].Name, fmt.Sprintf(format, args...))
+		r.err = fmt.Errorf("a world for step %q fails its replay: %s",
+			r.w.Steps[r.step].Name, fmt.Sprintf(format, args...))
 	}
 }
 
@@ -110,4 +123,18 @@ func (r *Replay) Gamma() (value.Count, bool) {
 		}
 	}
 	return fewest, true
+}
+
+// Claim records what the search counted. The checker believes it in one case only: when the
+// runs are a published view that lacks the step's inputs, so that it cannot tell which
+// input each run had. Such runs can be verified or audited, but never published.
+func (r *Replay) Claim(count value.Count) { r.claimed = count }
+
+// proved returns the Γ that the worlds prove.
+func (r *Replay) proved() (value.Count, error) {
+	count, counted := r.Gamma()
+	if !counted {
+		return r.claimed, r.err
+	}
+	return count, nil
 }

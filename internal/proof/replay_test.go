@@ -40,9 +40,12 @@ func replayClaims(c cases.Case, runs *model.Runs, hidden model.Set, step int, cl
 func TestReplayCannotBeTalkedIntoTooMuch(t *testing.T) {
 	gains := 0
 	for seed := range uint64(600) {
-		c, r := cases.Random(t, seed, cases.Shape{Functions: seed%3 == 0}), rand.New(rand.NewPCG(seed, 3))
-		all, runs := c.W.Set().Complement().List(), c.Runs()
-		hidden, step := c.W.Set(someOf(r, all)...), c.W.Privates()[r.IntN(len(c.W.Privates()))]
+		c := cases.Random(t, seed, cases.Shape{Functions: seed%3 == 0})
+		r := rand.New(rand.NewPCG(seed, 3))
+		all := c.W.Set().Complement().List()
+		runs := c.Runs()
+		hidden := c.W.Set(someOf(r, all)...)
+		step := c.W.Privates()[r.IntN(len(c.W.Privates()))]
 		var claims []claim
 		for range 12 {
 			k := claim{items: someOf(r, hidden.List()), runs: [][]int{nil}, cells: [][]value.Value{nil}}
@@ -50,11 +53,13 @@ func TestReplayCannotBeTalkedIntoTooMuch(t *testing.T) {
 				k.items = someOf(r, all)
 			}
 			for run := range runs.Len() {
-				if from := r.IntN(3 * runs.Len()); from < run {
+				from := r.IntN(3 * runs.Len())
+				if from < run {
 					k.copies = append(k.copies, k.copies[from])
 					continue
 				}
-				k.copies, k.runs[0] = append(k.copies, int32(run)), append(k.runs[0], run)
+				k.copies = append(k.copies, int32(run))
+				k.runs[0] = append(k.runs[0], run)
 				for _, it := range k.items {
 					k.cells[0] = append(k.cells[0], runs.At(run, it))
 				}
@@ -64,14 +69,17 @@ func TestReplayCannotBeTalkedIntoTooMuch(t *testing.T) {
 				continue
 			}
 			for range 40 {
-				moved, more := someOf(r, k.runs[0]), k
+				moved := someOf(r, k.runs[0])
+				more := k
 				var cells []value.Value
 				for range moved {
 					for _, it := range k.items {
 						cells = append(cells, value.Num(float64(r.IntN(int(c.W.Items[it].Domain.Size())+r.IntN(8)/7))))
 					}
 				}
-				if more.runs, more.cells = append(k.runs, moved), append(k.cells, cells); passes(more) {
+				more.runs = append(k.runs, moved)
+				more.cells = append(k.cells, cells)
+				if passes(more) {
 					k = more
 				}
 			}
@@ -79,9 +87,11 @@ func TestReplayCannotBeTalkedIntoTooMuch(t *testing.T) {
 		}
 		got, ok := replayClaims(c, runs, hidden, step, claims).Gamma()
 		if !ok || !worlds.New(c.W, c.Rows, hidden).Keeps(step, got) {
-			t.Fatalf("%s, hiding %v: step %d is given Γ %d, %t by %v\n%s%s", c.Name, c.W.Names(hidden.List()), step, got, ok, claims, c.YAML, c.CSV())
+			t.Fatalf("%s, hiding %v: step %d is given Γ %d, %t by %v\n%s%s",
+				c.Name, c.W.Names(hidden.List()), step, got, ok, claims, c.YAML, c.CSV())
 		}
-		if idle, _ := replayClaims(c, runs, hidden, step, nil).Gamma(); got > idle {
+		idle, _ := replayClaims(c, runs, hidden, step, nil).Gamma()
+		if got > idle {
 			gains++
 		}
 	}
@@ -105,7 +115,8 @@ steps:
 		}
 		return cells
 	}
-	own, base := []int32{0, 1, 2}, cells(0, 1, 2)
+	own := []int32{0, 1, 2}
+	base := cells(0, 1, 2)
 	for want, k := range map[string]claim{
 		"which is visible":          {items: []int{b}, copies: own},
 		"row 2 cannot copy row 1":   {items: []int{a}, copies: []int32{0, 0, 2}},
@@ -124,17 +135,21 @@ steps:
 
 func TestStandaloneIsALowerBound(t *testing.T) {
 	for seed := range uint64(1500) {
-		c, r := cases.Random(t, seed, cases.Shape{Functions: seed%3 == 0}), rand.New(rand.NewPCG(seed, 4))
+		c := cases.Random(t, seed, cases.Shape{Functions: seed%3 == 0})
+		r := rand.New(rand.NewPCG(seed, 4))
 		for _, p := range c.W.Privates() {
 			base := someOf(r, c.W.Steps[p].Items())
-			if got := proof.Standalone(c.W, c.Runs(), nil, p, base); got > 1 && !worlds.New(c.W, c.Rows, c.W.Set(base...)).Keeps(p, got) {
-				t.Fatalf("%s: hiding %v is said to give step %d Γ %d\n%s%s", c.Name, c.W.Names(base), p, got, c.YAML, c.CSV())
+			got := proof.Standalone(c.W, c.Runs(), nil, p, base)
+			if got > 1 && !worlds.New(c.W, c.Rows, c.W.Set(base...)).Keeps(p, got) {
+				t.Fatalf("%s: hiding %v is said to give step %d Γ %d\n%s%s",
+					c.Name, c.W.Names(base), p, got, c.YAML, c.CSV())
 			}
 		}
 	}
 	c := cases.Folder(t, "cases", "paper-standalone")
 	for hidden, want := range map[[2]string]value.Count{{"a2", "a4"}: 4, {"a3", "a4"}: 4, {"a1", "a2"}: 3} {
-		if got := proof.Standalone(c.W, c.Runs(), nil, 0, cases.Set(t, c.W, hidden[:]...).List()); got != want {
+		got := proof.Standalone(c.W, c.Runs(), nil, 0, cases.Set(t, c.W, hidden[:]...).List())
+		if got != want {
 			t.Errorf("hiding %v gives Γ %d, want %d", hidden, got, want)
 		}
 	}

@@ -1,19 +1,34 @@
 package proof
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/model/value"
 )
 
-// Renamable reports whether the standalone rule may count on an item being
-// hidden: every step that reads or writes it is private and runs once.
+// standalone checks that the base is the step's own items, and counts on the runs.
+func (c *checker) standalone(cover model.Cover) (value.Count, error) {
+	own := setOf(c.w.Steps[cover.Step].Items())
+	for _, item := range cover.Base {
+		if !own[item] || !Renamable(c.w, item) {
+			return 0, fmt.Errorf("%q is not its own item, or a public step reads or writes it", c.name(item))
+		}
+	}
+	return Alone(c.w, c.evidence.Runs, c.evidence.Seen, cover.Step, cover.Base), nil
+}
+
+// Renamable reports whether the standalone rule may count on an item being hidden:
+// every step that reads or writes it is private and runs once.
 func Renamable(w *model.Workflow, item int) bool {
-	it := &w.Items[item]
-	return !slices.ContainsFunc(append([]int{it.Producer}, it.Readers...), func(s int) bool {
-		return s >= 0 && (!w.Steps[s].Private || w.Steps[s].Shared())
-	})
+	steps := append([]int{w.Items[item].Producer}, w.Items[item].Readers...)
+	for _, step := range steps {
+		if step >= 0 && (!w.Steps[step].Private || w.Steps[step].Shared()) {
+			return false
+		}
+	}
+	return true
 }
 
 // Standalone returns the Γ that the standalone rule (the paper's Theorem 1)
@@ -23,38 +38,43 @@ func Renamable(w *model.Workflow, item int) bool {
 // swapping two values of each item of base everywhere. Only private steps touch
 // those items, and each is still a function afterwards.
 func Standalone(w *model.Workflow, runs *model.Runs, seen model.Seen, step int, base []int) value.Count {
-	if slices.ContainsFunc(base, func(it int) bool { return !Renamable(w, it) }) {
-		return 1
+	for _, item := range base {
+		if !Renamable(w, item) {
+			return 1
+		}
 	}
 	return Alone(w, runs, seen, step, base)
 }
 
-// Alone returns the Γ that a step would have on the runs if there were no other:
+// Alone returns the Γ that a step would have on the runs if there were no other step:
 // the fewest distinct visible outputs among runs with the same visible inputs,
 // times the sizes of the hidden outputs. By itself it proves nothing.
 func Alone(w *model.Workflow, runs *model.Runs, seen model.Seen, step int, base []int) value.Count {
 	s := &w.Steps[step]
-	inBase := func(it int) bool { return slices.Contains(base, it) }
-	inputs, outputs := slices.DeleteFunc(slices.Clone(s.Inputs), inBase), slices.DeleteFunc(slices.Clone(s.Outputs), inBase)
+	hidden := setOf(base)
 	gamma := value.Count(1)
-	for _, it := range base {
-		if slices.Contains(s.Outputs, it) {
-			gamma = gamma.Times(w.Size(it, seen))
+	var inputs, outputs []int // the visible ones
+	for _, in := range s.Inputs {
+		if !hidden[in] {
+			inputs = append(inputs, in)
 		}
 	}
-	if len(inputs) == len(s.Inputs) || runs.Len() == 0 {
+	// An item that the runs lack is taken at its worst: as an output that never
+	// varies, or as an input that tells all runs apart.
+	for _, out := range s.Outputs {
+		if hidden[out] {
+			gamma = gamma.Times(w.Size(out, seen))
+		} else if runs.Has(out) {
+			outputs = append(outputs, out)
+		}
+	}
+	if len(inputs) == len(s.Inputs) || runs.Len() == 0 || !runs.Has(inputs...) {
 		return gamma
 	}
-	// An item that the runs lack is taken at its worst: as an input that tells all
-	// runs apart, or as an output that never varies.
-	if !runs.Has(inputs...) {
-		return gamma
-	}
-	outputs = slices.DeleteFunc(outputs, func(it int) bool { return !runs.Has(it) })
 	groupOf, groups := runs.Group(inputs)
-	_, answers := folded(w, runs, outputs).Group(append(inputs, outputs...))
+	_, distinctRuns := folded(w, runs, outputs).Group(slices.Concat(inputs, outputs))
 	distinct := make([]value.Count, len(groups))
-	for _, run := range answers {
+	for _, run := range distinctRuns {
 		distinct[groupOf[run]]++
 	}
 	return gamma.Times(slices.Min(distinct))
@@ -63,27 +83,25 @@ func Alone(w *model.Workflow, runs *model.Runs, seen model.Seen, step int, base 
 // folded returns the runs with the spellings of one value made one in some
 // items, unless a domain lists them apart.
 func folded(w *model.Workflow, runs *model.Runs, items []int) *model.Runs {
-	f := *runs
-	f.Codes = slices.Clone(runs.Codes)
-	for _, it := range items {
-		if w.Items[it].Domain.Listed() {
+	result := *runs
+	result.Codes = slices.Clone(runs.Codes)
+	for _, item := range items {
+		if w.Items[item].Domain.Listed() {
 			continue
 		}
-		codeOf, recode := map[value.Value]uint32{}, make([]uint32, len(runs.Values[it]))
-		for code, v := range runs.Values[it] {
-			if recode[code] = uint32(code); v.Kind() != value.Text {
-				continue
+		firstCode := map[value.Value]uint32{}
+		recode := make([]uint32, len(runs.Values[item]))
+		for code, v := range runs.Values[item] {
+			fold := v.Fold()
+			if _, ok := firstCode[fold]; !ok {
+				firstCode[fold] = uint32(code)
 			}
-			if first, ok := codeOf[v.Fold()]; ok {
-				recode[code] = first
-			} else {
-				codeOf[v.Fold()] = uint32(code)
-			}
+			recode[code] = firstCode[fold]
 		}
-		f.Codes[it] = make([]uint32, runs.Len())
-		for run, code := range runs.Codes[it] {
-			f.Codes[it][run] = recode[code]
+		result.Codes[item] = make([]uint32, runs.Len())
+		for run, code := range runs.Codes[item] {
+			result.Codes[item][run] = recode[code]
 		}
 	}
-	return &f
+	return &result
 }

@@ -1,40 +1,100 @@
 package proof
 
 import (
+	"errors"
+	"fmt"
 	"slices"
 
+	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/value"
 )
 
 // View is a view that has passed the checker. Only Prove can make one, and sinks write no other kind.
+// It cannot be changed, except to hide more.
 type View struct {
-	w    *model.Workflow
-	view model.View
+	w       *model.Workflow
+	checked model.View
 }
 
 // Evidence is what a proof may rest on, besides the workflow file.
 type Evidence struct {
 	// Seen sizes the domains that the workflow file does not declare.
 	Seen model.Seen
+	// Runs is the runs that a view in the recorded scope is proved for.
+	Runs *model.Runs
+	// Worlds has, by step, the replayed worlds behind each cover whose rule is the audit.
+	Worlds map[int]*Replay
 }
 
-// Prove checks a view's covers. It returns a diag.Unsafe unless they meet every demand.
+// Prove checks a claimed view, in either scope. It returns a diag.Unsafe unless the view's
+// covers meet every demand and every item marked show: never is hidden.
 func Prove(w *model.Workflow, evidence Evidence, claimed *model.View) (*View, error) {
-	counts, err := Check(w, evidence.Seen, claimed)
-	if err != nil {
+	if err := checkForm(w, claimed); err != nil {
 		return nil, err
 	}
-	proved := &View{w: w, view: *claimed}
-	proved.view.Hidden = slices.Clone(claimed.Hidden)
-	proved.view.Covers = slices.Clone(claimed.Covers)
-	for i, count := range counts {
-		proved.view.Covers[i].AtLeast = count
+	if claimed.Scope != model.Recorded {
+		// A proof for all future runs may not look at the recorded ones.
+		evidence.Runs = nil
 	}
-	return proved, nil
+	checked := claimed.Clone()
+	c := newChecker(w, evidence, checked.Hidden)
+	for i, demand := range w.Demands {
+		cover := &checked.Covers[i]
+		count, err := c.count(*cover)
+		if err == nil && count < demand.Gamma {
+			err = fmt.Errorf("it gives %v candidates, and %v are required", count, demand.Gamma)
+		}
+		if err != nil {
+			return nil, diag.Unsafe("the proof for step %q does not hold: %v", w.Steps[demand.Step].Name, err)
+		}
+		cover.AtLeast = count
+	}
+	return &View{w: w, checked: *checked}, nil
 }
 
-// Hidden returns the items that the view hides. A View that Prove did not make has no workflow, and panics.
-func (v *View) Hidden() model.Set { return v.w.Set(v.view.Hidden.List()...) }
+// checkForm checks that a view belongs to the workflow, and hides what must never be shown.
+func checkForm(w *model.Workflow, claimed *model.View) error {
+	answers := func(cover model.Cover, demand model.Demand) bool { return cover.Step == demand.Step }
+	if len(claimed.Hidden) != len(w.Items) || !slices.EqualFunc(claimed.Covers, w.Demands, answers) {
+		return diag.Unsafe("the proof does not have one cover for each private step")
+	}
+	for _, item := range w.Marked(model.Never).List() {
+		if !claimed.Hidden[item] {
+			return diag.Unsafe("%q is marked show: never, and the view shows it", w.Items[item].Name)
+		}
+	}
+	return nil
+}
+
+// replayed returns the candidates that the audit's worlds give a step. The worlds must be of
+// these very runs, and may change only what this view hides.
+func (c *checker) replayed(step int) (value.Count, error) {
+	replay := c.evidence.Worlds[step]
+	if replay == nil {
+		return 0, errors.New("no worlds were given for it")
+	}
+	sameFunction := slices.Contains(c.w.Steps[step].Places, replay.step)
+	if replay.runs != c.evidence.Runs || !sameFunction || !c.hidden.Has(replay.hidden.List()...) {
+		return 0, errors.New("its worlds belong to other runs, another step or another view")
+	}
+	return replay.proved()
+}
+
+// Hidden returns the items that the view hides. It panics on a View that Prove did not make.
+func (v *View) Hidden() model.Set { return v.w.Set(v.checked.Hidden.List()...) }
 
 // Scope returns the runs that the view is safe for.
-func (v *View) Scope() model.Scope { return v.view.Scope }
+func (v *View) Scope() model.Scope { return v.checked.Scope }
+
+// Describe returns a copy of the view's items, cost and covers, with the checker's own counts.
+func (v *View) Describe() *model.View { return v.checked.Clone() }
+
+// AlsoHiding returns the view that hides further items too, priced as w prices them.
+// It needs no new proof, because hiding more never takes a candidate away.
+func (v *View) AlsoHiding(w *model.Workflow, items []int) *View {
+	larger := v.checked.Clone()
+	larger.Hidden.Add(items...)
+	larger.Cost = w.Cost(larger.Hidden)
+	return &View{w: v.w, checked: *larger}
+}

@@ -39,7 +39,8 @@ type Audited struct {
 	Conflict *plan.Conflict
 	Warnings []warn.Warning
 
-	r *recorded
+	job    *Job
+	search *plan.Recorded
 }
 
 // Audit bounds each private step's Γ for a view of the runs. It spends up to the time
@@ -49,31 +50,43 @@ func (j *Job) Audit(ctx context.Context, o AuditOptions) (*Audited, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := j.coversEarlier(ctx, facts); err != nil {
+	if err := j.earlier.checkIncluded(ctx, j.W, facts, j.Source); err != nil {
 		return nil, err
 	}
-	hidden = j.stillSecret(hidden)
+	hidden = j.earlier.stillSecret(j.W, hidden)
 	// The view's items are paid for, which leaves the cost of any others.
-	paid := j.union()
-	for _, it := range paid.W.Marked(model.Never).List() {
-		paid.W.Items[it].Show = model.Either
+	paid := j.earlier.apply(j.W)
+	for _, it := range paid.Marked(model.Never).List() {
+		paid.Items[it].Show = model.Either
 	}
 	for _, it := range hidden.List() {
-		paid.W.Items[it].Show = model.Never
+		paid.Items[it].Show = model.Never
 	}
-	r := paid.over(facts)
-	a := &Audited{Hidden: hidden, Redacted: slices.Contains(facts.Absent, true), Rows: facts.Rows, Leaks: map[int]audit.Leak{}, r: r}
+	search := plan.NewRecorded(plan.Problem{
+		W: paid, Scope: model.Recorded, Rules: j.Rules, Seen: facts.Seen, Runs: facts.Runs,
+	})
+	a := &Audited{
+		Hidden:   hidden,
+		Redacted: slices.Contains(facts.Absent, true),
+		Rows:     facts.Rows,
+		Leaks:    map[int]audit.Leak{},
+		job:      j,
+		search:   search,
+	}
 
 	limited, cancel := j.Limited(ctx)
 	defer cancel()
-	if a.Steps, err = r.auditor.View(limited, hidden, audit.Options{Exact: o.Exact, Lenient: o.Lenient, Rules: r.rules(limited)}); err != nil {
+	a.Steps, err = search.Auditor.View(limited, hidden, a.options(limited, o))
+	if err != nil {
 		return nil, err
 	}
-	switch a.Verdict = audit.Overall(a.Steps); {
+	a.Verdict = audit.Overall(a.Steps)
+	switch {
 	case a.Verdict == audit.Unknown && a.Redacted && limited.Err() == nil:
-		a.Doubt = "audit the full runs with --hide, as the answer may rest on hidden values; or " + r.doubt(limited)
+		a.Doubt = "audit the full runs with --hide, as the answer may rest on hidden values; or " +
+			plan.Doubt(limited)
 	case a.Verdict == audit.Unknown:
-		a.Doubt = r.doubt(limited)
+		a.Doubt = plan.Doubt(limited)
 	case a.Verdict == audit.Unsafe:
 		deadline, _ := limited.Deadline()
 		if err := a.findEvidence(ctx, max(time.Until(deadline), j.TimeLimit/4), o); err != nil {
@@ -84,16 +97,24 @@ func (j *Job) Audit(ctx context.Context, o AuditOptions) (*Audited, error) {
 	return a, nil
 }
 
+func (a *Audited) options(ctx context.Context, o AuditOptions) audit.Options {
+	return audit.Options{Exact: o.Exact, Lenient: o.Lenient, Rules: a.search.RuleBounds(ctx)}
+}
+
 // auditedRuns reads the runs, and returns them with all that the view hides.
 func (j *Job) auditedRuns(ctx context.Context, given model.Set) (*store.Facts, model.Set, error) {
-	need := j.recordedNeed()
-	need.Sample, need.Redacted = warn.SampleRows(j.W), given == nil
+	need := proofNeed(j.W, model.Recorded)
+	need.Sample = warn.SampleRows(j.W)
+	need.Redacted = given == nil
 	hidden := j.W.Set()
 	var cert *certificate.Certificate
 	if given != nil {
 		hidden.Add(slices.Concat(given.List(), j.W.Marked(model.Never).List())...)
-	} else if j.runs.announced = true; len(j.Runs) == 1 && j.runs.source == nil {
-		cert = certificateBeside(j.Runs[0])
+	} else {
+		j.runs.announced = true // The audit has its own words for columns that the workflow does not name.
+		if len(j.Runs) == 1 && j.runs.source == nil {
+			cert = certificateBeside(j.Runs[0])
+		}
 	}
 	if cert != nil {
 		if _, err := table.Named(cert.View.Format); err == nil {
@@ -107,37 +128,43 @@ func (j *Job) auditedRuns(ctx context.Context, given model.Set) (*store.Facts, m
 	facts, err := j.Facts(ctx, need)
 	if err != nil && given != nil && ctx.Err() == nil {
 		// The runs may lack the columns of hidden items, but not those of others.
-		need.Redacted, j.Source.EmptyRuns = true, true
+		need.Redacted = true
+		j.Source.EmptyRuns = true
 		if !slices.Contains(j.Runs, "-") && j.Close() == nil {
 			j.runs.source = nil // to be opened with that option
 		}
-		if partial, e := j.Facts(ctx, need); e == nil && hidden.Has(partial.Absent.List()...) {
-			facts, err = partial, nil
+		partial, failure := j.Facts(ctx, need)
+		if failure == nil && hidden.Has(partial.Absent.List()...) {
+			facts = partial
+			err = nil
 		}
 	}
 	if err != nil {
 		return nil, nil, err
 	}
 	if facts.Runs.Len() == 0 {
-		return nil, nil, errNoRuns()
+		return nil, nil, plan.NoRuns()
 	}
 	if given != nil {
 		return facts, hidden, nil
 	}
 	hidden.Add(facts.Absent.List()...)
-	if blank := hidden.Among(facts.Order); cert != nil {
+	blank := hidden.Among(facts.Order)
+	if cert != nil {
 		for _, it := range blank {
 			hidden[it] = slices.Contains(cert.Hidden, j.W.Items[it].Name)
 		}
 		showBlanks(j.W, facts.Runs, hidden)
 	} else if len(blank) > 0 {
-		j.Source.Notify("columns with no values are taken as hidden: %s; if they were empty in the runs too, give the view with --hide", diag.Some(j.W.Names(blank), 12))
+		j.Source.Notify("columns with no values are taken as hidden: %s; "+
+			"if they were empty in the runs too, give the view with --hide", diag.Some(j.W.Names(blank), 12))
 	}
 	if !slices.Contains(hidden, true) {
 		j.Source.Notify("the table has every item, so nothing is hidden; name a view with --hide")
 	}
 	if len(facts.Unnamed) > 0 {
-		j.Source.Notify("the audit cannot tell what is given away by columns that the workflow does not name: %s", diag.Some(facts.Unnamed, 20))
+		j.Source.Notify("the audit cannot tell what is given away by columns that the workflow does not name: %s",
+			diag.Some(facts.Unnamed, 20))
 	}
 	return facts, hidden, nil
 }
@@ -154,14 +181,16 @@ func (a *Audited) findEvidence(ctx context.Context, allowed time.Duration, o Aud
 	}
 	for _, step := range unsafe {
 		share, cancel := context.WithTimeout(ctx, allowed/time.Duration(2*len(unsafe)))
-		leak, err := a.r.auditor.Leak(share, a.Hidden, step, audit.Options{Exact: o.Exact, Lenient: o.Lenient, Rules: a.r.rules(share)})
-		if cancel(); err != nil {
+		leak, err := a.search.Auditor.Leak(share, a.Hidden, step, a.options(share, o))
+		cancel()
+		if err != nil {
 			return err
 		}
 		a.Leaks[step] = leak
 	}
-	v, err := a.r.cheapest(ctx, o.Lenient)
-	if a.Conflict, _ = errors.AsType[*plan.Conflict](err); err == nil {
+	v, err := a.search.Suggest(ctx, o.Lenient)
+	a.Conflict, _ = errors.AsType[*plan.Conflict](err)
+	if err == nil {
 		a.Repair = v
 	} else if a.Conflict == nil && !errors.Is(err, diag.ErrUndecided) {
 		return err

@@ -49,11 +49,13 @@ func (j *Job) Publish(ctx context.Context, v *model.View, out Output) (*Publishe
 	}
 	defer staged.Discard()
 	facts := staged.Facts()
-	j.announce(facts)
-	if err := j.findGaps(facts); err != nil {
+	j.runs.announce(facts, j.Source)
+	if err := findGaps(j.W, facts); err != nil {
 		return nil, err
 	}
-	if err := j.prove(ctx, v, facts); err != nil {
+	// The runs may have changed since the view was planned, so it is proved again on those just written.
+	proved, err = j.prove(ctx, proved.Describe(), facts)
+	if err != nil {
 		return nil, err
 	}
 	p := &Published{Unnamed: facts.Unnamed, Warnings: warn.Check(j.W, v.Hidden, facts, j.Source.Shuffle)}
@@ -62,8 +64,9 @@ func (j *Job) Publish(ctx context.Context, v *model.View, out Output) (*Publishe
 			return nil, err
 		}
 	}
-	p.Certificate = certify(j.W, v, staged.View())
-	if p.CertificatePath, err = staged.Commit(ctx, p.Certificate.Encode()); err != nil {
+	p.Certificate = proved.Certify(staged.View())
+	p.CertificatePath, err = staged.Commit(ctx, p.Certificate.Encode())
+	if err != nil {
 		return nil, err
 	}
 	return p, nil
@@ -71,31 +74,7 @@ func (j *Job) Publish(ctx context.Context, v *model.View, out Output) (*Publishe
 
 // PublishNeed returns what Publish collects from the runs, for the proof and the warnings.
 func (j *Job) PublishNeed(scope model.Scope) store.Need {
-	need := j.need(scope)
+	need := proofNeed(j.W, scope)
 	need.Sample = warn.SampleRows(j.W)
 	return need
-}
-
-// Statement returns the guarantee of a scope in plain words. Verify compares it, so
-// the words are part of the certificate's format.
-func Statement(scope model.Scope) string {
-	const guarantee = "each private step keeps at least its required number of possible outputs for every input that it was run on."
-	if scope == model.Recorded {
-		return "For these runs only, and not for any that are added, removed or changed: " + guarantee
-	}
-	return "For any runs over the workflow's domains, those not yet made included: " + guarantee
-}
-
-func certify(w *model.Workflow, v *model.View, published certificate.View) *certificate.Certificate {
-	c := &certificate.Certificate{
-		Version: certificate.Version, Workflow: w.Name, Scope: v.Scope, Statement: Statement(v.Scope),
-		Hidden: HiddenNames(w, v), Steps: map[string]certificate.Step{}, View: published,
-	}
-	for _, cv := range v.Covers {
-		step := &w.Steps[cv.Step]
-		c.Steps[step.Name] = certificate.Step{
-			Required: int64(w.Gamma(cv.Step)), Rule: string(cv.Rule), Base: sortedNames(w, cv.Base), Sealed: sortedNames(w, cv.Sealed),
-		}
-	}
-	return c
 }

@@ -38,7 +38,9 @@ func TestKnownRecordedCostsEndToEnd(t *testing.T) {
 	dir := t.TempDir()
 	for _, c := range cases.Shared(t) {
 		v, err := recordedJob(t, dir, c, c.W).Plan(t.Context())
-		if want := c.Expected.RecordedCost; want == nil && !errors.Is(err, diag.ErrUnsafe) || want != nil && (err != nil || v.Cost.Float() != *want || !v.Optimal) {
+		want := c.Expected.RecordedCost
+		if want == nil && !errors.Is(err, diag.ErrUnsafe) ||
+			want != nil && (err != nil || v.Cost.Float() != *want || !v.Optimal) {
 			t.Errorf("%s: got %+v, %v", c.Name, v, err)
 		}
 	}
@@ -59,8 +61,10 @@ func TestRecordedViewsAreSafeAndNoDearer(t *testing.T) {
 				if errors.Is(err, diag.ErrUnsafe) || w != c.W && errors.Is(err, diag.ErrUndecided) {
 					continue
 				}
-				if err != nil || failure != nil || v.Cost < best.Cost || len(v.Hidden.List()) <= 6 && !worlds.New(c.W, c.Rows, v.Hidden).Safe() {
-					t.Fatalf("%s %v: got %+v, %v beside %+v, %v\n%s%s", other.Scope, other.Rules, v, err, best, failure, c.YAML, c.CSV())
+				if err != nil || failure != nil || v.Cost < best.Cost ||
+					len(v.Hidden.List()) <= 6 && !worlds.New(c.W, c.Rows, v.Hidden).Safe() {
+					t.Fatalf("%s %v: got %+v, %v beside %+v, %v\n%s%s",
+						other.Scope, other.Rules, v, err, best, failure, c.YAML, c.CSV())
 				}
 				if _, err := job.Judge(t.Context(), v.Hidden.List()); err != nil {
 					t.Fatalf("%s %v: %+v is refused: %v\n%s%s", other.Scope, other.Rules, v, err, c.YAML, c.CSV())
@@ -74,14 +78,17 @@ func TestTheStandaloneRuleComposesOptimally(t *testing.T) {
 	dir := t.TempDir()
 	for seed := range uint64(200) {
 		c := cases.Random(t, seed, cases.Shape{Demands: true})
-		runs, best := c.Runs(), model.Cost(-1)
+		runs := c.Runs()
+		best := model.Cost(-1)
 		for bits := range 1 << len(c.W.Items) {
 			hidden := c.W.Marked(model.Never)
 			for it, item := range c.W.Items {
 				hidden[it] = hidden[it] || bits>>it&1 == 1 && item.Show != model.Always
 			}
 			if (best < 0 || c.W.Cost(hidden) < best) && !slices.ContainsFunc(c.W.Privates(), func(p int) bool {
-				base := slices.DeleteFunc(hidden.Among(c.W.Steps[p].Items()), func(it int) bool { return !proof.Renamable(c.W, it) })
+				base := slices.DeleteFunc(hidden.Among(c.W.Steps[p].Items()), func(it int) bool {
+					return !proof.Renamable(c.W, it)
+				})
 				return proof.Standalone(c.W, runs, nil, p, base) < c.W.Gamma(p)
 			}) {
 				best = c.W.Cost(hidden)
@@ -95,12 +102,19 @@ func TestTheStandaloneRuleComposesOptimally(t *testing.T) {
 }
 
 func TestEveryRuleHasAnotherWorld(t *testing.T) {
-	dir, written := t.TempDir(), map[model.Rule]int{}
+	dir := t.TempDir()
+	written := map[model.Rule]int{}
 	target := output.Target{Path: filepath.Join(dir, "world.csv"), Force: true}
 	for seed := range uint64(50) {
 		c := cases.Random(t, seed, cases.Shape{Functions: seed%3 == 0})
 		job := recordedJob(t, dir, c, c.W)
-		for _, rules := range []model.Rules{nil, {model.Downstream}, {model.Closure}, {model.Coarsening}, {model.Standalone}} {
+		for _, rules := range []model.Rules{
+			nil,
+			{model.Downstream},
+			{model.Closure},
+			{model.Coarsening},
+			{model.Standalone},
+		} {
 			v, err := job.With(c.W, model.Recorded, rules).Plan(t.Context())
 			if err != nil {
 				continue
@@ -136,7 +150,8 @@ func TestEveryRuleHasAnotherWorld(t *testing.T) {
 }
 
 func TestReleasesAreSafeTogether(t *testing.T) {
-	dir, pairs := t.TempDir(), 0
+	dir := t.TempDir()
+	pairs := 0
 	for seed := range uint64(120) {
 		c := cases.Random(t, seed, cases.Shape{Functions: seed%3 == 0, Demands: true})
 		job := recordedJob(t, dir, c, c.W)
@@ -144,7 +159,8 @@ func TestReleasesAreSafeTogether(t *testing.T) {
 		if err != nil || first.Cost == 0 || !slices.Contains(first.Hidden, false) {
 			continue
 		}
-		p, err := job.Publish(t.Context(), first, release.Output{Location: filepath.Join(dir, "first.csv"), Force: true})
+		p, err := job.Publish(t.Context(), first,
+			release.Output{Location: filepath.Join(dir, "first.csv"), Force: true})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -159,7 +175,8 @@ func TestReleasesAreSafeTogether(t *testing.T) {
 			if scope == model.Future && errors.Is(err, diag.ErrUnsafe) {
 				continue
 			}
-			if pairs++; err != nil || !worlds.New(c.W, c.Rows, w.Set(first.Hidden.Among(second.Hidden.List())...)).Safe() {
+			pairs++
+			if err != nil || !worlds.New(c.W, c.Rows, w.Set(first.Hidden.Among(second.Hidden.List())...)).Safe() {
 				t.Fatalf("%s: %+v, %v after %+v\n%s%s", scope, second, err, first, c.YAML, c.CSV())
 			}
 		}

@@ -37,14 +37,25 @@ type StepSummary struct {
 // Summarize describes a view.
 func Summarize(w *model.Workflow, v *model.View) Summary {
 	s := Summary{
-		Version: PlanVersion, Workflow: w.Name, Scope: v.Scope, Hidden: HiddenNames(w, v), Never: sortedNames(w, w.Marked(model.Never).List()),
-		Cost: v.Cost, LowerBound: v.Bound, Optimal: v.Optimal, Steps: make(map[string]StepSummary, len(v.Covers)),
+		Version:    PlanVersion,
+		Workflow:   w.Name,
+		Scope:      v.Scope,
+		Hidden:     HiddenNames(w, v),
+		Never:      w.SortedNames(w.Marked(model.Never).List()),
+		Cost:       v.Cost,
+		LowerBound: v.Bound,
+		Optimal:    v.Optimal,
+		Steps:      make(map[string]StepSummary, len(v.Covers)),
 	}
-	for _, c := range v.Covers {
-		s.Steps[w.Steps[c.Step].Name] = StepSummary{w.Gamma(c.Step), c.AtLeast, c.Rule}
+	for _, cover := range v.Covers {
+		step := StepSummary{Required: w.Gamma(cover.Step), AtLeast: cover.AtLeast, Rule: cover.Rule}
+		s.Steps[w.Steps[cover.Step].Name] = step
 	}
 	return s
 }
+
+// HiddenNames returns the names of a view's hidden items, in order.
+func HiddenNames(w *model.Workflow, v *model.View) []string { return w.SortedNames(v.Hidden.List()) }
 
 // ReadPlan returns the hidden items and the scope of a saved plan, or of a
 // certificate. Nothing else in it is believed: the view must be proved again.
@@ -63,10 +74,13 @@ func ReadPlan(w *model.Workflow, path string) ([]int, model.Scope, error) {
 		Scope   model.Scope
 		Hidden  []string
 	}
-	switch err := json.Unmarshal(data, &saved); {
-	case saved.Version > PlanVersion:
-		return nil, "", at.Errorf("the plan has format version %d, and this program reads up to %d", saved.Version, PlanVersion).Hint("upgrade scrim")
-	case err != nil || saved.Version < 1 || saved.Hidden == nil || saved.Scope != model.Future && saved.Scope != model.Recorded:
+	err = json.Unmarshal(data, &saved)
+	if saved.Version > PlanVersion {
+		const message = "the plan has format version %d, and this program reads up to %d"
+		return nil, "", at.Errorf(message, saved.Version, PlanVersion).Hint("upgrade scrim")
+	}
+	hasScope := saved.Scope == model.Future || saved.Scope == model.Recorded
+	if err != nil || saved.Version < 1 || saved.Hidden == nil || !hasScope {
 		return nil, "", at.Errorf("this is not a plan with a view in it").Hint(remedy)
 	}
 	items, err := w.Resolve(saved.Hidden)

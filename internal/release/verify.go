@@ -2,13 +2,13 @@ package release
 
 import (
 	"context"
-	"maps"
+	"errors"
 	"os"
 	"slices"
 
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/model"
-	"github.com/scrim/scrim/internal/model/value"
+	"github.com/scrim/scrim/internal/proof"
 	"github.com/scrim/scrim/internal/proof/certificate"
 	"github.com/scrim/scrim/internal/store"
 )
@@ -16,7 +16,7 @@ import (
 // Verified is a published view that has passed.
 type Verified struct {
 	Certificate *certificate.Certificate
-	W           *model.Workflow // the job's, with the Γ that the certificate claims
+	W           *model.Workflow // the job's, with the demands that the certificate claims to meet
 	View        *model.View
 }
 
@@ -29,54 +29,39 @@ func (j *Job) Verify(ctx context.Context, location, certificatePath string) (*Ve
 		return nil, err
 	}
 	defer published.Close()
-	var cert *certificate.Certificate
-	if certificatePath != "" {
-		cert, err = ReadCertificate(certificatePath)
-	} else if name, data, e := published.Certificate(ctx); e != nil {
-		err = e
-	} else {
-		cert, err = certificate.Decode(name, data)
-	}
+	cert, err := certificateOf(ctx, published, certificatePath)
 	if err != nil {
 		return nil, err
 	}
-	w, v, err := claims(j.W, cert)
+	w, claimed, err := proof.Claims(j.W, cert)
 	if err != nil {
 		return nil, err
 	}
-	if err := published.Verify(ctx, w, v.Hidden, cert); err != nil {
+	if err := published.Verify(ctx, w, claimed.Hidden, cert); err != nil {
 		return nil, err
 	}
-	claimed := j.With(w, cert.Scope, nil)
+	v := verification{job: j.With(w, cert.Scope, nil), cert: cert, claimed: claimed, location: location}
+	check := v.future
 	if cert.Scope == model.Recorded {
-		err = claimed.verifyRecorded(ctx, v, cert, location)
-	} else {
-		err = claimed.verifyFuture(ctx, v)
+		check = v.recorded
 	}
+	proved, err := check(ctx)
 	if err != nil {
 		return nil, err
 	}
-	return &Verified{cert, w, v}, nil
+	return &Verified{Certificate: cert, W: w, View: proved.Describe()}, nil
 }
 
-// verifyFuture turns to the runs only if the declared domains are not enough.
-func (j *Job) verifyFuture(ctx context.Context, v *model.View) error {
-	err := j.prove(ctx, v, &store.Facts{})
-	uncounted := j.W.Set(j.W.Uncounted()...)
-	i := slices.IndexFunc(v.Covers, func(c model.Cover) bool { return len(uncounted.Among(c.Base)) > 0 })
-	if err == nil || i < 0 {
-		return err
+// certificateOf returns the certificate at path, or with no path the one that goes with the view.
+func certificateOf(ctx context.Context, published store.Published, path string) (*certificate.Certificate, error) {
+	if path != "" {
+		return ReadCertificate(path)
 	}
-	if _, err := j.Open(ctx); err != nil {
-		return append(diag.List{diag.New("the proof counts the values of %s in the runs, as the workflow declares no domain",
-			diag.Some(j.W.Names(uncounted.Among(v.Covers[i].Base)), 12)).
-			Hint("pass --runs, or ask the publisher for a workflow file with domains")}, diag.Flatten(err)...)
-	}
-	facts, err := j.evidence(ctx, v.Scope)
+	name, data, err := published.Certificate(ctx)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	return j.prove(ctx, v, facts)
+	return certificate.Decode(name, data)
 }
 
 // ReadCertificate reads a certificate's file.
@@ -89,45 +74,76 @@ func ReadCertificate(path string) (*certificate.Certificate, error) {
 	return certificate.Decode(path, data)
 }
 
-// claims returns the view that a certificate describes, and the workflow with the Γ
-// that it claims, which must be no less than the workflow's own.
-func claims(asked *model.Workflow, cert *certificate.Certificate) (*model.Workflow, *model.View, error) {
-	const remedy = "use the workflow file that the view was published with"
-	if cert.Statement != Statement(cert.Scope) {
-		return nil, nil, diag.Unsafe("the certificate's statement is not that of the %s scope", cert.Scope).Hint("use the file as scrim publish wrote it")
+// verification is the check of one certificate's proof.
+type verification struct {
+	job      *Job
+	cert     *certificate.Certificate
+	claimed  *model.View
+	location string // of the view
+}
+
+// future checks a proof for all runs. It turns to the runs only if the declared domains are not enough.
+func (v verification) future(ctx context.Context) (*proof.View, error) {
+	w := v.job.W
+	proved, err := v.job.prove(ctx, v.claimed, &store.Facts{})
+	uncounted := w.Set(w.Uncounted()...)
+	var counted []int // the items whose values the proof counts in the runs
+	for _, cover := range v.claimed.Covers {
+		counted = append(counted, uncounted.Among(cover.Base)...)
 	}
-	w := asked.Clone()
-	var problems diag.List
-	resolve := func(names []string) []int {
-		var items []int
-		for _, name := range names {
-			if it, ok := w.Item(name); ok {
-				items = append(items, it)
-			} else if len(problems) == 0 {
-				problems.Add(diag.Unsafe("the certificate names an item %q, which the workflow does not have", name).Hint(remedy))
-			}
-		}
-		return items
+	if err == nil || len(counted) == 0 {
+		return proved, err
 	}
-	v := &model.View{Scope: cert.Scope, Hidden: w.Set(resolve(cert.Hidden)...)}
-	v.Cost = w.Cost(v.Hidden)
-	for _, p := range w.Privates() {
-		step := &w.Steps[p]
-		claim, ok := cert.Steps[step.Name]
-		if !ok {
-			return nil, nil, diag.Unsafe("the certificate has no proof for private step %q", step.Name).Hint(remedy)
-		}
-		if claim.Required < int64(w.Gamma(p)) {
-			return nil, nil, diag.Unsafe("step %q asks for Γ = %v, and the certificate claims only %d", step.Name, w.Gamma(p), claim.Required).
-				Hint("if the view was published with --gamma, and that is enough for you, pass it here too")
-		}
-		w.StepDemand(p).Gamma = value.Count(claim.Required)
-		v.Covers = append(v.Covers, model.Cover{Step: p, Rule: model.Rule(claim.Rule), Base: resolve(claim.Base), Sealed: resolve(claim.Sealed)})
+	if _, err := v.job.Open(ctx); err != nil {
+		const message = "the proof counts the values of %s in the runs, as the workflow declares no domain"
+		problem := diag.New(message, diag.Some(w.Names(w.Set(counted...).List()), 12)).
+			Hint("pass --runs, or ask the publisher for a workflow file with domains")
+		return nil, append(diag.List{problem}, diag.Flatten(err)...)
 	}
-	for _, name := range slices.Sorted(maps.Keys(cert.Steps)) {
-		if s, ok := w.Step(name); !ok || !w.Steps[s].Private {
-			return nil, nil, diag.Unsafe("the certificate has a proof for %q, which is no private step of the workflow", name).Hint(remedy)
-		}
+	facts, err := v.job.proofFacts(ctx, model.Future)
+	if err != nil {
+		return nil, err
 	}
-	return w, v, problems.Err()
+	return v.job.prove(ctx, v.claimed, facts)
+}
+
+// recorded checks a proof on the runs, which must be those that the view shows.
+func (v verification) recorded(ctx context.Context) (*proof.View, error) {
+	job := v.job
+	view, unreadable := readView(ctx, job.W, v.location, v.claimed.Hidden, v.cert, job.Source)
+	if _, err := job.Open(ctx); err != nil || slices.Equal(job.Runs, []string{v.location}) {
+		if unreadable != nil {
+			return nil, unreadable
+		}
+		return v.onVisibleCells(ctx, view)
+	}
+	job.Source.SkipBadRows = job.Source.SkipBadRows || v.cert.View.Skipped > 0
+	facts, err := job.proofFacts(ctx, model.Recorded)
+	if err != nil {
+		return nil, err
+	}
+	if unreadable != nil {
+		return nil, unreadable
+	}
+	if _, ok := among(view.Runs, facts.Runs, v.claimed.Hidden); !ok {
+		return nil, diag.Unsafe("the view is certified for its own runs only, and the runs given are others").
+			Hint("pass --runs with the runs that it was published from, " +
+				"or with the view itself to judge by its visible cells alone")
+	}
+	return job.prove(ctx, v.claimed, facts)
+}
+
+// onVisibleCells checks a proof without the runs, for every world that might be the true one.
+func (v verification) onVisibleCells(ctx context.Context, view *store.Facts) (*proof.View, error) {
+	proved, err := v.job.prove(ctx, v.claimed, view)
+	if !errors.Is(err, diag.ErrUnsafe) && !errors.Is(err, diag.ErrUndecided) {
+		return proved, err
+	}
+	problem := diag.Flatten(err)[0]
+	problem.Message = "the view's own cells do not bear its certificate out: " + problem.Message
+	if len(v.claimed.Hidden.Among(v.job.W.Uncounted())) > 0 {
+		problem.Verdict = diag.ErrUndecided // Their values can be counted only in the runs.
+	}
+	return nil, problem.Hint("pass --runs with the runs that it was published from, " +
+		"as the proof may rest on hidden values")
 }

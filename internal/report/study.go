@@ -163,7 +163,7 @@ func (s *study) tryRivals(ctx context.Context) error {
 }
 
 func (s *study) scopes() []model.Scope {
-	return slices.DeleteFunc(sweep.Scopes(s.job), func(scope model.Scope) bool { return scope == model.Recorded && !s.canAudit() })
+	return slices.DeleteFunc(s.job.Scopes(), func(scope model.Scope) bool { return scope == model.Recorded && !s.canAudit() })
 }
 
 func (s *study) tryShowing(ctx context.Context) error {
@@ -196,7 +196,7 @@ func (s *study) sweep(ctx context.Context) (err error) {
 			known = append(known, r.View)
 		}
 	}
-	s.curves, err = sweep.Run(ctx, s.job, s.scopes(), time.Until(s.deadline), known...)
+	s.curves, err = s.job.Sweep(ctx, s.scopes(), time.Until(s.deadline), known...)
 	for _, c := range s.curves {
 		s.settleRival(c)
 	}

@@ -3,8 +3,6 @@ package warn
 import (
 	"fmt"
 	"slices"
-
-	"github.com/scrim/scrim/internal/model/shape"
 )
 
 // minCopied is how many different values two columns must share to be copies without further evidence.
@@ -52,7 +50,7 @@ func (c *checker) relatedItems(item int) map[int]bool {
 				made = append(made, it)
 			}
 		}
-		for _, it := range shape.Downward(c.w, made...).List() {
+		for _, it := range c.w.Downward(made...).List() {
 			related[it] = true
 		}
 		c.work += len(c.w.Items)

@@ -17,7 +17,8 @@ func Whole(rows int) P { return P{make([]int32, rows), []int32{0}} }
 func Of(codes []int32, limit int) P {
 	p := P{Block: make([]int32, len(codes))}
 	if limit > 4*len(codes) {
-		dense, numbers := make([]int32, len(codes)), map[int32]int32{}
+		dense := make([]int32, len(codes))
+		numbers := map[int32]int32{}
 		for row, code := range codes {
 			n, ok := numbers[code]
 			if !ok {
@@ -26,7 +27,8 @@ func Of(codes []int32, limit int) P {
 			}
 			dense[row] = n
 		}
-		codes, limit = dense, len(numbers)
+		codes = dense
+		limit = len(numbers)
 	}
 	blocks := make([]int32, limit) // counted from 1
 	for row, code := range codes {
@@ -52,7 +54,8 @@ func (p P) Meet(q P) P {
 		return p
 	}
 	codes := make([]int32, rows)
-	if pairs := int64(p.Len()) * int64(q.Len()); pairs <= 4*int64(rows) {
+	pairs := int64(p.Len()) * int64(q.Len())
+	if pairs <= 4*int64(rows) {
 		for row := range codes {
 			codes[row] = p.Block[row]*int32(q.Len()) + q.Block[row]
 		}
@@ -60,9 +63,11 @@ func (p P) Meet(q P) P {
 	}
 	// Go through p block by block. A row's code is the first row of that block
 	// with the same block of q.
-	next, head := make([]int32, rows), slices.Repeat([]int32{-1}, p.Len())
+	next := make([]int32, rows)
+	head := slices.Repeat([]int32{-1}, p.Len())
 	for row := rows - 1; row >= 0; row-- {
-		next[row], head[p.Block[row]] = head[p.Block[row]], int32(row)
+		next[row] = head[p.Block[row]]
+		head[p.Block[row]] = int32(row)
 	}
 	latest := slices.Repeat([]int32{-1}, q.Len())
 	for _, row := range head {
@@ -111,7 +116,8 @@ func Digit(rows, stride, size int) P {
 			p.Block[row] = digit
 			row++
 		}
-		if digit++; int(digit) == size {
+		digit++
+		if int(digit) == size {
 			digit = 0
 		}
 	}

@@ -21,21 +21,27 @@ const (
 func Classify(w *model.Workflow) (Class, string) {
 	for _, item := range w.Items {
 		if len(item.Readers) > 1 {
-			return General, fmt.Sprintf("steps %s and %s share the input %s", w.Steps[item.Readers[0]].Name, w.Steps[item.Readers[1]].Name, item.Name)
+			return General, fmt.Sprintf("steps %s and %s share the input %s",
+				w.Steps[item.Readers[0]].Name, w.Steps[item.Readers[1]].Name, item.Name)
 		}
 	}
-	if why := secondPredecessor(w); why != "" {
+	why := secondPredecessor(w)
+	if why != "" {
 		return General, why
 	}
 	for _, step := range w.Steps {
-		if from := distinct(step.Inputs, func(it int) []int { return []int{w.Items[it].Producer} }); len(from) > 1 {
-			return SinglePredecessor, fmt.Sprintf("no input is shared and each public closure has one private predecessor, but step %s reads from both %s and %s",
+		from := distinct(step.Inputs, func(it int) []int { return []int{w.Items[it].Producer} })
+		if len(from) > 1 {
+			return SinglePredecessor, fmt.Sprintf("no input is shared and each public closure has one private predecessor, "+
+				"but step %s reads from both %s and %s",
 				step.Name, w.Steps[from[0]].Name, w.Steps[from[1]].Name)
 		}
 	}
 	for _, step := range w.Steps {
-		if to := distinct(step.Outputs, func(it int) []int { return w.Items[it].Readers }); len(to) > 1 {
-			return Tree, fmt.Sprintf("every step reads from at most one other, but step %s feeds both %s and %s", step.Name, w.Steps[to[0]].Name, w.Steps[to[1]].Name)
+		to := distinct(step.Outputs, func(it int) []int { return w.Items[it].Readers })
+		if len(to) > 1 {
+			return Tree, fmt.Sprintf("every step reads from at most one other, but step %s feeds both %s and %s",
+				step.Name, w.Steps[to[0]].Name, w.Steps[to[1]].Name)
 		}
 	}
 	return Chain, "every step reads from at most one other, and feeds at most one other"
@@ -60,7 +66,8 @@ func secondPredecessor(w *model.Workflow) string {
 			continue
 		}
 		before[s] = distinct(step.Inputs, func(it int) []int {
-			if from := w.Items[it].Producer; from >= 0 && !w.Steps[from].Private {
+			from := w.Items[it].Producer
+			if from >= 0 && !w.Steps[from].Private {
 				return before[from]
 			}
 			return []int{w.Items[it].Producer}
@@ -80,7 +87,8 @@ func secondPredecessor(w *model.Workflow) string {
 			if len(before[s]) == 0 {
 				return where() + ", which has no directed path to it"
 			}
-			if other := slices.IndexFunc(before[s], func(q int) bool { return q != p }); other >= 0 {
+			other := slices.IndexFunc(before[s], func(q int) bool { return q != p })
+			if other >= 0 {
 				return where() + ", and also follows private step " + w.Steps[before[s][other]].Name
 			}
 		}

@@ -41,17 +41,20 @@ func NewPublic(w *model.Workflow) *Public {
 		for _, s := range group {
 			p.of[s] = k
 			for _, in := range w.Steps[s].Inputs {
-				if from := w.Items[in].Producer; from < 0 || w.Steps[from].Private {
+				from := w.Items[in].Producer
+				if from < 0 || w.Steps[from].Private {
 					sources = append(sources, from)
 				}
 			}
 			for _, out := range w.Steps[s].Outputs {
-				if _, read := p.Reading(out); !read {
+				_, read := p.Reading(out)
+				if !read {
 					part.Sinks = append(part.Sinks, out)
 				}
 			}
 		}
-		if sources = slices.Compact(sources); len(sources) == 1 {
+		sources = slices.Compact(sources)
+		if len(sources) == 1 {
 			part.Source = sources[0]
 		}
 		p.Parts = append(p.Parts, part)
@@ -71,21 +74,9 @@ func (p *Public) Reading(item int) (part int, read bool) {
 
 // Closure returns the public closure of an item.
 func (p *Public) Closure(item int) []int {
-	if k, read := p.Reading(item); read {
+	k, read := p.Reading(item)
+	if read {
 		return p.Parts[k].Steps
 	}
 	return nil
-}
-
-// Downward returns what is reachable from items by dependence, they included.
-func Downward(w *model.Workflow, items ...int) model.Set {
-	reached := w.Set(items...)
-	for queue := slices.Clone(items); len(queue) > 0; queue = queue[1:] {
-		for _, next := range w.Items[queue[0]].Feeds {
-			if !reached[next] {
-				reached[next], queue = true, append(queue, next)
-			}
-		}
-	}
-	return reached
 }

@@ -31,7 +31,8 @@ type Reasons struct {
 
 // New works out every item's reason, in time linear in the workflow.
 func New(w *model.Workflow, v *model.View) *Reasons {
-	r := &Reasons{w: w, v: v, closed: w.Set(), by: slices.Repeat([]int{-1}, len(w.Items)), from: slices.Repeat([]int{-1}, len(w.Items))}
+	r := &Reasons{w: w, v: v, closed: w.Set(), by: slices.Repeat([]int{-1},
+		len(w.Items)), from: slices.Repeat([]int{-1}, len(w.Items))}
 	for _, step := range slices.Backward(w.Steps) {
 		for _, out := range step.Outputs {
 			r.closed[out] = v.Hidden[out] && r.closed.Has(w.Items[out].Feeds...)
@@ -40,13 +41,16 @@ func New(w *model.Workflow, v *model.View) *Reasons {
 	var queue []int
 	assign := func(it, c, from int) {
 		if r.by[it] < 0 {
-			r.by[it], r.from[it], queue = c, from, append(queue, it)
+			r.by[it] = c
+			r.from[it] = from
+			queue = append(queue, it)
 		}
 	}
 	named := make([]map[int]bool, len(v.Covers))
 	spread := func() {
 		for ; len(queue) > 0; queue = queue[1:] {
-			it, c := queue[0], r.by[queue[0]]
+			it := queue[0]
+			c := r.by[queue[0]]
 			for _, next := range w.Items[it].Feeds {
 				if named[c][next] || r.follows(v.Covers[c], next) {
 					assign(next, c, it)
@@ -57,7 +61,8 @@ func New(w *model.Workflow, v *model.View) *Reasons {
 	for c, cv := range v.Covers {
 		named[c] = map[int]bool{}
 		for _, it := range slices.Concat(cv.Base, cv.Sealed) {
-			if named[c][it] = true; w.Items[it].Producer == cv.Step {
+			named[c][it] = true
+			if w.Items[it].Producer == cv.Step {
 				assign(it, c, -1)
 			}
 		}
@@ -96,14 +101,16 @@ func (r *Reasons) follows(c model.Cover, item int) bool {
 
 // Cover returns all the items of a cover, rising.
 func (r *Reasons) Cover(c model.Cover) []int {
-	items, in := slices.Concat(c.Base, c.Sealed), map[int]bool{}
+	items := slices.Concat(c.Base, c.Sealed)
+	in := map[int]bool{}
 	for _, it := range items {
 		in[it] = true
 	}
 	for i := 0; i < len(items); i++ {
 		for _, next := range r.w.Items[items[i]].Feeds {
 			if !in[next] && r.follows(c, next) {
-				in[next], items = true, append(items, next)
+				in[next] = true
+				items = append(items, next)
 			}
 		}
 	}
@@ -125,7 +132,8 @@ func (r *Reasons) Of(item int) Reason {
 		return Reason{Step: -1, Text: "no step's proof rests on it"}
 	}
 	c := r.v.Covers[r.by[item]]
-	reason, step := Reason{Step: c.Step, Rule: c.Rule}, w.Steps[c.Step].Name
+	reason := Reason{Step: c.Step, Rule: c.Rule}
+	step := w.Steps[c.Step].Name
 	for it := item; it >= 0; it = r.from[it] {
 		reason.Path = append(reason.Path, it)
 	}

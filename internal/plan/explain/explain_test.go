@@ -16,10 +16,11 @@ func TestReasonsOfPlans(t *testing.T) {
 	for seed := range uint64(600) {
 		c := cases.Random(t, seed, cases.Shape{Demands: seed%2 == 0})
 		w := c.W
-		v, err := plan.Cheapest(t.Context(), w, nil, nil)
+		proved, err := plan.Problem{W: w}.Cheapest(t.Context())
 		if err != nil {
 			continue
 		}
+		v := proved.Describe()
 		reasons := New(w, v)
 		for _, it := range v.Hidden.List() {
 			r := reasons.Of(it)

@@ -17,9 +17,10 @@ import (
 // function also runs elsewhere is not free to do that.
 func (s *search) closure() Strategy {
 	s.findDeadEnds()
-	way := Strategy{Redundant: true}
+	strategy := Strategy{Redundant: true}
 	part := func(out int) []int {
-		if k, read := s.public.Reading(out); read {
+		k, read := s.public.Reading(out)
+		if read {
 			return []int{k}
 		}
 		return nil
@@ -29,15 +30,17 @@ func (s *search) closure() Strategy {
 		for _, out := range outputs {
 			if o, ok := s.intoDeadEnd(out); ok {
 				p.Singles = append(p.Singles, o)
-				way.Redundant = way.Redundant && s.deadEnd[out]
+				strategy.Redundant = strategy.Redundant && s.deadEnd[out]
 			}
 		}
-		if k, read := s.public.Reading(outputs[0]); read && s.public.Parts[k].Source == s.step {
+		k, read := s.public.Reading(outputs[0])
+		if read && s.public.Parts[k].Source == s.step {
 			s.seal(&p, k, outputs)
 		}
-		way.Parts, way.Redundant = append(way.Parts, p), way.Redundant && len(p.Joint) == 0
+		strategy.Parts = append(strategy.Parts, p)
+		strategy.Redundant = strategy.Redundant && len(p.Joint) == 0
 	}
-	return way
+	return strategy
 }
 
 // findDeadEnds marks the items that no private step reads, nor anything that
@@ -46,7 +49,8 @@ func (b *Finder) findDeadEnds() {
 	if b.public != nil {
 		return
 	}
-	b.public, b.deadEnd = shape.NewPublic(b.w), b.w.Set()
+	b.public = shape.NewPublic(b.w)
+	b.deadEnd = b.w.Set()
 	for _, step := range slices.Backward(b.w.Steps) {
 		for _, out := range step.Outputs {
 			b.deadEnd[out] = len(b.privateReaders(out)) == 0 && b.deadEnd.Has(b.w.Items[out].Feeds...)
@@ -76,5 +80,6 @@ func (s *search) intoDeadEnd(out int) (Option, bool) {
 			o.Reach = append(o.Reach, next)
 		}
 	}
-	return o, o.Gain > 1 && s.allowed[out] && s.canSwapBack(s.privateReaders(out)) && s.deadEnd.Has(o.Reach...) && s.closed.Has(o.Reach...)
+	return o, o.Gain > 1 && s.allowed[out] && s.canSwapBack(s.privateReaders(out)) && s.deadEnd.Has(o.Reach...) &&
+		s.closed.Has(o.Reach...)
 }

@@ -20,7 +20,7 @@ import (
 // the cone is hidden.
 func (s *search) coarsening() Strategy {
 	s.findConstants()
-	way := Strategy{Redundant: true}
+	strategy := Strategy{Redundant: true}
 	parts := s.cone()
 	others := s.otherParts(parts)
 	for i, items := range parts {
@@ -37,13 +37,15 @@ func (s *search) coarsening() Strategy {
 		if len(roots) == len(items) || s.Partial { // else the joint options have these
 			p.Singles = s.reaching(roots)
 		}
-		way.Parts, way.Redundant = append(way.Parts, p), way.Redundant && len(p.Joint) == 0
+		strategy.Parts = append(strategy.Parts, p)
+		strategy.Redundant = strategy.Redundant && len(p.Joint) == 0
 	}
-	return way
+	return strategy
 }
 
 func (s *search) countRoots(items []int) int {
-	if n := slices.IndexFunc(items, func(it int) bool { return s.w.Items[it].Producer != s.step }); n >= 0 {
+	n := slices.IndexFunc(items, func(it int) bool { return s.w.Items[it].Producer != s.step })
+	if n >= 0 {
 		return n
 	}
 	return len(items)
@@ -81,7 +83,9 @@ func (l *listing) masks(p *Part, floor value.Count) {
 	var open []*class
 	price := map[*class]model.Cost{}
 	for _, c := range l.classes {
-		if slices.ContainsFunc(c.items, func(it int) bool { return !l.allowed[it] || !l.closed.Has(l.outside(it)...) }) {
+		if slices.ContainsFunc(c.items, func(it int) bool {
+			return !l.allowed[it] || !l.closed.Has(l.outside(it)...)
+		}) {
 			shown = shown.Meet(c.P)
 			continue
 		}
@@ -92,14 +96,17 @@ func (l *listing) masks(p *Part, floor value.Count) {
 	}
 	// Showing the dearest first makes the first option a good one, should effort run out.
 	slices.SortStableFunc(open, func(a, b *class) int { return cmp.Compare(price[b], price[a]) })
-	if gain := value.Count(shown.Smallest()); gain >= floor {
+	gain := value.Count(shown.Smallest())
+	if gain >= floor {
 		(&masker{l, p, floor, map[string]bool{}}).visit(shown, gain, open, open)
 	}
 }
 
 // outside returns what depends directly on an item and is not in the listing.
 func (l *listing) outside(item int) []int {
-	return slices.DeleteFunc(slices.Clone(l.w.Items[item].Feeds), func(it int) bool { return l.columns[it].class != nil })
+	return slices.DeleteFunc(slices.Clone(l.w.Items[item].Feeds), func(it int) bool {
+		return l.columns[it].class != nil
+	})
 }
 
 // visit looks at the set that tells rows apart as shown does. masked has at least
@@ -124,8 +131,10 @@ func (m *masker) visit(shown partition.P, gain value.Count, masked, worth []*cla
 		if !m.spend(2 * m.rows) {
 			break
 		}
-		if g := value.Count(shown.Meet(c.P).Smallest()); g >= m.floor {
-			next, gains = append(next, c), append(gains, g)
+		g := value.Count(shown.Meet(c.P).Smallest())
+		if g >= m.floor {
+			next = append(next, c)
+			gains = append(gains, g)
 		}
 	}
 	before := len(m.part.Joint)
@@ -146,7 +155,8 @@ func (m *masker) visit(shown partition.P, gain value.Count, masked, worth []*cla
 	o := Option{Gain: gain}
 	for _, c := range masked {
 		for _, it := range c.items {
-			o.Items, o.Reach = append(o.Items, it), append(o.Reach, m.outside(it)...)
+			o.Items = append(o.Items, it)
+			o.Reach = append(o.Reach, m.outside(it)...)
 		}
 	}
 	o.base = o.Items

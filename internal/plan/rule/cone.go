@@ -19,7 +19,8 @@ func (b *Finder) findConstants() {
 	if b.constant != nil {
 		return
 	}
-	b.constant, b.constants = b.w.Set(), map[int]value.Value{}
+	b.constant = b.w.Set()
+	b.constants = map[int]value.Value{}
 	for s, step := range b.w.Steps {
 		for o, out := range step.Outputs {
 			b.constant[out] = !step.Private && step.Known() && b.constant.Has(b.w.Items[out].Needs...)
@@ -36,7 +37,8 @@ func (b *Finder) evaluateConstant(s, o int) {
 	inputs := make([]value.Value, len(step.Inputs))
 	for _, need := range b.w.Items[step.Outputs[o]].Needs {
 		var known bool
-		if inputs[slices.Index(step.Inputs, need)], known = b.constants[need]; !known {
+		inputs[slices.Index(step.Inputs, need)], known = b.constants[need]
+		if !known {
 			return
 		}
 	}
@@ -55,24 +57,29 @@ func (s *search) cone() [][]int {
 	root := map[int]int{}    // by item of the cone: an output in its part
 	members := slices.Clone(w.Steps[s.step].Outputs)
 	for _, out := range members {
-		root[out], of[out] = out, &lineage{[]int{out}}
+		root[out] = out
+		of[out] = &lineage{[]int{out}}
 	}
 	admit := func(item int) bool {
 		var roots []int
 		for _, need := range w.Items[item].Needs {
-			if r, in := root[need]; !in && !s.constant[need] {
+			r, in := root[need]
+			if !in && !s.constant[need] {
 				return false
 			} else if in && !slices.Contains(roots, r) {
 				roots = append(roots, of[r].roots...)
 			}
 		}
 		if w.Combinations(roots) > model.MaxRows {
-			s.Partial = s.Partial || !slices.ContainsFunc(roots, func(r int) bool { return !w.Items[r].Domain.Listed() })
+			s.Partial = s.Partial || !slices.ContainsFunc(roots, func(r int) bool {
+				return !w.Items[r].Domain.Listed()
+			})
 			return false
 		}
 		joined := &lineage{roots}
 		for _, r := range roots {
-			root[item], of[r] = r, joined
+			root[item] = r
+			of[r] = joined
 		}
 		return true
 	}
@@ -86,14 +93,16 @@ func (s *search) cone() [][]int {
 			if arrived[r] == 0 {
 				arrived[r] = len(s.constant.Among(step.Inputs))
 			}
-			if arrived[r]++; arrived[r] < len(step.Inputs) {
+			arrived[r]++
+			if arrived[r] < len(step.Inputs) {
 				continue
 			}
 			for _, out := range step.Outputs {
 				if s.constant[out] {
 					continue
 				}
-				if queue = append(queue, out); admit(out) {
+				queue = append(queue, out)
+				if admit(out) {
 					members = append(members, out)
 				}
 			}
@@ -128,7 +137,12 @@ var classSeed = maphash.MakeSeed()
 
 // list works out the items of a part. Those that it cannot are left out.
 func (s *search) list(roots, rest []int) *listing {
-	l := &listing{search: s, rows: int(s.w.Combinations(roots)), byHash: map[uint64][]*class{}, columns: map[int]column{}}
+	l := &listing{
+		search:  s,
+		rows:    int(s.w.Combinations(roots)),
+		byHash:  map[uint64][]*class{},
+		columns: map[int]column{},
+	}
 	stride := l.rows
 	for _, root := range roots {
 		size := int(s.w.Items[root].Domain.Size())
@@ -153,8 +167,10 @@ func (l *listing) add(item int, p partition.P, values []value.Value) {
 	alike := l.byHash[h.Sum64()]
 	i := slices.IndexFunc(alike, func(c *class) bool { return slices.Equal(c.Block, p.Block) })
 	if i < 0 {
-		i, alike = len(alike), append(alike, &class{P: p})
-		l.byHash[h.Sum64()], l.classes = alike, append(l.classes, alike[i])
+		i = len(alike)
+		alike = append(alike, &class{P: p})
+		l.byHash[h.Sum64()] = alike
+		l.classes = append(l.classes, alike[i])
 	}
 	alike[i].items = append(alike[i].items, item)
 	l.columns[item] = column{alike[i], values}
@@ -164,19 +180,25 @@ func (l *listing) add(item int, p partition.P, values []value.Value) {
 func (l *listing) compute(item int) bool {
 	w := l.w
 	step := &w.Steps[w.Items[item].Producer]
-	inputs, together := make([]value.Value, len(step.Inputs)), partition.Whole(l.rows)
+	inputs := make([]value.Value, len(step.Inputs))
+	together := partition.Whole(l.rows)
 	var ports []int
 	var columns []column
 	for _, need := range w.Items[item].Needs {
 		port := slices.Index(step.Inputs, need)
 		if c, ok := l.columns[need]; ok {
-			ports, columns, together = append(ports, port), append(columns, c), together.Meet(c.P)
-		} else if inputs[port], ok = l.constants[need]; !ok {
+			ports = append(ports, port)
+			columns = append(columns, c)
+			together = together.Meet(c.P)
+		} else if constant, ok := l.constants[need]; ok {
+			inputs[port] = constant
+		} else {
 			return false
 		}
 	}
 	var values []value.Value
-	numbers, results := map[value.Value]int32{}, make([]int32, together.Len())
+	numbers := map[value.Value]int32{}
+	results := make([]int32, together.Len())
 	o := slices.Index(step.Outputs, item)
 	for block, row := range together.First {
 		for i, c := range columns {
@@ -197,7 +219,8 @@ func (l *listing) compute(item int) bool {
 		n, ok := numbers[v]
 		if !ok {
 			n = int32(len(values))
-			numbers[v], values = n, append(values, v)
+			numbers[v] = n
+			values = append(values, v)
 		}
 		results[block] = n
 	}

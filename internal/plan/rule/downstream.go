@@ -30,7 +30,8 @@ func (s *search) reaching(outputs []int) []Option {
 			port := slices.Index(step.Outputs, out)
 			for _, p := range step.Places {
 				same := s.w.Steps[p].Outputs[port]
-				o.Reach, o.Gain = append(o.Reach, same), max(o.Gain, s.w.Size(same, s.seen))
+				o.Reach = append(o.Reach, same)
+				o.Gain = max(o.Gain, s.w.Size(same, s.seen))
 			}
 		}
 		if o.Gain > 1 && s.closed.Has(o.Reach...) {

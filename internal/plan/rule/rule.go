@@ -33,13 +33,13 @@ type Part struct {
 type Strategy struct {
 	Rule  model.Rule
 	Parts []Part
-	// Redundant says that another of the step's ways has all of these options.
+	// Redundant says that another of the step's strategies has all of these options.
 	Redundant bool
 }
 
 // Listing is a step's alternatives, simplest rule first.
 type Listing struct {
-	List []Strategy
+	Strategies []Strategy
 	// Partial says that some options may be missing, and Retry that more effort
 	// would find further ones.
 	Partial, Retry bool
@@ -99,10 +99,12 @@ type search struct {
 
 // spend reports whether the search may go on with some more work.
 func (s *search) spend(work int) bool {
-	if s.effort -= int64(work) + 64; s.effort >= 0 && s.ctx.Err() == nil {
+	s.effort -= int64(work) + 64
+	if s.effort >= 0 && s.ctx.Err() == nil {
 		return true
 	}
-	s.Partial, s.Retry = true, true
+	s.Partial = true
+	s.Retry = true
 	return false
 }
 
@@ -115,23 +117,25 @@ func (s *search) room(p *Part) bool {
 func (s *search) run() Listing {
 	for _, r := range []struct {
 		model.Rule
-		way func() Strategy
+		strategy func() Strategy
 	}{{model.Downstream, s.downstream}, {model.Closure, s.closure}, {model.Coarsening, s.coarsening}} {
 		if !s.rules.Allow(r.Rule) || r.Rule != model.Downstream && s.w.Steps[s.step].Shared() {
 			continue
 		}
-		way := r.way()
-		way.Rule, way.Redundant = r.Rule, way.Redundant && s.rules.Allow(model.Downstream)
-		if s.List = append(s.List, way); s.first && s.pick(way).AtLeast >= s.gamma {
+		strategy := r.strategy()
+		strategy.Rule = r.Rule
+		strategy.Redundant = strategy.Redundant && s.rules.Allow(model.Downstream)
+		s.Strategies = append(s.Strategies, strategy)
+		if s.first && s.pick(strategy).AtLeast >= s.gamma {
 			break
 		}
 	}
 	return s.Listing
 }
 
-// Listing lists a step's options. Beyond what it takes to find the highest gains, it
+// List lists a step's options. Beyond what it takes to find the highest gains, it
 // looks at about effort rows.
-func (s *Space) Listing(ctx context.Context, step int, effort int64) Listing {
+func (s *Space) List(ctx context.Context, step int, effort int64) Listing {
 	return (&search{Space: s, ctx: ctx, step: step, gamma: s.w.Gamma(step), effort: effort}).run()
 }
 
@@ -141,19 +145,20 @@ func (s *Space) Find(ctx context.Context, step int) (c model.Cover, sure bool) {
 	if s.w.Gamma(step) <= 1 {
 		return s.Pick(step, Listing{}), true
 	}
-	ways := (&search{Space: s, ctx: ctx, step: step, gamma: s.w.Gamma(step), effort: 1 << 62, first: true}).run()
-	return s.Pick(step, ways), !ways.Partial
+	listing := (&search{Space: s, ctx: ctx, step: step, gamma: s.w.Gamma(step), effort: 1 << 62, first: true}).run()
+	return s.Pick(step, listing), !listing.Partial
 }
 
-// Pick returns the cover that the first sufficient way gives within the space,
-// or failing that the highest. The ways may come from a larger space.
-func (s *Space) Pick(step int, ways Listing) model.Cover {
+// Pick returns the cover that the first sufficient strategy gives within the space,
+// or failing that the highest. The listing may come from a larger space.
+func (s *Space) Pick(step int, listing Listing) model.Cover {
 	best := model.Cover{Rule: model.NoRule, AtLeast: 1}
-	for _, way := range ways.List {
+	for _, strategy := range listing.Strategies {
 		if best.AtLeast >= s.w.Gamma(step) {
 			break
 		}
-		if c := s.pick(way); c.AtLeast > best.AtLeast {
+		c := s.pick(strategy)
+		if c.AtLeast > best.AtLeast {
 			best = c
 		}
 	}
@@ -161,31 +166,34 @@ func (s *Space) Pick(step int, ways Listing) model.Cover {
 	return best
 }
 
-func (s *Space) pick(way Strategy) model.Cover {
+func (s *Space) pick(strategy Strategy) model.Cover {
 	fits := func(o Option) bool { return s.allowed.Has(o.Items...) && s.closed.Has(o.Reach...) }
-	c := model.Cover{Rule: way.Rule, AtLeast: 1}
-	for _, part := range way.Parts {
+	c := model.Cover{Rule: strategy.Rule, AtLeast: 1}
+	for _, part := range strategy.Parts {
 		var taken []Option
 		gain := value.Count(1)
 		for _, o := range part.Singles {
 			if fits(o) {
-				taken, gain = append(taken, o), gain.Times(o.Gain)
+				taken = append(taken, o)
+				gain = gain.Times(o.Gain)
 			}
 		}
 		for _, o := range part.Joint {
 			if o.Gain > gain && fits(o) {
-				taken, gain = []Option{o}, o.Gain
+				taken = []Option{o}
+				gain = o.Gain
 			}
 		}
 		c.AtLeast = c.AtLeast.Times(gain)
 		for _, o := range taken {
-			c.Base, c.Sealed = append(c.Base, o.base...), append(c.Sealed, o.sealed...)
+			c.Base = append(c.Base, o.base...)
+			c.Sealed = append(c.Sealed, o.sealed...)
 		}
 	}
 	return c
 }
 
-// Floor returns a way that is no proof, but that every cover of a step meets:
+// Floor returns a strategy that is no proof, but that every cover of a step meets:
 // it hides enough of the step's outputs. It bounds the cost where options are missing.
 func (s *Space) Floor(step int) Strategy {
 	var part Part
@@ -195,4 +203,9 @@ func (s *Space) Floor(step int) Strategy {
 		}
 	}
 	return Strategy{Parts: []Part{part}}
+}
+
+// Ceiling returns the most candidates that any cover in the space could give a step.
+func (s *Space) Ceiling(step int) value.Count {
+	return s.Pick(step, Listing{Strategies: []Strategy{s.Floor(step)}}).AtLeast
 }

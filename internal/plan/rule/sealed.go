@@ -20,10 +20,15 @@ import (
 // visible cell of K moves. By 1, B depends on nothing else, and by 3 every
 // reader can swap its two values back.
 //
-// Conditions 2 and 4 only ever force more to be hidden, and more hiding never
-// mends 3. So each set of the step's outputs has at most one least sealed cover,
-// which propagation finds in one pass over K, whatever its shape. For chains
-// and trees it is the cover that the paper's dynamic programs look for.
+// Each set of the step's outputs has at most one smallest sealed cover. When
+// condition 2 or 4 fails, it names an item that must be hidden too, so there is no
+// choice to make. When condition 3 fails, two private steps read different hidden
+// items, and they still will if more is hidden. For example, let a public step
+// turn a into (b, c), with private q reading b and private r reading c. Hiding a
+// forces b and c to be hidden, then q and r differ, and no sealed cover has a.
+//
+// So one pass over K finds the cover, whatever K's shape. For chains and trees it
+// is the cover that the paper's dynamic programs look for.
 
 // sealer holds a sealed cover while outputs are added to it and taken back.
 type sealer struct {
@@ -46,7 +51,8 @@ type stepState struct {
 // seal lists the sealed covers of part number k, which meets condition 1.
 func (s *search) seal(p *Part, k int, outputs []int) {
 	if s.sealing == nil {
-		s.sealing, s.undetermined = s.w.Set(), map[stepState][]int{}
+		s.sealing = s.w.Set()
+		s.undetermined = map[stepState][]int{}
 	}
 	if s.deadEnd.Has(outputs...) {
 		return // no private step stands to read anything that must be hidden
@@ -59,7 +65,8 @@ func (s *search) seal(p *Part, k int, outputs []int) {
 
 func (z *sealer) hide(item int) {
 	if !z.sealing[item] {
-		z.sealing[item], z.trail = true, append(z.trail, item)
+		z.sealing[item] = true
+		z.trail = append(z.trail, item)
 	}
 }
 
@@ -67,7 +74,8 @@ func (z *sealer) undo(mark int) {
 	for _, it := range z.trail[mark:] {
 		z.sealing[it] = false
 	}
-	z.trail, z.dirty = z.trail[:mark], z.dirty[:0]
+	z.trail = z.trail[:mark]
+	z.dirty = z.dirty[:0]
 }
 
 func (z *sealer) mask(items []int) string {
@@ -145,7 +153,8 @@ func (z *sealer) propagate(next int) (readers []int, ok bool) {
 				z.dirty = append(z.dirty, item.Producer)
 			}
 		}
-		if readers, ok = z.readers(); !ok {
+		readers, ok = z.readers()
+		if !ok {
 			return nil, false
 		}
 		for _, sink := range z.sinks {
@@ -180,7 +189,8 @@ func (z *sealer) makeUSafe(step int) {
 // readers returns the private readers of the hidden items, if they meet condition 3.
 func (z *sealer) readers() (readers []int, ok bool) {
 	for _, it := range z.trail {
-		if these := z.privateReaders(it); readers == nil {
+		these := z.privateReaders(it)
+		if readers == nil {
 			readers = these
 		} else if these != nil && !slices.Equal(these, readers) {
 			return nil, false

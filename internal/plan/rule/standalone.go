@@ -5,7 +5,7 @@ import (
 	"github.com/scrim/scrim/internal/model/value"
 )
 
-// Standalone returns the way of hiding any one of some sets, each of which gives a
+// Standalone returns the strategy of hiding any one of some sets, each of which gives a
 // step gamma candidates by the standalone rule. The sets depend on the runs, so
 // package audit lists them; the argument is with proof.Standalone.
 func Standalone(bases [][]int, gamma value.Count) Strategy {

@@ -37,7 +37,9 @@ func Undetermined(w *model.Workflow, step int, visible []int) []int {
 			determined[in] = seen.Len() == rows || seen.Determines(partition.Digit(rows, stride, size))
 		}
 	}
-	return slices.DeleteFunc(slices.Clone(s.Inputs), func(in int) bool { return determined[in] || w.Items[in].Domain.Size() == 1 })
+	return slices.DeleteFunc(slices.Clone(s.Inputs), func(in int) bool {
+		return determined[in] || w.Items[in].Domain.Size() == 1
+	})
 }
 
 // needs returns the inputs that any of outputs depends on, rising.

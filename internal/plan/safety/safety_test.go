@@ -33,7 +33,8 @@ func TestKnownUDSafeSets(t *testing.T) {
 	for _, c := range cases.Shared(t) {
 		for name, want := range c.Expected.UDSafe {
 			step, _ := c.W.Step(name)
-			if got := named(c.W, UDSafe(t.Context(), c.W, step)); got != canonical(want) {
+			got := named(c.W, UDSafe(t.Context(), c.W, step))
+			if got != canonical(want) {
 				t.Errorf("%s, %s: got %s, want %s", c.Name, name, got, canonical(want))
 			}
 		}
@@ -48,7 +49,8 @@ func byDefinition(w *model.Workflow, s int) (d, u, ud [][]string) {
 		run := make([]value.Value, len(w.Items))
 		for _, in := range step.Inputs {
 			size := int64(w.Items[in].Domain.Size())
-			run[in], n = w.Items[in].Domain.At(n%size), n/size
+			run[in] = w.Items[in].Domain.At(n % size)
+			n = n / size
 		}
 		for _, out := range step.Outputs {
 			run[out] = worlds.Compute(w, out, run)
@@ -60,12 +62,15 @@ func byDefinition(w *model.Workflow, s int) (d, u, ud [][]string) {
 		for i, it := range step.Items() {
 			hidden[it] = mask>>i&1 == 1
 		}
-		dSafe, uSafe := true, true
+		dSafe := true
+		uSafe := true
 		for _, a := range tuples {
 			for _, b := range tuples {
 				differ := func(it int) bool { return !hidden[it] && a[it] != b[it] }
-				inputs, outputs := slices.ContainsFunc(step.Inputs, differ), slices.ContainsFunc(step.Outputs, differ)
-				dSafe, uSafe = dSafe && (inputs || !outputs), uSafe && (outputs || !inputs)
+				inputs := slices.ContainsFunc(step.Inputs, differ)
+				outputs := slices.ContainsFunc(step.Outputs, differ)
+				dSafe = dSafe && (inputs || !outputs)
+				uSafe = uSafe && (outputs || !inputs)
 			}
 		}
 		names := w.Names(hidden.List())
@@ -90,8 +95,10 @@ func TestSetsAgainstTheDefinition(t *testing.T) {
 				continue
 			}
 			d, u, ud := byDefinition(c.W, s)
-			got := []string{named(c.W, DSafe(t.Context(), c.W, s)), named(c.W, USafe(t.Context(), c.W, s)), named(c.W, UDSafe(t.Context(), c.W, s))}
-			if want := []string{canonical(d), canonical(u), canonical(ud)}; !slices.Equal(got, want) {
+			got := []string{named(c.W, DSafe(t.Context(), c.W, s)), named(c.W,
+				USafe(t.Context(), c.W, s)), named(c.W, UDSafe(t.Context(), c.W, s))}
+			want := []string{canonical(d), canonical(u), canonical(ud)}
+			if !slices.Equal(got, want) {
 				t.Fatalf("%s, %s: got %v, want %v", c.Name, step.Name, got, want)
 			}
 		}
@@ -102,10 +109,12 @@ func TestSetsOfAStepWithNoFunction(t *testing.T) {
 	w := cases.Parse(t, `
 data: {a: {size: 2}, b: {size: 3}}
 steps: {p: {visibility: private, gamma: 3, inputs: [x], outputs: [a, b]}}`)
-	if got := named(w, Safe(t.Context(), w, 0, nil)); got != "[[a b] [b]]" {
-		t.Errorf("safe sets: %s", got)
+	safe := named(w, Safe(t.Context(), w, 0, nil))
+	if safe != "[[a b] [b]]" {
+		t.Errorf("safe sets: %s", safe)
 	}
-	if got := named(w, UDSafe(t.Context(), w, 0)); got != "[[a b x]]" {
+	got := named(w, UDSafe(t.Context(), w, 0))
+	if got != "[[a b x]]" {
 		t.Errorf("UD-safe sets: %s", got)
 	}
 }
@@ -113,15 +122,19 @@ steps: {p: {visibility: private, gamma: 3, inputs: [x], outputs: [a, b]}}`)
 func TestStandaloneGammaOfThePaper(t *testing.T) {
 	c := cases.Folder(t, "cases", "paper-standalone")
 	for _, view := range c.Expected.Views {
-		if got, want := proof.Alone(c.W, c.Runs(), nil, 0, cases.Set(t, c.W, view.Hidden...).List()), view.Gamma[c.W.Steps[0].Name]; got != want {
+		got := proof.Alone(c.W, c.Runs(), nil, 0, cases.Set(t, c.W, view.Hidden...).List())
+		want := view.Gamma[c.W.Steps[0].Name]
+		if got != want {
 			t.Errorf("hiding %v: got %v, want %v", view.Hidden, got, want)
 		}
 	}
 }
 
 func TestStandaloneCountsSpellingsOnce(t *testing.T) {
-	c := cases.New(t, `steps: {p: {visibility: private, gamma: 2, inputs: [x], outputs: [a]}}`, "x,a\n1,Low\n2,LOW\n3,high\n")
-	if got := proof.Alone(c.W, c.Runs(), nil, 0, cases.Set(t, c.W, "x").List()); got != 2 {
+	c := cases.New(t, `steps: {p: {visibility: private, gamma: 2, inputs: [x], outputs: [a]}}`,
+		"x,a\n1,Low\n2,LOW\n3,high\n")
+	got := proof.Alone(c.W, c.Runs(), nil, 0, cases.Set(t, c.W, "x").List())
+	if got != 2 {
 		t.Errorf("got %v, want 2", got)
 	}
 }

@@ -117,11 +117,14 @@ func UDSafe(ctx context.Context, w *model.Workflow, step int) Sets {
 		var combine func(group int, visible []int) bool
 		combine = func(group int, visible []int) bool {
 			if group < len(choices) {
-				return !slices.ContainsFunc(choices[group], func(more []int) bool { return !combine(group+1, append(visible, more...)) })
+				return !slices.ContainsFunc(choices[group], func(more []int) bool {
+					return !combine(group+1, append(visible, more...))
+				})
 			}
 			unused := without(s.Inputs, needs(w, visible))
 			free := slices.DeleteFunc(slices.Clone(unused), func(in int) bool { return w.Items[in].Domain.Size() != 1 })
-			return supersets(ctx, slices.Concat(without(s.Outputs, visible), without(unused, free)), free, yield) && ctx.Err() == nil
+			return supersets(ctx, slices.Concat(without(s.Outputs, visible), without(unused, free)), free, yield) &&
+				ctx.Err() == nil
 		}
 		combine(0, nil)
 	}
@@ -129,7 +132,8 @@ func UDSafe(ctx context.Context, w *model.Workflow, step int) Sets {
 
 // oneToOne reports whether outputs give away every input that they depend on.
 func oneToOne(w *model.Workflow, step int, outputs []int) bool {
-	inputs, room := needs(w, outputs), value.Count(1)
+	inputs := needs(w, outputs)
+	room := value.Count(1)
 	for o, tab := range w.Steps[step].Tabs {
 		if tab != nil && slices.Contains(outputs, w.Steps[step].Outputs[o]) {
 			room = room.Times(tab.Of.Size())

@@ -63,7 +63,8 @@ func open(probes []probe) []value.Count {
 	var next []value.Count
 	// Γ 1 asks for nothing, so it stands as a level that ends just before the first.
 	for _, level := range append([]probe{{reach: lowest - 1}}, frontier(probes)...) {
-		low, high := level.reach, value.Many+1
+		low := level.reach
+		high := value.Many + 1
 		for _, p := range probes {
 			if p.gamma > low {
 				high = min(high, p.gamma)
@@ -100,6 +101,8 @@ func curveOf(probes []probe) Curve {
 		c.Levels = append(c.Levels, level)
 		from = best.reach + 1
 	}
-	c.Complete = from > value.Many || slices.ContainsFunc(probes, func(p probe) bool { return p.none && p.gamma <= from })
+	c.Complete = from > value.Many || slices.ContainsFunc(probes, func(p probe) bool {
+		return p.none && p.gamma <= from
+	})
 	return c
 }

@@ -13,13 +13,16 @@ import (
 // randomCurve returns levels whose lengths range from one to billions.
 func randomCurve(r *rand.Rand) Curve {
 	c := Curve{Complete: true}
-	from, cost := lowest, model.Cost(r.IntN(2))
+	from := lowest
+	cost := model.Cost(r.IntN(2))
 	for range r.IntN(7) {
 		to := from + value.Count(r.Int64N(1<<r.IntN(36)))
 		c.Levels = append(c.Levels, Level{from, to, cost, model.Set{true}, true})
-		from, cost = to+1, cost+1+model.Cost(r.IntN(5))
+		from = to + 1
+		cost = cost + 1 + model.Cost(r.IntN(5))
 	}
-	if n := len(c.Levels); n > 0 && r.IntN(3) == 0 {
+	n := len(c.Levels)
+	if n > 0 && r.IntN(3) == 0 {
 		c.Levels[n-1].To = value.Many
 	}
 	return c
@@ -42,7 +45,9 @@ func answer(c Curve, gamma value.Count, exact bool) probe {
 
 func TestSearchFindsEveryBreakpoint(t *testing.T) {
 	for seed := range uint64(400) {
-		want, exact, tries := randomCurve(rand.New(rand.NewPCG(seed, 1))), seed%2 == 0, 0
+		want := randomCurve(rand.New(rand.NewPCG(seed, 1)))
+		exact := seed%2 == 0
+		tries := 0
 		got, err := search(t.Context(), nil, func(gamma value.Count) (probe, error) {
 			tries++
 			return answer(want, gamma, exact), nil
@@ -63,10 +68,12 @@ func TestSearchFindsEveryBreakpoint(t *testing.T) {
 func TestSearchCutShortClaimsNothingFalse(t *testing.T) {
 	for seed := range uint64(400) {
 		r := rand.New(rand.NewPCG(seed, 2))
-		truth, tries := randomCurve(r), r.IntN(30)
+		truth := randomCurve(r)
+		tries := r.IntN(30)
 		ctx, cancel := context.WithCancel(t.Context())
 		got, _ := search(ctx, nil, func(gamma value.Count) (probe, error) {
-			if tries--; tries < 0 {
+			tries--
+			if tries < 0 {
 				cancel()
 			}
 			p := answer(truth, gamma, seed%2 == 0)
@@ -82,7 +89,8 @@ func TestSearchCutShortClaimsNothingFalse(t *testing.T) {
 		end := lowest - 1
 		for _, l := range got.Levels {
 			last := answer(truth, l.To, false)
-			if l.From != end+1 || last.none || l.Cost < last.cost || l.Optimal && l.Cost != answer(truth, l.From, false).cost {
+			if l.From != end+1 || last.none || l.Cost < last.cost ||
+				l.Optimal && l.Cost != answer(truth, l.From, false).cost {
 				t.Fatalf("seed %d: level %v is not true of %v", seed, l, truth)
 			}
 			end = l.To

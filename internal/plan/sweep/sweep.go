@@ -13,7 +13,6 @@ import (
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/plan"
-	"github.com/scrim/scrim/internal/release"
 )
 
 // lowest is the least Γ that asks for any protection.
@@ -32,7 +31,8 @@ type Curve struct {
 
 // Beyond returns the least Γ that no level reaches, or 0 if the last has no end.
 func (c Curve) Beyond() value.Count {
-	switch n := len(c.Levels); {
+	n := len(c.Levels)
+	switch {
 	case n == 0:
 		return lowest
 	case c.Levels[n-1].To < value.Many:
@@ -69,7 +69,9 @@ func (l Level) Stretch() string {
 // change, or if there are none, all that need protection.
 func Varied(w *model.Workflow) []int {
 	hasOwn := func(p int) bool { return !w.StepDemand(p).Default }
-	steps := slices.DeleteFunc(w.Privates(), func(p int) bool { return slices.ContainsFunc(w.Steps[p].Places, hasOwn) })
+	steps := slices.DeleteFunc(w.Privates(), func(p int) bool {
+		return slices.ContainsFunc(w.Steps[p].Places, hasOwn)
+	})
 	if len(steps) == 0 {
 		steps = slices.DeleteFunc(w.Privates(), func(p int) bool { return w.Gamma(p) < lowest })
 	}
@@ -89,71 +91,75 @@ func Asked(w *model.Workflow) value.Count {
 	return gamma
 }
 
-// Scopes returns the scopes in which a job can plan, future first.
-func Scopes(job *release.Job) []model.Scope {
-	var scopes []model.Scope
-	if !slices.Contains(job.Rules, model.Standalone) {
-		scopes = append(scopes, model.Future)
-	}
-	if job.HasRuns() || job.Scope == model.Recorded {
-		scopes = append(scopes, model.Recorded)
-	}
-	return scopes
+// Request says which curves to find, and how.
+type Request struct {
+	W *model.Workflow
+	// Plan returns the cheapest proved view of a clone of W that it finds within a time limit.
+	Plan   func(w *model.Workflow, scope model.Scope, limit time.Duration) (*model.View, error)
+	Scopes []model.Scope
+	Limit  time.Duration // for all scopes together
+	Known  []*model.View // views that are proved already, if any
 }
 
-// Run returns a curve for each of the scopes, which share the time limit. known is
-// views that the job has proved already, if any. When ctx ends, or the time, it
-// returns what it has found. It fails only if the checker refuses a planned view.
-func Run(ctx context.Context, job *release.Job, scopes []model.Scope, limit time.Duration, known ...*model.View) ([]Curve, error) {
-	s := sweeper{job: job, varied: Varied(job.W)}
+// Run returns a curve for each of the scopes. When ctx ends, or the time, it returns
+// what it has found. It fails only if the checker refuses a planned view.
+func Run(ctx context.Context, request Request) ([]Curve, error) {
+	s := sweeper{Request: request, varied: Varied(request.W)}
+	deadline := time.Now().Add(request.Limit)
 	var curves []Curve
-	for i, scope := range scopes {
-		// A view that is safe for all runs is safe for the recorded ones too.
-		var probes []probe
-		for _, v := range known {
-			if v.Scope == scope || v.Scope == model.Future {
-				probes = append(probes, probe{hidden: v.Hidden, cost: v.Cost, reach: s.reach(v)})
-			}
-		}
-		if i > 0 && scopes[i-1] == model.Future {
-			for _, l := range curves[i-1].Levels {
-				probes = append(probes, probe{hidden: l.Hidden, cost: l.Cost, reach: l.To})
-			}
-		}
-		start := time.Now()
-		c, err := s.curve(ctx, scope, probes, limit/time.Duration(len(scopes)-i))
+	for i, scope := range request.Scopes {
+		share := time.Until(deadline) / time.Duration(len(request.Scopes)-i)
+		curve, err := s.curve(ctx, scope, s.startingPoints(scope, curves), share)
 		if err != nil {
 			return nil, err
 		}
-		curves, limit = append(curves, c), limit-time.Since(start)
+		curves = append(curves, curve)
 	}
 	return curves, nil
 }
 
 type sweeper struct {
-	job    *release.Job
+	Request
 	varied []int
 }
 
+// startingPoints returns the views that are known to be safe in a scope.
+// A view that is safe for all runs is safe for the recorded ones too.
+func (s sweeper) startingPoints(scope model.Scope, earlier []Curve) []probe {
+	var probes []probe
+	for _, view := range s.Known {
+		if view.Scope == scope || view.Scope == model.Future {
+			probes = append(probes, probe{hidden: view.Hidden, cost: view.Cost, reach: s.reach(view)})
+		}
+	}
+	for _, curve := range earlier {
+		if curve.Scope != model.Future {
+			continue
+		}
+		for _, level := range curve.Levels {
+			probes = append(probes, probe{hidden: level.Hidden, cost: level.Cost, reach: level.To})
+		}
+	}
+	return probes
+}
+
 func (s sweeper) curve(ctx context.Context, scope model.Scope, probes []probe, limit time.Duration) (Curve, error) {
-	// The limit is not put on the plans' own context, which would cut the reading of runs short.
 	searching, stop := context.WithTimeout(ctx, limit)
 	defer stop()
 	deadline, _ := searching.Deadline()
 	var obstacle error
-	c, err := search(searching, probes, func(gamma value.Count) (probe, error) {
-		w := s.job.W.Clone()
-		for _, p := range s.varied {
-			w.StepDemand(p).Gamma = gamma
+	curve, err := search(searching, probes, func(gamma value.Count) (probe, error) {
+		w := s.W.Clone()
+		for _, step := range s.varied {
+			w.StepDemand(step).Gamma = gamma
 		}
-		job := s.job.With(w, scope, s.job.Rules)
-		job.TimeLimit = time.Until(deadline) / 3 // so that one hard Γ leaves time for the others
-		v, err := job.Plan(ctx)
+		// One hard Γ must leave time for the others.
+		view, err := s.Plan(w, scope, time.Until(deadline)/3)
 		_, conflict := errors.AsType[*plan.Conflict](err)
 		switch {
 		case err == nil:
-			countOn(ctx, job, v)
-			return probe{gamma: gamma, floor: v.Bound, hidden: v.Hidden, cost: v.Cost, reach: s.reach(v)}, nil
+			found := probe{gamma: gamma, floor: view.Bound, hidden: view.Hidden, cost: view.Cost, reach: s.reach(view)}
+			return found, nil
 		case conflict:
 			return probe{gamma: gamma, none: true}, nil
 		case errors.Is(err, diag.ErrUnsafe):
@@ -164,31 +170,16 @@ func (s sweeper) curve(ctx context.Context, scope model.Scope, probes []probe, l
 		}
 		return probe{gamma: gamma}, nil
 	})
-	c.Scope, c.Obstacle = scope, obstacle
-	return c, err
-}
-
-// countOn raises the counts of the covers by the audit, which stopped at what was
-// asked. One exact audit is far cheaper than finding the level's end plan by plan.
-func countOn(ctx context.Context, job *release.Job, v *model.View) {
-	if !slices.ContainsFunc(v.Covers, func(c model.Cover) bool { return c.Rule == model.Audit }) {
-		return
-	}
-	job.TimeLimit /= 2
-	audited, err := job.Audit(ctx, release.AuditOptions{Hidden: v.Hidden, Exact: true})
-	if err != nil {
-		return // the plan's counts stand
-	}
-	for i, c := range v.Covers {
-		v.Covers[i].AtLeast = max(c.AtLeast, audited.Steps[c.Step].AtLeast)
-	}
+	curve.Scope = scope
+	curve.Obstacle = obstacle
+	return curve, err
 }
 
 // reach returns the Γ that a view is proved to give to all the varied steps.
 func (s sweeper) reach(v *model.View) value.Count {
 	reach := value.Many
 	for _, c := range v.Covers {
-		if _, varied := slices.BinarySearch(s.varied, c.Step); varied {
+		if _, ok := slices.BinarySearch(s.varied, c.Step); ok {
 			reach = min(reach, c.AtLeast)
 		}
 	}

@@ -1,68 +1,12 @@
 package sweep
 
 import (
-	"errors"
-	"os"
-	"path/filepath"
 	"slices"
 	"testing"
-	"time"
 
-	"github.com/scrim/scrim/internal/diag"
-	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/model/value"
-	"github.com/scrim/scrim/internal/release"
 	"github.com/scrim/scrim/internal/testkit/cases"
-	"github.com/scrim/scrim/internal/testkit/worlds"
 )
-
-// TestCurvesAgreeWithPlansAndWithBruteForce holds every Γ up to past a curve's end against
-// a plan of its own, and each level's view against the search over possible worlds.
-func TestCurvesAgreeWithPlansAndWithBruteForce(t *testing.T) {
-	path, levels := filepath.Join(t.TempDir(), "runs.csv"), map[model.Scope]int{}
-	for seed := range uint64(120) {
-		c := cases.Random(t, seed, cases.Shape{Functions: seed%3 == 0, Demands: seed%2 == 0})
-		if err := os.WriteFile(path, []byte(c.CSV()), 0o600); err != nil {
-			t.Fatal(err)
-		}
-		job, err := release.New(c.W, release.Options{Runs: []string{path}, TimeLimit: time.Hour})
-		if err != nil {
-			t.Fatal(err)
-		}
-		curves, err := Run(t.Context(), job, Scopes(job), job.TimeLimit)
-		if err != nil {
-			t.Fatalf("seed %d: %v", seed, err)
-		}
-		for _, curve := range curves {
-			levels[curve.Scope] += len(curve.Levels)
-			for gamma := lowest; gamma <= curve.Beyond(); gamma++ {
-				w := c.W.Clone()
-				for _, p := range Varied(w) {
-					w.StepDemand(p).Gamma = gamma
-				}
-				v, err := job.With(w, curve.Scope, nil).Plan(t.Context())
-				at := curve.At(gamma)
-				if at < 0 {
-					if !curve.Complete || !errors.Is(err, diag.ErrUnsafe) {
-						t.Fatalf("seed %d: %+v ends before Γ %d, where planning gives %v\n%s", seed, curve, gamma, err, c.YAML)
-					}
-					continue
-				}
-				l := curve.Levels[at]
-				if err != nil || v.Cost != l.Cost || !l.Optimal {
-					t.Fatalf("seed %d, %s: level %+v, but at Γ %d the plan is %+v, %v\n%s", seed, curve.Scope, l, gamma, v, err, c.YAML)
-				}
-				if gamma == l.To && !worlds.New(w, c.Rows, l.Hidden).Safe() {
-					t.Fatalf("seed %d, %s: level %+v is not safe\n%s", seed, curve.Scope, l, c.YAML)
-				}
-			}
-		}
-		job.Close()
-	}
-	if min(levels[model.Future], levels[model.Recorded]) < 60 {
-		t.Errorf("too few levels were checked: %v", levels)
-	}
-}
 
 func TestVariedStepsAreThoseThatTheGammaFlagChanges(t *testing.T) {
 	for gammas, want := range map[[2]string][]string{
@@ -78,15 +22,21 @@ steps:
   p: {visibility: private, inputs: [a], outputs: [b]`+gammas[0]+`}
   q: {visibility: private, inputs: [b], outputs: [c]`+gammas[1]+`}
 `)
-		if got := w.StepNames(Varied(w)); !slices.Equal(got, want) {
+		got := w.StepNames(Varied(w))
+		if !slices.Equal(got, want) {
 			t.Errorf("%q: got %v, want %v", gammas, got, want)
 		}
 	}
 }
 
 func TestStretch(t *testing.T) {
-	for want, l := range map[string]Level{"3": {From: 3, To: 3}, "2 to 5,000": {From: 2, To: 5000}, "7 or more": {From: 7, To: value.Many}} {
-		if got := l.Stretch(); got != want {
+	for want, l := range map[string]Level{
+		"3":          {From: 3, To: 3},
+		"2 to 5,000": {From: 2, To: 5000},
+		"7 or more":  {From: 7, To: value.Many},
+	} {
+		got := l.Stretch()
+		if got != want {
 			t.Errorf("got %q, want %q", got, want)
 		}
 	}

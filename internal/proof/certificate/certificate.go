@@ -19,6 +19,17 @@ const Version = 1
 // Suffix is added to the name of a published file to name its certificate.
 const Suffix = ".certificate.json"
 
+// Statement returns the guarantee of a scope in plain words. Verifying compares it, so
+// the words are part of the format.
+func Statement(scope model.Scope) string {
+	const guarantee = "each private step keeps at least its required number of possible outputs " +
+		"for every input that it was run on."
+	if scope == model.Recorded {
+		return "For these runs only, and not for any that are added, removed or changed: " + guarantee
+	}
+	return "For any runs over the workflow's domains, those not yet made included: " + guarantee
+}
+
 // Certificate says what was published, and why it is safe.
 type Certificate struct {
 	Version   int             `json:"version"`
@@ -67,14 +78,18 @@ func (c *Certificate) Encode() []byte {
 func Decode(name string, data []byte) (*Certificate, error) {
 	at := diag.Place{File: name}
 	var c Certificate
-	if err := json.Unmarshal(bytes.TrimPrefix(data, []byte("\ufeff")), &c); err != nil || c.Version < 1 || c.View.Format == "" {
-		return nil, at.Errorf("this is not a Scrim certificate").Hint("use the %s file that scrim publish wrote", Suffix)
+	err := json.Unmarshal(bytes.TrimPrefix(data, []byte("\ufeff")), &c)
+	if err != nil || c.Version < 1 || c.View.Format == "" {
+		return nil, at.Errorf("this is not a Scrim certificate").
+			Hint("use the %s file that scrim publish wrote", Suffix)
 	}
 	if c.Version > Version {
-		return nil, at.Errorf("the certificate has format version %d, and this program reads up to %d", c.Version, Version).Hint("upgrade scrim")
+		const message = "the certificate has format version %d, and this program reads up to %d"
+		return nil, at.Errorf(message, c.Version, Version).Hint("upgrade scrim")
 	}
 	if c.Scope != model.Future && c.Scope != model.Recorded {
-		return nil, at.Errorf("the certificate's scope is neither future nor recorded").Hint("use the file as scrim publish wrote it")
+		return nil, at.Errorf("the certificate's scope is neither future nor recorded").
+			Hint("use the file as scrim publish wrote it")
 	}
 	return &c, nil
 }

@@ -1,0 +1,55 @@
+package release
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/plan/sweep"
+)
+
+// Scopes returns the scopes in which the job can plan, future first.
+func (j *Job) Scopes() []model.Scope {
+	var scopes []model.Scope
+	if !slices.Contains(j.Rules, model.Standalone) {
+		scopes = append(scopes, model.Future)
+	}
+	if j.HasRuns() || j.Scope == model.Recorded {
+		scopes = append(scopes, model.Recorded)
+	}
+	return scopes
+}
+
+// Sweep returns the cost of the cheapest view at every Γ, as a curve for each of the scopes.
+// They share the time limit. known is views that the job has proved already, if any.
+func (j *Job) Sweep(
+	ctx context.Context, scopes []model.Scope, limit time.Duration, known ...*model.View,
+) ([]sweep.Curve, error) {
+	planner := func(w *model.Workflow, scope model.Scope, limit time.Duration) (*model.View, error) {
+		variant := j.With(w, scope, j.Rules)
+		variant.TimeLimit = limit
+		view, err := variant.Plan(ctx)
+		if err == nil {
+			countOn(ctx, variant, view)
+		}
+		return view, err
+	}
+	return sweep.Run(ctx, sweep.Request{W: j.W, Plan: planner, Scopes: scopes, Limit: limit, Known: known})
+}
+
+// countOn raises the counts of the covers by the audit, which stopped at what was
+// asked. One exact audit is far cheaper than finding the level's end plan by plan.
+func countOn(ctx context.Context, job *Job, view *model.View) {
+	if !slices.ContainsFunc(view.Covers, func(cover model.Cover) bool { return cover.Rule == model.Audit }) {
+		return
+	}
+	job.TimeLimit /= 2
+	audited, err := job.Audit(ctx, AuditOptions{Hidden: view.Hidden, Exact: true})
+	if err != nil {
+		return // The plan's counts stand.
+	}
+	for i, cover := range view.Covers {
+		view.Covers[i].AtLeast = max(cover.AtLeast, audited.Steps[cover.Step].AtLeast)
+	}
+}
