@@ -61,7 +61,8 @@ func TestExploring(t *testing.T) {
 	reserve, _ := job.W.Item("reserve")
 	b.wantInPanel(explain.New(job.W, chosen.View).Of(reserve).Text, "With it shown, no safe view exists")
 	sameSet(t, "leak", b.drawn(".leak"), "scorecard", "score", "risk_curve", "default_risk", "provisioning", "reserve")
-	if edges := b.texts(".edges .leak"); len(edges) != 5 {
+	edges := b.texts(".edges .leak")
+	if len(edges) != 5 {
 		t.Errorf("%d edges of the leak are lit, want 5", len(edges))
 	}
 
@@ -86,11 +87,13 @@ func TestExploring(t *testing.T) {
 	b.press("+++")
 	zoomed := b.viewBox()
 	b.press(kb.ArrowDown)
-	if panned := b.viewBox(); zoomed[2] > whole[2]/2 || panned[1] <= zoomed[1] {
+	panned := b.viewBox()
+	if zoomed[2] > whole[2]/2 || panned[1] <= zoomed[1] {
 		t.Errorf("from %v, zoomed to %v and panned to %v", whole, zoomed, panned)
 	}
 	b.press("0")
-	if got := b.viewBox(); got != whole {
+	got := b.viewBox()
+	if got != whole {
 		t.Errorf("fitted to %v, want %v", got, whole)
 	}
 	b.press(kb.Tab + kb.Tab + kb.Enter) // past Clear, to what the step reads
@@ -105,7 +108,8 @@ func TestWindowOfNoWidthLeavesTheDrawingAsItWas(t *testing.T) {
 		b.do(chromedp.EmulateViewport(width, 900))
 		eval[bool](b, `() => dispatchEvent(new Event("resize"))`)
 	}
-	if got := b.viewBox(); got != before {
+	got := b.viewBox()
+	if got != before {
 		t.Errorf("the drawing shows %v, want %v", got, before)
 	}
 }
@@ -121,7 +125,8 @@ func TestLargeWorkflowOpensWhereTheHidingIs(t *testing.T) {
 		return eval[int](b, `s => {
 			const canvas = document.querySelector(".canvas").getBoundingClientRect();
 			return [...document.querySelectorAll(".canvas .nodes > " + s)].map(g => g.getBoundingClientRect())
-				.filter(r => r.height >= 17 && r.left >= canvas.left && r.right <= canvas.right && r.top >= canvas.top && r.bottom <= canvas.bottom).length;
+				.filter(r => r.height >= 17 && r.left >= canvas.left && r.right <= canvas.right)
+				.filter(r => r.top >= canvas.top && r.bottom <= canvas.bottom).length;
 		}`, selector)
 	}
 	if readable(".private") == 0 || readable(".hidden") == 0 {
@@ -135,7 +140,7 @@ func TestLargeWorkflowOpensWhereTheHidingIs(t *testing.T) {
 	}
 }
 
-// misfits lists what a designer would: a page that scrolls sideways, a label that
+// misfits lists faults of layout: a page that scrolls sideways, a label that
 // leaves its box, and labels of the chart that touch.
 const misfits = `() => {
 	const found = [], box = e => e.getBoundingClientRect();
@@ -145,12 +150,16 @@ const misfits = `() => {
 	}
 	for (const text of document.querySelectorAll(".canvas .nodes > :not(.absent, .away) text")) {
 		const [t, r] = [box(text), box(text.parentNode.querySelector("rect"))];
-		if (t.left < r.left || t.right > r.right || t.top < r.top || t.bottom > r.bottom) found.push("out of its box: " + text.textContent);
+		if (t.left < r.left || t.right > r.right || t.top < r.top || t.bottom > r.bottom) {
+			found.push("out of its box: " + text.textContent);
+		}
 	}
 	const labels = [...document.querySelectorAll(".chart text")].filter(e => box(e).width > 0);
 	labels.forEach((e, i) => labels.slice(0, i).forEach(f => {
 		const [a, b] = [box(e), box(f)];
-		if (a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom) found.push(e.textContent + " touches " + f.textContent);
+		if (a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom) {
+			found.push(e.textContent + " touches " + f.textContent);
+		}
 	}));
 	return found;
 }`
@@ -184,7 +193,8 @@ runs: runs.csv
 data: {%[4]q: {values: [0, 1]}}
 steps: {%[2]q: {visibility: private, gamma: 2, inputs: [%[3]q], outputs: [%[4]q]}}
 `, title, step, input, secret), `"""'><i x="">",`+secret+","+column+"\n"+cell+",1,x\n")
-	for name, page := range map[string][]byte{"owner": ownerPageOf(t, job, planned(t, job)), "public": publicPageOf(t, job)} {
+	pages := map[string][]byte{"owner": ownerPageOf(t, job, planned(t, job)), "public": publicPageOf(t, job)}
+	for name, page := range pages {
 		t.Run(name, func(t *testing.T) {
 			b := openTab(t, page, wide)
 			sameSet(t, "title", b.texts(".masthead b"), title)

@@ -17,15 +17,15 @@ type percent float64
 func (p percent) String() string { return fmt.Sprintf("%.2f%%", float64(p)) }
 
 // The plot lies between these heights. The axis labels go below it.
-const chartCeiling, chartFloor percent = 4, 82
+const plotTop, plotBottom percent = 4, 82
 
 // A chart is the step chart of cost against Γ.
 type chart struct {
 	Floor         percent
 	Costs, Gammas []tick
 	Series        []series
-	Here          *marker // the chosen view
-	Beyond        *band   // the Γ that no view reaches
+	Chosen        *marker  // the chosen view
+	Beyond        *shading // the Γ that no view reaches
 
 	maxGamma, maxCost float64
 }
@@ -46,7 +46,7 @@ type line struct{ X1, Y1, X2, Y2 percent }
 
 type marker struct{ X, Y percent }
 
-type band struct {
+type shading struct {
 	X1, Width percent
 	Text      string
 }
@@ -56,17 +56,22 @@ func (c *chart) x(gamma value.Count) percent {
 }
 
 func (c *chart) y(cost float64) percent {
-	return chartFloor - (chartFloor-chartCeiling)*percent(cost/c.maxCost)
+	return plotBottom - (plotBottom-plotTop)*percent(cost/c.maxCost)
 }
 
 // newChart plots curves, and marks the chosen view if gamma is not 0. It
 // returns nil if there is nothing to plot.
 func newChart(curves []sweep.Curve, gamma value.Count, cost model.Cost) *chart {
-	lastBreak, reach, dearest, complete := max(gamma, 2), value.Count(0), cost, true
+	lastBreak := max(gamma, 2)
+	reach := value.Count(0)
+	highestCost := cost
+	complete := true
 	for _, curve := range curves {
 		complete = complete && curve.Complete
 		for _, l := range curve.Levels {
-			lastBreak, reach, dearest = max(lastBreak, l.From), max(reach, l.To), max(dearest, l.Cost)
+			lastBreak = max(lastBreak, l.From)
+			reach = max(reach, l.To)
+			highestCost = max(highestCost, l.Cost)
 			if l.To < value.Many {
 				lastBreak = max(lastBreak, l.To+1)
 			}
@@ -76,21 +81,21 @@ func newChart(curves []sweep.Curve, gamma value.Count, cost model.Cost) *chart {
 		return nil
 	}
 	// The axis runs on past the last break by a fifth of its length.
-	c := &chart{Floor: chartFloor, maxGamma: max(2*math.Pow(float64(lastBreak)/2, 1.2), 8)}
-	c.addCostTicks(dearest.Float())
+	c := &chart{Floor: plotBottom, maxGamma: max(2*math.Pow(float64(lastBreak)/2, 1.2), 8)}
+	c.addCostTicks(highestCost.Float())
 	c.addGammaTicks()
 	for _, curve := range curves {
 		c.addSeries(curve)
 	}
 	if reach < value.Many {
 		x := c.x(reach + 1)
-		c.Beyond = &band{x, 100 - x, "Not settled"}
+		c.Beyond = &shading{X1: x, Width: 100 - x, Text: "Not settled"}
 		if complete {
 			c.Beyond.Text = "No safe view"
 		}
 	}
 	if gamma >= 2 {
-		c.Here = &marker{c.x(gamma), c.y(cost.Float())}
+		c.Chosen = &marker{X: c.x(gamma), Y: c.y(cost.Float())}
 	}
 	return c
 }
@@ -98,36 +103,38 @@ func newChart(curves []sweep.Curve, gamma value.Count, cost model.Cost) *chart {
 func (c *chart) addSeries(curve sweep.Curve) {
 	s := series{Scope: curve.Scope, Title: scopeTitle(curve.Scope)}
 	for i, l := range curve.Levels {
-		from, to, y := c.x(l.From), c.x(l.To+1), c.y(l.Cost.Float())
+		from := c.x(l.From)
+		to := c.x(l.To + 1)
+		y := c.y(l.Cost.Float())
 		if l.To == value.Many {
 			to = 100
 		}
 		if i > 0 {
-			s.Lines = append(s.Lines, line{from, c.y(curve.Levels[i-1].Cost.Float()), from, y})
+			s.Lines = append(s.Lines, line{X1: from, Y1: c.y(curve.Levels[i-1].Cost.Float()), X2: from, Y2: y})
 		}
-		s.Lines = append(s.Lines, line{from, y, to, y})
+		s.Lines = append(s.Lines, line{X1: from, Y1: y, X2: to, Y2: y})
 	}
 	c.Series = append(c.Series, s)
 }
 
-// addCostTicks sets maxCost to a round number above dearest, with at most six rules below it.
-func (c *chart) addCostTicks(dearest float64) {
-	if dearest == 0 {
-		dearest = 1
+// addCostTicks sets maxCost to a round number above highestCost, with at most six rules below it.
+func (c *chart) addCostTicks(highestCost float64) {
+	if highestCost == 0 {
+		highestCost = 1
 	}
-	step := math.Pow(10, math.Floor(math.Log10(dearest/5)))
-	if dearest == math.Trunc(dearest) {
+	step := math.Pow(10, math.Floor(math.Log10(highestCost/5)))
+	if highestCost == math.Trunc(highestCost) {
 		step = max(step, 1)
 	}
 	for _, factor := range []float64{2, 2.5, 2} {
-		if dearest/step > 5 {
+		if highestCost/step > 5 {
 			step *= factor
 		}
 	}
-	rules := int(dearest*1.05/step) + 1
+	rules := int(highestCost*1.05/step) + 1
 	c.maxCost = float64(rules) * step
 	for i := range rules + 1 {
-		c.Costs = append(c.Costs, tick{At: c.y(float64(i) * step), Text: brief(float64(i) * step)})
+		c.Costs = append(c.Costs, tick{At: c.y(float64(i) * step), Text: abbreviate(float64(i) * step)})
 	}
 }
 
@@ -150,12 +157,12 @@ func (c *chart) addGammaTicks() {
 		if !minor {
 			lastMajor = at
 		}
-		c.Gammas = append(c.Gammas, tick{at, brief(gamma), minor})
+		c.Gammas = append(c.Gammas, tick{At: at, Text: abbreviate(gamma), Minor: minor})
 	}
 }
 
-// brief writes a round number in few characters: 2,500, 10k, 1M.
-func brief(n float64) string {
+// abbreviate writes a round number in few characters: 2,500, 10k, 1M.
+func abbreviate(n float64) string {
 	if 1000 <= n && n < 10000 {
 		return value.Count(n).String()
 	}

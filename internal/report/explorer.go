@@ -51,9 +51,9 @@ func newExplorer(g *drawing.Graph) *explorer {
 	return e
 }
 
-// addView returns the number by which a button has the drawing try on a view.
+// addView returns the number by which a button asks the drawing to show another view.
 func (e *explorer) addView(title, text string, hidden []int) int {
-	e.Data.Views = append(e.Data.Views, otherView{title, text, append([]int{}, hidden...)})
+	e.Data.Views = append(e.Data.Views, otherView{Title: title, Text: text, Hidden: append([]int{}, hidden...)})
 	return len(e.Data.Views) - 1
 }
 
@@ -86,7 +86,7 @@ type chips struct {
 }
 
 func (e *explorer) chip(node int) chip {
-	return chip{node, e.graph.Nodes[node].Name, e.graph.Nodes[node].Kind}
+	return chip{Node: node, Name: e.graph.Nodes[node].Name, Kind: e.graph.Nodes[node].Kind}
 }
 
 // hiddenList is the items that the drawing hides: chips for the first, and the names of all.
@@ -100,7 +100,8 @@ func (e *explorer) Hidden() hiddenList {
 	var items []int
 	for node, n := range e.graph.Nodes {
 		if n.Kind == drawing.HiddenItem {
-			items, list.Names = append(items, node), append(list.Names, n.Name)
+			items = append(items, node)
+			list.Names = append(list.Names, n.Name)
 		}
 	}
 	list.Chips = e.hiddenChips(items, 24)
@@ -114,12 +115,14 @@ func (e *explorer) hiddenChips(items []int, limit int) chips {
 	var c chips
 	room := limit * usualName
 	for i, item := range items {
-		if left := len(items) - i; room <= 0 && left > 1 {
+		left := len(items) - i
+		if room <= 0 && left > 1 {
 			c.More = left
 			break
 		}
 		name := e.graph.Nodes[item].Name
-		c.Shown, room = append(c.Shown, chip{item, name, drawing.HiddenItem}), room-max(len(name), usualName)
+		c.Shown = append(c.Shown, chip{Node: item, Name: name, Kind: drawing.HiddenItem})
+		room = room - max(len(name), usualName)
 	}
 	return c
 }

@@ -17,15 +17,16 @@ import (
 // view that it was given. The page draws on private data. Its further searches share
 // one time limit of the job.
 func Owner(ctx context.Context, job *release.Job, chosen Outcome, given bool) ([]byte, error) {
-	s, err := newStudy(ctx, job, chosen, given)
+	s, err := analyse(ctx, job, chosen, given)
 	if err != nil {
 		return nil, err
 	}
-	w, hidden := job.W, job.W.Marked(model.Never)
+	w := job.W
+	hidden := job.W.Marked(model.Never)
 	if chosen.View != nil {
 		hidden = chosen.View.Hidden
 	}
-	p := &ownerPage{study: s, w: w, Name: w.Name, Explorer: newExplorer(drawing.Of(w, hidden))}
+	p := &ownerPage{analysis: s, w: w, Name: w.Name, Explorer: newExplorer(drawing.Of(w, hidden))}
 	if chosen.View != nil {
 		p.Explorer.Hint = "Select a hidden item to see how it would leak, or a private step to see what protects it."
 		p.addVerdict(chosen.View)
@@ -33,7 +34,7 @@ func Owner(ctx context.Context, job *release.Job, chosen Outcome, given bool) ([
 	} else {
 		p.addRefusal()
 	}
-	p.addPrices()
+	p.addCostTables()
 	p.addComparison()
 	p.addRuns()
 	if err := p.Explorer.draw(); err != nil {
@@ -42,9 +43,9 @@ func Owner(ctx context.Context, job *release.Job, chosen Outcome, given bool) ([
 	return render("owner.html", p)
 }
 
-// ownerPage is a study put into words, for assets/owner.html.
+// ownerPage is an analysis put into words, for assets/owner.html.
 type ownerPage struct {
-	*study
+	*analysis
 	w *model.Workflow
 
 	Name, Headline string
@@ -55,13 +56,13 @@ type ownerPage struct {
 	Unproved       []string
 	Explorer       *explorer
 
-	Varied string // whose Γ the chart varies, unless it is every private step's
-	Chart  *chart
-	Prices []priceTable
-	Ways   []way
+	Varied     string // whose Γ the chart varies, unless it is every private step's
+	Chart      *chart
+	CostTables []costTable
+	Comparison []comparisonRow
 
 	Warnings []warning
-	Runs     *runs
+	Runs     *runsSection
 }
 
 type provedStep struct {
@@ -73,14 +74,19 @@ type provedStep struct {
 
 func (p *ownerPage) addVerdict(v *model.View) {
 	hidden := v.Hidden.List()
-	p.Headline = fmt.Sprintf("Safe to release with %s of %s hidden.", count(len(hidden)), plural(len(p.w.Items), "item"))
+	p.Headline = fmt.Sprintf("Safe to release with %s of %s hidden.", count(len(hidden)),
+		plural(len(p.w.Items), "item"))
 	if len(hidden) == 0 {
 		p.Headline = "Safe to release with nothing hidden."
 	}
 	total := p.w.Cost(p.w.Set().Complement())
 	p.Facts = []fact{
 		scopeFact(v.Scope),
-		{"Cost of what is hidden", v.Cost.String(), fmt.Sprintf("Hiding every item would cost %v.", total)},
+		{
+			Label: "Cost of what is hidden",
+			Value: v.Cost.String(),
+			Note:  fmt.Sprintf("Hiding every item would cost %v.", total),
+		},
 		p.cheapest(v),
 	}
 }
@@ -89,20 +95,27 @@ func (p *ownerPage) cheapest(v *model.View) fact {
 	const label = "Is it the cheapest?"
 	switch {
 	case p.given:
-		return fact{label, "Chosen by hand", "The comparison below has the cheapest."}
+		return fact{Label: label, Value: "Chosen by hand", Note: "The comparison below has the cheapest."}
 	case !v.Optimal:
-		p.Unproved = append(p.Unproved, fmt.Sprintf("Whether this view is the cheapest. It costs %v, and the cheapest costs at least %v.", v.Cost, v.Bound))
-		return fact{label, "Not proved", fmt.Sprintf("The cheapest costs at least %v.", v.Bound)}
+		p.noteUnproved("Whether this view is the cheapest. It costs %v, and the cheapest costs at least %v.", v.Cost,
+			v.Bound)
+		return fact{Label: label, Value: "Not proved", Note: fmt.Sprintf("The cheapest costs at least %v.", v.Bound)}
 	case len(p.job.Rules) > 0:
-		return fact{label, "Yes, by the rules chosen", "Other rules may find a cheaper view."}
+		return fact{Label: label, Value: "Yes, by the rules chosen", Note: "Other rules may find a cheaper view."}
 	case v.Scope == model.Recorded:
-		return fact{label, "Yes, proved", "No cheaper safe view of these runs exists."}
+		return fact{Label: label, Value: "Yes, proved", Note: "No cheaper safe view of these runs exists."}
 	}
-	return fact{label, "Yes, proved", "No cheaper view follows from Scrim’s rules."}
+	return fact{Label: label, Value: "Yes, proved", Note: "No cheaper view follows from Scrim’s rules."}
+}
+
+// noteUnproved adds a question that the searches left open.
+func (p *ownerPage) noteUnproved(format string, args ...any) {
+	p.Unproved = append(p.Unproved, fmt.Sprintf(format, args...))
 }
 
 func (p *ownerPage) addRefusal() {
-	p.Explorer.Hint = "There is no safe view to draw, so this is the workflow with nothing hidden by choice. The tables below may have views to try."
+	p.Explorer.Hint = "There is no safe view to draw, so this is the workflow with nothing hidden by choice. " +
+		"The tables below may have views to try."
 	switch {
 	case p.given:
 		p.Headline = "Do not release: this view is not proved safe."

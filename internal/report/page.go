@@ -27,8 +27,9 @@ var assets embed.FS
 // templates are parsed on first use, so that other commands do not pay for them.
 var templates = sync.OnceValue(func() *template.Template {
 	style := plainLines(drawing.CSS) + bundle("page.css", "explorer.css")
-	script := bundle("camera.js", "sheet.js", "panel.js", "explorer.js")
-	policy := fmt.Sprintf("default-src 'none'; style-src '%s'; script-src '%s'; img-src data:; base-uri 'none'; form-action 'none'",
+	script := bundle("camera.js", "scene.js", "panel.js", "explorer.js")
+	policy := fmt.Sprintf("default-src 'none'; style-src '%s'; script-src '%s'; "+
+		"img-src data:; base-uri 'none'; form-action 'none'",
 		digest(style), digest(script))
 	return template.Must(template.New("").Funcs(template.FuncMap{
 		"style":  func() template.CSS { return template.CSS(style) },
@@ -86,7 +87,11 @@ type fact struct{ Label, Value, Note string }
 func scopeFact(scope model.Scope) fact {
 	const label = "The guarantee holds for"
 	if scope == model.Recorded {
-		return fact{label, "These runs only", "Not if a run is added, removed or changed."}
+		return fact{Label: label, Value: "These runs only", Note: "Not if a run is added, removed or changed."}
 	}
-	return fact{label, "These runs and future ones", "Any runs within the workflow’s declared ranges."}
+	return fact{
+		Label: label,
+		Value: "These runs and future ones",
+		Note:  "Any runs within the workflow’s declared ranges.",
+	}
 }

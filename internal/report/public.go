@@ -64,11 +64,12 @@ func (p public) render() ([]byte, error) {
 			visible++
 		case drawing.PrivateStep:
 			guarantee := "None is claimed for this step."
-			if gamma := p.required[node]; gamma > 1 {
+			gamma := p.required[node]
+			if gamma > 1 {
 				protected++
 				guarantee = fmt.Sprintf("At least %s possible answers remain for each input that it had.", gamma)
 			}
-			page.Steps = append(page.Steps, publicStep{e.chip(node), guarantee})
+			page.Steps = append(page.Steps, publicStep{Step: e.chip(node), Guarantee: guarantee})
 			e.Data.Details[node] = detail{Text: []string{guarantee}}
 		}
 	}
@@ -80,8 +81,12 @@ func (p public) render() ([]byte, error) {
 
 	page.WhoCanVerify = "Anyone can do this: the proof needs no private data."
 	if p.scope == model.Recorded || !p.declared {
-		page.WhoCanVerify = "This proof depends on hidden values, so checking it takes the complete runs, which only the owner has."
+		page.WhoCanVerify = "This proof depends on hidden values, so checking it takes the complete runs, " +
+			"which only the owner has."
 	}
-	page.Facts = []fact{{"Published", plural(visible, "item"), "With their true values: no noise is added."}, scopeFact(p.scope)}
+	page.Facts = []fact{
+		{Label: "Published", Value: plural(visible, "item"), Note: "With their true values: no noise is added."},
+		scopeFact(p.scope),
+	}
 	return render("public.html", page)
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/graph"
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/plan/explain"
 	"github.com/scrim/scrim/internal/report/drawing"
@@ -12,11 +13,20 @@ import (
 
 // addReasons fills in the table of private steps, and what selecting a step or an item shows.
 func (p *ownerPage) addReasons(v *model.View) {
-	reasons, e := explain.New(p.w, v), p.Explorer
+	reasons := explain.New(p.w, v)
+	e := p.Explorer
 	p.Rules = map[model.Rule]string{}
 	for _, c := range v.Covers {
-		node, items, asked := drawing.StepNode(p.w, c.Step), reasons.Cover(c), p.w.Gamma(c.Step)
-		p.Steps = append(p.Steps, provedStep{e.chip(node), asked, c.AtLeast, c.Rule, e.hiddenChips(items, 5)})
+		node := drawing.StepNode(p.w, c.Step)
+		items := reasons.Cover(c)
+		asked := p.w.Gamma(c.Step)
+		p.Steps = append(p.Steps, provedStep{
+			Step:   e.chip(node),
+			Asked:  asked,
+			Proved: c.AtLeast,
+			Rule:   c.Rule,
+			Cover:  e.hiddenChips(items, 5),
+		})
 		p.Rules[c.Rule] = explain.Rule(c.Rule)
 		text := []string{sentence(explain.Rule(c.Rule))}
 		if c.Rule != model.NoRule {
@@ -29,8 +39,12 @@ func (p *ownerPage) addReasons(v *model.View) {
 	}
 	for _, it := range v.Hidden.List() {
 		reason := reasons.Of(it)
-		d := detail{Text: []string{fmt.Sprintf("Hidden: %s.", reason.Text), fmt.Sprintf("Hiding it costs %v.", p.w.Price(it))}, Path: leakPath(p.w, v.Hidden, reason)}
-		if other, tried := p.ifShown[it]; tried {
+		d := detail{
+			Text: []string{fmt.Sprintf("Hidden: %s.", reason.Text), fmt.Sprintf("Hiding it costs %v.", p.w.Price(it))},
+			Path: leakPath(p.w, v.Hidden, reason),
+		}
+		other, tried := p.ifShown[it]
+		if tried {
 			p.addIfShown(&d, it, other)
 		}
 		e.Data.Details[it] = d
@@ -49,8 +63,10 @@ func (p *ownerPage) addIfShown(d *detail, item int, other Outcome) {
 	if !other.View.Optimal {
 		best = "the best view found"
 	}
-	d.Text = append(d.Text, fmt.Sprintf("With it shown, %s costs %v, where this one costs %v.", best, other.View.Cost, p.chosen.View.Cost))
-	view := p.Explorer.addView("With "+p.w.Items[item].Name+" shown", safeAt(other.View.Scope, other.View.Cost), other.View.Hidden.List())
+	d.Text = append(d.Text,
+		fmt.Sprintf("With it shown, %s costs %v, where this one costs %v.", best, other.View.Cost, p.chosen.View.Cost))
+	view := p.Explorer.addView("With "+p.w.Items[item].Name+" shown", safeAt(other.View.Scope, other.View.Cost),
+		other.View.Hidden.List())
 	d.View = &view
 }
 
@@ -60,7 +76,7 @@ func leakPath(w *model.Workflow, hidden model.Set, reason explain.Reason) []int 
 		return nil
 	}
 	if w.Items[reason.Path[0]].Producer != reason.Step {
-		return joining(w, hidden, reason.Step, reason.Path[len(reason.Path)-1])
+		return shortestHiddenPath(w, hidden, reason.Step, reason.Path[len(reason.Path)-1])
 	}
 	var nodes []int
 	for _, it := range reason.Path {
@@ -69,31 +85,42 @@ func leakPath(w *model.Workflow, hidden model.Set, reason explain.Reason) []int 
 	return nodes
 }
 
-// joining returns the shortest way from a step to an item that passes only hidden items,
-// with the edges or against them, or nil. It is how a hidden input gives a step away.
-func joining(w *model.Workflow, hidden model.Set, step, item int) []int {
-	toward := map[int]int{item: -1} // by node: the next on the way to the item
-	goal := drawing.StepNode(w, step)
-	for queue := []int{item}; len(queue) > 0; queue = queue[1:] {
-		it := queue[0]
-		for _, s := range slices.Concat([]int{w.Items[it].Producer}, w.Items[it].Readers) {
-			node := drawing.StepNode(w, s)
-			if _, met := toward[node]; met || s < 0 {
-				continue
-			}
-			if toward[node] = it; node == goal {
-				var nodes []int
-				for ; node >= 0; node = toward[node] {
-					nodes = append(nodes, node)
-				}
-				return nodes
-			}
-			for _, next := range hidden.Among(w.Steps[s].Items()) {
-				if _, met := toward[next]; !met {
-					toward[next], queue = node, append(queue, next)
-				}
+// shortestHiddenPath returns the nodes of a shortest path from a step to an item, or nil if
+// there is none. The path passes only hidden items, and may follow an edge in either direction.
+// It shows how a hidden input could give a step away.
+func shortestHiddenPath(w *model.Workflow, hidden model.Set, step, item int) []int {
+	const end = -1
+	towardItem := map[int]int{item: end}
+	graph.Reach([]int{item}, func(node int) []int {
+		neighbours := hiddenNeighbours(w, hidden, node)
+		for _, next := range neighbours {
+			if _, ok := towardItem[next]; !ok {
+				towardItem[next] = node
 			}
 		}
+		return neighbours
+	})
+	start := drawing.StepNode(w, step)
+	if _, ok := towardItem[start]; !ok {
+		return nil
 	}
-	return nil
+	var path []int
+	for node := start; node != end; node = towardItem[node] {
+		path = append(path, node)
+	}
+	return path
+}
+
+// hiddenNeighbours returns the steps that touch an item's node, or the hidden items of a step's node.
+func hiddenNeighbours(w *model.Workflow, hidden model.Set, node int) []int {
+	if node >= len(w.Items) {
+		return hidden.Among(w.Steps[node-len(w.Items)].Items())
+	}
+	var steps []int
+	for _, step := range slices.Concat([]int{w.Items[node].Producer}, w.Items[node].Readers) {
+		if step >= 0 {
+			steps = append(steps, drawing.StepNode(w, step))
+		}
+	}
+	return steps
 }

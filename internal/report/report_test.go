@@ -95,7 +95,8 @@ func wantWords(t *testing.T, page []byte, phrases ...string) {
 	t.Helper()
 	text := words(page)
 	for _, phrase := range phrases {
-		if phrase, absent := strings.CutPrefix(phrase, "!"); strings.Contains(text, phrase) == absent {
+		phrase, absent := strings.CutPrefix(phrase, "!")
+		if strings.Contains(text, phrase) == absent {
 			t.Errorf("is %q on the page? want %t", phrase, !absent)
 		}
 	}
@@ -121,7 +122,10 @@ steps:
   halve: {visibility: public, inputs: [score], outputs: [half], expr: {half: 'score < 7104 ? "low" : "high"'}}
 `
 
-const bandsRuns = "x,score,twice,half,officer,note\nann,7101,14202,low,Quentin,remark\nbob,7106,14212,high,Quentin,remark\n"
+const bandsRuns = `x,score,twice,half,officer,note
+ann,7101,14202,low,Quentin,remark
+bob,7106,14212,high,Quentin,remark
+`
 
 func TestOwnersPage(t *testing.T) {
 	job := inline(t, model.Future, bands, bandsRuns)
@@ -129,9 +133,11 @@ func TestOwnersPage(t *testing.T) {
 	wantWords(t, page,
 		"Not for release.", "Safe to release with 3 of 5 items hidden.", "These runs and future ones", "Yes, proved",
 		"scorecard 4 ✓ 4 coarsening",
-		"2 to 4 This view 3 score twice officer", "5 to 8 7 score twice half officer", "9 or more The rules prove no view safe.",
+		"2 to 4 This view 3 score twice officer", "5 to 8 7 score twice half officer",
+		"9 or more The rules prove no view safe.",
 		"✗ Not safe It leaves “scorecard” Γ 1, of the 4 asked. 1 score officer",
-		"depends on them. ✓ Safe for future runs too 7 ", "coarse results of them. ✓ Safe for future runs too 3 Hides the same as this view",
+		"depends on them. ✓ Safe for future runs too 7 ",
+		"coarse results of them. ✓ Safe for future runs too 3 Hides the same as this view",
 		"never published. note", "2 rows of 2 columns. x half ann low bob high", "It is not anonymisation")
 	for _, hidden := range []string{"7101", "14202", "Quentin", "remark"} {
 		if bytes.Contains(page, []byte(hidden)) {
@@ -142,7 +148,8 @@ func TestOwnersPage(t *testing.T) {
 
 func TestOwnersPageWithoutRuns(t *testing.T) {
 	job := inline(t, model.Future, strings.Replace(bands, "runs: runs.csv", "", 1), "")
-	wantWords(t, ownerPageOf(t, job, planned(t, job)), "✗ Not proved safe", "No runs were given.", "!these runs only", "!Standalone", "!Left unproved")
+	wantWords(t, ownerPageOf(t, job, planned(t, job)), "✗ Not proved safe", "No runs were given.", "!these runs only",
+		"!Standalone", "!Left unproved")
 }
 
 func TestOwnersPageWithNoRows(t *testing.T) {
@@ -153,14 +160,18 @@ func TestOwnersPageWithNoRows(t *testing.T) {
 func TestOwnersPageWithNoSafeView(t *testing.T) {
 	job := inline(t, model.Future, strings.Replace(bands, "gamma: 4", "gamma: 9", 1), bandsRuns)
 	wantWords(t, ownerPageOf(t, job, planned(t, job)),
-		"Do not release: no view meets the demands.", "lower its gamma to 8", "5 to 8 7 score", "!Safe to release", "!This view", "!ann low")
+		"Do not release: no view meets the demands.", "lower its gamma to 8", "5 to 8 7 score", "!Safe to release",
+		"!This view", "!ann low")
 }
 
 func TestOwnersPageSaysWhatIsUnproved(t *testing.T) {
 	job := inline(t, model.Future, bands, bandsRuns)
 	chosen := planned(t, job)
-	chosen.View.Optimal, chosen.View.Bound, job.TimeLimit = false, chosen.View.Cost/3, time.Nanosecond
-	wantWords(t, ownerPageOf(t, job, chosen), "Left unproved", "It costs 3, and the cheapest costs at least 1.", "3 or less", "or more Not settled.", "!Yes, proved")
+	chosen.View.Optimal = false
+	chosen.View.Bound = chosen.View.Cost / 3
+	job.TimeLimit = time.Nanosecond
+	wantWords(t, ownerPageOf(t, job, chosen), "Left unproved", "It costs 3, and the cheapest costs at least 1.",
+		"3 or less", "or more Not settled.", "!Yes, proved")
 }
 
 func TestRecordedScope(t *testing.T) {
@@ -176,23 +187,27 @@ steps:
 `, "x,y\na,1\nb,2\nc,3\nd,4\n")
 	chosen := planned(t, job)
 	wantWords(t, ownerPageOf(t, job, chosen), "These runs only", "No cheaper safe view of these runs exists.",
-		"Safe for future runs too Γ asked Cost Hidden items Drawing 2 to 4 5 y", "2 to 4 This view 1 x", "5 or more No view is safe.",
+		"Safe for future runs too Γ asked Cost Hidden items Drawing 2 to 4 5 y", "2 to 4 This view 1 x",
+		"5 or more No view is safe.",
 		"Holds whatever runs are added. ✓ Safe for future runs too 5 y")
 	wantWords(t, publicPageOf(t, job), "These runs only", "which only the owner has", "!future")
 
 	x, _ := job.W.Item("x")
 	path := leakPath(job.W, chosen.View.Hidden, explain.New(job.W, chosen.View).Of(x))
-	if want := []int{drawing.StepNode(job.W, 0), x}; !slices.Equal(path, want) {
+	want := []int{drawing.StepNode(job.W, 0), x}
+	if !slices.Equal(path, want) {
 		t.Errorf("the hidden input's path is %v, want %v", path, want)
 	}
 }
 
 func TestPublicPageDoesNotDependOnWhatIsPrivate(t *testing.T) {
 	want := publicPageOf(t, inline(t, model.Future, bands, bandsRuns))
-	wantWords(t, want, "This release hides 3 of 5 items to protect 1 private step.", "At least 4 possible answers", "scrim verify", "needs no private data", "!Not for release", "!cost")
+	wantWords(t, want, "This release hides 3 of 5 items to protect 1 private step.", "At least 4 possible answers",
+		"scrim verify", "needs no private data", "!Not for release", "!cost")
 
 	otherRuns := strings.NewReplacer("7101,14202", "7103,14206", "Quentin", "Rosa").Replace(bandsRuns)
-	withFunction := strings.Replace(bands, "outputs: [score]}", `outputs: [score], expr: {score: 'x == "ann" ? 7101 : 7106'}}`, 1)
+	withFunction := strings.Replace(bands, "outputs: [score]}",
+		`outputs: [score], expr: {score: 'x == "ann" ? 7101 : 7106'}}`, 1)
 	withCosts := strings.Replace(bands, "cost: 4", "cost: 40", 1)
 	for name, job := range map[string]*release.Job{
 		"hidden values":    inline(t, model.Future, bands, otherRuns),

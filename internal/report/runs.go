@@ -4,8 +4,8 @@ import "fmt"
 
 type warning struct{ Text, Remedy string }
 
-// runs is what the page says of the runs.
-type runs struct {
+// runsSection is what the page says of the runs.
+type runsSection struct {
 	LeftOut []string
 	Caption string
 	Columns []string
@@ -16,13 +16,14 @@ const previewRows, previewColumns, previewCell = 10, 60, 120
 
 func (p *ownerPage) addRuns() {
 	for _, w := range p.warnings {
-		p.Warnings = append(p.Warnings, warning{sentence(w.Message), sentence(w.Hint)})
+		p.Warnings = append(p.Warnings, warning{Text: sentence(w.Message), Remedy: sentence(w.Hint)})
 	}
 	if p.facts == nil {
 		return
 	}
-	r := &runs{LeftOut: p.facts.Unnamed, Caption: "Nothing, as there is no safe view."}
-	if p.Runs = r; p.chosen.View == nil {
+	r := &runsSection{LeftOut: p.facts.Unnamed, Caption: "Nothing, as there is no safe view."}
+	p.Runs = r
+	if p.chosen.View == nil {
 		return
 	}
 	visible := p.chosen.View.Hidden.Complement().Among(p.facts.Order)
@@ -43,14 +44,16 @@ func (p *ownerPage) addRuns() {
 	}
 	switch {
 	case len(shown) < len(visible) && r.Rows != nil:
-		r.Caption += fmt.Sprintf(" Here are the first %s and %s.", plural(len(r.Rows), "row"), plural(len(shown), "column"))
+		r.Caption += fmt.Sprintf(" Here are the first %s and %s.", plural(len(r.Rows), "row"),
+			plural(len(shown), "column"))
 	case int64(len(r.Rows)) < p.facts.Rows && r.Rows != nil:
 		r.Caption += fmt.Sprintf(" Here are the first %s.", plural(len(r.Rows), "row"))
 	}
 }
 
 func clip(s string, most int) string {
-	if runes := []rune(s); len(runes) > most {
+	runes := []rune(s)
+	if len(runes) > most {
 		return string(runes[:most-1]) + "…"
 	}
 	return s

@@ -43,7 +43,8 @@ func openTab(t *testing.T, page []byte, width int64) *tab {
 	t.Helper()
 	if browser == nil {
 		// Chromium has no sandbox to offer to root, which CI runs as.
-		options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(testkit.Program(t, "chromium")), chromedp.NoSandbox)
+		options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(testkit.Program(t, "chromium")),
+			chromedp.NoSandbox)
 		browser, _ = chromedp.NewContext(context.Background(), chromedp.WithAllocatorOptions(options...))
 		if err := chromedp.Do(browser); err != nil {
 			t.Fatal(err)
@@ -150,5 +151,6 @@ func (b *tab) press(keys string) {
 // viewBox returns the part of the drawing that is in sight: x, y, width and height.
 func (b *tab) viewBox() [4]float64 {
 	b.t.Helper()
-	return eval[[4]float64](b, `() => document.querySelector(".canvas > svg").getAttribute("viewBox").split(" ").map(Number)`)
+	return eval[[4]float64](b, `() => document.querySelector(".canvas > svg")
+		.getAttribute("viewBox").split(" ").map(Number)`)
 }

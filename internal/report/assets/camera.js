@@ -12,26 +12,31 @@ const MAX_FIT = 1.15;
  * @param {Rect[]} rects at least one
  * @returns {Rect} the least rectangle that holds them, with a margin
  */
-function around(rects) {
+function boundingBox(rects) {
   const margin = 24;
-  let [left, top, right, bottom] = [Infinity, Infinity, -Infinity, -Infinity];
+  let left = Infinity;
+  let top = Infinity;
+  let right = -Infinity;
+  let bottom = -Infinity;
   for (const r of rects) {
-    [left, top] = [Math.min(left, r.x), Math.min(top, r.y)];
-    [right, bottom] = [Math.max(right, r.x + r.width), Math.max(bottom, r.y + r.height)];
+    left = Math.min(left, r.x);
+    top = Math.min(top, r.y);
+    right = Math.max(right, r.x + r.width);
+    bottom = Math.max(bottom, r.y + r.height);
   }
   return { x: left - margin, y: top - margin, width: right - left + 2 * margin, height: bottom - top + 2 * margin };
 }
 
-/** A Camera pans and zooms a Sheet, by pointer, wheel and keyboard. */
+/** A Camera pans and zooms a Scene, by pointer, wheel and keyboard. */
 class Camera {
   /**
    * @param {HTMLElement} canvas
-   * @param {Sheet} sheet fills the canvas
+   * @param {Scene} scene fills the canvas
    * @param {(target: Element) => void} onTap called for a press that did not become a drag
    */
-  constructor(canvas, sheet, onTap) {
+  constructor(canvas, scene, onTap) {
     this.canvas = canvas;
-    this.sheet = sheet;
+    this.scene = scene;
     this.centre = { x: 0, y: 0 };
     this.scale = 1;
     this.followPointers(onTap);
@@ -40,7 +45,7 @@ class Camera {
   }
 
   get whole() {
-    return this.sheet.bounds;
+    return this.scene.bounds;
   }
 
   /** The canvas's size in pixels. One that has none, as in a collapsed frame, is taken to be small. */
@@ -49,15 +54,18 @@ class Camera {
   }
 
   /** @returns {Rect} the part of the drawing that is in the canvas */
-  get seen() {
-    const [width, height] = [this.size.width / this.scale, this.size.height / this.scale];
+  get viewport() {
+    const width = this.size.width / this.scale;
+    const height = this.size.height / this.scale;
     return { x: this.centre.x - width / 2, y: this.centre.y - height / 2, width, height };
   }
 
   /** @param {Rect} r */
-  sees(r) {
-    const s = this.seen;
-    return s.x <= r.x + 1 && s.y <= r.y + 1 && r.x + r.width <= s.x + s.width + 1 && r.y + r.height <= s.y + s.height + 1;
+  isVisible(r) {
+    const s = this.viewport;
+    return (
+      s.x <= r.x + 1 && s.y <= r.y + 1 && r.x + r.width <= s.x + s.width + 1 && r.y + r.height <= s.y + s.height + 1
+    );
   }
 
   /** @param {Rect} r */
@@ -81,11 +89,11 @@ class Camera {
     const within = (centre, seen, start, length) =>
       seen >= length ? start + length / 2 : Math.min(Math.max(centre, start + seen / 2), start + length - seen / 2);
     const { whole, centre } = this;
-    centre.x = within(centre.x, this.seen.width, whole.x, whole.width);
-    centre.y = within(centre.y, this.seen.height, whole.y, whole.height);
-    this.sheet.look(this.seen);
+    centre.x = within(centre.x, this.viewport.width, whole.x, whole.width);
+    centre.y = within(centre.y, this.viewport.height, whole.y, whole.height);
+    this.scene.setViewport(this.viewport);
     // While there is nothing to pan to, a finger scrolls the page instead.
-    this.canvas.classList.toggle("whole", this.sees(whole));
+    this.canvas.classList.toggle("whole", this.isVisible(whole));
     this.canvas.classList.toggle("far", this.scale < FAR);
   }
 

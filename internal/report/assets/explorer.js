@@ -5,13 +5,13 @@ class Explorer {
     const canvas = /** @type {HTMLElement} */ (required(".canvas"));
     this.data = data;
     this.svg = /** @type {SVGSVGElement} */ (required(".canvas > svg"));
-    this.sheet = new Sheet(this.svg, data.focus);
-    this.nodes = this.sheet.nodes;
-    this.edges = this.sheet.edges;
+    this.scene = new Scene(this.svg, data.focus);
+    this.nodes = this.scene.nodes;
+    this.edges = this.scene.edges;
     this.kinds = this.nodes.map((node) => node.classList[0]);
     this.search = /** @type {HTMLInputElement} */ (required("#search"));
     this.panel = new Panel(/** @type {HTMLElement} */ (required(".panel")), data, this.kinds);
-    this.camera = new Camera(canvas, this.sheet, (target) => {
+    this.camera = new Camera(canvas, this.scene, (target) => {
       const node = this.nodes.findIndex((n) => n.contains(target));
       if (node >= 0) this.select(node, false);
       else this.clear();
@@ -43,7 +43,7 @@ class Explorer {
 
   /** @param {boolean} focused */
   arrange(focused) {
-    this.sheet.arrange(focused);
+    this.scene.arrange(focused);
     for (const button of document.querySelectorAll("[data-part]")) {
       button.setAttribute("aria-pressed", String(button.matches("[data-part=focus]") === focused));
     }
@@ -51,7 +51,8 @@ class Explorer {
 
   /** A small drawing gets a canvas no taller than it needs. */
   sizeCanvas() {
-    const [{ canvas, size }, whole] = [this.camera, this.sheet.whole];
+    const { canvas, size } = this.camera;
+    const whole = this.scene.whole;
     const scale = Math.max(Math.min(size.width / whole.width, MAX_FIT), READABLE);
     canvas.style.setProperty("--needed", `${Math.ceil(whole.height * scale) + 24}px`);
   }
@@ -60,22 +61,28 @@ class Explorer {
   open() {
     const { camera } = this;
     if (camera.scaleToFit(camera.whole) >= READABLE) return camera.show(camera.whole);
-    const matters = [...this.panel.all("hidden"), ...this.panel.all("private")];
-    if (matters.length === 0) return camera.show(camera.whole);
-    const boxes = matters.map((n) => this.sheet.box(n));
-    if (camera.scaleToFit(around(boxes)) >= READABLE) return this.frame(boxes);
+    const important = [...this.panel.all("hidden"), ...this.panel.all("private")];
+    if (important.length === 0) return camera.show(camera.whole);
+    const boxes = important.map((n) => this.scene.box(n));
+    if (camera.scaleToFit(boundingBox(boxes)) >= READABLE) return this.frame(boxes);
 
     // Of the windows centred on each, take the one that holds the most, counting a private step double.
-    const [width, height] = [camera.size.width / READABLE - 48, camera.size.height / READABLE - 48];
-    let [best, most] = [boxes.slice(0, 1), 0];
+    const width = camera.size.width / READABLE - 48;
+    const height = camera.size.height / READABLE - 48;
+    let best = boxes.slice(0, 1);
+    let most = 0;
     for (const centre of boxes) {
-      const [x, y] = [centre.x + centre.width / 2 - width / 2, centre.y + centre.height / 2 - height / 2];
+      const x = centre.x + centre.width / 2 - width / 2;
+      const y = centre.y + centre.height / 2 - height / 2;
       const inside = [...boxes.keys()].filter((i) => {
         const b = boxes[i];
         return x <= b.x && b.x + b.width <= x + width && y <= b.y && b.y + b.height <= y + height;
       });
-      const weight = inside.length + inside.filter((i) => this.kinds[matters[i]] === "private").length;
-      if (weight > most) [best, most] = [inside.map((i) => boxes[i]), weight];
+      const weight = inside.length + inside.filter((i) => this.kinds[important[i]] === "private").length;
+      if (weight > most) {
+        best = inside.map((i) => boxes[i]);
+        most = weight;
+      }
     }
     this.frame(best);
   }
@@ -87,9 +94,9 @@ class Explorer {
   frame(boxes) {
     let kept = [boxes[0]];
     for (const box of boxes) {
-      if (this.camera.scaleToFit(around([...kept, box])) >= READABLE) kept = [...kept, box];
+      if (this.camera.scaleToFit(boundingBox([...kept, box])) >= READABLE) kept = [...kept, box];
     }
-    const area = around(kept);
+    const area = boundingBox(kept);
     this.camera.show(area, Math.min(this.camera.scaleToFit(area), 0.9));
   }
 
@@ -100,12 +107,15 @@ class Explorer {
    */
   reveal(nodes, anyway = false) {
     this.touched = true;
-    if (!this.sheet.has(nodes[0])) {
+    if (!this.scene.has(nodes[0])) {
       this.arrange(false);
       anyway = true;
     }
-    const boxes = nodes.filter((n) => this.sheet.has(n)).slice(0, 200).map((n) => this.sheet.box(n));
-    if (anyway || this.camera.scale < READABLE || !boxes.every((b) => this.camera.sees(b))) this.frame(boxes);
+    const boxes = nodes
+      .filter((n) => this.scene.has(n))
+      .slice(0, 200)
+      .map((n) => this.scene.box(n));
+    if (anyway || this.camera.scale < READABLE || !boxes.every((b) => this.camera.isVisible(b))) this.frame(boxes);
   }
 
   /**
@@ -121,7 +131,7 @@ class Explorer {
    * Keeps nodes and the edges among them bright, and dims the rest.
    * @param {number[]} nodes
    */
-  light(nodes) {
+  highlight(nodes) {
     for (const element of this.marked) element.classList.remove("lit", "leak", "selected");
     this.marked = [];
     if (this.tryingView) this.drawHidden(this.panel.all("hidden"));
@@ -143,12 +153,14 @@ class Explorer {
       this.nodes[item].classList.toggle("hidden", hidden.has(item));
       this.nodes[item].classList.toggle("visible", !hidden.has(item));
     }
-    this.data.edges.forEach(([from, to], e) => this.edges[e].classList.toggle("hidden", hidden.has(from) || hidden.has(to)));
+    this.data.edges.forEach(([from, to], e) =>
+      this.edges[e].classList.toggle("hidden", hidden.has(from) || hidden.has(to)),
+    );
   }
 
   clear() {
     this.search.value = "";
-    this.light([]);
+    this.highlight([]);
     this.panel.showOverview();
   }
 
@@ -165,7 +177,7 @@ class Explorer {
     const readers = new Set(this.data.edges.filter(([from]) => covered.has(from)).map(([, to]) => to));
     const carriers = this.data.edges.filter(([from, to]) => readers.has(from) && covered.has(to)).map(([from]) => from);
 
-    this.light([...related, ...carriers]);
+    this.highlight([...related, ...carriers]);
     this.mark(this.nodes[node], "selected");
     const place = new Map(path.map((n, i) => [n, i]));
     for (const n of path) this.mark(this.nodes[n], "leak");
@@ -178,11 +190,11 @@ class Explorer {
 
   /** @param {OtherView} view */
   tryView(view) {
-    this.light([]);
+    this.highlight([]);
     this.drawHidden(view.hidden);
     this.tryingView = true;
     this.panel.showView(view);
-    const outside = view.hidden.filter((n) => !this.sheet.has(n));
+    const outside = view.hidden.filter((n) => !this.scene.has(n));
     if (view.hidden.length) this.reveal([...outside, ...view.hidden]);
   }
 
@@ -198,7 +210,7 @@ class Explorer {
   onSearch() {
     if (this.search.value.trim() === "") return this.clear();
     const matches = this.matches();
-    this.light(matches);
+    this.highlight(matches);
     this.panel.showMatches(matches);
     if (matches.length) this.reveal(matches);
   }
@@ -206,7 +218,7 @@ class Explorer {
   /** @param {boolean} focused */
   switchPart(focused) {
     this.arrange(focused);
-    if (this.lit.length && this.sheet.has(this.lit[0])) return this.reveal(this.lit, true);
+    if (this.lit.length && this.scene.has(this.lit[0])) return this.reveal(this.lit, true);
     if (!this.tryingView) this.clear();
     this.open();
   }
@@ -257,7 +269,7 @@ class Explorer {
     }
     // Paper gets the whole drawing, unless that would be a blur: then it gets what is on the screen.
     addEventListener("beforeprint", () => {
-      if (Math.max(camera.whole.width, camera.whole.height) < 2400) this.sheet.look(camera.whole);
+      if (Math.max(camera.whole.width, camera.whole.height) < 2400) this.scene.setViewport(camera.whole);
     });
     addEventListener("afterprint", () => camera.update());
   }

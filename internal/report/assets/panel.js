@@ -130,7 +130,9 @@ class Panel {
   /** @param {number[]} matches */
   showMatches(matches) {
     const count = matches.length === 1 ? "1 match" : `${matches.length.toLocaleString("en")} matches`;
-    this.fill(...(matches.length ? this.group(count, matches) : [make("p", "muted", "No step or item has that in its name.")]));
+    this.fill(
+      ...(matches.length ? this.group(count, matches) : [make("p", "muted", "No step or item has that in its name.")]),
+    );
   }
 
   /**

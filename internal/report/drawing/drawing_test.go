@@ -48,7 +48,8 @@ func readSVG(t *testing.T, g *Graph) svgFile {
 		t.Fatal(err)
 	}
 	if len(f.Parts[0].Paths) != len(g.Edges) || len(f.Parts[1].Nodes) != len(g.Nodes) {
-		t.Fatalf("drew %d edges and %d nodes, want %d and %d", len(f.Parts[0].Paths), len(f.Parts[1].Nodes), len(g.Edges), len(g.Nodes))
+		t.Fatalf("drew %d edges and %d nodes, want %d and %d",
+			len(f.Parts[0].Paths), len(f.Parts[1].Nodes), len(g.Edges), len(g.Nodes))
 	}
 	return f
 }
@@ -95,9 +96,10 @@ func checkFocus(t *testing.T, g *Graph, boxes []layouttest.Box) {
 	var moved []layouttest.Box
 	for v, box := range boxes {
 		move, kept := focus.Moves[v]
+		kind := g.Nodes[v].Kind
 		if kept {
 			moved = append(moved, layouttest.Box{X: box.X + move[0], Y: box.Y + move[1], W: box.W, H: box.H})
-		} else if kind := g.Nodes[v].Kind; kind == PrivateStep || kind == HiddenItem {
+		} else if kind == PrivateStep || kind == HiddenItem {
 			t.Errorf("the focus leaves out %s %s", kind.Caption(), g.Nodes[v].Name)
 		}
 	}
@@ -116,7 +118,8 @@ func awkwardGraph() *Graph {
 	g := &Graph{Title: awkwardNames[0]}
 	for _, name := range awkwardNames {
 		for _, kind := range []Kind{VisibleItem, PrivateStep, HiddenItem, PublicStep} {
-			if n := len(g.Nodes); n > 0 {
+			n := len(g.Nodes)
+			if n > 0 {
 				g.Edges = append(g.Edges, layout.Edge{From: n - 1, To: n})
 			}
 			g.Nodes = append(g.Nodes, Node{Name: name, Kind: kind})
@@ -128,7 +131,8 @@ func awkwardGraph() *Graph {
 func TestNamesStayTextInSVG(t *testing.T) {
 	g := awkwardGraph()
 	for i, n := range readSVG(t, g).Parts[1].Nodes {
-		if got := strings.Join(n.Lines, ""); got != g.Nodes[i].Name {
+		got := strings.Join(n.Lines, "")
+		if got != g.Nodes[i].Name {
 			t.Errorf("node %d reads %q, want %q", i, got, g.Nodes[i].Name)
 		}
 	}
@@ -138,7 +142,9 @@ func TestNamesStayTextInSVG(t *testing.T) {
 // first line of each label to its node's name.
 func checkLabels(t *testing.T, g *Graph, text string, otherLines int, node *regexp.Regexp, decode func(string) string) {
 	t.Helper()
-	if got, want := strings.Count(text, "\n"), len(g.Nodes)+len(g.Edges)+otherLines; got != want {
+	got := strings.Count(text, "\n")
+	want := len(g.Nodes) + len(g.Edges) + otherLines
+	if got != want {
 		t.Errorf("%d lines, want %d", got, want)
 	}
 	labels := node.FindAllStringSubmatch(text, -1)
@@ -146,7 +152,8 @@ func checkLabels(t *testing.T, g *Graph, text string, otherLines int, node *rege
 		t.Fatalf("%d well-formed nodes, want %d:\n%s", len(labels), len(g.Nodes), text)
 	}
 	for i, m := range labels {
-		if got, _, _ := strings.Cut(decode(m[1]), "\n"); got != g.Nodes[i].Name {
+		got, _, _ := strings.Cut(decode(m[1]), "\n")
+		if got != g.Nodes[i].Name {
 			t.Errorf("node %d reads %q, want %q", i, got, g.Nodes[i].Name)
 		}
 	}
@@ -185,7 +192,8 @@ func TestGraphvizDrawsNamesAsText(t *testing.T) {
 		}
 	}
 	for i, n := range g.Nodes {
-		if got := labels["n"+strconv.Itoa(i)]; got != n.Name {
+		got := labels["n"+strconv.Itoa(i)]
+		if got != n.Name {
 			t.Errorf("node %d reads %q, want %q", i, got, n.Name)
 		}
 	}
@@ -202,19 +210,22 @@ func TestNamesStayTextInMermaid(t *testing.T) {
 func TestControlCharactersAreSpeltOut(t *testing.T) {
 	g := &Graph{Nodes: []Node{{Name: "a\x00\n\u202eb\xff", Kind: VisibleItem}}}
 	const want = `a\x00\n\u202eb` + "\ufffd"
-	if got := readSVG(t, g).Parts[1].Nodes[0].Lines[0]; got != want {
+	got := readSVG(t, g).Parts[1].Nodes[0].Lines[0]
+	if got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }
 
 func TestWrap(t *testing.T) {
+	fullLine := strings.Repeat("x", 24) + "|"
 	for name, want := range map[string]string{
 		"score":                                 "score",
 		"contribution_au_developpement_durable": "contribution_au_|developpement_durable",
 		strings.Repeat("名", 13):                 strings.Repeat("名", 12) + "|名",
-		strings.Repeat("x", 100) + "_7":         strings.Repeat(strings.Repeat("x", 24)+"|", 2) + "…" + strings.Repeat("x", 21) + "_7",
+		strings.Repeat("x", 100) + "_7":         fullLine + fullLine + "…" + strings.Repeat("x", 21) + "_7",
 	} {
-		if got := strings.Join(wrap(name), "|"); got != want {
+		got := strings.Join(wrap(name), "|")
+		if got != want {
 			t.Errorf("wrap(%q) = %q, want %q", name, got, want)
 		}
 	}

@@ -26,7 +26,8 @@ func (p *Picture) Focus(also []int) *Focus {
 	}
 	for _, e := range g.Edges {
 		if g.carriesHidden(e) {
-			keep[e.From], keep[e.To] = true, true
+			keep[e.From] = true
+			keep[e.To] = true
 		}
 	}
 	var kept, keptEdges []int
@@ -34,8 +35,10 @@ func (p *Picture) Focus(also []int) *Focus {
 	var edges []layout.Edge
 	local := make([]int, len(g.Nodes))
 	for v, n := range g.Nodes {
-		if keep[v] = keep[v] || n.Kind == PrivateStep || n.Kind == HiddenItem; keep[v] {
-			local[v], kept = len(kept), append(kept, v)
+		if keep[v] || n.Kind == PrivateStep || n.Kind == HiddenItem {
+			keep[v] = true
+			local[v] = len(kept)
+			kept = append(kept, v)
 			nodes = append(nodes, layout.Node{Size: p.placed.Boxes[v].Size, Spread: n.Kind.IsStep()})
 		}
 	}
@@ -44,7 +47,8 @@ func (p *Picture) Focus(also []int) *Focus {
 	}
 	for i, e := range g.Edges {
 		if keep[e.From] && keep[e.To] {
-			keptEdges, edges = append(keptEdges, i), append(edges, layout.Edge{From: local[e.From], To: local[e.To]})
+			keptEdges = append(keptEdges, i)
+			edges = append(edges, layout.Edge{From: local[e.From], To: local[e.To]})
 		}
 	}
 	placed, err := layout.Arrange(nodes, edges, frame)
@@ -58,7 +62,8 @@ func (p *Picture) Focus(also []int) *Focus {
 		Dense:   len(edges) > maxArrows,
 	}
 	for i, v := range kept {
-		from, to := p.placed.Boxes[v], placed.Boxes[i]
+		from := p.placed.Boxes[v]
+		to := placed.Boxes[i]
 		f.Moves[v] = [2]int{to.X - from.X, to.Y - from.Y}
 	}
 	for i, e := range keptEdges {

@@ -18,7 +18,8 @@ const (
 func cells(s string) int {
 	n := 0
 	for _, r := range s {
-		switch kind := width.LookupRune(r).Kind(); {
+		kind := width.LookupRune(r).Kind()
+		switch {
 		case unicode.In(r, unicode.Mn, unicode.Me, unicode.Cf):
 		case kind == width.EastAsianWide || kind == width.EastAsianFullwidth:
 			n += 2
@@ -45,16 +46,19 @@ func wrap(name string) []string {
 			}
 			return append(lines, "…"+string(rest[from:]))
 		}
-		end, afterPunctuation := 0, 0
+		end := 0
+		afterPunctuation := 0
 		for cells(string(rest[:end+1])) <= lineCells {
-			if end++; strings.ContainsRune("_-./: ", rest[end-1]) {
+			end++
+			if strings.ContainsRune("_-./: ", rest[end-1]) {
 				afterPunctuation = end
 			}
 		}
 		if afterPunctuation > end/3 {
 			end = afterPunctuation
 		}
-		lines, rest = append(lines, string(rest[:end])), rest[end:]
+		lines = append(lines, string(rest[:end]))
+		rest = rest[end:]
 	}
 	return append(lines, string(rest))
 }

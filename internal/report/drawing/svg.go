@@ -15,10 +15,14 @@ import (
 //go:embed drawing.css
 var CSS string
 
+// arrowhead is the rest of a marker element, after its id.
+const arrowhead = `markerUnits="userSpaceOnUse" markerWidth="7" markerHeight="6" refX="6.5" refY="3" orient="auto">` +
+	`<path d="M0 0l7 3-7 3z"/></marker>`
+
 // defs holds the arrowheads, and a 12 px icon for each kind that has one.
 const defs = `<defs>` +
-	`<marker id="arrow" markerUnits="userSpaceOnUse" markerWidth="7" markerHeight="6" refX="6.5" refY="3" orient="auto"><path d="M0 0l7 3-7 3z"/></marker>` +
-	`<marker id="arrow-hidden" markerUnits="userSpaceOnUse" markerWidth="7" markerHeight="6" refX="6.5" refY="3" orient="auto"><path d="M0 0l7 3-7 3z"/></marker>` +
+	`<marker id="arrow" ` + arrowhead +
+	`<marker id="arrow-hidden" ` + arrowhead +
 	`<path id="icon-private" d="M2 5.5h8V11H2zM3.7 5.5V3.4a2.3 2.3 0 0 1 4.6 0v2.1"/>` +
 	`<path id="icon-hidden" d="M.7 6Q3 2.5 6 2.5T11.3 6Q9 9.5 6 9.5T.7 6zM1.5 11l9-10"/>` +
 	"</defs>\n"
@@ -51,10 +55,11 @@ func (g *Graph) Arrange() (*Picture, error) {
 		p.labels = append(p.labels, lines)
 		nodes[i] = layout.Node{Size: sizeOf(n, lines), Spread: n.Kind.IsStep()}
 	}
-	var err error
-	if p.placed, err = layout.Arrange(nodes, g.Edges, frame); err != nil {
+	placed, err := layout.Arrange(nodes, g.Edges, frame)
+	if err != nil {
 		return nil, fmt.Errorf("cannot draw the workflow: %w", err)
 	}
+	p.placed = placed
 	return p, nil
 }
 
@@ -72,7 +77,8 @@ func sizeOf(n Node, lines []string) layout.Size {
 	}
 	size.W = widest + 24
 	if n.Kind.IsStep() {
-		size.W, size.H = size.W+4, size.H+8
+		size.W = size.W + 4
+		size.H = size.H + 8
 	}
 	if n.Kind.hasIcon() {
 		size.W += iconWidth
@@ -97,17 +103,21 @@ func (p *Picture) Element() string {
 func (p *Picture) SVG() string {
 	const legendWidth, legendHeight = 484, 44
 	inner := max(p.placed.W, legendWidth)
-	w, h := inner+2*margin, p.placed.H+legendHeight+2*margin
+	w := inner + 2*margin
+	h := p.placed.H + legendHeight + 2*margin
 
 	var b strings.Builder
-	fmt.Fprintf(&b, `<svg xmlns="http://www.w3.org/2000/svg" class="drawing" width="%d" height="%d" viewBox="0 0 %[1]d %[2]d" role="img">`+"\n", w, h)
-	fmt.Fprintf(&b, "<title>%s</title>\n<style>\n%s</style>\n%s", html.EscapeString(p.description()), strings.ReplaceAll(CSS, "\r", ""), defs)
+	fmt.Fprintf(&b, `<svg xmlns="http://www.w3.org/2000/svg" class="drawing" `+
+		`width="%d" height="%d" viewBox="0 0 %[1]d %[2]d" role="img">`+"\n", w, h)
+	fmt.Fprintf(&b, "<title>%s</title>\n", html.EscapeString(p.description()))
+	fmt.Fprintf(&b, "<style>\n%s</style>\n%s", strings.ReplaceAll(CSS, "\r", ""), defs)
 	fmt.Fprintf(&b, `<rect class="sheet" x=".5" y=".5" width="%d" height="%d" rx="10"/>`+"\n", w-1, h-1)
 	fmt.Fprintf(&b, `<g transform="translate(%d %d)">`+"\n", (w-p.placed.W)/2, margin)
 	p.writeGraph(&b)
 	fmt.Fprintf(&b, "</g>\n"+`<g class="legend" transform="translate(%d %d)">`+"\n", (w-legendWidth)/2, h-margin-14)
 	for i, k := range Kinds {
-		x, radius := i*126, 9
+		x := i * 126
+		radius := 9
 		if k.IsStep() {
 			radius = 3
 		}
@@ -127,7 +137,8 @@ func (p *Picture) description() string {
 		count[n.Kind]++
 	}
 	return fmt.Sprintf("Workflow %s. Private steps: %d of %d. Hidden items: %d of %d.", printable(p.graph.Title),
-		count[PrivateStep], count[PrivateStep]+count[PublicStep], count[HiddenItem], count[HiddenItem]+count[VisibleItem])
+		count[PrivateStep], count[PrivateStep]+count[PublicStep],
+		count[HiddenItem], count[HiddenItem]+count[VisibleItem])
 }
 
 func (p *Picture) writeGraph(b *strings.Builder) {
@@ -155,9 +166,12 @@ func writeNode(b *strings.Builder, n Node, lines []string, box layout.Box) {
 	if len(lines) > 1 {
 		fmt.Fprintf(b, "<title>%s</title>", html.EscapeString(printable(n.Name)))
 	}
-	radius, x, y := min(box.H/2, 20), box.X+box.W/2, box.Y+17
+	radius := min(box.H/2, 20)
+	x := box.X + box.W/2
+	y := box.Y + 17
 	if n.Kind.IsStep() {
-		radius, y = 4, y+4
+		radius = 4
+		y = y + 4
 	}
 	fmt.Fprintf(b, `<rect x="%d" y="%d" width="%d" height="%d" rx="%d"/>`, box.X, box.Y, box.W, box.H, radius)
 	if n.Kind.hasIcon() {

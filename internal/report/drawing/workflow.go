@@ -22,7 +22,8 @@ func Of(w *model.Workflow, hidden model.Set) *Graph {
 	for s, step := range w.Steps {
 		n := Node{Name: step.Name, Kind: PublicStep}
 		if step.Private {
-			n.Kind, n.Note = PrivateStep, "Γ "+w.Gamma(s).String()
+			n.Kind = PrivateStep
+			n.Note = "Γ " + w.Gamma(s).String()
 		}
 		g.Nodes = append(g.Nodes, n)
 		for _, i := range step.Inputs {

@@ -11,26 +11,35 @@ import (
 // corners, pack each result, and take the middle of the four.
 type aligner struct {
 	*grid
-	// apart is the least distance between the centres of two adjacent slots.
-	apart func(a, b int) int
+	// separation is the least distance between the centres of two adjacent slots.
+	separation func(a, b int) int
 	// up and down are prev and next, sorted by position.
 	up, down [][]int
 	// blocked holds the links that must bend so that a lane can run straight.
 	blocked map[Edge]bool
 }
 
+// corners are the four corners that a placement can start from.
+var corners = [4]struct{ backwards, mirrored bool }{
+	{},
+	{mirrored: true},
+	{backwards: true},
+	{backwards: true, mirrored: true},
+}
+
 // centres returns the centre of every slot. Each of the four placements keeps
 // adjacent slots apart, so their order statistics do, and so does the result.
-func (g *grid) centres(apart func(a, b int) int) []int {
-	a := aligner{grid: g, apart: apart, up: g.sortedByPos(g.prev), down: g.sortedByPos(g.next)}
+func (g *grid) centres(separation func(a, b int) int) []int {
+	a := aligner{grid: g, separation: separation, up: g.sortedByPos(g.prev), down: g.sortedByPos(g.next)}
 	a.blockLinks()
 
 	var placed [4][]int
 	var low, high [4]int
 	narrowest := 0
 	for i := range placed {
-		placed[i] = a.place(i&2 != 0, i&1 != 0)
-		low[i], high[i] = slices.Min(placed[i]), slices.Max(placed[i])
+		placed[i] = a.place(corners[i].backwards, corners[i].mirrored)
+		low[i] = slices.Min(placed[i])
+		high[i] = slices.Max(placed[i])
 		if high[i]-low[i] < high[narrowest]-low[narrowest] {
 			narrowest = i
 		}
@@ -39,7 +48,7 @@ func (g *grid) centres(apart func(a, b int) int) []int {
 	for s := range centre {
 		var at [4]int
 		for i := range at {
-			if mirrored := i&1 != 0; mirrored {
+			if corners[i].mirrored {
 				at[i] = placed[i][s] + high[narrowest] - high[i]
 			} else {
 				at[i] = placed[i][s] + low[narrowest] - low[i]
@@ -63,11 +72,13 @@ func (g *grid) sortedByPos(neighbours [][]int) [][]int {
 func (a *aligner) blockLinks() {
 	a.blocked = map[Edge]bool{}
 	for _, slots := range a.layers {
-		from, low := 0, -1
+		from := 0
+		low := -1
 		for i := 0; i <= len(slots); i++ {
 			high := math.MaxInt
 			if i < len(slots) {
-				if s := slots[i]; !a.isLane(s) || !a.isLane(a.up[s][0]) {
+				s := slots[i]
+				if !a.isLane(s) || !a.isLane(a.up[s][0]) {
 					continue
 				}
 				high = a.pos[a.up[slots[i]][0]]
@@ -75,11 +86,12 @@ func (a *aligner) blockLinks() {
 			for _, s := range slots[from:i] {
 				for _, t := range a.up[s] {
 					if a.pos[t] <= low || a.pos[t] >= high {
-						a.blocked[Edge{t, s}] = true
+						a.blocked[Edge{From: t, To: s}] = true
 					}
 				}
 			}
-			from, low = i+1, high
+			from = i + 1
+			low = high
 		}
 	}
 }
@@ -121,7 +133,8 @@ func (a *aligner) lineUp(layers [][]int, backwards bool, sign int) []int {
 				continue
 			}
 			if a.isLane(s) {
-				if i := slices.IndexFunc(neighbours, a.isLane); i >= 0 {
+				i := slices.IndexFunc(neighbours, a.isLane)
+				if i >= 0 {
 					neighbours = neighbours[i : i+1]
 				}
 			}
@@ -130,8 +143,9 @@ func (a *aligner) lineUp(layers [][]int, backwards bool, sign int) []int {
 				slices.Reverse(medians[:])
 			}
 			for _, t := range medians {
-				if sign*a.pos[t] > reached && !a.blocked[Edge{t, s}] && !a.blocked[Edge{s, t}] {
-					block[s], reached = block[t], sign*a.pos[t]
+				if sign*a.pos[t] > reached && !a.blocked[Edge{From: t, To: s}] && !a.blocked[Edge{From: s, To: t}] {
+					block[s] = block[t]
+					reached = sign * a.pos[t]
 					break
 				}
 			}
@@ -145,17 +159,18 @@ func (a *aligner) lineUp(layers [][]int, backwards bool, sign int) []int {
 func (a *aligner) pack(layers [][]int, block []int) []int {
 	type bound struct{ block, distance int }
 	after := make([][]bound, len(block))
-	waiting := make([]int, len(block))
+	inDegree := make([]int, len(block))
 	for _, slots := range layers {
 		for i := 1; i < len(slots); i++ {
-			s, t := slots[i-1], slots[i]
-			after[block[s]] = append(after[block[s]], bound{block[t], a.apart(s, t)})
-			waiting[block[t]]++
+			s := slots[i-1]
+			t := slots[i]
+			after[block[s]] = append(after[block[s]], bound{block: block[t], distance: a.separation(s, t)})
+			inDegree[block[t]]++
 		}
 	}
 	var sorted []int
 	for s, b := range block {
-		if s == b && waiting[b] == 0 {
+		if s == b && inDegree[b] == 0 {
 			sorted = append(sorted, b)
 		}
 	}
@@ -163,7 +178,8 @@ func (a *aligner) pack(layers [][]int, block []int) []int {
 	for i := 0; i < len(sorted); i++ {
 		for _, n := range after[sorted[i]] {
 			at[n.block] = max(at[n.block], at[sorted[i]]+n.distance)
-			if waiting[n.block]--; waiting[n.block] == 0 {
+			inDegree[n.block]--
+			if inDegree[n.block] == 0 {
 				sorted = append(sorted, n.block)
 			}
 		}

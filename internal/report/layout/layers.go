@@ -19,14 +19,14 @@ type dag struct {
 // that needs fewer lanes.
 func assignLayers(n int, edges []Edge) ([]int, bool) {
 	d := dag{in: make([][]int, n), out: make([][]int, n)}
-	waiting := make([]int, n)
+	inDegree := make([]int, n)
 	for _, e := range edges {
 		d.out[e.From] = append(d.out[e.From], e.To)
 		d.in[e.To] = append(d.in[e.To], e.From)
-		waiting[e.To]++
+		inDegree[e.To]++
 	}
 	for v := range n {
-		if waiting[v] == 0 {
+		if inDegree[v] == 0 {
 			d.sorted = append(d.sorted, v)
 		}
 	}
@@ -35,7 +35,8 @@ func assignLayers(n int, edges []Edge) ([]int, bool) {
 		v := d.sorted[i]
 		for _, w := range d.out[v] {
 			early[w] = max(early[w], early[v]+1)
-			if waiting[w]--; waiting[w] == 0 {
+			inDegree[w]--
+			if inDegree[w] == 0 {
 				d.sorted = append(d.sorted, w)
 			}
 		}
@@ -43,23 +44,24 @@ func assignLayers(n int, edges []Edge) ([]int, bool) {
 	if len(d.sorted) < n {
 		return nil, false
 	}
-	late := d.postponed(early)
-	d.closeUpSources(early)
-	d.closeUpSources(late)
+	late := d.latestLayers(early)
+	d.moveSourcesLater(early)
+	d.moveSourcesLater(late)
 	if d.countLanes(late) < d.countLanes(early) {
 		return late, true
 	}
 	return early, true
 }
 
-// postponed moves each node up to its nearest successor. A node with one
-// predecessor then moves back beside it, as it reads as that node's result.
-func (d *dag) postponed(early []int) []int {
+// latestLayers moves each node to the layer before its nearest successor. A node with
+// one predecessor then moves back beside it, because a reader takes it for that node's result.
+func (d *dag) latestLayers(early []int) []int {
 	layer := slices.Clone(early)
 	for _, v := range slices.Backward(d.sorted) {
 		nearest := math.MaxInt
 		for _, w := range d.out[v] {
-			if isLeaf := len(d.out[w]) == 0 && len(d.in[w]) == 1; !isLeaf {
+			isLeaf := len(d.out[w]) == 0 && len(d.in[w]) == 1
+			if !isLeaf {
 				nearest = min(nearest, layer[w])
 			}
 		}
@@ -71,16 +73,17 @@ func (d *dag) postponed(early []int) []int {
 		if len(d.in[v]) != 1 {
 			continue
 		}
-		// A source is free to follow instead: see closeUpSources.
-		if u := d.in[v][0]; len(d.in[u]) > 0 || len(d.out[v]) == 0 {
+		// A source is free to follow instead: see moveSourcesLater.
+		u := d.in[v][0]
+		if len(d.in[u]) > 0 || len(d.out[v]) == 0 {
 			layer[v] = layer[u] + 1
 		}
 	}
 	return layer
 }
 
-// closeUpSources moves each node without predecessors up to its nearest successor.
-func (d *dag) closeUpSources(layer []int) {
+// moveSourcesLater moves each node without predecessors to the layer before its nearest successor.
+func (d *dag) moveSourcesLater(layer []int) {
 	for v, out := range d.out {
 		if len(d.in[v]) > 0 || len(out) == 0 {
 			continue

@@ -67,7 +67,8 @@ func Arrange(nodes []Node, edges []Edge, frame Size) (*Drawing, error) {
 	if err != nil {
 		return nil, err
 	}
-	down, right := drawParts(parts, Down, frame), drawParts(parts, Right, frame)
+	down := drawParts(parts, Down, frame)
+	right := drawParts(parts, Right, frame)
 	if overflow(right.Size, frame) < overflow(down.Size, frame) {
 		return right, nil
 	}
@@ -80,7 +81,8 @@ func overflow(s, frame Size) int64 {
 }
 
 // A grid is the graph with every edge cut into links between neighbouring
-// layers. Its first len(nodes) slots are the nodes, and the rest are lanes.
+// layers. Its first len(nodes) slots are the nodes. The rest are lanes: the
+// dummy nodes that keep room for a long edge in each layer that it crosses.
 type grid struct {
 	nodes []Node
 	edges []Edge
@@ -98,7 +100,9 @@ func newGrid(nodes []Node, edges []Edge) (*grid, error) {
 		return nil, errors.New("the graph has a cycle")
 	}
 	g := &grid{
-		nodes: nodes, edges: edges, layer: layer,
+		nodes: nodes,
+		edges: edges,
+		layer: layer,
 		prev:  make([][]int, len(nodes)),
 		next:  make([][]int, len(nodes)),
 		lanes: make([][]int, len(nodes)),
@@ -125,7 +129,8 @@ func (g *grid) laneBefore(e Edge) int {
 		if i == len(g.lanes[e.From]) {
 			lane := len(g.layer)
 			g.layer = append(g.layer, g.layer[slot]+1)
-			g.prev, g.next = append(g.prev, nil), append(g.next, nil)
+			g.prev = append(g.prev, nil)
+			g.next = append(g.next, nil)
 			g.lanes[e.From] = append(g.lanes[e.From], lane)
 			g.link(slot, lane)
 		}

@@ -12,13 +12,15 @@ import (
 func randomGraph(r *rand.Rand, n int) ([]Node, []Edge) {
 	nodes := make([]Node, n)
 	for i := range nodes {
-		nodes[i] = Node{Size{10 + r.IntN(200), 10 + r.IntN(50)}, r.IntN(2) == 0}
+		nodes[i] = Node{Size: Size{W: 10 + r.IntN(200), H: 10 + r.IntN(50)}, Spread: r.IntN(2) == 0}
 	}
 	rank := r.Perm(n)
 	var edges []Edge
 	for range r.IntN(3 * n) {
-		if a, b := r.IntN(n), r.IntN(n); rank[a] < rank[b] {
-			edges = append(edges, Edge{a, b})
+		a := r.IntN(n)
+		b := r.IntN(n)
+		if rank[a] < rank[b] {
+			edges = append(edges, Edge{From: a, To: b})
 		}
 	}
 	return nodes, edges
@@ -62,7 +64,7 @@ func TestNoBoxOverlapsAndNoEdgeCrossesABox(t *testing.T) {
 				t.Fatal(err)
 			}
 			for _, dir := range []Direction{Down, Right} {
-				checkGeometry(t, drawParts(parts, dir, Size{800, 600}), nodes, edges)
+				checkGeometry(t, drawParts(parts, dir, Size{W: 800, H: 600}), nodes, edges)
 			}
 		})
 	}
@@ -74,9 +76,9 @@ func TestTreesHaveNoCrossings(t *testing.T) {
 		nodes := make([]Node, 2+r.IntN(60))
 		var edges []Edge
 		for v := 1; v < len(nodes); v++ {
-			e := Edge{r.IntN(v), v}
+			e := Edge{From: r.IntN(v), To: v}
 			if seed%2 == 0 {
-				e = Edge{e.To, e.From}
+				e = Edge{From: e.To, To: e.From}
 			}
 			edges = append(edges, e)
 		}
@@ -84,7 +86,8 @@ func TestTreesHaveNoCrossings(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if n := g.crossings(); n != 0 || len(g.layer) != len(nodes) {
+		n := g.crossings()
+		if n != 0 || len(g.layer) != len(nodes) {
 			t.Errorf("seed %d: %d crossings and %d lanes, want none", seed, n, len(g.layer)-len(nodes))
 		}
 	}
@@ -104,16 +107,17 @@ func TestCrossingsAreCountedExactly(t *testing.T) {
 				}
 			}
 		}
-		if got := g.crossings(); 2*got != twice {
+		got := g.crossings()
+		if 2*got != twice {
 			t.Errorf("seed %d: counted %d crossings, want %d", seed, got, twice/2)
 		}
 	}
 }
 
 func TestDirectionSuitsTheFrame(t *testing.T) {
-	nodes := []Node{{Size: Size{60, 30}}, {Size: Size{60, 30}}, {Size: Size{60, 30}}}
-	chain := []Edge{{0, 1}, {1, 2}}
-	for frame, want := range map[Size]Direction{{900, 100}: Right, {100, 900}: Down} {
+	nodes := []Node{{Size: Size{W: 60, H: 30}}, {Size: Size{W: 60, H: 30}}, {Size: Size{W: 60, H: 30}}}
+	chain := []Edge{{From: 0, To: 1}, {From: 1, To: 2}}
+	for frame, want := range map[Size]Direction{{W: 900, H: 100}: Right, {W: 100, H: 900}: Down} {
 		d, err := Arrange(nodes, chain, frame)
 		if err != nil {
 			t.Fatal(err)
@@ -131,8 +135,8 @@ func TestDirectionSuitsTheFrame(t *testing.T) {
 
 func TestSameGraphSameDrawing(t *testing.T) {
 	nodes, edges := randomGraph(rand.New(rand.NewPCG(7, 4)), 200)
-	first, _ := Arrange(nodes, edges, Size{800, 600})
-	second, _ := Arrange(nodes, edges, Size{800, 600})
+	first, _ := Arrange(nodes, edges, Size{W: 800, H: 600})
+	second, _ := Arrange(nodes, edges, Size{W: 800, H: 600})
 	if first == nil || !reflect.DeepEqual(first, second) {
 		t.Error("two drawings of one graph differ")
 	}
@@ -140,15 +144,15 @@ func TestSameGraphSameDrawing(t *testing.T) {
 
 func TestBadGraphs(t *testing.T) {
 	for name, edges := range map[string][]Edge{
-		"cycle":        {{0, 1}, {1, 0}},
-		"loop":         {{0, 0}},
-		"missing node": {{0, 2}},
+		"cycle":        {{From: 0, To: 1}, {From: 1, To: 0}},
+		"loop":         {{From: 0, To: 0}},
+		"missing node": {{From: 0, To: 2}},
 	} {
-		if _, err := Arrange(make([]Node, 2), edges, Size{1, 1}); err == nil {
+		if _, err := Arrange(make([]Node, 2), edges, Size{W: 1, H: 1}); err == nil {
 			t.Errorf("%s: no error", name)
 		}
 	}
-	if d, err := Arrange(nil, nil, Size{1, 1}); err != nil || d.Size != (Size{}) {
+	if d, err := Arrange(nil, nil, Size{W: 1, H: 1}); err != nil || d.Size != (Size{}) {
 		t.Errorf("empty graph: %v, %v", d, err)
 	}
 }

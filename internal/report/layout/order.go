@@ -6,8 +6,8 @@ import (
 )
 
 const (
-	maxSweeps = 24 // passes over the layers from one starting order
-	patience  = 6  // passes without a gain after which a start is given up
+	maxSweeps      = 24 // passes over the layers from one starting order
+	maxStaleSweeps = 6  // passes without a gain after which a start is given up
 	// Swapping neighbours costs the product of their degrees, and polishes
 	// only what the eye can follow, so large graphs go without it.
 	maxSlotsToSwap = 1500
@@ -22,12 +22,17 @@ func (g *grid) order() {
 	fewest := -1
 	for _, backwards := range []bool{false, true} {
 		g.startOrder(backwards)
-		for sweep, stale := 0, 0; sweep < maxSweeps && stale < patience && fewest != 0; sweep++ {
+		stale := 0
+		for sweep := 0; sweep < maxSweeps && stale < maxStaleSweeps && fewest != 0; sweep++ {
 			stale++
-			if n := g.crossings(); fewest < 0 || n < fewest {
-				best, fewest, stale = cloneLayers(g.layers), n, 0
+			n := g.crossings()
+			if fewest < 0 || n < fewest {
+				best = cloneLayers(g.layers)
+				fewest = n
+				stale = 0
 			}
-			g.sweep(sweep%2 == 0 == backwards)
+			even := sweep%2 == 0
+			g.sweep(even == backwards)
 			if len(g.layer) <= maxSlotsToSwap {
 				g.swapNeighbours(sweep%4 >= 2)
 			}
@@ -57,7 +62,8 @@ func (g *grid) number(slots []int) {
 // crossings. Lone nodes come last.
 func (g *grid) startOrder(backwards bool) {
 	g.layers = make([][]int, slices.Max(g.layer)+1)
-	first, second := g.next, g.prev
+	first := g.next
+	second := g.prev
 	if backwards {
 		first, second = second, first
 	}
@@ -94,9 +100,11 @@ func (g *grid) sweep(forwards bool) {
 		slot int
 		mean float64
 	}
-	neighbours, layers := g.next, slices.Backward(g.layers)
+	neighbours := g.next
+	layers := slices.Backward(g.layers)
 	if forwards {
-		neighbours, layers = g.prev, slices.All(g.layers)
+		neighbours = g.prev
+		layers = slices.All(g.layers)
 	}
 	var moving []keyed
 	for _, slots := range layers {
@@ -106,8 +114,9 @@ func (g *grid) sweep(forwards bool) {
 			for _, t := range neighbours[s] {
 				sum += g.pos[t]
 			}
-			if n := len(neighbours[s]); n > 0 {
-				moving = append(moving, keyed{s, float64(sum) / float64(n)})
+			n := len(neighbours[s])
+			if n > 0 {
+				moving = append(moving, keyed{slot: s, mean: float64(sum) / float64(n)})
 			}
 		}
 		slices.SortFunc(moving, func(a, b keyed) int {
@@ -132,11 +141,15 @@ func (g *grid) swapNeighbours(onTies bool) {
 		gained = false
 		for _, slots := range g.layers {
 			for i := 1; i < len(slots); i++ {
-				a, b := slots[i-1], slots[i]
-				now, swapped := g.crossingsBetween(a, b), g.crossingsBetween(b, a)
+				a := slots[i-1]
+				b := slots[i]
+				now := g.crossingsBetween(a, b)
+				swapped := g.crossingsBetween(b, a)
 				if swapped < now || onTies && swapped == now && now > 0 {
-					slots[i-1], slots[i] = b, a
-					g.pos[a], g.pos[b] = i, i-1
+					slots[i-1] = b
+					slots[i] = a
+					g.pos[a] = i
+					g.pos[b] = i - 1
 					gained = true
 				}
 			}

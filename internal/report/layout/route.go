@@ -29,7 +29,8 @@ func (d *Drawing) Path(edge int) string {
 	var b strings.Builder
 	fmt.Fprintf(&b, "M%d %d", route[0].X, route[0].Y)
 	for i, p := range route[1:] {
-		dx, dy := p.X-route[i].X, p.Y-route[i].Y
+		dx := p.X - route[i].X
+		dy := p.Y - route[i].Y
 		switch {
 		case dx == 0:
 			fmt.Fprintf(&b, "v%d", dy)
@@ -44,9 +45,9 @@ func (d *Drawing) Path(edge int) string {
 	return b.String()
 }
 
-// A sheet is a grid with coordinates. It always points down, and a drawing
+// A geometry is a grid with coordinates. It always points down, and a drawing
 // that points right is its mirror image in the diagonal.
-type sheet struct {
+type geometry struct {
 	*grid
 	size        []Size // by slot
 	x           []int  // by slot: its centre
@@ -57,19 +58,21 @@ type sheet struct {
 
 func (g *grid) draw(dir Direction) *Drawing {
 	d := &Drawing{Direction: dir}
-	s := sheet{grid: g, size: make([]Size, len(g.layer))}
+	s := geometry{grid: g, size: make([]Size, len(g.layer))}
 	for v, n := range g.nodes {
 		s.size[v] = n.Size
 		if dir == Right {
-			s.size[v] = Size{n.H, n.W}
+			s.size[v] = Size{W: n.H, H: n.W}
 		}
 	}
 	d.W = s.placeAcross()
 	d.H = s.placeLayers()
 	for v := range g.nodes {
-		l, size := g.layer[v], s.size[v]
-		box := Box{Point{s.x[v] - size.W/2, s.top[l]}, size}
-		switch slack := s.bottom[l] - s.top[l] - size.H; {
+		l := g.layer[v]
+		size := s.size[v]
+		box := Box{Point: Point{X: s.x[v] - size.W/2, Y: s.top[l]}, Size: size}
+		slack := s.bottom[l] - s.top[l] - size.H
+		switch {
 		case dir == Down:
 			box.Y += slack / 2
 		case len(g.prev[v]) == 0: // a column of labels lines up on the side where its edges are
@@ -91,17 +94,17 @@ func (g *grid) draw(dir Direction) *Drawing {
 func (d *Drawing) transpose() {
 	d.W, d.H = d.H, d.W
 	for i, b := range d.Boxes {
-		d.Boxes[i] = Box{Point{b.Y, b.X}, Size{b.H, b.W}}
+		d.Boxes[i] = Box{Point: Point{X: b.Y, Y: b.X}, Size: Size{W: b.H, H: b.W}}
 	}
 	for _, route := range d.Routes {
 		for i, p := range route {
-			route[i] = Point{p.Y, p.X}
+			route[i] = Point{X: p.Y, Y: p.X}
 		}
 	}
 }
 
-// placeAcross sets x, and returns the width of the sheet.
-func (s *sheet) placeAcross() int {
+// placeAcross sets x, and returns the width of the drawing.
+func (s *geometry) placeAcross() int {
 	half := func(slot int) int { return (s.size[slot].W + 1) / 2 }
 	s.x = s.centres(func(a, b int) int {
 		if s.isLane(a) && s.isLane(b) {
@@ -109,9 +112,11 @@ func (s *sheet) placeAcross() int {
 		}
 		return half(a) + nodeSpacing + half(b)
 	})
-	left, right := math.MaxInt, math.MinInt
+	left := math.MaxInt
+	right := math.MinInt
 	for slot, x := range s.x {
-		left, right = min(left, x-half(slot)), max(right, x+half(slot))
+		left = min(left, x-half(slot))
+		right = max(right, x+half(slot))
 	}
 	for slot := range s.x {
 		s.x[slot] -= left
@@ -119,12 +124,13 @@ func (s *sheet) placeAcross() int {
 	return right - left
 }
 
-// placeLayers sets top and bottom, and returns the height of the sheet. A gap
+// placeLayers sets top and bottom, and returns the height of the drawing. A gap
 // grows with the sideways reach of its links, so that they can be told apart.
-func (s *sheet) placeLayers() int {
+func (s *geometry) placeLayers() int {
 	y := 0
 	for l, slots := range s.layers {
-		height, reach := 0, 0
+		height := 0
+		reach := 0
 		for _, slot := range slots {
 			height = max(height, s.size[slot].H)
 			for _, p := range s.prev[slot] {
@@ -143,22 +149,23 @@ func (s *sheet) placeLayers() int {
 
 // placePorts sets where each link leaves and enters a Spread node, as an
 // offset from its centre. Ports are in the order of the links' other ends.
-func (s *sheet) placePorts() {
-	s.exit, s.entry = map[Edge]int{}, map[Edge]int{}
+func (s *geometry) placePorts() {
+	s.exit = map[Edge]int{}
+	s.entry = map[Edge]int{}
 	for v, n := range s.nodes {
 		if !n.Spread {
 			continue
 		}
 		for other, offset := range s.ports(v, s.next[v]) {
-			s.exit[Edge{v, other}] = offset
+			s.exit[Edge{From: v, To: other}] = offset
 		}
 		for other, offset := range s.ports(v, s.prev[v]) {
-			s.entry[Edge{other, v}] = offset
+			s.entry[Edge{From: other, To: v}] = offset
 		}
 	}
 }
 
-func (s *sheet) ports(v int, others []int) map[int]int {
+func (s *geometry) ports(v int, others []int) map[int]int {
 	if len(others) < 2 {
 		return nil
 	}
@@ -173,24 +180,25 @@ func (s *sheet) ports(v int, others []int) map[int]int {
 	return offsets
 }
 
-func (s *sheet) route(e Edge) Route {
+func (s *geometry) route(e Edge) Route {
 	slots := []int{e.From}
 	slots = append(slots, s.lanes[e.From][:s.layer[e.To]-s.layer[e.From]-1]...)
 	slots = append(slots, e.To)
 
-	from, to := s.boxes[e.From], s.boxes[e.To]
-	x := s.x[e.From] + s.exit[Edge{e.From, slots[1]}]
-	route := Route{{x, from.Y + from.H}}
+	from := s.boxes[e.From]
+	to := s.boxes[e.To]
+	x := s.x[e.From] + s.exit[Edge{From: e.From, To: slots[1]}]
+	route := Route{{X: x, Y: from.Y + from.H}}
 	for i, slot := range slots[1:] {
 		l := s.layer[slot]
-		end := Point{s.x[slot] + s.entry[Edge{slots[i], slot}], s.top[l]}
+		end := Point{X: s.x[slot] + s.entry[Edge{From: slots[i], To: slot}], Y: s.top[l]}
 		if slot == e.To {
 			end.Y -= approach
 		}
 		if end.X != x {
-			route = append(route, Point{x, s.bottom[l-1]}, end)
+			route = append(route, Point{X: x, Y: s.bottom[l-1]}, end)
 			x = end.X
 		}
 	}
-	return slices.Compact(append(route, Point{x, to.Y}))
+	return slices.Compact(append(route, Point{X: x, Y: to.Y}))
 }

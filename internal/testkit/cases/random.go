@@ -25,6 +25,7 @@ type draftStep struct {
 	table           [][]int // the outputs for each combination of the inputs
 }
 
+// A draft is a random workflow while it is being made.
 type draft struct {
 	r     *rand.Rand
 	sizes []int // by item, named d0, d1, ...
@@ -85,12 +86,18 @@ func (c Case) Withheld(t testing.TB) *model.Workflow {
 	return Parse(t, b.String())
 }
 
+// item adds an item with a domain of the given size.
 func (d *draft) item(size int) int {
-	d.sizes, d.read = append(d.sizes, size), append(d.read, false)
+	d.sizes = append(d.sizes, size)
+	d.read = append(d.read, false)
 	return len(d.sizes) - 1
 }
 
-func (d *draft) size() int { return []int{2, 2, 2, 2, 2, 2, 2, 3, 3, 3, 4, 1}[d.r.IntN(12)] }
+// pick returns one of the choices. One that is listed twice is twice as likely.
+func (d *draft) pick(choices ...int) int { return choices[d.r.IntN(len(choices))] }
+
+// size picks the size of a domain.
+func (d *draft) size() int { return d.pick(2, 2, 2, 2, 2, 2, 2, 3, 3, 3, 4, 1) }
 
 // input picks an item for a step: mostly an unread one, sometimes a shared or a new one.
 func (d *draft) input(taken []int, size int) int {
@@ -99,7 +106,8 @@ func (d *draft) input(taken []int, size int) int {
 			break
 		}
 		it := len(d.sizes) - 1 - min(d.r.IntN(len(d.sizes)), d.r.IntN(len(d.sizes)))
-		if !slices.Contains(taken, it) && (size == 0 || d.sizes[it] == size) && (!d.read[it] || try > 4 || d.r.IntN(6) == 0) {
+		fits := !slices.Contains(taken, it) && (size == 0 || d.sizes[it] == size)
+		if fits && (!d.read[it] || try > 4 || d.r.IntN(6) == 0) {
 			d.read[it] = true
 			return it
 		}
@@ -124,11 +132,13 @@ func (d *draft) combinations(items []int) int {
 func (d *draft) digits(items []int, n int) []int {
 	values := make([]int, len(items))
 	for i := len(items) - 1; i >= 0; i-- {
-		values[i], n = n%d.sizes[items[i]], n/d.sizes[items[i]]
+		values[i] = n % d.sizes[items[i]]
+		n = n / d.sizes[items[i]]
 	}
 	return values
 }
 
+// add adds a step with a random function.
 func (d *draft) add(private bool) {
 	s := draftStep{private: private, function: len(d.steps)}
 	for range 1 + d.r.IntN(2) {
@@ -137,13 +147,15 @@ func (d *draft) add(private bool) {
 	for range 1 + d.r.IntN(2) {
 		s.outputs = append(s.outputs, d.item(d.size()))
 	}
-	rows, results := d.combinations(s.inputs), d.combinations(s.outputs)
-	spread, style := d.r.Perm(results), d.r.IntN(3)
+	rows := d.combinations(s.inputs)
+	results := d.combinations(s.outputs)
+	permutation := d.r.Perm(results)
+	style := d.r.IntN(3)
 	for row := range rows {
 		outputs := d.digits(s.outputs, d.r.IntN(results))
 		switch style {
 		case 0: // one to one, where there is room
-			outputs = d.digits(s.outputs, spread[row%results])
+			outputs = d.digits(s.outputs, permutation[row%results])
 		case 1: // each output follows one input
 			for o, out := range s.outputs {
 				outputs[o] = d.digits(s.inputs, row)[o%len(s.inputs)] % d.sizes[out]
@@ -187,13 +199,15 @@ func (d *draft) yaml(shape Shape) string {
 		if shape.Demands {
 			show = map[int]string{0: ", show: always", 1: ", show: always", 2: ", show: never"}[d.r.IntN(20)]
 		}
-		fmt.Fprintf(&b, "  d%d: {values: %s, cost: %d%s}\n", it, list("", []int{0, 1, 2, 3}[:size]), []int{1, 1, 2, 3, 8, 20}[d.r.IntN(6)], show)
+		values := list("", []int{0, 1, 2, 3}[:size])
+		cost := d.pick(1, 1, 2, 3, 8, 20)
+		fmt.Fprintf(&b, "  d%d: {values: %s, cost: %d%s}\n", it, values, cost, show)
 	}
 	b.WriteString("steps:\n")
 	for i, s := range d.steps {
 		fmt.Fprintf(&b, "  s%d:\n    inputs: %s\n    outputs: %s\n", i, list("d", s.inputs), list("d", s.outputs))
 		if s.private {
-			gamma := min([]int{1, 2, 2, 2, 3, 4}[d.r.IntN(6)], d.combinations(s.outputs))
+			gamma := min(d.pick(1, 2, 2, 2, 3, 4), d.combinations(s.outputs))
 			fmt.Fprintf(&b, "    visibility: private\n    gamma: %d\n", gamma)
 			if shape.Functions {
 				fmt.Fprintf(&b, "    function: f%d\n", s.function)
@@ -212,6 +226,7 @@ func (d *draft) yaml(shape Shape) string {
 	return b.String()
 }
 
+// runs runs the workflow on at most six different inputs.
 func (d *draft) runs() [][]value.Value {
 	var sources []int
 	for it := range d.sizes {

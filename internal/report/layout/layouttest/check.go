@@ -38,9 +38,11 @@ func Check(boxes []Box, paths []string) error {
 		}
 		for _, piece := range pieces {
 			// A Bézier curve stays within the bounds of its control points.
-			low, high := point{math.Inf(1), math.Inf(1)}, point{math.Inf(-1), math.Inf(-1)}
+			low := point{x: math.Inf(1), y: math.Inf(1)}
+			high := point{x: math.Inf(-1), y: math.Inf(-1)}
 			for _, p := range piece {
-				low, high = point{min(low.x, p.x), min(low.y, p.y)}, point{max(high.x, p.x), max(high.y, p.y)}
+				low = point{x: min(low.x, p.x), y: min(low.y, p.y)}
+				high = point{x: max(high.x, p.x), y: max(high.y, p.y)}
 			}
 			for _, b := range boxes {
 				if float64(b.X) >= high.x {
@@ -73,15 +75,15 @@ func parse(path string) ([][]point, error) {
 		piece := []point{at}
 		switch {
 		case m[1] == "M" && len(n) == 2:
-			at = point{n[0], n[1]}
+			at = point{x: n[0], y: n[1]}
 			continue
 		case m[1] == "h" && len(n) == 1:
-			piece = append(piece, point{at.x + n[0], at.y})
+			piece = append(piece, point{x: at.x + n[0], y: at.y})
 		case m[1] == "v" && len(n) == 1:
-			piece = append(piece, point{at.x, at.y + n[0]})
+			piece = append(piece, point{x: at.x, y: at.y + n[0]})
 		case m[1] == "c" && len(n) == 6:
 			for i := 0; i < 6; i += 2 {
-				piece = append(piece, point{at.x + n[i], at.y + n[i+1]})
+				piece = append(piece, point{x: at.x + n[i], y: at.y + n[i+1]})
 			}
 		default:
 			return nil, fmt.Errorf("path %q: unknown command %q", path, m[0])

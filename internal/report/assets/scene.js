@@ -7,8 +7,8 @@
  * @property {boolean} dense too many edges for arrowheads
  */
 
-/** A Sheet is the drawing's elements, arranged either as the whole workflow or as the focus. */
-class Sheet {
+/** A Scene is the drawing's elements, arranged either as the whole workflow or as the focus. */
+class Scene {
   /**
    * @param {SVGSVGElement} svg
    * @param {Focus | null} focus
@@ -54,16 +54,19 @@ class Sheet {
   }
 
   /**
-   * Shows a part of the sheet. Nodes far from it are put away, as a browser sets
+   * Shows a part of the scene. Nodes far from it are put away, as a browser sets
    * all of a drawing's text again at every change of scale.
    * @param {Rect} r
    */
-  look(r) {
+  setViewport(r) {
     this.svg.setAttribute("viewBox", `${r.x} ${r.y} ${r.width} ${r.height}`);
     const reach = Math.max(r.width, r.height, 500);
     this.nodes.forEach((node, n) => {
       const { x, y } = this.box(n);
-      node.classList.toggle("away", x < r.x - reach || x > r.x + r.width + reach || y < r.y - reach || y > r.y + r.height + reach);
+      node.classList.toggle(
+        "away",
+        x < r.x - reach || x > r.x + r.width + reach || y < r.y - reach || y > r.y + r.height + reach,
+      );
     });
   }
 
