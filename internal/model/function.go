@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model/expr"
 	"github.com/scrim/scrim/internal/model/value"
 )
 
@@ -12,8 +13,16 @@ type Formula struct {
 	Reads []int // the positions among the step's inputs that Eval looks at
 	// Eval takes all of the step's inputs. It is safe for concurrent use, and its
 	// errors hold no value.
-	Eval  func(inputs []value.Value) (value.Value, error)
+	Eval func(inputs []value.Value) (value.Value, error)
+	// Tree is the expression that Eval evaluates, for other passes over it. It is nil for a function
+	// that was given as Go code.
+	Tree  *expr.Tree
 	Place diag.Place
+}
+
+// NewFormula returns the formula of an expression.
+func NewFormula(tree *expr.Tree, place diag.Place) Formula {
+	return Formula{Reads: tree.Reads(), Eval: tree.Eval, Tree: tree, Place: place}
 }
 
 // Table gives a step's function row by row: inputs, then outputs.
@@ -105,7 +114,8 @@ func (w *Workflow) Combinations(items []int) value.Count {
 func (w *Workflow) Spread(tab *Tab, items []int) []int32 {
 	same := len(items) == len(tab.Inputs)
 	strides := make(map[int]int32, len(tab.Inputs))
-	for i, stride := len(tab.Inputs)-1, int32(1); i >= 0; i-- {
+	stride := int32(1)
+	for i := len(tab.Inputs) - 1; i >= 0; i-- {
 		same = same && items[i] == tab.Inputs[i]
 		strides[tab.Inputs[i]] = stride
 		stride *= int32(w.Items[tab.Inputs[i]].Domain.Size())
@@ -115,7 +125,8 @@ func (w *Workflow) Spread(tab *Tab, items []int) []int32 {
 	}
 	rows := make([]int32, 1, w.Combinations(items))
 	for i := len(items) - 1; i >= 0; i-- {
-		block, stride := rows, strides[items[i]]
+		block := rows
+		stride := strides[items[i]]
 		for k := int32(1); k < int32(w.Items[items[i]].Domain.Size()); k++ {
 			for _, row := range block {
 				rows = append(rows, row+k*stride)

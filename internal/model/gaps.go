@@ -21,9 +21,10 @@ func (w *Workflow) Untried() []Untried {
 			needs := w.Items[out].Needs
 			moving := moves.Among(needs)
 			moves[out] = w.Protected(s) || len(moving) > 0
-			if !step.Private && step.Formulas != nil && slices.ContainsFunc(needs, func(it int) bool { return !w.Items[it].Domain.Listed() }) {
+			unlisted := slices.ContainsFunc(needs, func(it int) bool { return !w.Items[it].Domain.Listed() })
+			if !step.Private && step.Formulas != nil && unlisted {
 				for _, in := range moving {
-					all = append(all, Untried{out, in})
+					all = append(all, Untried{output: out, input: in})
 				}
 			}
 		}
@@ -35,24 +36,31 @@ func (w *Workflow) Untried() []Untried {
 // values of its domain, or else of other rows. An observer can rule out any on which it
 // fails, so that is an error. absent is the items that the rows lack, or nil.
 func (u Untried) Try(w *Workflow, rows [][]value.Value, absent Set) *diag.Error {
-	out, in := &w.Items[u.output], &w.Items[u.input]
+	out := &w.Items[u.output]
+	in := &w.Items[u.input]
 	step := &w.Steps[out.Producer]
 	lacks := func(it int) bool { return absent != nil && absent[it] && (it != u.input || !in.Domain.Listed()) }
 	if len(rows) == 0 || slices.ContainsFunc(out.Needs, lacks) {
 		return nil
 	}
-	o, port := slices.Index(step.Outputs, u.output), slices.Index(step.Inputs, u.input)
-	random, inputs := rand.New(rand.NewPCG(1, 1)), make([]value.Value, len(step.Inputs))
+	o := slices.Index(step.Outputs, u.output)
+	port := slices.Index(step.Inputs, u.input)
+	random := rand.New(rand.NewPCG(1, 1))
+	inputs := make([]value.Value, len(step.Inputs))
 	for try := range spotChecks {
 		for i, it := range step.Inputs {
 			inputs[i] = rows[try/2%len(rows)][it]
 		}
-		if inputs[port] = rows[random.IntN(len(rows))][u.input]; in.Domain.Listed() {
+		inputs[port] = rows[random.IntN(len(rows))][u.input]
+		if in.Domain.Listed() {
 			inputs[port] = spot(in.Domain, random, try)
 		}
 		if _, err := w.Eval(out.Producer, o, inputs); err != nil {
-			return step.Formulas[o].Place.Errorf("step %q has a gap: in some runs, other values of %q give no %q: %v", step.Name, in.Name, out.Name, err).
-				Hint("an observer can rule those values out; widen the domain of %q, or handle that case in the expression", out.Name)
+			return step.Formulas[o].Place.
+				Errorf("step %q has a gap: in some runs, other values of %q give no %q: %v",
+					step.Name, in.Name, out.Name, err).
+				Hint("an observer can rule those values out; "+
+					"widen the domain of %q, or handle that case in the expression", out.Name)
 		}
 	}
 	return nil

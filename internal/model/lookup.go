@@ -28,13 +28,16 @@ func (w *Workflow) adoptKeys(it int) {
 		for _, row := range step.Table.Rows {
 			// Keys that differ only in spelling are one value. A file that means
 			// them as two declares them.
-			if key := row[port].Fold(); !seen[key] {
-				seen[key], keys = true, append(keys, row[port])
+			key := row[port].Fold()
+			if !seen[key] {
+				seen[key] = true
+				keys = append(keys, row[port])
 			}
 		}
 	}
 	if len(keys) > 0 && (item.Domain == nil || item.Domain.Size() == value.Count(len(keys))) {
-		item.Domain, item.Implied = value.List(keys), true
+		item.Domain = value.List(keys)
+		item.Implied = true
 	}
 }
 
@@ -46,14 +49,17 @@ func (w *Workflow) tabulateTable(step *Step) diag.List {
 	ports := make([]int, len(step.Inputs))
 	for port, it := range step.Inputs {
 		ports[port] = port
-		if item := &w.Items[it]; !item.Domain.Listed() {
-			return step.incomplete(table.Place.Errorf("the table of step %q does not have a key for each value of %q", step.Name, item.Name).
+		item := &w.Items[it]
+		if !item.Domain.Listed() {
+			return step.incomplete(table.Place.
+				Errorf("the table of step %q does not have a key for each value of %q", step.Name, item.Name).
 				Hint("remove the size of %q, so that the table's keys are its domain, or list its values", item.Name))
 		}
 	}
 	total := w.Combinations(step.Inputs)
 	if total >= value.Many {
-		return step.incomplete(table.Place.Errorf("the table of step %q has a gap: its inputs have 10^15 combinations or more", step.Name).
+		return step.incomplete(table.Place.
+			Errorf("the table of step %q has a gap: its inputs have 10^15 combinations or more", step.Name).
 			Hint("narrow the domains of the inputs, or give the step as an expression"))
 	}
 	rowOf, problems := w.indexRows(step)
@@ -74,8 +80,10 @@ func (w *Workflow) tabulateTable(step *Step) diag.List {
 		whole := true
 		for key := 0; key < int(total) && whole; key++ {
 			row := rowOf[int64(key)] - 1
-			if whole = c.set(key, c.item.rounded(table.Rows[row][len(ports)+o])); !whole {
-				problems.Add(table.Places[row].Errorf("the table of step %q takes %q outside its domain", step.Name, c.item.Name).
+			whole = c.set(key, c.item.rounded(table.Rows[row][len(ports)+o]))
+			if !whole {
+				problems.Add(table.Places[row].
+					Errorf("the table of step %q takes %q outside its domain", step.Name, c.item.Name).
 					Hint("correct the row, or widen the domain of %q", c.item.Name))
 			}
 		}
@@ -106,13 +114,17 @@ rows:
 		if first < 0 {
 			rowOf[key] = r + 1
 		} else if !slices.Equal(table.Rows[first][len(step.Inputs):], row[len(step.Inputs):]) {
-			problems.Add(table.Places[r].Errorf("the table of step %q has two outputs for one input, here and on line %d", step.Name, table.Places[first].Line).
-				Hint("remove one of the rows; if their keys differ only in letter case, list both under the input's values"))
+			problems.Add(table.Places[r].
+				Errorf("the table of step %q has two outputs for one input, here and on line %d",
+					step.Name, table.Places[first].Line).
+				Hint("remove one of the rows; if their keys differ only in letter case, " +
+					"list both under the input's values"))
 		}
 	}
 	return rowOf, problems
 }
 
+// incomplete sets aside a table that has a gap. That is a problem only for a public step.
 func (s *Step) incomplete(e *diag.Error) diag.List {
 	s.Table = nil
 	if s.Private {

@@ -50,7 +50,8 @@ func (w *Workflow) tabulate() (problems diag.List) {
 		}
 		for o := range step.Formulas {
 			var e *diag.Error
-			if n := w.Combinations(step.reads(o)); n <= min(MaxRows, budget) {
+			n := w.Combinations(step.reads(o))
+			if n <= min(MaxRows, budget) {
 				budget -= n
 				e = w.tabulateFormula(step, o, int(n))
 			} else {
@@ -110,13 +111,15 @@ func (c *column) domain() *value.Domain {
 func (w *Workflow) finish(step *Step, o int, c *column, ports []int) {
 	tab := &Tab{Codes: c.codes, Of: c.domain()}
 	if c.item.Domain == nil && !step.Private {
-		c.item.Domain, c.item.Implied = tab.Of, true
+		c.item.Domain = tab.Of
+		c.item.Implied = true
 	}
 	block := len(tab.Codes)
 	for _, port := range ports {
 		size := int(w.Items[step.Inputs[port]].Domain.Size())
 		if varies(tab.Codes, block, block/size) {
-			tab.ports, tab.Inputs = append(tab.ports, port), append(tab.Inputs, step.Inputs[port])
+			tab.ports = append(tab.ports, port)
+			tab.Inputs = append(tab.Inputs, step.Inputs[port])
 		} else {
 			var kept []int32
 			for start := 0; start < len(tab.Codes); start += block {
@@ -164,7 +167,7 @@ func (w *Workflow) tabulateFormula(step *Step, o, rows int) *diag.Error {
 				err = ErrOutside
 			}
 			if err != nil {
-				return w.formulaFault(step, o, inputs, err)
+				return w.formulaError(step, o, inputs, err)
 			}
 		}
 		return nil
@@ -198,7 +201,8 @@ func (w *Workflow) spotCheck(step *Step, o int) *diag.Error {
 		return nil
 	}
 	random := rand.New(rand.NewPCG(1, 1))
-	inputs, c := make([]value.Value, len(step.Inputs)), newColumn(&w.Items[step.Outputs[o]], spotChecks)
+	inputs := make([]value.Value, len(step.Inputs))
+	c := newColumn(&w.Items[step.Outputs[o]], spotChecks)
 	for try := range spotChecks {
 		for _, port := range step.Formulas[o].Reads {
 			inputs[port] = spot(w.Items[step.Inputs[port]].Domain, random, try)
@@ -208,14 +212,15 @@ func (w *Workflow) spotCheck(step *Step, o int) *diag.Error {
 			err = ErrOutside
 		}
 		if err != nil {
-			return w.formulaFault(step, o, inputs, err)
+			return w.formulaError(step, o, inputs, err)
 		}
 	}
 	return nil
 }
 
-func (w *Workflow) formulaFault(step *Step, o int, inputs []value.Value, err error) *diag.Error {
-	f, name := step.Formulas[o], w.Items[step.Outputs[o]].Name
+func (w *Workflow) formulaError(step *Step, o int, inputs []value.Value, err error) *diag.Error {
+	f := step.Formulas[o]
+	name := w.Items[step.Outputs[o]].Name
 	where := w.describe(step, f.Reads, inputs)
 	if err == ErrOutside {
 		return f.Place.Errorf("step %q takes %q outside its domain%s", step.Name, name, where).
@@ -234,7 +239,8 @@ func (w *Workflow) describe(step *Step, ports []int, inputs []value.Value) strin
 	parts := make([]string, len(ports))
 	for i, port := range ports {
 		text := inputs[port].String()
-		if k := inputs[port].Kind(); k == value.Text || k == value.Null {
+		kind := inputs[port].Kind()
+		if kind == value.Text || kind == value.Null {
 			text = fmt.Sprintf("%q", text)
 		}
 		parts[i] = w.Items[step.Inputs[port]].Name + " = " + text

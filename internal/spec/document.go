@@ -23,7 +23,8 @@ const (
 func (l *loader) document(data []byte) (*yaml.Node, error) {
 	file := diag.Place{File: l.path}
 	if len(data) > maxFile {
-		return nil, file.Errorf("the workflow file is larger than %d MiB", maxFile>>20).Hint("move long tables into files of their own")
+		return nil, file.Errorf("the workflow file is larger than %d MiB", maxFile>>20).
+			Hint("move long tables into files of their own")
 	}
 	data, err := text.Decode(l.path, data)
 	if err != nil {
@@ -33,25 +34,31 @@ func (l *loader) document(data []byte) (*yaml.Node, error) {
 	var root *yaml.Node
 	for {
 		var doc yaml.Node
-		if err := decoder.Decode(&doc); errors.Is(err, io.EOF) {
+		err := decoder.Decode(&doc)
+		if errors.Is(err, io.EOF) {
 			break
-		} else if err != nil {
-			return nil, l.syntaxFault(err, data)
+		}
+		if err != nil {
+			return nil, l.syntaxError(err, data)
 		}
 		if len(doc.Content) == 0 || isNull(doc.Content[0]) {
 			continue
 		}
 		if root != nil {
-			return nil, l.at(&doc).Errorf("the file has a second YAML document").Hint("remove the --- line; a file holds one workflow")
+			return nil, l.at(&doc).Errorf("the file has a second YAML document").
+				Hint("remove the --- line; a file holds one workflow")
 		}
 		root = doc.Content[0]
 	}
 	if root == nil {
-		return nil, diag.Place{File: l.path, Line: 1}.Errorf("the workflow file is empty").Hint("scrim init drafts one from your runs")
+		return nil, diag.Place{File: l.path, Line: 1}.Errorf("the workflow file is empty").
+			Hint("scrim init drafts one from your runs")
 	}
 	r := resolver{sizes: map[*yaml.Node]int{}}
-	if r.resolve(root, 0); r.failed != nil {
-		return nil, l.at(r.failed).Errorf("%s", r.reason).Hint("write the values out, or move long tables into files of their own")
+	r.resolve(root, 0)
+	if r.failed != nil {
+		return nil, l.at(r.failed).Errorf("%s", r.reason).
+			Hint("write the values out, or move long tables into files of their own")
 	}
 	return root, nil
 }
@@ -64,9 +71,15 @@ type resolver struct {
 	reason  string
 }
 
+func (r *resolver) fail(n *yaml.Node, reason string) {
+	r.failed = n
+	r.reason = reason
+}
+
+// resolve returns how many nodes n stands for.
 func (r *resolver) resolve(n *yaml.Node, depth int) (size int) {
 	if depth > maxDepth {
-		r.failed, r.reason = n, "the file is nested more than "+strconv.Itoa(maxDepth)+" levels deep"
+		r.fail(n, "the file is nested more than "+strconv.Itoa(maxDepth)+" levels deep")
 	}
 	size = 1
 	for i := 0; i < len(n.Content) && r.failed == nil; i++ {
@@ -76,11 +89,13 @@ func (r *resolver) resolve(n *yaml.Node, depth int) (size int) {
 			continue
 		}
 		named, finished := r.sizes[child.Alias]
-		size, r.aliased, n.Content[i] = size+named, r.aliased+named, child.Alias
+		size += named
+		r.aliased += named
+		n.Content[i] = child.Alias
 		if !finished {
-			r.failed, r.reason = child, "an alias stands for something that contains it"
+			r.fail(child, "an alias stands for something that contains it")
 		} else if r.aliased > maxAliased {
-			r.failed, r.reason = child, "aliases stand for more than "+strconv.Itoa(maxAliased)+" values"
+			r.fail(child, "aliases stand for more than "+strconv.Itoa(maxAliased)+" values")
 		}
 	}
 	if n.Anchor != "" {
@@ -89,11 +104,13 @@ func (r *resolver) resolve(n *yaml.Node, depth int) (size int) {
 	return size
 }
 
-// syntaxFault puts the library's error in Scrim's form.
-func (l *loader) syntaxFault(err error, data []byte) error {
-	place, message := diag.Place{File: l.path, Line: 1}, "it cannot be parsed"
+// syntaxError puts the library's error in Scrim's form.
+func (l *loader) syntaxError(err error, data []byte) error {
+	place := diag.Place{File: l.path, Line: 1}
+	message := "it cannot be parsed"
 	if e, ok := errors.AsType[*yaml.LoadError](err); ok {
-		place.Line, message = max(e.Mark.Line, 1), e.Message
+		place.Line = max(e.Mark.Line, 1)
+		message = e.Message
 	}
 	problem := place.Errorf("this is not valid YAML: %s", message)
 	lines := strings.SplitN(string(data), "\n", place.Line+1)
@@ -101,11 +118,15 @@ func (l *loader) syntaxFault(err error, data []byte) error {
 		return problem.Hint("indent with spaces; YAML does not allow tabs")
 	}
 	for line := min(place.Line, len(lines)); line >= max(place.Line-1, 1); line-- {
-		if typed := lines[line-1]; strings.HasPrefix(typed, "```") {
+		typed := lines[line-1]
+		if strings.HasPrefix(typed, "```") {
 			return problem.Hint("remove the code fence on line %d, and the one that goes with it", line)
-		} else if strings.Contains(typed, "\u00a0") {
-			return problem.Hint("line %d has a no-break space, as text copied from a web page may; type a plain space", line)
+		}
+		if strings.Contains(typed, "\u00a0") {
+			return problem.Hint("line %d has a no-break space, as text copied from a web page may; "+
+				"type a plain space", line)
 		}
 	}
-	return problem.Hint("check the indentation and brackets here and just above, and put quotes around text that has a colon or starts with a sign")
+	return problem.Hint("check the indentation and brackets here and just above, " +
+		"and put quotes around text that has a colon or starts with a sign")
 }

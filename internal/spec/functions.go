@@ -19,7 +19,8 @@ func (l *loader) function(step *model.Step, key *yaml.Node, f map[string]*yaml.N
 	before := len(l.problems)
 	switch {
 	case len(given) > 1:
-		l.fail(key, "step %q has %s", step.Name, strings.Join(given, " and ")).Hint("give one of them; dependence follows from an expression or a table")
+		l.fail(key, "step %q has %s", step.Name, strings.Join(given, " and ")).
+			Hint("give one of them; dependence follows from an expression or a table")
 	case f["expr"] != nil:
 		l.expressions(step, f["expr"])
 	case f["table"] != nil:
@@ -28,7 +29,9 @@ func (l *loader) function(step *model.Step, key *yaml.Node, f map[string]*yaml.N
 		l.depends(step, f["depends"])
 	}
 	if len(l.problems) > before {
-		step.Formulas, step.Table, step.Depends = nil, nil, nil
+		step.Formulas = nil
+		step.Table = nil
+		step.Depends = nil
 	}
 }
 
@@ -36,7 +39,8 @@ func (l *loader) function(step *model.Step, key *yaml.Node, f map[string]*yaml.N
 func (l *loader) port(n *yaml.Node, step *model.Step, items []int, side string) int {
 	name := strings.TrimSpace(n.Value)
 	if it, ok := l.items[name]; ok {
-		if i := slices.Index(items, it); i >= 0 {
+		i := slices.Index(items, it)
+		if i >= 0 {
 			return i
 		}
 	}
@@ -52,9 +56,11 @@ func (l *loader) expressions(step *model.Step, n *yaml.Node) {
 	}
 	// Inside { }, YAML cuts an expression at its commas and takes the pieces for keys.
 	for i := 0; step.Private && i < len(n.Content); i += 2 {
-		if key := n.Content[i]; key.Value != "<<" && !slices.Contains(l.w.Names(step.Outputs), strings.TrimSpace(key.Value)) {
+		key := n.Content[i]
+		if key.Value != "<<" && !slices.Contains(l.w.Names(step.Outputs), strings.TrimSpace(key.Value)) {
 			l.fail(key, "the expr of step %q has a key that is not one of its outputs", step.Name).
-				Hint("put quotes around an expression that has a comma, or %s", diag.Suggest(key.Value, l.w.Names(step.Outputs)))
+				Hint("put quotes around an expression that has a comma, or %s",
+					diag.Suggest(key.Value, l.w.Names(step.Outputs)))
 			return
 		}
 	}
@@ -69,16 +75,18 @@ func (l *loader) expressions(step *model.Step, n *yaml.Node) {
 		if o < 0 || !ok {
 			continue
 		}
-		f, problem := expr.Compile(source, l.w.Names(step.Inputs), step.Private)
+		tree, problem := expr.Parse(source, expr.Options{Inputs: l.w.Names(step.Inputs), Private: step.Private})
 		if problem != nil {
-			l.fail(e.value, "the expression for %q cannot be used: %s", e.key.Value, problem.Message).Hint("%s", problem.Remedy)
+			l.fail(e.value, "the expression for %q cannot be used: %s", e.key.Value, problem.Message).
+				Hint("%s", problem.Remedy)
+			continue
 		}
-		f.Place = l.at(e.value)
-		step.Formulas[o] = f
+		step.Formulas[o] = model.NewFormula(tree, l.at(e.value))
 	}
 	for o, out := range step.Outputs {
 		if !given[o] {
-			l.fail(n, "step %q has a gap: no expression for %q", step.Name, l.w.Items[out].Name).Hint("give one for every output")
+			l.fail(n, "step %q has a gap: no expression for %q", step.Name, l.w.Items[out].Name).
+				Hint("give one for every output")
 		}
 	}
 }
@@ -91,11 +99,13 @@ func (l *loader) depends(step *model.Step, n *yaml.Node) {
 	}
 	for _, e := range l.entries(n, "depends") {
 		if isNull(e.value) {
-			l.fail(e.key, "depends does not say what %q depends on", e.key.Value).Hint("list its inputs, or write [] for none")
+			l.fail(e.key, "depends does not say what %q depends on", e.key.Value).
+				Hint("list its inputs, or write [] for none")
 		}
 		var ports []int
 		for _, input := range oneOrMore(e.value) {
-			if i := l.port(input, step, step.Inputs, "input"); i >= 0 {
+			i := l.port(input, step, step.Inputs, "input")
+			if i >= 0 {
 				ports = append(ports, i)
 			}
 		}
@@ -104,7 +114,8 @@ func (l *loader) depends(step *model.Step, n *yaml.Node) {
 		for i, port := range ports {
 			ports[i] = step.Inputs[port]
 		}
-		if o := l.port(e.key, step, step.Outputs, "output"); o >= 0 {
+		o := l.port(e.key, step, step.Outputs, "output")
+		if o >= 0 {
 			step.Depends[o] = ports
 		}
 	}
@@ -135,14 +146,16 @@ func (l *loader) tableInPlace(step *model.Step, n *yaml.Node) {
 		for i, cell := range row.Content {
 			values[i], _ = l.value(cell, "a cell of a table")
 		}
-		step.Table.Rows, step.Table.Places = append(step.Table.Rows, values), append(step.Table.Places, l.at(row))
+		step.Table.Rows = append(step.Table.Rows, values)
+		step.Table.Places = append(step.Table.Places, l.at(row))
 	}
 }
 
 func (l *loader) tableFromFile(step *model.Step, path string, n *yaml.Node) {
 	l.w.Files = append(l.w.Files, path)
 	if l.options.ReadTable == nil {
-		l.fail(n, "the table of step %q is in a file, which cannot be read here", step.Name).Hint("write the rows in place")
+		l.fail(n, "the table of step %q is in a file, which cannot be read here", step.Name).
+			Hint("write the rows in place")
 		return
 	}
 	var items []model.Item

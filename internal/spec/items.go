@@ -32,14 +32,15 @@ func (l *loader) item(e entry) {
 	if !ok {
 		return
 	}
-	if _, twice := l.items[name]; twice {
+	if _, ok := l.items[name]; ok {
 		l.fail(e.key, "data has %q twice", name).Hint("remove or rename one of them")
 		return
 	}
 	it := l.declare(name, e.key)
 	item := &l.w.Items[it]
 	before := len(l.problems)
-	f := l.fields(e.value, fmt.Sprintf("item %q", name), "values", "range", "step", "nullable", "size", "cost", "show", "column")
+	f := l.fields(e.value, fmt.Sprintf("item %q", name),
+		"values", "range", "step", "nullable", "size", "cost", "show", "column")
 	l.domain(item, e.key, f)
 	if len(l.problems) > before {
 		if l.unsure == nil {
@@ -47,17 +48,23 @@ func (l *loader) item(e entry) {
 		}
 		l.unsure[it] = true
 	}
-	if n := f["cost"]; n != nil {
+	if n, ok := f["cost"]; ok {
 		cost, ok := l.number(n, "cost")
 		if ok && (cost < 0 || cost > maxCost) {
-			l.fail(n, "cost must be from 0 to 1,000,000,000").Hint("to keep an item visible at any price, write show: always")
+			l.fail(n, "cost must be from 0 to 1,000,000,000").
+				Hint("to keep an item visible at any price, write show: always")
 		}
 		item.Cost = model.CostOf(cost)
 	}
-	if n := f["show"]; n != nil {
-		item.Show = []model.Show{model.Either, model.Always, model.Never}[1+l.word(n, "show", "always", "never")]
+	if n, ok := f["show"]; ok {
+		switch l.word(n, "show", "always", "never") {
+		case 0:
+			item.Show = model.Always
+		case 1:
+			item.Show = model.Never
+		}
 	}
-	if n := f["column"]; n != nil {
+	if n, ok := f["column"]; ok {
 		if column, ok := l.text(n, "column"); ok {
 			item.Column = column
 		}
@@ -75,7 +82,8 @@ func (l *loader) domain(item *model.Item, key *yaml.Node, f map[string]*yaml.Nod
 	case len(given) > 1:
 		l.fail(key, "item %q has %s", item.Name, strings.Join(given, " and ")).Hint("give its domain in one way only")
 	case f["nullable"] != nil && f["range"] == nil:
-		l.fail(f["nullable"], "item %q has nullable but no range", item.Name).Hint("in values, list null for an empty cell")
+		l.fail(f["nullable"], "item %q has nullable but no range", item.Name).
+			Hint("in values, list null for an empty cell")
 	case f["step"] != nil && (f["values"] != nil || f["size"] != nil):
 		l.fail(f["step"], "item %q has step and %s", item.Name, given[0]).Hint("step goes with range: [low, high]")
 	case f["values"] != nil:
@@ -98,11 +106,13 @@ func (l *loader) values(item *model.Item, n *yaml.Node) *value.Domain {
 	positions := make(map[value.Value]int, len(n.Content))
 	for i, entry := range n.Content {
 		v, ok := l.value(entry, "each of values")
-		if first, twice := positions[v]; ok && twice {
+		first, twice := positions[v]
+		if ok && twice {
 			l.fail(entry, "values %d and %d of %q are the same value", first+1, i+1, item.Name).
 				Hint("list it once, as each counts towards Γ; 1.0 is 1, and TRUE is true")
 		} else if ok {
-			positions[v], values = i, append(values, v)
+			positions[v] = i
+			values = append(values, v)
 		}
 	}
 	if len(values) == 0 {
@@ -113,15 +123,17 @@ func (l *loader) values(item *model.Item, n *yaml.Node) *value.Domain {
 
 // grid reads range and step. A step alone only rounds what a function computes.
 func (l *loader) grid(item *model.Item, key *yaml.Node, f map[string]*yaml.Node) {
-	low, high, step := 0.0, 0.0, 1.0
+	var low, high float64
+	step := 1.0
 	before := len(l.problems)
-	if n := f["step"]; n != nil {
+	if n, ok := f["step"]; ok {
 		step, _ = l.number(n, "step")
 	}
 	bounds := f["range"]
 	if bounds != nil {
 		if bounds.Kind != yaml.SequenceNode || len(bounds.Content) != 2 {
-			l.fail(bounds, "the range of %q must be two numbers", item.Name).Hint("write range: [low, high], with a point for decimals")
+			l.fail(bounds, "the range of %q must be two numbers", item.Name).
+				Hint("write range: [low, high], with a point for decimals")
 			return
 		}
 		low, _ = l.number(bounds.Content[0], "the start of a range")
@@ -132,11 +144,13 @@ func (l *loader) grid(item *model.Item, key *yaml.Node, f map[string]*yaml.Node)
 		return
 	}
 	var err error
-	if item.Grid, err = value.NewGrid(low, step); err == nil && bounds != nil {
+	item.Grid, err = value.NewGrid(low, step)
+	if err == nil && bounds != nil {
 		item.Domain, err = value.Range(item.Grid, high, nullable)
 	}
 	if err != nil {
-		l.fail(key, "the range of %q cannot be used: %v", item.Name, err).Hint("write it like range: [0, 30], step: 0.01, or give only its size")
+		l.fail(key, "the range of %q cannot be used: %v", item.Name, err).
+			Hint("write it like range: [0, 30], step: 0.01, or give only its size")
 	}
 }
 
@@ -144,7 +158,8 @@ func (l *loader) grid(item *model.Item, key *yaml.Node, f map[string]*yaml.Node)
 func (l *loader) checkCosts() {
 	var total model.Cost
 	for it := range l.w.Items {
-		if total += min(l.w.Price(it), maxCost*model.Unit); total > maxTotalCost {
+		total += min(l.w.Price(it), maxCost*model.Unit)
+		if total > maxTotalCost {
 			l.problems.Add(l.w.Items[it].Place.Errorf("the costs of the items add up to more than 10^12").
 				Hint("scale them down; to keep an item visible at any price, write show: always"))
 			return
@@ -157,8 +172,9 @@ func (l *loader) checkColumns() {
 	owners := make(map[string]int, len(l.w.Items))
 	for it := range l.w.Items {
 		item := &l.w.Items[it]
-		if first, taken := owners[item.Column]; taken {
-			l.problems.Add(item.Place.Errorf("items %q and %q are both column %q", l.w.Items[first].Name, item.Name, item.Column).
+		if first, ok := owners[item.Column]; ok {
+			l.problems.Add(item.Place.
+				Errorf("items %q and %q are both column %q", l.w.Items[first].Name, item.Name, item.Column).
 				Hint("use one item for a column; any number of steps may read it"))
 		}
 		owners[item.Column] = it

@@ -49,7 +49,8 @@ func (l *loader) entries(n *yaml.Node, what string) []entry {
 	lines := map[string]int{}
 	for i := 0; i+1 < len(n.Content); i += 2 {
 		key, value := n.Content[i], n.Content[i+1]
-		switch first, twice := lines[key.Value]; {
+		first, twice := lines[key.Value]
+		switch {
 		case key.Kind != yaml.ScalarNode:
 			l.fail(key, "a key of %s is not plain text", what).Hint("write name: value")
 		case key.Value == "<<" && key.Style == 0:
@@ -57,14 +58,17 @@ func (l *loader) entries(n *yaml.Node, what string) []entry {
 				merged = append(merged, l.entries(from, "what << merges")...)
 			}
 		case twice:
-			l.fail(key, "%s has %q twice, here and on line %d", what, key.Value, first).Hint("remove or rename one of them")
+			l.fail(key, "%s has %q twice, here and on line %d", what, key.Value, first).
+				Hint("remove or rename one of them")
 		default:
-			lines[key.Value], own = key.Line, append(own, entry{key, value})
+			lines[key.Value] = key.Line
+			own = append(own, entry{key: key, value: value})
 		}
 	}
 	for _, e := range merged {
-		if _, given := lines[e.key.Value]; !given {
-			lines[e.key.Value], own = e.key.Line, append(own, e)
+		if _, ok := lines[e.key.Value]; !ok {
+			lines[e.key.Value] = e.key.Line
+			own = append(own, e)
 		}
 	}
 	return own
@@ -78,9 +82,11 @@ func (l *loader) fields(n *yaml.Node, what string, known ...string) map[string]*
 	}
 	fields := make(map[string]*yaml.Node, len(entries))
 	for _, e := range entries {
-		switch key := strings.ToLower(e.key.Value); {
+		key := strings.ToLower(e.key.Value)
+		switch {
 		case !slices.Contains(known, key) && !isWord(key): // it may be a piece of a private function
-			l.fail(e.key, "%s has an unknown key that is not a word", what).Hint("write key: value, with quotes around a value that has a comma")
+			l.fail(e.key, "%s has an unknown key that is not a word", what).
+				Hint("write key: value, with quotes around a value that has a comma")
 		case !slices.Contains(known, key):
 			l.fail(e.key, "%s has an unknown key %q", what, e.key.Value).Hint("%s", diag.Suggest(key, known))
 		case fields[key] != nil:
@@ -109,7 +115,8 @@ func (l *loader) text(n *yaml.Node, what string) (string, bool) {
 func (l *loader) name(n *yaml.Node, what string) (string, bool) {
 	name, ok := l.text(n, what)
 	if ok && strings.ContainsFunc(name, func(r rune) bool { return r == ',' || unicode.IsControl(r) }) {
-		l.fail(n, "%s, %q, has a comma or a control character", what, name).Hint("choose a plainer name; an item's column: can hold any header")
+		l.fail(n, "%s, %q, has a comma or a control character", what, name).
+			Hint("choose a plainer name; an item's column: can hold any header")
 		return "", false
 	}
 	return name, ok

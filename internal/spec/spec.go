@@ -3,6 +3,7 @@
 package spec
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"io/fs"
@@ -107,25 +108,24 @@ func (l *loader) top(root *yaml.Node) {
 	if f == nil {
 		return
 	}
-	if n := f["version"]; n != nil && value.Parse(n.Value) != value.Num(version) {
+	if n, ok := f["version"]; ok && value.Parse(n.Value) != value.Num(version) {
 		l.problems = nil // a later version may well have other keys
-		l.fail(n, "this program reads version %d of the workflow file, not %q", version, n.Value).Hint("write version: %d, or upgrade scrim", version)
+		l.fail(n, "this program reads version %d of the workflow file, not %q", version, n.Value).
+			Hint("write version: %d, or upgrade scrim", version)
 		return
 	}
 	l.w.Name = strings.TrimSuffix(filepath.Base(l.path), filepath.Ext(l.path))
-	if n := f["name"]; n != nil {
+	if n, ok := f["name"]; ok {
 		l.w.Name, _ = l.text(n, "name")
 	}
-	if n := f["runs"]; n != nil {
+	if n, ok := f["runs"]; ok {
 		l.runs(n)
 	}
 	gamma := l.options.Gamma
-	if n := f["gamma"]; n != nil {
-		if own := l.count(n, "gamma"); gamma == 0 {
-			gamma = own
-		}
+	if n, ok := f["gamma"]; ok {
+		gamma = cmp.Or(gamma, l.count(n, "gamma"))
 	}
-	if n := f["data"]; n != nil {
+	if n, ok := f["data"]; ok {
 		for _, e := range l.entries(n, "data") {
 			l.item(e)
 		}

@@ -106,7 +106,8 @@ var mistakes = []struct {
 	{", [B, 1.10, 7.499]", "", `16: the table of step "pricing" has a gap`, false},
 	{"7.499", "31", `16: the table of step "pricing" takes "rate" outside its domain`, false},
 	{"[B, 1.10, 7.499]", "[B, 1.10, 7], [B, 1.1, 8]", "two outputs for one input", false},
-	{"score >= 700", "1 / (score - 400) > 0", `27: step "banding" has a gap: "grade" cannot be computed for score = 400`, false},
+	{"score >= 700", "1 / (score - 400) > 0",
+		`27: step "banding" has a gap: "grade" cannot be computed for score = 400`, false},
 	{"score >= 700", "$env.score > 0", "27: the expression", false},
 	{"    expr:", "    depends: {grade: []}\n    expr:", "has expr and depends", true},
 	{"    expr:", "    gamma: 2\n    expr:", "is public but has a gamma", true},
@@ -131,17 +132,25 @@ func TestMistakes(t *testing.T) {
 }
 
 func TestAllProblemsAtOnce(t *testing.T) {
-	text := strings.NewReplacer("cost: 2", "cots: 2", "show: never", "show: no", "private", "public", "gamma: 10", "").Replace(lending)
-	if _, err := Parse("w.yaml", []byte(text), Options{}); len(diag.Flatten(err)) != 3 || !strings.Contains(err.Error(), "no step is private") {
+	text := strings.NewReplacer("cost: 2", "cots: 2", "show: never", "show: no", "private", "public", "gamma: 10", "").
+		Replace(lending)
+	_, err := Parse("w.yaml", []byte(text), Options{})
+	if len(diag.Flatten(err)) != 3 || !strings.Contains(err.Error(), "no step is private") {
 		t.Error(err)
 	}
 }
 
 func TestAPrivateFunctionIsInNoMessage(t *testing.T) {
-	for _, function := range []string{"expr: {y: '1 / (x - 7351)'}", "expr: {y: 'x * 7351'}", "expr: {y: 'x 7351'}", "table: [[7351, 7351], [7351, 1]]",
-		"expr: {y: min(x, 7351)}", "expr: {y: max(x, 7351, 7351, 1)}", "expr: min(x, 7351)", "expr: {y: 'x > 1 ? A7351 : 0'}",
-		"expr: {y: 'f7351(x)'}", "expr: {y: 'let a7351 = 1; let a7351 = 2; x'}"} {
-		_, err := Parse("w.yaml", []byte("data: {x: {values: [7351]}, y: {size: 2, cost: 1}}\nsteps: {p: {visibility: private, gamma: 2, inputs: [x], outputs: [y], "+function+"}}"), Options{})
+	for _, function := range []string{
+		"expr: {y: '1 / (x - 7351)'}", "expr: {y: 'x * 7351'}", "expr: {y: 'x 7351'}",
+		"table: [[7351, 7351], [7351, 1]]",
+		"expr: {y: min(x, 7351)}", "expr: {y: max(x, 7351, 7351, 1)}", "expr: min(x, 7351)",
+		"expr: {y: 'x > 1 ? A7351 : 0'}",
+		"expr: {y: 'f7351(x)'}", "expr: {y: 'let a7351 = 1; let a7351 = 2; x'}",
+	} {
+		file := "data: {x: {values: [7351]}, y: {size: 2, cost: 1}}\n" +
+			"steps: {p: {visibility: private, gamma: 2, inputs: [x], outputs: [y], " + function + "}}"
+		_, err := Parse("w.yaml", []byte(file), Options{})
 		if err != nil && strings.Contains(err.Error(), "7351") {
 			t.Error(err)
 		}

@@ -41,7 +41,8 @@ func (l *loader) steps(n *yaml.Node, gamma value.Count) {
 		l.w.Steps = append(l.w.Steps, step)
 	}
 	if public == len(entries) && (n.Kind == yaml.MappingNode || isNull(n)) {
-		l.fail(n, "no step is private, so there is nothing to protect").Hint("write visibility: private on each proprietary step")
+		l.fail(n, "no step is private, so there is nothing to protect").
+			Hint("write visibility: private on each proprietary step")
 	}
 }
 
@@ -49,21 +50,25 @@ func (l *loader) steps(n *yaml.Node, gamma value.Count) {
 // step is known to be public.
 func (l *loader) visibility(step *model.Step, demand *model.Demand, key *yaml.Node, f map[string]*yaml.Node) bool {
 	if f["visibility"] == nil {
-		l.fail(key, "step %q has no visibility", step.Name).Hint("add visibility: private if it is proprietary, or visibility: public if anyone may know what it computes")
+		l.fail(key, "step %q has no visibility", step.Name).Hint("add visibility: private if it is proprietary, " +
+			"or visibility: public if anyone may know what it computes")
 		return false
 	}
 	word := l.word(f["visibility"], "visibility", "private", "public")
 	step.Private = word == 0
-	switch own := f["gamma"]; {
+	own := f["gamma"]
+	switch {
 	case word < 0:
 	case !step.Private && own != nil:
-		l.fail(own, "step %q is public but has a gamma", step.Name).Hint("make it private if it must be protected, or remove gamma")
+		l.fail(own, "step %q is public but has a gamma", step.Name).
+			Hint("make it private if it must be protected, or remove gamma")
 	case own != nil:
 		demand.Gamma = l.count(own, "gamma")
 		demand.Default = false
 	case step.Private && demand.Gamma == 0:
 		l.fail(key, "private step %q has no gamma", step.Name).
-			Hint("say how many outputs must stay possible for each input: add gamma: to the step or to the top of the file, or pass --gamma")
+			Hint("say how many outputs must stay possible for each input: " +
+				"add gamma: to the step or to the top of the file, or pass --gamma")
 	}
 	return word == 1
 }
@@ -71,31 +76,36 @@ func (l *loader) visibility(step *model.Step, demand *model.Demand, key *yaml.No
 func (l *loader) wiring(step *model.Step, key *yaml.Node, f map[string]*yaml.Node, protected bool) {
 	before := len(l.problems)
 	// A forgotten input would hide a path by which a secret leaks.
-	if n := f["inputs"]; n == nil || isNull(n) {
+	if n, ok := f["inputs"]; !ok || isNull(n) {
 		l.fail(key, "step %q has no inputs", step.Name).Hint("add inputs: [a, b], or inputs: [] if it reads nothing")
 	} else {
 		step.Inputs = l.ports(f["inputs"], step.Name, "inputs")
 	}
-	switch n := f["outputs"]; {
-	case n == nil || isNull(n):
+	outputs := f["outputs"]
+	switch {
+	case outputs == nil || isNull(outputs):
 		l.fail(key, "step %q has no outputs", step.Name).Hint("add outputs: [a, b]")
-	case len(oneOrMore(n)) == 0 && protected:
-		l.fail(key, "private step %q has no outputs to protect", step.Name).Hint("add outputs: [a, b], or write gamma: 1 if it really has none")
+	case len(oneOrMore(outputs)) == 0 && protected:
+		l.fail(key, "private step %q has no outputs to protect", step.Name).
+			Hint("add outputs: [a, b], or write gamma: 1 if it really has none")
 	default:
-		step.Outputs = l.ports(n, step.Name, "outputs")
+		step.Outputs = l.ports(outputs, step.Name, "outputs")
 	}
 	if len(l.problems) == before {
 		l.function(step, key, f)
 	}
 	if slices.ContainsFunc(step.Items(), func(it int) bool { return l.unsure[it] }) {
-		step.Formulas, step.Table = nil, nil
+		step.Formulas = nil
+		step.Table = nil
 	}
-	if n := f["function"]; n != nil {
+	if n, ok := f["function"]; ok {
 		step.Function, _ = l.name(n, "function")
 	}
-	if n := f["scatter"]; n != nil {
-		if step.Scatter = l.flag(n, "scatter"); step.Scatter && step.Known() {
-			l.fail(n, "step %q is scattered over a list, and has an expression or a table", step.Name).Hint("use depends, or nothing, for a scattered step")
+	if n, ok := f["scatter"]; ok {
+		step.Scatter = l.flag(n, "scatter")
+		if step.Scatter && step.Known() {
+			l.fail(n, "step %q is scattered over a list, and has an expression or a table", step.Name).
+				Hint("use depends, or nothing, for a scattered step")
 		}
 	}
 }
@@ -109,10 +119,12 @@ func (l *loader) ports(n *yaml.Node, step, side string) []int {
 		if !ok {
 			continue
 		}
-		if it := l.declare(name, entry); seen[it] {
+		it := l.declare(name, entry)
+		if seen[it] {
 			l.fail(entry, "step %q has %q twice in its %s", step, name, side).Hint("list it once")
 		} else {
-			seen[it], items = true, append(items, it)
+			seen[it] = true
+			items = append(items, it)
 		}
 	}
 	return items

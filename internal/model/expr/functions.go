@@ -1,15 +1,10 @@
 package expr
 
 import (
-	"maps"
 	"math"
-	"slices"
 	"strings"
 	"unicode/utf8"
 
-	"github.com/expr-lang/expr/ast"
-
-	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/model/value"
 )
 
@@ -61,7 +56,7 @@ func roundTo(x, places float64) (scalar, error) {
 	return finite(math.Round(value.Round(x*scale)) / scale)
 }
 
-var functions = map[string]function{
+var functions = map[string]*function{
 	"abs":    {one: numeric(math.Abs)},
 	"sqrt":   {one: numeric(math.Sqrt)},
 	"exp":    {one: numeric(math.Exp)},
@@ -81,31 +76,9 @@ var functions = map[string]function{
 	"lower":  {one: respelt(strings.ToLower)},
 	"upper":  {one: respelt(strings.ToUpper)},
 	"trim":   {one: respelt(strings.TrimSpace)},
-	"len":    {one: func(s scalar) (scalar, error) { return number(float64(utf8.RuneCountInString(s.spelling()))), nil }},
+	"len":    {one: length},
 }
 
-func (c *compiler) call(name string, arguments []ast.Node) node {
-	f, ok := functions[name]
-	if !ok {
-		return c.refuse(diag.New("%s is not a function that Scrim allows", c.quote(name)).
-			Hint("the functions are %s", strings.Join(slices.Sorted(maps.Keys(functions)), ", ")))
-	}
-	args := c.compileAll(arguments)
-	switch {
-	case len(args) == 1 && f.one != nil:
-		return func(inputs []value.Value, locals []scalar) (scalar, error) {
-			s, err := args[0](inputs, locals)
-			if err != nil {
-				return scalar{}, err
-			}
-			return f.one(s)
-		}
-	case len(args) == 2 && f.two != nil, len(args) > 2 && f.folds:
-		result := args[0]
-		for _, next := range args[1:] {
-			result = apply(f.two, result, next)
-		}
-		return result
-	}
-	return c.refuse(diag.New("%s is called with the wrong number of arguments", c.quote(name)).Hint("see docs/workflow-file.md for the functions"))
+func length(s scalar) (scalar, error) {
+	return number(float64(utf8.RuneCountInString(s.spelling()))), nil
 }

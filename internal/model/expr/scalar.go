@@ -19,7 +19,7 @@ type scalar struct {
 
 func number(f float64) scalar { return scalar{kind: value.Number, num: f} }
 func text(s string) scalar    { return scalar{kind: value.Text, text: s} }
-func truth(b bool) scalar     { return scalarOf(value.Truth(b)) }
+func boolean(b bool) scalar   { return scalarOf(value.Truth(b)) }
 
 func scalarOf(v value.Value) scalar {
 	if v.Kind() == value.Text {
@@ -45,9 +45,14 @@ func (s scalar) spelling() string {
 	return s.value().String()
 }
 
-// sort names the kind of s for a message.
-func (s scalar) sort() string {
-	return [...]string{value.Null: "an empty cell", value.Number: "a number", value.Bool: "true or false", value.Text: "text"}[s.kind]
+// kindName names the kind of s for a message.
+func (s scalar) kindName() string { return kindNames[s.kind] }
+
+var kindNames = [...]string{
+	value.Null:   "an empty cell",
+	value.Number: "a number",
+	value.Bool:   "true or false",
+	value.Text:   "text",
 }
 
 func finite(f float64) (scalar, error) {
@@ -64,7 +69,8 @@ func equal(a, b scalar) bool {
 
 func compare(a, b scalar) (int, error) {
 	if a.kind != b.kind {
-		a, b = scalarOf(a.value()), scalarOf(b.value())
+		a = scalarOf(a.value())
+		b = scalarOf(b.value())
 	}
 	switch {
 	case a.kind == value.Number && b.kind == value.Number:
@@ -72,7 +78,7 @@ func compare(a, b scalar) (int, error) {
 	case a.kind == value.Text && b.kind == value.Text:
 		return cmp.Compare(a.text, b.text), nil
 	}
-	return 0, fmt.Errorf("%s is compared with %s", a.sort(), b.sort())
+	return 0, fmt.Errorf("%s is compared with %s", a.kindName(), b.kindName())
 }
 
-func notNumber(s scalar) error { return fmt.Errorf("%s is used as a number", s.sort()) }
+func notNumber(s scalar) error { return fmt.Errorf("%s is used as a number", s.kindName()) }

@@ -8,8 +8,10 @@ import (
 )
 
 func TestRead(t *testing.T) {
-	number := func(c Certainty, plain, or string) Reading { return Reading{c, plain, or, false} }
-	date := func(c Certainty, plain, or string) Reading { return Reading{c, plain, or, true} }
+	number := func(c Certainty, plain, or string) Reading { return Reading{Certainty: c, Plain: plain, Or: or} }
+	date := func(c Certainty, plain, or string) Reading {
+		return Reading{Certainty: c, Plain: plain, Or: or, Date: true}
+	}
 	for _, c := range []struct {
 		text  string
 		style Style
@@ -41,11 +43,12 @@ func TestRead(t *testing.T) {
 		{text: "2024-01-31T12:00:00+01:00", want: date(Possible, "2024-01-31T11:00:00Z", "")},
 		{text: "2024-01-31T12:00:00+0530", want: date(Possible, "2024-01-31T06:30:00Z", "")},
 
-		{text: "007"}, {text: "1,2,3"}, {text: "12%"}, {text: "30/02/2024"}, {text: "1/2/24"}, {text: "Mayfair 12 2024"},
-		{text: "2024-01-31"}, {text: "--5"}, {text: "()"}, {text: "$"},
+		{text: "007"}, {text: "1,2,3"}, {text: "12%"}, {text: "30/02/2024"}, {text: "1/2/24"},
+		{text: "Mayfair 12 2024"}, {text: "2024-01-31"}, {text: "--5"}, {text: "()"}, {text: "$"},
 		{text: "1/31/2024", style: Style{Dates: DayFirst}},
 	} {
-		if got := Interpret(c.text, c.style, Possible); got != c.want {
+		got := Interpret(c.text, c.style, Possible)
+		if got != c.want {
 			t.Errorf("Interpret(%q, %v) = %v, want %v", c.text, c.style, got, c.want)
 		}
 	}
@@ -53,7 +56,9 @@ func TestRead(t *testing.T) {
 
 // FuzzRead checks that every reading is a plain number, date, time or truth.
 func FuzzRead(f *testing.F) {
-	for _, seed := range []string{"1,234", "(1 234,5e3)", "€-", "1 Feb 2024 3:04 PM", "01/02/2024 10:00", "no", "\u00a0", "+,5"} {
+	for _, seed := range []string{
+		"1,234", "(1 234,5e3)", "€-", "1 Feb 2024 3:04 PM", "01/02/2024 10:00", "no", "\u00a0", "+,5",
+	} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, s string) {
@@ -64,7 +69,8 @@ func FuzzRead(f *testing.F) {
 			}
 			_, err := strconv.ParseFloat(plain, 64)
 			if r.Date {
-				if _, err = time.Parse(time.DateOnly, plain); err != nil {
+				_, err = time.Parse(time.DateOnly, plain)
+				if err != nil {
 					_, err = time.Parse(time.RFC3339Nano, plain)
 				}
 			}

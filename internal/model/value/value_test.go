@@ -17,13 +17,15 @@ func TestSpellingsOfOneValue(t *testing.T) {
 		{"", "  "},
 	} {
 		for _, s := range same {
-			if v := Parse(s); v != Parse(same[0]) || v.String() != same[0] {
+			v := Parse(s)
+			if v != Parse(same[0]) || v.String() != same[0] {
 				t.Errorf("%q reads as %q, not %q", s, v, same[0])
 			}
 		}
 	}
 	for _, s := range []string{"007", "12345678901234567", "1e9999", "NaN", "Inf", "0x10", "1_000", "-", "1e"} {
-		if v := Parse(s); v.Kind() != Text || v.String() != s {
+		v := Parse(s)
+		if v.Kind() != Text || v.String() != s {
 			t.Errorf("%q does not stay text", s)
 		}
 	}
@@ -34,20 +36,25 @@ func TestRoundAgainstStrconv(t *testing.T) {
 	for range 200_000 {
 		f := (r.Float64() - 0.5) * math.Pow10(r.IntN(30)-12)
 		if r.IntN(4) == 0 { // close to a tie, or to a power of ten
-			f = math.Nextafter((float64(r.Int64N(2)*r.Int64N(9e14)+1e14)+float64(r.IntN(2))/2)/math.Pow10(r.IntN(20)), r.NormFloat64()*1e20)
+			digits := float64(r.Int64N(2)*r.Int64N(9e14)+1e14) + float64(r.IntN(2))/2
+			f = math.Nextafter(digits/math.Pow10(r.IntN(20)), r.NormFloat64()*1e20)
 		}
-		if want, _ := strconv.ParseFloat(strconv.FormatFloat(f, 'e', 14, 64), 64); Round(f) != want {
+		want, _ := strconv.ParseFloat(strconv.FormatFloat(f, 'e', 14, 64), 64)
+		if Round(f) != want {
 			t.Fatalf("%v rounds to %v, not %v", f, Round(f), want)
 		}
 	}
 }
 
 func FuzzParse(f *testing.F) {
-	for _, s := range []string{"1.50", "007", "-1e-320", "TRUE", " é ", "1e308", "1000000000000000000000", "1.797693134862315e308"} {
+	for _, s := range []string{
+		"1.50", "007", "-1e-320", "TRUE", " é ", "1e308", "1000000000000000000000", "1.797693134862315e308",
+	} {
 		f.Add(s)
 	}
 	f.Fuzz(func(t *testing.T, s string) {
-		if v := Parse(s); Parse(v.String()) != v || v.Fold().Fold() != v.Fold() {
+		v := Parse(s)
+		if Parse(v.String()) != v || v.Fold().Fold() != v.Fold() {
 			t.Errorf("%q reads as %q, which does not read back", s, v)
 		}
 	})
@@ -69,15 +76,19 @@ func TestRanges(t *testing.T) {
 			t.Errorf("%s is found", s)
 		}
 	}
-	for from, to := range map[float64]string{0.025: "0.05", -0.025: "-0.05", 0.0249: "0", -0.01: "0", 0.1 + 0.2: "0.3"} {
-		if got := g.Nearest(Num(from)).String(); got != to {
+	for from, to := range map[float64]string{
+		0.025: "0.05", -0.025: "-0.05", 0.0249: "0", -0.01: "0", 0.1 + 0.2: "0.3",
+	} {
+		got := g.Nearest(Num(from)).String()
+		if got != to {
 			t.Errorf("%v goes to %s, not %s", from, got, to)
 		}
 	}
 }
 
 func TestCountsSaturate(t *testing.T) {
-	if got := Count(1e9).Times(1e9).Times(Many); got != Many || Count(1234567).String() != "1,234,567" {
+	got := Count(1e9).Times(1e9).Times(Many)
+	if got != Many || Count(1234567).String() != "1,234,567" {
 		t.Error(got)
 	}
 }
