@@ -1,9 +1,3 @@
-// Package audit bounds each private step's Γ for any view of recorded runs, and
-// finds leaks, other worlds and the cheapest safe view of all.
-//
-// Start with [New] and [Auditor.View]. A lower bound rests on a rule, or on worlds
-// that package proof has replayed. Where time, memory or the workflow file fall
-// short, the bounds stay apart; they are never guessed.
 package audit
 
 import (
@@ -22,15 +16,15 @@ type Auditor struct {
 	w    *model.Workflow
 	runs *model.Runs
 
-	alphabets []*alphabet // by item, once needed
-	counted   model.Seen  // likewise
-	inverses  map[*model.Tab]lists
+	dictionaries []*dictionary // by item, once needed
+	counted      model.Seen    // likewise
+	inverses     map[*model.Tab]lists
 }
 
 // New returns an auditor of runs that have been checked against w. If they lack
 // hidden items, as a published view does, its bounds hold whichever world is the true one.
 func New(w *model.Workflow, runs *model.Runs) *Auditor {
-	return &Auditor{w: w, runs: runs, alphabets: make([]*alphabet, len(w.Items)),
+	return &Auditor{w: w, runs: runs, dictionaries: make([]*dictionary, len(w.Items)),
 		counted: make(model.Seen, len(w.Items)), inverses: map[*model.Tab]lists{}}
 }
 
@@ -44,7 +38,7 @@ type Options struct {
 	Rules   Rules // may be nil; they see through steps whose functions are not given
 
 	verdictOnly bool // stop at the first input that falls short
-	probe       bool // no decision will rest on a lower bound, so replay nothing
+	skipReplay  bool // no decision will rest on a lower bound, so replay nothing
 }
 
 // Verdict says whether a view keeps the Γ required.
@@ -146,7 +140,7 @@ func (a *Auditor) functions() []int {
 // Step is View for one private step.
 func (a *Auditor) Step(ctx context.Context, hidden model.Set, step int, o Options) (Bounds, error) {
 	// The verdict comes first, so that counting on cannot use up the time that it needs.
-	m, first := &meter{ctx, unlimited}, o
+	m, first := &budget{ctx, unlimited}, o
 	first.Exact = false
 	b, err := a.bound(m, hidden, step, 1, first)
 	if err != nil || !o.Exact || b.AtLeast == b.AtMost {
@@ -157,10 +151,11 @@ func (a *Auditor) Step(ctx context.Context, hidden model.Set, step int, o Option
 }
 
 // bound tries the cheapest ways first. floor is a lower bound that is already proved.
-func (a *Auditor) bound(m *meter, hidden model.Set, step int, floor value.Count, o Options) (Bounds, error) {
+func (a *Auditor) bound(m *budget, hidden model.Set, step int, floor value.Count, o Options) (Bounds, error) {
 	for it := range a.w.Items {
 		if item := &a.w.Items[it]; !hidden[it] && item.InStep() && !a.runs.Has(it) && a.runs.Len() > 0 {
-			return Bounds{}, diag.New("the runs have no values of %q, which the view shows", item.Name).Hint("hide it, or give runs that have it")
+			return Bounds{}, diag.New("the runs have no values of %q, which the view shows", item.Name).
+Hint("hide it, or give runs that have it")
 		}
 	}
 	s := &a.w.Steps[step]
@@ -179,7 +174,7 @@ func (a *Auditor) bound(m *meter, hidden model.Set, step int, floor value.Count,
 		for _, it := range inputs {
 			fewer[it] = false
 		}
-		b, err := a.count(m, fewer, step, 1, &Options{Exact: o.Exact, verdictOnly: true, probe: o.probe}, stages[:cheapStages])
+		b, err := a.count(m, fewer, step, 1, &Options{Exact: o.Exact, verdictOnly: true, skipReplay: o.skipReplay}, stages[:cheapStages])
 		if err != nil {
 			return b, err
 		}

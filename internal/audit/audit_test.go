@@ -45,7 +45,9 @@ func eachTrial(t *testing.T, try func(c trial)) {
 	}
 }
 
-func view(t *testing.T, w *model.Workflow, runs *model.Runs, hidden model.Set, o audit.Options, about any) []audit.Bounds {
+func view(
+	t *testing.T, w *model.Workflow, runs *model.Runs, hidden model.Set, o audit.Options, about any,
+) []audit.Bounds {
 	t.Helper()
 	bounds, err := audit.New(w, runs).View(t.Context(), hidden, o)
 	if err != nil {
@@ -76,11 +78,13 @@ func TestKnownGammas(t *testing.T) {
 	for _, c := range cases.Shared(t) {
 		for _, v := range c.Expected.Views {
 			for lenient, gammas := range map[bool]map[string]value.Count{false: v.Gamma, true: v.Lenient} {
-				bounds := view(t, c.W, c.Runs(), cases.Set(t, c.W, v.Hidden...), audit.Options{Exact: true, Lenient: lenient}, c.Name)
+				bounds := view(t, c.W, c.Runs(), cases.Set(t, c.W, v.Hidden...),
+					audit.Options{Exact: true, Lenient: lenient}, c.Name)
 				for name, want := range gammas {
 					step, _ := c.W.Step(name)
 					if bounds[step].AtLeast != want || bounds[step].AtMost != want {
-						t.Errorf("%s, hiding %v, lenient %t: %s has %+v, want %d", c.Name, v.Hidden, lenient, name, bounds[step], want)
+						t.Errorf("%s, hiding %v, lenient %t: %s has %+v, want %d",
+							c.Name, v.Hidden, lenient, name, bounds[step], want)
 					}
 				}
 			}
@@ -106,8 +110,10 @@ func boundsMeet(t *testing.T) {
 				t.Fatalf("step %d has %+v, want %d: %v", p, b, want, c)
 			}
 			b = quick[p]
-			if b.AtLeast > want || b.AtMost < want || b.Verdict() == audit.Unknown || b.Doubtful > 0 || b.Short != exact[p].Short {
-				t.Fatalf("step %d has %+v without counting on, want %d and %d rows short: %v", p, b, want, exact[p].Short, c)
+			if b.AtLeast > want || b.AtMost < want || b.Verdict() == audit.Unknown || b.Doubtful > 0 ||
+				b.Short != exact[p].Short {
+				t.Fatalf("step %d has %+v without counting on, want %d and %d rows short: %v",
+					p, b, want, exact[p].Short, c)
 			}
 			b = lenient[p]
 			want = c.truth.Lenient(p)
@@ -161,9 +167,12 @@ func boundsHold(t *testing.T, roomy bool) {
 			"functions withheld": c.Withheld(t),
 			"some domains withheld": cases.Parse(t, listed.ReplaceAllStringFunc(c.YAML, func(values string) string {
 				n++
-				if n%2 == 0 || slices.ContainsFunc(append([]int{c.W.Items[n-1].Producer}, c.W.Items[n-1].Readers...), func(s int) bool {
-					return s >= 0 && (c.W.Steps[s].Known() || len(c.W.Steps[s].Places) > 1 && c.W.Items[n-1].Producer >= 0)
-				}) {
+				if n%2 == 0 ||
+					slices.ContainsFunc(append([]int{c.W.Items[n-1].Producer}, c.W.Items[n-1].Readers...),
+						func(s int) bool {
+							return s >= 0 &&
+								(c.W.Steps[s].Known() || len(c.W.Steps[s].Places) > 1 && c.W.Items[n-1].Producer >= 0)
+						}) {
 					return values
 				}
 				return []string{"", fmt.Sprintf("size: %d, ", c.W.Items[n-1].Domain.Size())}[n/2%2]
@@ -178,13 +187,20 @@ func boundsHold(t *testing.T, roomy bool) {
 				}
 			}
 			for what, w := range less {
-				for who, runs := range map[string]*model.Runs{"owner": c.Runs(), "outsider": redacted(c.Case, c.hidden)} {
-					bounds := view(t, w, runs, c.hidden, audit.Options{Exact: true, Lenient: lenient}, fmt.Sprint(what, who, c))
+				for who, runs := range map[string]*model.Runs{
+					"owner":    c.Runs(),
+					"outsider": redacted(c.Case, c.hidden),
+				} {
+					bounds := view(t, w, runs, c.hidden, audit.Options{Exact: true, Lenient: lenient},
+						fmt.Sprint(what, who, c))
 					for p, want := range want {
-						shown := !slices.ContainsFunc(w.Steps[p].Places, func(s int) bool { return c.hidden.Among(w.Steps[s].Inputs) != nil })
+						shown := !slices.ContainsFunc(w.Steps[p].Places, func(s int) bool {
+							return c.hidden.Among(w.Steps[s].Inputs) != nil
+						})
 						b := bounds[p]
 						if b.AtLeast > want || b.AtMost < want || roomy && w == c.W && shown && b.AtLeast != b.AtMost {
-							t.Fatalf("%s, lenient %t: the %s finds %+v for step %d, whose Γ is %d: %v", what, lenient, who, b, p, want, c)
+							t.Fatalf("%s, lenient %t: the %s finds %+v for step %d, whose Γ is %d: %v",
+								what, lenient, who, b, p, want, c)
 						}
 					}
 				}
@@ -212,7 +228,8 @@ func TestBoundsHoldWhenTimeRunsOut(t *testing.T) {
 		for _, p := range c.W.Privates() {
 			want := c.truth.Gamma(p)
 			for _, looks := range []int{0, 1, 2, 3, 5, 9, 17} {
-				b, err := audit.New(c.W, c.Runs()).Step(lateContext{Context: t.Context(), looks: &looks}, c.hidden, p, audit.Options{Exact: true})
+				b, err := audit.New(c.W, c.Runs()).Step(lateContext{Context: t.Context(), looks: &looks}, c.hidden, p,
+					audit.Options{Exact: true})
 				if err != nil || b.AtLeast > want || b.AtMost < want {
 					t.Fatalf("step %d has %+v, %v, and its Γ is %d: %v", p, b, err, want, c)
 				}
@@ -230,7 +247,8 @@ func TestLeaksAreMinimal(t *testing.T) {
 			}
 			leak, err := audit.New(c.W, c.Runs()).Leak(t.Context(), c.hidden, p, audit.Options{})
 			rest := c.W.Set(leak.Items...).Complement()
-			if err != nil || !leak.Minimal || c.hidden.Among(leak.Items) != nil || worlds.New(c.W, c.Rows, rest).Keeps(p, gamma) {
+			if err != nil || !leak.Minimal || c.hidden.Among(leak.Items) != nil ||
+				worlds.New(c.W, c.Rows, rest).Keeps(p, gamma) {
 				t.Fatalf("%+v, %v is no leak of step %d: %v", leak, err, p, c)
 			}
 			for _, it := range leak.Items {
@@ -267,7 +285,8 @@ func TestOtherWorlds(t *testing.T) {
 				rows = append(rows, row)
 			}
 			// The table is a world, and no one set of functions gives both it and the runs.
-			if worlds.New(c.W, rows, c.W.Set()).Count() != 1 || worlds.New(c.W, append(rows, c.Rows...), c.W.Set()).Count() != 0 {
+			if worlds.New(c.W, rows, c.W.Set()).Count() != 1 ||
+				worlds.New(c.W, append(rows, c.Rows...), c.W.Set()).Count() != 0 {
 				t.Fatalf("step %d: %v is not another world: %v", p, rows, c)
 			}
 		}

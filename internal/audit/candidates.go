@@ -14,43 +14,45 @@ type input struct {
 	bucket int32
 	// Under the lenient count: some world leaves the input out, or none does.
 	avoided, forced bool
-	vague           bool // it stands for any input with these visible values
+	wildcard        bool // it stands for any input with these visible values
 }
 
 // candidates is the audited step's inputs, and the outputs found for them.
 //
-// A use is one place of the step in one class, numbered class × places + place.
-// A bucket is the uses that agree on the inputs that every place shows; only
-// they can run the same input.
+// A function may run at several places in the workflow. A use is one of those places in one class,
+// and has the number class × places + place. A bucket is the uses that agree on the inputs that are
+// visible at every place. Only uses in one bucket can run the same input.
 type candidates struct {
 	keys    *tuples // by input
 	inputs  []input
 	buckets lists
 
-	// A question is what one place of one run asks: its input. Where an outsider
-	// cannot tell which that was, it is a list of guesses.
+	// For each place in each run, the audit asks how many candidates its input has. Usually a question
+	// is the number of that input. If the input is hidden and the runs lack it, the question is an
+	// index into guesses, which lists the inputs that it may have been.
 	questionOf []int32 // by run, then place
 	guesses    [][]int32
 
-	found    []code  // by candidate: the input, then the output in common codes
-	indexed  *tuples // the same, for inputs with more than a few
-	previous []int32 // by candidate: the one before it for the same input
-	enough   value.Count
-	spelling []map[value.Value]code // by port: the code that counts for a fold
+	found    []code                 // by candidate: the input, then the output in common codes
+	indexed  *tuples                // an index of found, for the inputs that have more than a few
+	previous []int32                // by candidate: the one before it for the same input
+	enough   value.Count            // no input needs more candidates than this
+	spelling []map[value.Value]code // by port: the one code that counts for all spellings of a value
 	tuple    []code                 // scratch
 
-	shownRuns  []int
-	shownCells []value.Value
+	worldRuns  []int
+	worldCells []value.Value
 }
 
-func (p *part) use(u int32) (class int32, links []*link) {
-	return u / int32(len(p.asked)), p.asked[int(u)%len(p.asked)]
+// use returns the class of a use, and the audited step's constraints at its place.
+func (p *part) use(u int32) (class int32, constraints []*constraint) {
+	return u / int32(len(p.audited)), p.audited[int(u)%len(p.audited)]
 }
 
 // shownInputs returns the inputs of a table's function that are visible in every place.
 func (p *part) shownInputs(t *table) (ports []int) {
 	for port := range t.keys.width {
-		if !slices.ContainsFunc(t.links, func(l *link) bool { return p.isHidden(l.ins[port]) }) {
+		if !slices.ContainsFunc(t.constraints, func(con *constraint) bool { return p.isHidden(con.ins[port]) }) {
 			ports = append(ports, port)
 		}
 	}
@@ -62,11 +64,11 @@ func (p *part) bucketsOf(t *table) (of []int32, count int) {
 	ports := p.shownInputs(t)
 	keys := newTuples(len(ports))
 	key := make([]code, len(ports))
-	of = make([]int32, 0, len(p.first)*len(t.links))
+	of = make([]int32, 0, len(p.first)*len(t.constraints))
 	for class := range int32(len(p.first)) {
-		for _, l := range t.links {
+		for _, con := range t.constraints {
 			for i, port := range ports {
-				key[i] = p.common(l, l.ins[port], p.row(class)[l.ins[port]])
+				key[i] = p.common(con, con.ins[port], p.row(class)[con.ins[port]])
 			}
 			id, _ := keys.add(key)
 			of = append(of, id)
@@ -76,9 +78,9 @@ func (p *part) bucketsOf(t *table) (of []int32, count int) {
 }
 
 // listInputs finds the inputs that the step had, or for an outsider may have had.
-func (p *part) listInputs(leads []int32) {
-	places := len(p.asked)
-	lead := p.asked[0][0]
+func (p *part) listInputs(leaders []int32) {
+	places := len(p.audited)
+	lead := p.audited[0][0]
 	p.keys = newTuples(len(lead.ins))
 	p.indexed = newTuples(1 + len(p.ports))
 	p.spelling = make([]map[value.Value]code, len(p.ports))
@@ -89,24 +91,24 @@ func (p *part) listInputs(leads []int32) {
 	bucketOf, count := p.bucketsOf(lead.table)
 	p.buckets = listBy(bucketOf, count)
 	var guessOf []int32
-	if p.hiddenInput && !p.owner {
+	if p.hiddenInput && !p.hasHiddenCells {
 		guessOf = p.guess(bucketOf)
 	}
 	p.questionOf = make([]int32, p.a.runs.Len()*places)
 	row := make([]code, len(p.columns))
 	for run, class := range p.classOf {
-		for place, links := range p.asked {
+		for place, constraints := range p.audited {
 			u := int(class)*places + place
 			at := run*places + place
 			switch {
 			case guessOf != nil:
 				p.questionOf[at] = guessOf[u]
-			case leads != nil && int(leads[run]) < run:
-				p.questionOf[at] = p.questionOf[leads[run]]
-			case leads != nil:
-				p.questionOf[at] = p.addInput(p.keyOf(links[0], p.row(class)), bucketOf[u])
+			case leaders != nil && int(leaders[run]) < run:
+				p.questionOf[at] = p.questionOf[leaders[run]]
+			case leaders != nil:
+				p.questionOf[at] = p.addInput(p.keyOf(constraints[0], p.row(class)), bucketOf[u])
 			default:
-				p.questionOf[at] = p.addInput(p.keyOf(links[0], p.read(run, row)), bucketOf[u])
+				p.questionOf[at] = p.addInput(p.keyOf(constraints[0], p.read(run, row)), bucketOf[u])
 			}
 		}
 	}
@@ -115,26 +117,26 @@ func (p *part) listInputs(leads []int32) {
 func (p *part) addInput(key []code, bucket int32) int32 {
 	id, fresh := p.keys.add(key)
 	if fresh {
-		p.inputs = append(roomy(p.inputs, 1), input{most: value.Many, latest: -1, bucket: bucket})
+		p.inputs = append(withRoom(p.inputs, 1), input{most: value.Many, latest: -1, bucket: bucket})
 	}
 	return id
 }
 
 // guess lists, for each use, every input that its own visible cells leave open.
-// Where those are too many, one vague input stands for them all.
+// Where those are too many, one wildcard input stands for them all.
 func (p *part) guess(bucketOf []int32) (guessOf []int32) {
-	lead := p.asked[0][0]
+	lead := p.audited[0][0]
 	profiles := newTuples(2 + len(lead.ins))
 	profile := []code{}
 	row := make([]code, len(p.columns))
 	left := value.Count(maxGuesses + guessesPerUse*len(bucketOf))
 	for u, bucket := range bucketOf {
-		class, links := p.use(int32(u))
-		l := links[0]
-		open := p.sieve(upper).of(class)
-		profile = append(profile[:0], code(bucket), code(l.step))
-		for _, slot := range l.ins {
-			profile = append(profile, code(open[slot]))
+		class, constraints := p.use(int32(u))
+		con := constraints[0]
+		cells := p.filter(upper).of(class)
+		profile = append(profile[:0], code(bucket), code(con.step))
+		for _, slot := range con.ins {
+			profile = append(profile, code(cells[slot]))
 		}
 		id, fresh := profiles.add(profile)
 		guessOf = append(guessOf, id)
@@ -142,23 +144,23 @@ func (p *part) guess(bucketOf []int32) (guessOf []int32) {
 			continue
 		}
 		var inputs []int32
-		n := p.product(open, l.ins)
+		n := p.product(cells, con.ins)
 		if n <= left {
 			left -= n
-			for range p.each(open, l.ins, row) {
-				inputs = append(inputs, p.addInput(p.keyOf(l, row), bucket))
+			for range p.each(cells, con.ins, row) {
+				inputs = append(inputs, p.addInput(p.keyOf(con, row), bucket))
 			}
 		} else {
-			inputs = append(inputs, p.addInput(slices.Repeat([]code{-1 - code(bucket)}, len(l.ins)), bucket))
-			p.inputs[inputs[0]].vague = true
+			inputs = append(inputs, p.addInput(slices.Repeat([]code{-1 - code(bucket)}, len(con.ins)), bucket))
+			p.inputs[inputs[0]].wildcard = true
 		}
 		p.guesses = append(p.guesses, inputs)
 	}
 	return guessOf
 }
 
-// meant returns the inputs that a question may be about.
-func (p *part) meant(question int32, one *[1]int32) []int32 {
+// inputsOf returns the inputs that a question may be about.
+func (p *part) inputsOf(question int32, one *[1]int32) []int32 {
 	if p.guesses != nil {
 		return p.guesses[question]
 	}
@@ -166,45 +168,47 @@ func (p *part) meant(question int32, one *[1]int32) []int32 {
 	return one[:]
 }
 
-// creditRecord counts the outputs that the step really gave, as the base may not
+// addRecorded counts the outputs that the step really gave, as the base may not
 // run every hidden input.
-func (p *part) creditRecord() {
+func (p *part) addRecorded() {
 	row := make([]code, len(p.columns))
 	for at, in := range p.questionOf {
 		if p.inputs[in].found < p.enough {
-			p.credit(in, p.asked[at%len(p.asked)], p.read(at/len(p.asked), row))
+			p.addCandidate(in, p.audited[at%len(p.audited)], p.read(at/len(p.audited), row))
 		}
 	}
 }
 
-// creditWorld counts the outputs in some rows of a world, and shows the world if
-// any is new.
-func (p *part) creditWorld(classes []int32, rows []code) {
-	if p.creditRows(rows) {
-		p.show(classes, rows)
+// addWorld counts the outputs in some rows of a world, and sends the world to be
+// replayed if any is new.
+func (p *part) addWorld(classes []int32, rows []code) {
+	if p.addCandidates(rows) {
+		p.sendWorld(classes, rows)
 	}
 }
 
-func (p *part) creditRows(rows []code) (news bool) {
+// addCandidates notes the outputs in some rows, and reports whether any is a new candidate.
+func (p *part) addCandidates(rows []code) (added bool) {
 	for row := range slices.Chunk(rows, len(p.columns)) {
-		for _, links := range p.asked {
-			in := p.keys.find(p.keyOf(links[0], row))
+		for _, constraints := range p.audited {
+			in := p.keys.find(p.keyOf(constraints[0], row))
 			if in >= 0 && p.inputs[in].found < p.enough {
-				news = p.credit(in, links, row) || news
+				added = p.addCandidate(in, constraints, row) || added
 			}
 		}
 	}
-	return news
+	return added
 }
 
-func (p *part) credit(id int32, links []*link, row []code) bool {
+// addCandidate notes a row's output as a candidate for an input, and reports whether it is new.
+func (p *part) addCandidate(id int32, constraints []*constraint, row []code) bool {
 	in := &p.inputs[id]
-	candidate := p.candidate(id, links, row)
-	if p.full() || p.knows(candidate) {
+	candidate := p.candidate(id, constraints, row)
+	if p.tooManyCandidates() || p.knows(candidate) {
 		return false
 	}
-	p.found = append(roomy(p.found, len(candidate)), candidate...)
-	p.previous = append(roomy(p.previous, 1), in.latest)
+	p.found = append(withRoom(p.found, len(candidate)), candidate...)
+	p.previous = append(withRoom(p.previous, 1), in.latest)
 	in.latest = int32(len(p.previous) - 1)
 	in.found++
 	if in.found > fewCandidates {
@@ -233,20 +237,20 @@ func (p *part) knows(candidate []code) bool {
 	return c >= 0
 }
 
-func (p *part) full() bool { return len(p.previous) >= maxCandidates+16*len(p.first) }
+func (p *part) tooManyCandidates() bool { return len(p.previous) >= maxCandidates+16*len(p.first) }
 
 // candidate returns a row's output as it counts: spellings of one value are one,
 // unless a domain lists them apart.
-func (p *part) candidate(in int32, links []*link, row []code) []code {
+func (p *part) candidate(in int32, constraints []*constraint, row []code) []code {
 	p.tuple = append(p.tuple[:0], code(in))
-	for port, l := range links {
-		k := p.common(l, l.out, row[l.out])
-		c := &p.columns[l.out]
-		if c.listed == nil && row[l.out] < code(len(c.seen)) && c.seen[row[l.out]].Kind() == value.Text {
+	for port, con := range constraints {
+		k := p.common(con, con.out, row[con.out])
+		c := &p.columns[con.out]
+		if c.listed == nil && row[con.out] < code(len(c.seen)) && c.seen[row[con.out]].Kind() == value.Text {
 			if p.spelling[port] == nil {
 				p.spelling[port] = map[value.Value]code{}
 			}
-			fold := c.seen[row[l.out]].Fold()
+			fold := c.seen[row[con.out]].Fold()
 			if first, ok := p.spelling[port][fold]; ok {
 				k = first
 			} else {
@@ -258,9 +262,9 @@ func (p *part) candidate(in int32, links []*link, row []code) []code {
 	return p.tuple
 }
 
-// span returns bounds on the number of all outputs, over the part's ports.
-func (p *part) span() (least, most value.Count) {
-	return p.a.span(p.step, p.ports)
+// allOutputs returns bounds on the number of all outputs, over the part's ports.
+func (p *part) allOutputs() (least, most value.Count) {
+	return p.a.jointSize(p.step, p.ports)
 }
 
 // bounds returns bounds on the candidates of one input.
@@ -269,7 +273,7 @@ func (p *part) bounds(id int32) (least, most value.Count) {
 	least = max(in.found, 1)
 	most = in.most
 	if p.o.Lenient && p.hiddenInput && !in.forced && most > 0 {
-		all, atMost := p.span()
+		all, atMost := p.allOutputs()
 		most = atMost
 		if in.avoided {
 			least = all
@@ -281,7 +285,7 @@ func (p *part) bounds(id int32) (least, most value.Count) {
 // answer returns bounds that hold whichever input a question is about.
 func (p *part) answer(question int32) (least, most value.Count) {
 	least = value.Many
-	for _, in := range p.meant(question, new([1]int32)) {
+	for _, in := range p.inputsOf(question, new([1]int32)) {
 		lo, hi := p.bounds(in)
 		if hi > 0 {
 			least = min(least, lo)

@@ -29,25 +29,25 @@ type Choice struct {
 // search finds the cheapest view by hitting leaks: it takes the cheapest view that
 // hides an item of every leak known, and learns new leaks from it until it is safe.
 type search struct {
-	judge
+	verdicts
 	Choice
-	goal   Goal
-	always model.Set
-	leaks  []Leak // every safe view hides an item of each
-	doubts []Leak // items that could not be proved safe to show together
+	goal      Goal
+	always    model.Set
+	leaks     []Leak // every safe view hides an item of each
+	undecided []Leak // items that could not be proved safe to show together
 }
 
 // Cheapest returns the cheapest safe view of the runs. When ctx ends, or where
 // views cannot be judged, it returns the best so far, with a lower Bound.
 func (a *Auditor) Cheapest(ctx context.Context, g Goal) (Choice, error) {
 	s := &search{goal: g, always: a.w.Marked(model.Always), Choice: Choice{Hidden: g.Start, Bound: a.w.Cost(g.Hidden)},
-		judge: judge{a: a, ctx: ctx, o: Options{Lenient: g.Lenient, Rules: g.Rules}, work: a.firstWork()}}
+		verdicts: verdicts{a: a, ctx: ctx, o: Options{Lenient: g.Lenient, Rules: g.Rules}, work: a.firstWork()}}
 	for _, it := range g.Hidden.List() {
 		s.always[it] = false
 	}
 	for s.Conflict == nil && s.improves(s.Bound) && ctx.Err() == nil && s.err == nil {
-		view, bound := s.hit(slices.Concat(s.leaks, s.doubts))
-		if len(s.doubts) == 0 {
+		view, bound := s.cheapestHittingSet(slices.Concat(s.leaks, s.undecided))
+		if len(s.undecided) == 0 {
 			s.Bound = max(s.Bound, bound)
 		}
 		if view != nil && s.improves(a.w.Cost(view)) {
@@ -55,15 +55,15 @@ func (a *Auditor) Cheapest(ctx context.Context, g Goal) (Choice, error) {
 			continue
 		}
 		// Nothing cheaper can be proved safe with this much work.
-		if len(s.doubts) > 0 {
-			_, bound = s.hit(s.leaks)
+		if len(s.undecided) > 0 {
+			_, bound = s.cheapestHittingSet(s.leaks)
 			s.Bound = max(s.Bound, bound)
 		}
-		if !s.starved || !s.redouble() {
+		if !s.outOfWork || !s.allowMoreWork() {
 			break
 		}
-		s.doubts = nil
-		s.starved = false
+		s.undecided = nil
+		s.outOfWork = false
 	}
 	if s.Hidden != nil {
 		s.Bound = min(s.Bound, a.w.Cost(s.Hidden))
@@ -75,8 +75,8 @@ func (s *search) improves(cost model.Cost) bool {
 	return s.Hidden == nil || cost < s.a.w.Cost(s.Hidden)
 }
 
-// hit returns the cheapest view that hides an item of each leak, or nil, and a bound on its cost.
-func (s *search) hit(leaks []Leak) (model.Set, model.Cost) {
+// cheapestHittingSet returns the cheapest view that hides an item of each leak, or nil, and a bound on its cost.
+func (s *search) cheapestHittingSet(leaks []Leak) (model.Set, model.Cost) {
 	w := s.a.w
 	problem := &mincost.Problem{Cost: make([]int64, len(w.Items))}
 	for it := range w.Items {
@@ -110,12 +110,12 @@ func (s *search) complete(view model.Set) {
 	w := s.a.w
 	for _, step := range s.a.functions() {
 		for s.ctx.Err() == nil && s.err == nil {
-			border := newView(w, view).border(step)
-			verdict := s.verdict(step, border, 64*s.work)
+			visible := newView(w, view).relevantVisible(step)
+			verdict := s.verdict(step, visible, 64*s.work)
 			if verdict == Safe {
 				break
 			}
-			leak := s.learn(step, border, verdict)
+			leak := s.learn(step, visible, verdict)
 			items := s.hideable(leak)
 			if len(items) == 0 {
 				return
@@ -127,33 +127,35 @@ func (s *search) complete(view model.Set) {
 		}
 	}
 	if s.improves(w.Cost(view)) && s.ctx.Err() == nil && s.err == nil {
-		s.spare(view)
+		s.showNeedless(view)
 		s.accept(view)
 	}
 }
 
-// spare shows again the items that cost nothing to hide, and that a safe view does not need.
-func (s *search) spare(view model.Set) {
+// showNeedless shows again the items that cost nothing to hide, and that a safe view does not need.
+func (s *search) showNeedless(view model.Set) {
 	for _, it := range view.List() {
 		if s.a.w.Price(it) == 0 && !s.goal.Hidden[it] {
 			view[it] = false
 			v := newView(s.a.w, view)
-			view[it] = slices.ContainsFunc(s.a.functions(), func(step int) bool { return s.verdict(step, v.border(step), 64*s.work) != Safe })
+			view[it] = slices.ContainsFunc(s.a.functions(), func(step int) bool {
+				return s.verdict(step, v.relevantVisible(step), 64*s.work) != Safe
+			})
 		}
 	}
 }
 
-// learn notes a leak, or a doubt, within a border that has the given verdict.
-func (s *search) learn(step int, border []int, verdict Verdict) Leak {
+// learn notes a leak, or an undecided set, within visible items that have the given verdict.
+func (s *search) learn(step int, visible []int, verdict Verdict) Leak {
 	leak := Leak{Step: step}
-	starved := s.starved
-	leak.Items, _ = s.shrink(step, border, s.always, verdict)
+	outOfWork := s.outOfWork
+	leak.Items, _ = s.shrink(step, visible, s.always, verdict)
 	if verdict == Unsafe {
-		s.starved = starved // a leak that is larger than need be is still a leak
+		s.outOfWork = outOfWork // a leak that is larger than need be is still a leak
 	}
 	switch {
 	case verdict == Unknown:
-		s.doubts = append(s.doubts, leak)
+		s.undecided = append(s.undecided, leak)
 	case len(s.hideable(leak)) == 0:
 		leak.Items, leak.Minimal = s.shrink(step, leak.Items, s.a.w.Set(), Unsafe)
 		s.Conflict = &leak
@@ -172,7 +174,7 @@ func (s *search) accept(view model.Set) {
 	}
 	for step, b := range steps {
 		if b.Verdict() != Safe {
-			s.doubts = append(s.doubts, Leak{Step: step, Items: newView(s.a.w, view).border(step)})
+			s.undecided = append(s.undecided, Leak{Step: step, Items: newView(s.a.w, view).relevantVisible(step)})
 			return
 		}
 	}

@@ -51,7 +51,8 @@ func TestCheapestAgreesWithBruteForce(t *testing.T) {
 			for it := range hidden {
 				hidden[it] = bits>>it&1 == 1
 			}
-			if hidden.Has(never...) && hidden.Among(always) == nil && c.W.Cost(hidden) < best && worlds.New(c.W, c.Rows, hidden).Safe() {
+			if hidden.Has(never...) && hidden.Among(always) == nil && c.W.Cost(hidden) < best &&
+				worlds.New(c.W, c.Rows, hidden).Safe() {
 				best = c.W.Cost(hidden)
 			}
 		}
@@ -59,7 +60,8 @@ func TestCheapestAgreesWithBruteForce(t *testing.T) {
 			got := cheapest(t, w, c.Runs())
 			ok := got.Bound <= best && (got.Conflict == nil || best == none)
 			if got.Hidden != nil {
-				ok = ok && got.Hidden.Has(never...) && got.Hidden.Among(always) == nil && worlds.New(c.W, c.Rows, got.Hidden).Safe()
+				ok = ok && got.Hidden.Has(never...) && got.Hidden.Among(always) == nil &&
+					worlds.New(c.W, c.Rows, got.Hidden).Safe()
 			}
 			if w == c.W {
 				for _, it := range got.Hidden.List() {
@@ -70,14 +72,20 @@ func TestCheapestAgreesWithBruteForce(t *testing.T) {
 				ok = ok && (got.Conflict != nil || got.Hidden != nil && w.Cost(got.Hidden) == best && got.Bound == best)
 			}
 			if !ok {
-				t.Fatalf("%s, functions given %t: got %+v, want cost %v\n%s%s", c.Name, w == c.W, got, best, c.YAML, c.CSV())
+				t.Fatalf("%s, functions given %t: got %+v, want cost %v\n%s%s",
+					c.Name, w == c.W, got, best, c.YAML, c.CSV())
 			}
 		}
 	}
 }
 
 func TestRealWorkflows(t *testing.T) {
-	for name, want := range map[string]float64{"fuel-economy": 1, "decision-car": 2, "decision-ipsim": 2, "decision-masc": 9} {
+	for name, want := range map[string]float64{
+		"fuel-economy":   1,
+		"decision-car":   2,
+		"decision-ipsim": 2,
+		"decision-masc":  9,
+	} {
 		c := cases.Folder(t, "workflows", name)
 		got := cheapest(t, c.W, c.Runs())
 		if c.W.Cost(got.Hidden).Float() != want || got.Bound.Float() != want {

@@ -18,22 +18,22 @@ type stage struct {
 
 func always(*part) bool { return true }
 
-func deepen(p *part) bool {
-	p.sieve(lower).deepen()
+func raiseFilterLimits(p *part) bool {
+	p.filter(lower).raiseLimit()
 	p.profiles = nil
-	p.sieve(upper).deepen()
-	return p.sieve(upper).skipped
+	p.filter(upper).raiseLimit()
+	return p.filter(upper).skipped
 }
 
 // stages go from cheap to exact. Each sees every input before the next starts,
 // so that one hard input does not stand in the way of an easy verdict.
 var stages = []stage{
-	{always, (*part).ceiling},
+	{always, (*part).upperBound},
 	{always, func(p *part, in int32, need value.Count) { p.replay(in, need, 16+4*int64(need), 64) }},
-	{deepen, (*part).ceiling},
-	{(*part).alone, deepReplay},
+	{raiseFilterLimits, (*part).upperBound},
+	{(*part).independentRows, deepReplay},
 	{always, func(p *part, in int32, need value.Count) { p.solve(in, need, 2000) }},
-	{func(p *part) bool { return !p.alone() }, deepReplay},
+	{func(p *part) bool { return !p.independentRows() }, deepReplay},
 	{always, func(p *part, in int32, need value.Count) { p.solve(in, need, unlimited) }},
 }
 
@@ -58,22 +58,22 @@ type counter struct {
 }
 
 // count bounds a step's Γ by some of the stages, given that it is at least floor.
-func (a *Auditor) count(m *meter, hidden model.Set, step int, floor value.Count, o *Options, stages []stage) (Bounds, error) {
-	shapes, idle := newView(a.w, hidden).split(step)
+func (a *Auditor) count(m *budget, hidden model.Set, step int, floor value.Count, o *Options, stages []stage) (Bounds, error) {
+	parts, idle := newView(a.w, hidden).split(step)
 	c := &counter{o: o, required: a.w.Gamma(step), floor: floor, lowest: value.Many}
-	c.least, c.most = a.span(step, idle)
+	c.least, c.most = a.jointSize(step, idle)
 	b := Bounds{Required: c.required, AtLeast: max(floor, c.least), AtMost: value.Many}
 	var replay *proof.Replay
-	if !o.probe {
+	if !o.skipReplay {
 		replay = proof.NewReplay(a.w, a.runs, hidden, step)
 	}
-	if len(shapes) > 0 && (a.runs.Len() == 0 || a.w.Scattered(step) || b.AtLeast >= c.required && !o.Exact || m.spend(int64(a.runs.Len()))) {
+	if len(parts) > 0 && (a.runs.Len() == 0 || a.w.Scattered(step) || b.AtLeast >= c.required && !o.Exact || m.spend(int64(a.runs.Len()))) {
 		return confirm(replay, b, floor)
 	}
-	for _, s := range shapes {
+	for _, s := range parts {
 		p := a.newPart(m, s, step, o, false)
-		if p.owner && p.hiddenInput {
-			p.creditRecord()
+		if p.hasHiddenCells && p.hiddenInput {
+			p.addRecorded()
 		}
 		if replay != nil {
 			p.witness = replay.Family(p.hidden, p.copies()).World
@@ -115,14 +115,14 @@ func confirm(replay *proof.Replay, b Bounds, floor value.Count) (Bounds, error) 
 	return b, nil
 }
 
-// span returns bounds on how many values some outputs of a step have together.
-func (a *Auditor) span(step int, ports []int) (least, most value.Count) {
+// jointSize returns bounds on how many values some outputs of a step have together.
+func (a *Auditor) jointSize(step int, ports []int) (least, most value.Count) {
 	least, most = 1, 1
 	for _, port := range ports {
 		lo, hi := value.Many, value.Count(1)
 		for _, place := range a.w.Steps[step].Places {
 			out := a.w.Steps[place].Outputs[port]
-			lo, hi = min(lo, a.size(out)), max(hi, a.alphabet(out).most)
+			lo, hi = min(lo, a.size(out)), max(hi, a.dictionary(out).most)
 		}
 		least, most = least.Times(lo), most.Times(hi)
 	}
@@ -172,7 +172,7 @@ func (c *counter) goal(id int32) value.Count {
 }
 
 // tighten runs a stage on every open case, and reports whether any work is left.
-func (c *counter) tighten(m *meter, s stage) (more bool) {
+func (c *counter) tighten(m *budget, s stage) (more bool) {
 	useful := make([]bool, len(c.parts))
 	for i, p := range c.parts {
 		useful[i] = s.start(p)
@@ -186,7 +186,7 @@ func (c *counter) tighten(m *meter, s stage) (more bool) {
 			}
 			others, _ := c.bounds(id, i)
 			need := (goal + others - 1) / max(others, 1)
-			for _, in := range p.meant(int32(c.cases.at(id)[i]), &one) {
+			for _, in := range p.inputsOf(int32(c.cases.at(id)[i]), &one) {
 				if least, most := p.bounds(in); most > 0 && (least < min(need, most) || p.guesses != nil && p.inputs[in].found == 0) {
 					s.run(p, in, min(need, most))
 				}

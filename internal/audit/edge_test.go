@@ -16,21 +16,103 @@ func TestDomainsAndStepsThatCannotBeListed(t *testing.T) {
 		hide                                []string
 		least, most                         value.Count
 	}{
-		{name: "spellings count once", score: "{}", scoring: "", grading: "", runs: "1,low,a\n2,LOW,a\n3,high,a", hide: []string{"score", "grade"}, least: 2, most: many},
-		{name: "listed spellings count apart", score: "{values: [low, LOW, high]}", scoring: "", grading: "", runs: "1,low,a\n2,LOW,a\n3,high,a", hide: []string{"score", "grade"}, least: 3, most: 3},
-		{name: "spellings count once behind a hidden input", score: "{}", scoring: "", grading: "", runs: "1,low,a\n2,LOW,a\n3,high,a", hide: []string{"x"}, least: 2, most: 3},
-		{name: "a sized domain", score: "{size: 50}", scoring: "", grading: "", runs: "1,p,a\n2,q,b", hide: []string{"score", "grade"}, least: 50, most: 50},
-		{name: "an unbounded domain", score: "{size: unbounded}", scoring: "", grading: "", runs: "1,p,a\n2,q,b", hide: []string{"score", "grade"}, least: many, most: many},
-		{name: "an opaque step counts only as it ran", score: "{range: [0, 9]}", scoring: "", grading: "", runs: "1,1,a\n2,2,a\n3,3,b\n4,4,b\n5,5,b", hide: []string{"score"}, least: 2, most: 10},
-		{name: "a range too large to list", score: "{range: [0, 999999999999]}", scoring: "", grading: `, expr: {grade: "floor(score / 3)"}`, runs: "1,1,0\n2,7,2", hide: []string{"score"}, least: 3, most: 1e12},
-		{name: "an undeclared input of an expression", score: "{}", scoring: "", grading: `, expr: {grade: "score > 5"}`, runs: "1,1,false\n2,2,false\n3,7,true\n4,8,true", hide: []string{"score"}, least: 2, most: many},
-		{name: "a scattered step is only bounded downstream", score: "{range: [0, 9]}", scoring: ", scatter: true", grading: `, expr: {grade: "0"}`, runs: "1,1,0\n2,2,0", hide: []string{"x"}, least: 1, most: many},
+		{
+			name:    "spellings count once",
+			score:   "{}",
+			scoring: "",
+			grading: "",
+			runs:    "1,low,a\n2,LOW,a\n3,high,a",
+			hide:    []string{"score", "grade"},
+			least:   2,
+			most:    many,
+		},
+		{
+			name:    "listed spellings count apart",
+			score:   "{values: [low, LOW, high]}",
+			scoring: "",
+			grading: "",
+			runs:    "1,low,a\n2,LOW,a\n3,high,a",
+			hide:    []string{"score", "grade"},
+			least:   3,
+			most:    3,
+		},
+		{
+			name:    "spellings count once behind a hidden input",
+			score:   "{}",
+			scoring: "",
+			grading: "",
+			runs:    "1,low,a\n2,LOW,a\n3,high,a",
+			hide:    []string{"x"},
+			least:   2,
+			most:    3,
+		},
+		{
+			name:    "a sized domain",
+			score:   "{size: 50}",
+			scoring: "",
+			grading: "",
+			runs:    "1,p,a\n2,q,b",
+			hide:    []string{"score", "grade"},
+			least:   50,
+			most:    50,
+		},
+		{
+			name:    "an unbounded domain",
+			score:   "{size: unbounded}",
+			scoring: "",
+			grading: "",
+			runs:    "1,p,a\n2,q,b",
+			hide:    []string{"score", "grade"},
+			least:   many,
+			most:    many,
+		},
+		{
+			name:    "an opaque step counts only as it ran",
+			score:   "{range: [0, 9]}",
+			scoring: "",
+			grading: "",
+			runs:    "1,1,a\n2,2,a\n3,3,b\n4,4,b\n5,5,b",
+			hide:    []string{"score"},
+			least:   2,
+			most:    10,
+		},
+		{
+			name:    "a range too large to list",
+			score:   "{range: [0, 999999999999]}",
+			scoring: "",
+			grading: `, expr: {grade: "floor(score / 3)"}`,
+			runs:    "1,1,0\n2,7,2",
+			hide:    []string{"score"},
+			least:   3,
+			most:    1e12,
+		},
+		{
+			name:    "an undeclared input of an expression",
+			score:   "{}",
+			scoring: "",
+			grading: `, expr: {grade: "score > 5"}`,
+			runs:    "1,1,false\n2,2,false\n3,7,true\n4,8,true",
+			hide:    []string{"score"},
+			least:   2,
+			most:    many,
+		},
+		{
+			name:    "a scattered step is only bounded downstream",
+			score:   "{range: [0, 9]}",
+			scoring: ", scatter: true",
+			grading: `, expr: {grade: "0"}`,
+			runs:    "1,1,0\n2,2,0",
+			hide:    []string{"x"},
+			least:   1,
+			most:    many,
+		},
 	} {
 		k := cases.New(t, fmt.Sprintf(`
 data: {score: %s}
 steps:
   scoring: {visibility: private, gamma: 3, inputs: [x], outputs: [score]%s}
-  grading: {visibility: public, inputs: [score], outputs: [grade]%s}`, c.score, c.scoring, c.grading), "x,score,grade\n"+c.runs)
+  grading: {visibility: public, inputs: [score], outputs: [grade]%s}`, c.score, c.scoring, c.grading),
+			"x,score,grade\n"+c.runs)
 		exact := c.most != 1e12 // counting a trillion would take its time
 		b := view(t, k.W, k.Runs(), cases.Set(t, k.W, c.hide...), audit.Options{Exact: exact}, c.name)[0]
 		if b.AtLeast != c.least || exact && b.AtMost != c.most {
@@ -64,7 +146,8 @@ steps:
   grading: {visibility: public, inputs: [score], outputs: [grade], expr: {grade: "score > 500000000000"}}`,
 		"x,score,grade\n1,1,false\n2,700000000000,true\n")
 	looks := 50
-	b, err := audit.New(c.W, c.Runs()).Step(lateContext{Context: t.Context(), looks: &looks}, cases.Set(t, c.W, "score"), 0, audit.Options{Exact: true})
+	b, err := audit.New(c.W, c.Runs()).Step(lateContext{Context: t.Context(), looks: &looks},
+		cases.Set(t, c.W, "score"), 0, audit.Options{Exact: true})
 	if err != nil || b.Verdict() != audit.Safe || b.AtMost < 5e11 {
 		t.Errorf("got %+v, %v", b, err)
 	}
@@ -75,7 +158,8 @@ func TestTheWeakestRowAndTheRowsShort(t *testing.T) {
 data: {score: {range: [0, 9]}}
 steps:
   scoring: {visibility: private, gamma: 3, inputs: [x], outputs: [score]}
-  grading: {visibility: public, inputs: [score], outputs: [grade], expr: {grade: 'score == 9 ? "A" : score >= 7 ? "B" : "C"'}}`,
+  grading: {visibility: public, inputs: [score], outputs: [grade],
+            expr: {grade: 'score == 9 ? "A" : score >= 7 ? "B" : "C"'}}`,
 		"x,score,grade\n1,0,C\n2,7,B\n2,7,B\n3,9,A\n4,3,C\n")
 	want := audit.Bounds{Required: 3, AtLeast: 1, AtMost: 1, Weakest: 4, Short: 3}
 	got := view(t, c.W, c.Runs(), cases.Set(t, c.W, "score"), audit.Options{}, "")[0]

@@ -26,11 +26,13 @@ type formula struct {
 	row    []code
 }
 
+// entries is the inputs of one table that the formula mentions.
 type entries struct {
 	keys *tuples
 	of   []entry
 }
 
+// entry has a variable for each output that a table may give one input.
 type entry struct {
 	values  map[code]sat.Lit
 	any     sat.Lit // holds if one of values does
@@ -56,13 +58,13 @@ func (f *formula) fit(which side, width int64) bool {
 	p := f.p
 	var size value.Count
 	for _, class := range f.classes {
-		cells := slices.Clone(p.sieve(which).of(class))
+		cells := slices.Clone(p.filter(which).of(class))
 		narrowed := false
 		for slot := range p.hidden {
 			switch {
 			case p.size(cells[slot]) <= width:
 			case which == upper:
-				cells[slot] = open
+				cells[slot] = anything
 			case !p.derived(slot) && width <= 256:
 				cells[slot] = p.window(cells[slot], p.row(class)[slot], width)
 				narrowed = true
@@ -70,22 +72,22 @@ func (f *formula) fit(which side, width int64) bool {
 		}
 		if narrowed {
 			f.complete = false
-			p.sieve(which).narrow(cells)
+			p.filter(which).narrow(cells)
 		}
 		for _, x := range cells[:len(p.hidden)] {
-			if x != open || which == lower {
+			if x != anything || which == lower {
 				size += 3 * value.Count(p.size(x))
 			}
 			size = min(size, value.Many)
 		}
-		for _, l := range p.links {
-			n := p.product(cells, l.ins)
+		for _, con := range p.constraints {
+			n := p.product(cells, con.ins)
 			switch {
-			case f.drops(l, cells, width):
-			case f.computes(l):
+			case f.drops(con, cells, width):
+			case f.computes(con):
 				size += n
 			case n <= eagerKeys:
-				size += n.Times(value.Count(p.size(cells[l.out])))
+				size += n.Times(value.Count(p.size(cells[con.out])))
 			}
 			size = min(size, value.Many)
 		}
@@ -99,7 +101,9 @@ func (f *formula) fit(which side, width int64) bool {
 
 // derived reports whether a public step gives a slot its value.
 func (p *part) derived(slot int) bool {
-	return slices.ContainsFunc(p.links, func(l *link) bool { return l.out == slot && l.kind != private })
+	return slices.ContainsFunc(p.constraints, func(con *constraint) bool {
+		return con.out == slot && con.kind != private
+	})
 }
 
 // window returns the n members of x nearest to k.
@@ -112,16 +116,21 @@ func (p *part) window(x set, k code, n int64) set {
 	return p.setOf(codes, x)
 }
 
-// computes reports whether the formula follows a link's function, rather than a table.
-func (f *formula) computes(l *link) bool { return l.kind == known || l.kind == opaque && f.sound }
-
-// drops reports whether a formula for an upper bound leaves a link out of a row.
-func (f *formula) drops(l *link, cells []set, width int64) bool {
-	return !f.sound && (f.loose(l, cells) || l.kind == known && f.p.product(cells, l.ins) > value.Count(width*width))
+// computes reports whether the formula follows a constraint's function, rather than a table.
+func (f *formula) computes(con *constraint) bool {
+	return con.kind == known || con.kind == opaque && f.sound
 }
 
-func (f *formula) loose(l *link, cells []set) bool {
-	return cells[l.out] == open || slices.ContainsFunc(l.ins, func(slot int) bool { return cells[slot] == open })
+// drops reports whether a formula for an upper bound leaves a constraint out of a row.
+func (f *formula) drops(con *constraint, cells []set, width int64) bool {
+	return !f.sound && (f.loose(con, cells) ||
+		con.kind == known && f.p.product(cells, con.ins) > value.Count(width*width))
+}
+
+// loose reports whether one of the cells of a constraint is left out of the formula.
+func (f *formula) loose(con *constraint, cells []set) bool {
+	return cells[con.out] == anything ||
+		slices.ContainsFunc(con.ins, func(slot int) bool { return cells[slot] == anything })
 }
 
 // encode states the conditions: a clause for each input of each public step, and
@@ -134,7 +143,7 @@ func (f *formula) encode(width int64) bool {
 	for i, cells := range f.cells {
 		f.first = append(f.first, make([]sat.Lit, len(p.hidden)))
 		for slot, x := range cells[:len(p.hidden)] {
-			if x >= 0 || x == open {
+			if x >= 0 || x == anything {
 				continue
 			}
 			f.clause = f.clause[:0]
@@ -146,23 +155,23 @@ func (f *formula) encode(width int64) bool {
 				f.first[i][slot] = f.clause[0]
 			}
 			l := f.is(i, slot, p.row(f.classes[i])[slot])
-			if p.grounded && l != -f.truth {
+			if p.hasBase && l != -f.truth {
 				f.s.Prefer(l)
 			}
 		}
-		for _, l := range p.links {
-			if f.drops(l, cells, width) || !f.computes(l) && p.product(cells, l.ins) > eagerKeys {
+		for _, con := range p.constraints {
+			if f.drops(con, cells, width) || !f.computes(con) && p.product(cells, con.ins) > eagerKeys {
 				continue
 			}
-			for range p.each(cells, l.ins, f.row) {
+			for range p.each(cells, con.ins, f.row) {
 				if p.stopped() {
 					return false
 				}
-				unless := f.unless(i, l, f.row)
-				if !f.computes(l) {
-					f.tie(i, l, p.keyOf(l, f.row), unless)
-				} else if k, ok := p.apply(l, f.row); ok {
-					f.add(unless, f.is(i, l.out, k))
+				unless := f.otherInputs(i, con, f.row)
+				if !f.computes(con) {
+					f.bindToTable(i, con, p.keyOf(con, f.row), unless)
+				} else if k, ok := p.apply(con, f.row); ok {
+					f.add(unless, f.is(i, con.out, k))
 				} else {
 					f.add(unless)
 				}
@@ -178,17 +187,17 @@ func (f *formula) is(i, slot int, k code) sat.Lit {
 	switch at, ok := f.p.place(x, k); {
 	case !ok:
 		return -f.truth
-	case x >= 0 || x == open:
+	case x >= 0 || x == anything:
 		return f.truth
 	default:
 		return f.first[i][slot] + sat.Lit(at)
 	}
 }
 
-// unless returns a clause for "row i does not give the link these inputs".
-func (f *formula) unless(i int, l *link, row []code) []sat.Lit {
+// otherInputs returns a clause for "row i does not give the constraint these inputs".
+func (f *formula) otherInputs(i int, con *constraint, row []code) []sat.Lit {
 	f.clause = f.clause[:0]
-	for _, slot := range l.ins {
+	for _, slot := range con.ins {
 		lit := f.is(i, slot, row[slot])
 		if lit != f.truth {
 			f.clause = append(f.clause, -lit)
@@ -197,6 +206,7 @@ func (f *formula) unless(i int, l *link, row []code) []sat.Lit {
 	return f.clause
 }
 
+// add adds a clause with some more literals, of which it drops those that are constant.
 func (f *formula) add(clause []sat.Lit, more ...sat.Lit) {
 	for _, lit := range more {
 		if lit == f.truth {
@@ -208,13 +218,13 @@ func (f *formula) add(clause []sat.Lit, more ...sat.Lit) {
 	f.s.Add(clause...)
 }
 
-// tie makes row i's output the table's entry for a key, unless a clause holds.
-func (f *formula) tie(i int, l *link, key []code, unless []sat.Lit) {
-	e := f.entry(l.table, key)
-	x := f.cells[i][l.out]
+// bindToTable makes row i's output the table's entry for a key, unless a clause holds.
+func (f *formula) bindToTable(i int, con *constraint, key []code, unless []sat.Lit) {
+	e := f.entry(con.table, key)
+	x := f.cells[i][con.out]
 	for n := range f.p.size(x) {
 		k := f.p.nth(x, n)
-		f.add(unless, -f.is(i, l.out, k), f.holds(e, f.p.common(l, l.out, k)))
+		f.add(unless, -f.is(i, con.out, k), f.holds(e, f.p.common(con, con.out, k)))
 	}
 }
 
@@ -236,8 +246,8 @@ func (f *formula) entry(t *table, key []code) *entry {
 	return &es.of[id]
 }
 
-// holds returns the literal for "the entry has this value". A ladder of three
-// clauses a value keeps the entry to one.
+// holds returns the literal for "the entry has this value". Three clauses for each
+// value, in the ladder encoding, allow the entry at most one value.
 func (f *formula) holds(e *entry, k code) sat.Lit {
 	if lit, ok := e.values[k]; ok {
 		return lit
@@ -281,12 +291,13 @@ func (f *formula) solve(conflicts int64, assumptions ...sat.Lit) (sat.Status, []
 	return sat.Unknown, nil
 }
 
+// model returns the rows of the solver's last model.
 func (f *formula) model() []code {
 	rows := make([]code, 0, len(f.cells)*len(f.row))
 	for i, cells := range f.cells {
 		for slot, x := range cells {
 			var n int64
-			for x < open && !f.s.Value(f.first[i][slot]+sat.Lit(n)) {
+			for x < anything && !f.s.Value(f.first[i][slot]+sat.Lit(n)) {
 				n++
 			}
 			rows = append(rows, f.p.nth(x, n))
@@ -295,44 +306,45 @@ func (f *formula) model() []code {
 	return rows
 }
 
-// repair ties the rows that give one input two outputs, and reports whether any did.
+// repair finds the rows of a model that give one input two outputs, and binds them to the table so that
+// the next model cannot. It reports whether there were any.
 func (f *formula) repair(rows []code) (broken bool) {
 	p := f.p
 	width := len(f.row)
 	type user struct {
 		i    int
-		l    *link
+		con  *constraint
 		tied bool
 	}
 	for _, t := range p.tables {
-		if f.computes(t.links[0]) {
+		if f.computes(t.constraints[0]) {
 			continue
 		}
 		keys := newTuples(t.keys.width)
 		users := []user{}
 		for i, cells := range f.cells {
 			row := rows[i*width:][:width]
-			for _, l := range t.links {
-				if f.loose(l, cells) {
+			for _, con := range t.constraints {
+				if f.loose(con, cells) {
 					continue
 				}
-				id, fresh := keys.add(p.keyOf(l, row))
+				id, fresh := keys.add(p.keyOf(con, row))
 				if fresh {
-					users = append(users, user{i: i, l: l})
+					users = append(users, user{i: i, con: con})
 				}
 				u := &users[id]
 				earlier := rows[u.i*width:][:width]
-				if p.common(u.l, u.l.out, earlier[u.l.out]) == p.common(l, l.out, row[l.out]) {
+				if p.common(u.con, u.con.out, earlier[u.con.out]) == p.common(con, con.out, row[con.out]) {
 					continue
 				}
 				broken = true
 				if f.s.Stats().Clauses > 2*maxClauses {
 					return true
 				}
-				f.tie(i, l, keys.at(id), f.unless(i, l, row))
+				f.bindToTable(i, con, keys.at(id), f.otherInputs(i, con, row))
 				if !u.tied {
 					u.tied = true
-					f.tie(u.i, u.l, keys.at(id), f.unless(u.i, u.l, earlier))
+					f.bindToTable(u.i, u.con, keys.at(id), f.otherInputs(u.i, u.con, earlier))
 				}
 			}
 		}

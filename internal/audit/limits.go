@@ -10,7 +10,7 @@ var (
 	maxCandidates = 1 << 23 // kept for one part, beyond a few for each class
 	maxSetCodes   = 1 << 24 // in the sets of one part
 	maxClauses    = 1 << 22 // in the formulas of one part
-	maxAdded      = 1 << 20 // values added to one alphabet
+	maxAdded      = 1 << 20 // values added to one dictionary
 	maxGuesses    = 1 << 16 // inputs listed for an outsider,
 	guessesPerUse = 4       // and this many more for each use
 
@@ -21,7 +21,7 @@ var (
 // These choose between ways to the same answer.
 var (
 	// eagerKeys is the most inputs that a row may have for a private step and still be
-	// tied to its table from the start. Other rows are tied when a model breaks the table.
+	// bound to its table from the start. Other rows are bound when a model breaks the table.
 	eagerKeys value.Count = 64
 	// fewCandidates is how many are quicker to look through than to look up.
 	fewCandidates value.Count = 12

@@ -57,9 +57,11 @@ func (a *Auditor) Other(ctx context.Context, hidden model.Set, step int) (*World
 	}
 	switch {
 	case a.runs.Len() == 0 || !a.runs.Has(x.Items...):
-		return nil, diag.New("another world needs the true one to differ from").Hint("give runs that have the hidden items")
+		return nil, diag.New("another world needs the true one to differ from").
+			Hint("give runs that have the hidden items")
 	case w.Scattered(step):
-		return nil, diag.New("step %q runs over a list, so no table shows another world for it", name).Hint("choose another step")
+		return nil, diag.New("step %q runs over a list, so no table shows another world for it", name).
+			Hint("choose another step")
 	}
 	all := make([]int32, a.runs.Len())
 	for run := range all {
@@ -69,11 +71,12 @@ func (a *Auditor) Other(ctx context.Context, hidden model.Set, step int) (*World
 		}
 	}
 	v := newView(w, hidden)
-	shapes, idle := v.split(step)
+	parts, idle := v.split(step)
 	changed := a.changeIdle(w.Steps[step].Places[0], idle)
-	if changed == nil && !slices.ContainsFunc(shapes, func(s shape) bool { return a.changePart(ctx, s, step, x) }) {
+	if changed == nil && !slices.ContainsFunc(parts, func(s partItems) bool { return a.changePart(ctx, s, step, x) }) {
 		return nil, diag.Undecided("no other world was found for step %q", name).
-			Hint("there is none unless its Γ is 2 or more; else raise --time-limit, or give the functions of the public steps that read hidden items")
+			Hint("there is none unless its Γ is 2 or more; else raise --time-limit, " +
+				"or give the functions of the public steps that read hidden items")
 	}
 	a.fillIdle(v, x, changed)
 
@@ -105,16 +108,17 @@ type choice struct {
 func (a *Auditor) changeIdle(step int, idle []int) choices {
 	s := &a.w.Steps[step]
 	for _, port := range idle {
-		c := column{alphabet: a.alphabet(s.Outputs[port])}
+		c := column{dictionary: a.dictionary(s.Outputs[port])}
 		was := c.recorded(0)
-		for i := range min(c.offered-1, 1<<10) {
-			v := c.value((was + 1 + i) % c.offered)
+		for i := range min(c.certain-1, 1<<10) {
+			v := c.value((was + 1 + i) % c.certain)
 			suits := func(place int) bool {
-				other := column{alphabet: a.alphabet(a.w.Steps[place].Outputs[port])}
+				other := column{dictionary: a.dictionary(a.w.Steps[place].Outputs[port])}
 				_, ok := other.find(v, false)
 				return ok || place == step
 			}
-			if (c.listed != nil || v.Fold() != c.value(was).Fold()) && !slices.ContainsFunc(s.Places, func(p int) bool { return !suits(p) }) {
+			if (c.listed != nil || v.Fold() != c.value(was).Fold()) &&
+				!slices.ContainsFunc(s.Places, func(p int) bool { return !suits(p) }) {
 				return choices{{output: s.Outputs[port], input: key(a.runs.At, 0, s.Inputs)}: v}
 			}
 		}
@@ -123,9 +127,9 @@ func (a *Auditor) changeIdle(step int, idle []int) choices {
 }
 
 // changePart writes into x the first world of a part that has a new candidate.
-func (a *Auditor) changePart(ctx context.Context, s shape, step int, x *World) (found bool) {
-	p := a.newPart(&meter{ctx: ctx, left: unlimited}, s, step, &Options{Exact: true}, true)
-	p.ground()
+func (a *Auditor) changePart(ctx context.Context, s partItems, step int, x *World) (found bool) {
+	p := a.newPart(&budget{ctx: ctx, left: unlimited}, s, step, &Options{Exact: true}, true)
+	p.findBase()
 	p.witness = func(runs []int, cells []value.Value) {
 		for i := 0; i < len(cells) && !found; i++ {
 			x.set(runs[i/len(p.hidden)], p.hidden[i%len(p.hidden)], cells[i])

@@ -12,29 +12,29 @@ import (
 // loses no candidate, as a world stays a world when all runs of a class copy one
 // of them.
 type part struct {
-	shape
-	*meter
-	a       *Auditor
-	o       *Options
-	step    int
-	columns []column // by slot: the hidden items, then the visible ones
-	pool    column   // the common codes of functions with several places
-	links   []*link
-	tables  []*table
-	asked   [][]*link // the audited step's links: by place, then port
+	partItems
+	*budget
+	a           *Auditor
+	o           *Options
+	step        int
+	columns     []column // by slot: the hidden items, then the visible ones
+	pool        column   // the common codes of functions with several places
+	constraints []*constraint
+	tables      []*table
+	audited     [][]*constraint // the audited step's constraints: by place, then port
 
-	owner       bool // the runs have the hidden values
-	exact       bool // lower and upper bounds range over the same worlds
-	hiddenInput bool // of the audited step
+	hasHiddenCells bool // the runs have the hidden values
+	exact          bool // lower and upper bounds range over the same worlds
+	hiddenInput    bool // of the audited step
 
-	first    []int32 // by class: a run of it
-	classOf  []int32 // by run
-	base     []code  // by class, then slot: one world, if grounded
-	grounded bool
+	first   []int32 // by class: a run of it
+	classOf []int32 // by run
+	base    []code  // by class, then slot: one world, if hasBase
+	hasBase bool
 
 	candidates
 	sets
-	sieves [2]*sieve
+	filters [2]*filter
 	replayer
 	solver
 
@@ -44,27 +44,28 @@ type part struct {
 }
 
 // newPart sets up a search. With apart, each run is a class of its own.
-func (a *Auditor) newPart(m *meter, s shape, step int, o *Options, apart bool) *part {
-	p := &part{shape: s, a: a, meter: m, o: o, step: step, owner: true, exact: true}
-	p.pool.alphabet = &alphabet{computed: true}
+func (a *Auditor) newPart(m *budget, s partItems, step int, o *Options, apart bool) *part {
+	p := &part{partItems: s, a: a, budget: m, o: o, step: step, hasHiddenCells: true, exact: true}
+	p.pool.dictionary = &dictionary{computed: true}
 	for slot, it := range slices.Concat(s.hidden, s.visible) {
-		al := a.alphabet(it)
-		p.columns = append(p.columns, column{alphabet: al})
+		dict := a.dictionary(it)
+		p.columns = append(p.columns, column{dictionary: dict})
 		if p.isHidden(slot) {
-			p.owner = p.owner && al.cells != nil
-			p.exact = p.exact && (al.whole || al.computed)
+			p.hasHiddenCells = p.hasHiddenCells && dict.cells != nil
+			p.exact = p.exact && (dict.complete || dict.computed)
 		}
 	}
-	p.connect()
-	for _, links := range p.asked {
-		p.hiddenInput = p.hiddenInput || slices.ContainsFunc(links[0].ins, p.isHidden)
+	p.makeConstraints()
+	for _, constraints := range p.audited {
+		p.hiddenInput = p.hiddenInput || slices.ContainsFunc(constraints[0].ins, p.isHidden)
 	}
 	p.initSets()
-	leads := p.classify(apart)
-	p.listInputs(leads)
+	leaders := p.classify(apart)
+	p.listInputs(leaders)
 	return p
 }
 
+// slot returns an item's place in a row, or -1 if the part does not have it.
 func (p *part) slot(item int) int {
 	if slot, ok := slices.BinarySearch(p.hidden, item); ok {
 		return slot
@@ -92,13 +93,14 @@ func (p *part) recorded(run int, slots []int, into []code) []code {
 // read fills in a row with a run, as far as the runs have it.
 func (p *part) read(run int, row []code) []code {
 	for slot := range p.columns {
-		if p.owner || !p.isHidden(slot) {
+		if p.hasHiddenCells || !p.isHidden(slot) {
 			row[slot] = p.columns[slot].recorded(run)
 		}
 	}
 	return row
 }
 
+// row returns a class's row in the base world.
 func (p *part) row(class int32) []code {
 	return p.base[int(class)*len(p.columns) : (int(class)+1)*len(p.columns)]
 }
@@ -106,16 +108,16 @@ func (p *part) row(class int32) []code {
 // classify sorts the runs into classes. If the audited step has one place and
 // visible inputs, it returns for each run the first run of its twins.
 //
-// Two inputs are twins if their runs show the same set of contexts, a context
-// being the visible cells of the part's other steps. The runs of one can then copy
-// those of the other, so they have the same candidates and share their classes.
-func (p *part) classify(apart bool) (leads []int32) {
+// A run's context is its visible cells in the part's other steps. Two inputs are twins if their runs have
+// the same set of contexts. For example, all applicants whose hidden score got the grade B are twins. The runs
+// of one twin can copy those of another, so twins have the same candidates and share their classes.
+func (p *part) classify(apart bool) (leaders []int32) {
 	n := p.a.runs.Len()
-	twins := !p.hiddenInput && len(p.asked) == 1 && !apart
+	twins := !p.hiddenInput && len(p.audited) == 1 && !apart
 	var slots []int
-	for _, l := range p.links {
-		if !twins || l.step != p.step {
-			slots = append(append(slots, l.out), l.ins...)
+	for _, con := range p.constraints {
+		if !twins || con.step != p.step {
+			slots = append(append(slots, con.out), con.ins...)
 		}
 	}
 	slices.Sort(slots)
@@ -130,22 +132,23 @@ func (p *part) classify(apart bool) (leads []int32) {
 		}
 		p.classOf = p.first
 	case twins:
-		leads = p.pairTwins(contextOf)
+		leaders = p.pairTwins(contextOf)
 	}
 	p.base = make([]code, len(p.first)*len(p.columns))
 	for class, run := range p.first {
 		p.read(int(run), p.row(int32(class)))
 	}
-	return leads
+	return leaders
 }
 
-func (p *part) pairTwins(contextOf []int32) (leads []int32) {
+// pairTwins makes a class for each context of each set of twins. It returns, by run, the first run of its twins.
+func (p *part) pairTwins(contextOf []int32) (leaders []int32) {
 	inputOf, first := p.a.runs.Group(p.a.w.Steps[p.step].Inputs)
 	runsOf := listBy(inputOf, len(first))
-	leads = make([]int32, len(inputOf))
+	leaders = make([]int32, len(inputOf))
 	p.classOf = make([]int32, len(inputOf))
 	p.first = nil
-	// A set of contexts is numbered as a chain: the set less its last, then the last.
+	// A set of contexts is numbered as a pair: the number of the set without its last member, and that member.
 	chains := newTuples(2)
 	var firstClass, contexts []int32 // by chain, -1 until an input ends on it; scratch
 	for input := range int32(len(first)) {
@@ -161,13 +164,13 @@ func (p *part) pairTwins(contextOf []int32) (leads []int32) {
 			var fresh bool
 			chain, fresh = chains.add([]code{code(chain), code(context)})
 			if fresh {
-				firstClass = append(roomy(firstClass, 1), -1)
+				firstClass = append(withRoom(firstClass, 1), -1)
 			}
 		}
 		leader := firstClass[chain] < 0
 		if leader {
 			firstClass[chain] = int32(len(p.first))
-			p.first = append(roomy(p.first, len(contexts)), contexts...)
+			p.first = append(withRoom(p.first, len(contexts)), contexts...)
 		}
 		for _, run := range slices.Backward(runs) {
 			i, _ := slices.BinarySearch(contexts, contextOf[run])
@@ -177,10 +180,10 @@ func (p *part) pairTwins(contextOf []int32) (leads []int32) {
 			}
 		}
 		for _, run := range runs {
-			leads[run] = p.first[firstClass[chain]]
+			leaders[run] = p.first[firstClass[chain]]
 		}
 	}
-	return leads
+	return leaders
 }
 
 func (p *part) items(slots []int) []int {
@@ -196,18 +199,18 @@ func (p *part) copies() []int32 {
 	return copies
 }
 
-// show hands a world to the witness: the rows in which it differs from the base.
-func (p *part) show(classes []int32, rows []code) {
+// sendWorld hands a world to the witness: the rows in which it differs from the base.
+func (p *part) sendWorld(classes []int32, rows []code) {
 	if p.witness == nil {
 		return
 	}
-	p.shownRuns = p.shownRuns[:0]
-	p.shownCells = slices.Grow(p.shownCells[:0], len(classes)*len(p.hidden))
+	p.worldRuns = p.worldRuns[:0]
+	p.worldCells = slices.Grow(p.worldCells[:0], len(classes)*len(p.hidden))
 	for i, class := range classes {
-		p.shownRuns = append(p.shownRuns, int(p.first[class]))
+		p.worldRuns = append(p.worldRuns, int(p.first[class]))
 		for slot := range p.hidden {
-			p.shownCells = append(p.shownCells, p.columns[slot].value(rows[i*len(p.columns)+slot]))
+			p.worldCells = append(p.worldCells, p.columns[slot].value(rows[i*len(p.columns)+slot]))
 		}
 	}
-	p.witness(p.shownRuns, p.shownCells)
+	p.witness(p.worldRuns, p.worldCells)
 }

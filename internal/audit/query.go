@@ -3,6 +3,7 @@ package audit
 import (
 	"slices"
 
+	"github.com/scrim/scrim/internal/graph"
 	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/solver/sat"
 )
@@ -20,53 +21,46 @@ type solver struct {
 	profiles map[int32][]profile // by bucket
 }
 
+// built remembers the attempt to build a formula.
 type built struct {
 	*formula // nil if too large
 	tried    bool
 }
 
+// findGroups sorts the classes into groups, unless that has been done.
 func (p *part) findGroups() {
 	if p.groupOf != nil {
 		return
 	}
-	parent := make([]int32, len(p.first))
-	for class := range parent {
-		parent[class] = int32(class)
-	}
-	root := func(class int32) int32 {
-		for parent[class] != class {
-			parent[class], class = parent[parent[class]], parent[parent[class]]
-		}
-		return class
-	}
+	connected := graph.NewSets(len(p.first))
 	for _, t := range p.tables {
 		bucketOf, count := p.bucketsOf(t)
-		first := make([]int32, 0, count)
+		firstClass := make([]int, 0, count) // by bucket
 		for u, bucket := range bucketOf {
-			class := int32(u / len(t.links))
-			if int(bucket) == len(first) {
-				first = append(first, class)
+			class := u / len(t.constraints)
+			if int(bucket) == len(firstClass) {
+				firstClass = append(firstClass, class)
 			}
-			a := root(class)
-			b := root(first[bucket])
-			parent[max(a, b)] = min(a, b)
+			connected.Union(class, firstClass[bucket])
 		}
 	}
-	p.groupOf = make([]int32, len(parent))
+	p.groupOf = make([]int32, len(connected))
 	count := 0
-	for class := range int32(len(parent)) {
-		r := root(class)
-		if r != class {
-			p.groupOf[class] = p.groupOf[r]
-		} else {
+	for class := range connected {
+		lowest := connected.Find(class)
+		if lowest == class {
 			p.groupOf[class] = int32(count)
 			count++
+		} else {
+			p.groupOf[class] = p.groupOf[lowest]
 		}
 	}
 	p.groups = listBy(p.groupOf, count)
 	p.formulas = make([][2]built, count)
 }
 
+// formula returns a group's formula for one side, or nil if it is too large. Formulas are kept for
+// the next question until together they pass maxClauses.
 func (p *part) formula(group int32, which side) *formula {
 	b := &p.formulas[group][which]
 	if !b.tried {
@@ -93,18 +87,18 @@ func (p *part) anyWorld(group int32) []code {
 	return rows
 }
 
-// solve counts an input's candidates until it has need of them, or all. Each call
-// of the solver may take so many conflicts.
+// solve counts an input's candidates by SAT, until it has found need of them or all that there are.
+// Each call of the solver gives up after the given number of conflicts.
 func (p *part) solve(id int32, need value.Count, conflicts int64) {
 	in := &p.inputs[id]
-	if in.vague {
+	if in.wildcard {
 		return
 	}
 	p.findGroups()
 	class, _ := p.use(p.buckets.of(in.bucket)[0])
 	for _, which := range []side{lower, upper} {
 		least, most := p.bounds(id)
-		if in.found > 0 && least >= min(need, most) || which == lower && !p.ground() {
+		if in.found > 0 && least >= min(need, most) || which == lower && !p.findBase() {
 			continue
 		}
 		f := p.formula(p.groupOf[class], which)
@@ -123,37 +117,42 @@ func (p *part) solve(id int32, need value.Count, conflicts int64) {
 	}
 }
 
-// runner is a use that may run the input in question.
-type runner struct {
-	i      int
-	links  []*link
-	unless []sat.Lit // a clause that holds if it does not
+// caller is a use that may run the input in question.
+type caller struct {
+	i           int // its row in the formula
+	constraints []*constraint
+	otherInputs []sat.Lit // a clause that holds if it does not
 }
 
-func (f *formula) runners(id int32) (runners []runner) {
+// callers returns the uses whose cells allow them to run an input.
+func (f *formula) callers(id int32) (callers []caller) {
 	p := f.p
 	key := f.p.keys.at(id)
 	for _, u := range p.buckets.of(p.inputs[id].bucket) {
-		class, links := p.use(u)
+		class, constraints := p.use(u)
 		i, _ := slices.BinarySearch(f.classes, class)
-		if !p.canRun(links[0], f.cells[i], key) {
+		if !p.canRun(constraints[0], f.cells[i], key) {
 			continue
 		}
-		for j, slot := range links[0].ins {
-			f.row[slot], _ = p.local(links[0], slot, key[j])
+		for j, slot := range constraints[0].ins {
+			f.row[slot], _ = p.local(constraints[0], slot, key[j])
 		}
-		runners = append(runners, runner{i: i, links: links, unless: slices.Clone(f.unless(i, links[0], f.row))})
+		callers = append(callers, caller{
+			i:           i,
+			constraints: constraints,
+			otherInputs: slices.Clone(f.otherInputs(i, constraints[0], f.row)),
+		})
 	}
-	return runners
+	return callers
 }
 
 // avoid asks whether some world does not run an input at all.
 func (f *formula) avoid(id int32, conflicts int64) {
 	asking := f.s.NewVar()
 	defer f.s.Add(-asking)
-	for _, r := range f.runners(id) {
-		if !slices.ContainsFunc(r.links[0].ins, func(slot int) bool { return f.cells[r.i][slot] == open }) {
-			f.add(r.unless, -asking)
+	for _, r := range f.callers(id) {
+		if !slices.ContainsFunc(r.constraints[0].ins, func(slot int) bool { return f.cells[r.i][slot] == anything }) {
+			f.add(r.otherInputs, -asking)
 		}
 	}
 	status, _ := f.solve(conflicts, asking)
@@ -167,21 +166,22 @@ func (f *formula) count(id int32, need value.Count, conflicts int64) {
 	p := f.p
 	in := &f.p.inputs[id]
 	key := f.p.keys.at(id)
-	runners := f.runners(id)
+	callers := f.callers(id)
+	// The clauses of this question hold only while asking is assumed, and are switched off afterwards.
 	asking := f.s.NewVar()
 	defer f.s.Add(-asking)
 	chosen := []sat.Lit{-asking}
-	for _, r := range runners {
+	for _, r := range callers {
 		runs := f.s.NewVar()
 		chosen = append(chosen, runs)
-		for _, lit := range r.unless {
+		for _, lit := range r.otherInputs {
 			f.s.Add(-runs, -lit)
 		}
-		for _, l := range r.links {
-			if f.cells[r.i][l.out] == open || f.s.Stats().Clauses > 2*maxClauses {
+		for _, con := range r.constraints {
+			if f.cells[r.i][con.out] == anything || f.s.Stats().Clauses > 2*maxClauses {
 				return
 			}
-			f.tie(r.i, l, key, []sat.Lit{-runs})
+			f.bindToTable(r.i, con, key, []sat.Lit{-runs})
 		}
 	}
 	f.s.Add(chosen...)
@@ -190,15 +190,15 @@ func (f *formula) count(id int32, need value.Count, conflicts int64) {
 	exclude := func(output []code) {
 		excluded++
 		clause := []sat.Lit{-asking}
-		for port, l := range p.asked[0] {
-			clause = append(clause, -f.holds(f.entry(l.table, key), output[port]))
+		for port, con := range p.audited[0] {
+			clause = append(clause, -f.holds(f.entry(con.table, key), output[port]))
 		}
 		f.s.Add(clause...)
 	}
 	for c := in.latest; c >= 0; c = p.previous[c] {
 		exclude(p.foundAt(c)[1:])
 	}
-	for in.found < min(need, in.most) && (f.sound || excluded < min(need, in.most)) && !p.full() {
+	for in.found < min(need, in.most) && (f.sound || excluded < min(need, in.most)) && !p.tooManyCandidates() {
 		status, rows := f.solve(conflicts, asking)
 		if status == sat.Unsat && f.complete {
 			in.most = min(in.most, excluded)
@@ -206,20 +206,20 @@ func (f *formula) count(id int32, need value.Count, conflicts int64) {
 		if status != sat.Sat {
 			return
 		}
-		r := runners[slices.IndexFunc(chosen[1:], f.s.Value)]
+		r := callers[slices.IndexFunc(chosen[1:], f.s.Value)]
 		var output []code
-		for _, l := range r.links {
-			output = append(output, p.common(l, l.out, rows[r.i*len(f.row)+l.out]))
+		for _, con := range r.constraints {
+			output = append(output, p.common(con, con.out, rows[r.i*len(f.row)+con.out]))
 		}
 		exclude(output)
 		if f.sound {
-			f.credit(rows)
+			f.addModel(rows)
 		}
 	}
 }
 
-// credit counts the rows in which a model differs from the base.
-func (f *formula) credit(rows []code) {
+// addModel counts the rows in which a model differs from the base.
+func (f *formula) addModel(rows []code) {
 	var classes []int32
 	changed := rows[:0]
 	for i, class := range f.classes {
@@ -229,5 +229,5 @@ func (f *formula) credit(rows []code) {
 			changed = append(changed, row...)
 		}
 	}
-	f.p.creditWorld(classes, changed)
+	f.p.addWorld(classes, changed)
 }

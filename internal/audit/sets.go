@@ -12,16 +12,16 @@ import (
 type set int64
 
 const (
-	none set = -1
-	open set = -2 // anything, values that we cannot name included
+	none     set = -1
+	anything set = -2 // anything, values that we cannot name included
 )
 
 // sets holds the sets of one part.
 type sets struct {
-	members []members // by ^set
-	byHash  map[uint64][]set
-	meets   map[[2]set]set
-	stored  int
+	members       []members // by ^set
+	byHash        map[uint64][]set
+	intersections map[[2]set]set
+	stored        int
 }
 
 type members struct {
@@ -32,7 +32,7 @@ type members struct {
 func (s *sets) initSets() {
 	s.members = []members{{}, {n: int64(value.Many)}}
 	s.byHash = map[uint64][]set{}
-	s.meets = map[[2]set]set{}
+	s.intersections = map[[2]set]set{}
 }
 
 // below returns the set of the codes under n.
@@ -72,7 +72,7 @@ func (s *sets) intern(h uint64, m members) set {
 	m.codes = slices.Clone(m.codes)
 	s.members = append(s.members, m)
 	s.byHash[h] = append(s.byHash[h], id)
-	s.stored = s.stored + len(m.codes) + 8
+	s.stored += len(m.codes) + 8
 	return id
 }
 
@@ -83,7 +83,7 @@ func (s *sets) size(x set) int64 {
 	return s.members[^x].n
 }
 
-// nth returns member i of a set that is not open.
+// nth returns member i of a set other than anything.
 func (s *sets) nth(x set, i int64) code {
 	if x >= 0 {
 		return code(x)
@@ -131,20 +131,20 @@ func (s *sets) near(x set, centre, i int64) code {
 	}
 }
 
-// meet returns the intersection of two sets, or a set that contains it.
-func (s *sets) meet(x, y set) set {
-	if s.size(x) > s.size(y) || x == open {
+// intersect returns the intersection of two sets, or a set that contains it.
+func (s *sets) intersect(x, y set) set {
+	if s.size(x) > s.size(y) || x == anything {
 		x, y = y, x
 	}
 	switch {
-	case x == y || y == open || x == none:
+	case x == y || y == anything || x == none:
 		return x
 	case x >= 0 && !s.has(y, code(x)):
 		return none
 	case x >= 0 || s.members[^x].codes == nil && s.members[^y].codes == nil:
 		return x
 	}
-	both, ok := s.meets[[2]set{x, y}]
+	both, ok := s.intersections[[2]set{x, y}]
 	if !ok {
 		var codes []code
 		for i := range s.size(x) {
@@ -154,7 +154,7 @@ func (s *sets) meet(x, y set) set {
 			}
 		}
 		both = s.setOf(codes, x)
-		s.meets[[2]set{x, y}] = both
+		s.intersections[[2]set{x, y}] = both
 	}
 	return both
 }
@@ -168,7 +168,7 @@ func (s *sets) product(cells []set, slots []int) value.Count {
 	return n
 }
 
-// each writes every way to fill some slots into row, in turn. None may be open.
+// each writes every way to fill some slots into row, in turn. None may be anything.
 func (s *sets) each(cells []set, slots []int, row []code) iter.Seq[struct{}] {
 	return func(yield func(struct{}) bool) {
 		if s.product(cells, slots) == 0 {

@@ -36,23 +36,31 @@ func (a *Auditor) StandaloneCovers(ctx context.Context, allowed model.Set, step 
 		return nil, true
 	}
 	slices.Reverse(items) // outputs first, as they need no pass over the runs
-	m := &meter{ctx: ctx, left: 1 << 27}
+	m := &budget{ctx: ctx, left: 1 << 27}
 	protects := func(base []int) bool {
 		return !m.spend(int64(a.runs.Len())+4096) && a.standalone(step, base) >= gamma
 	}
-	// Hiding more never lowers standalone Γ. Each call has taken short of it, and taken with rest enough.
-	var extend func(taken, rest []int)
-	extend = func(taken, rest []int) {
-		for i := range rest {
-			if i > 0 && !protects(slices.Concat(taken, rest[i:])) {
+	// minimal reports whether a set that protects the step needs every item that was chosen before its last.
+	minimal := func(base []int) bool {
+		for i := range len(base) - 1 {
+			if protects(slices.Delete(slices.Clone(base), i, i+1)) {
+				return false
+			}
+		}
+		return true
+	}
+	// Invariant: the chosen items do not yet reach Γ, but adding all the remaining ones would.
+	// Hiding more never lowers Γ, so the loop can stop once too few remain.
+	var extend func(chosen, remaining []int)
+	extend = func(chosen, remaining []int) {
+		for i := range remaining {
+			if i > 0 && !protects(slices.Concat(chosen, remaining[i:])) {
 				return
 			}
-			more := append(slices.Clip(taken), rest[i])
+			more := append(slices.Clip(chosen), remaining[i])
 			if !protects(more) {
-				extend(more, rest[i+1:])
-			} else if !slices.ContainsFunc(taken, func(spare int) bool {
-				return protects(slices.DeleteFunc(slices.Clone(more), func(it int) bool { return it == spare }))
-			}) {
+				extend(more, remaining[i+1:])
+			} else if minimal(more) {
 				covers = append(covers, more)
 			}
 		}

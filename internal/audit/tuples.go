@@ -10,7 +10,7 @@ import (
 type tuples struct {
 	width, n int
 	cells    []code
-	index    []uint64 // open addressing: a home, then a number plus one
+	index    []uint64 // a hash table with open addressing; an entry is 32 bits of hash, then a number plus one
 }
 
 func newTuples(width int) *tuples { return &tuples{width: width, index: make([]uint64, 8)} }
@@ -61,7 +61,7 @@ func (t *tuples) add(tuple []code) (int32, bool) {
 		return id, false
 	}
 	t.n++
-	t.cells = append(roomy(t.cells, t.width), tuple...)
+	t.cells = append(withRoom(t.cells, t.width), tuple...)
 	t.index[slot] = top<<32 | uint64(t.n)
 	if 3*t.n > 2*len(t.index) {
 		old := t.index
@@ -79,8 +79,9 @@ func (t *tuples) add(tuple []code) (int32, bool) {
 	return int32(t.n - 1), true
 }
 
-// roomy makes room for n more by doubling; append copies a long slice five times over.
-func roomy[T any](s []T, n int) []T {
+// withRoom makes room for n more elements by doubling. On a long slice, append grows by a quarter
+// at a time, and so copies each element about five times.
+func withRoom[T any](s []T, n int) []T {
 	if len(s)+n <= cap(s) {
 		return s
 	}

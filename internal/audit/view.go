@@ -3,6 +3,7 @@ package audit
 import (
 	"slices"
 
+	"github.com/scrim/scrim/internal/graph"
 	"github.com/scrim/scrim/internal/model"
 )
 
@@ -40,23 +41,13 @@ type view struct {
 }
 
 func newView(w *model.Workflow, hidden model.Set) *view {
-	v := &view{w: w, hidden: hidden, live: hidden.Complement()}
-	for todo := v.live.List(); len(todo) > 0; {
-		item := todo[len(todo)-1]
-		todo = todo[:len(todo)-1]
+	live := graph.Reach(hidden.Complement().List(), func(item int) []int {
 		if w.Items[item].Producer < 0 {
-			continue
+			return nil
 		}
-		for _, items := range [][]int{needs(w, item), samePort(w, item)} {
-			for _, it := range items {
-				if !v.live[it] {
-					v.live[it] = true
-					todo = append(todo, it)
-				}
-			}
-		}
-	}
-	return v
+		return append(slices.Clip(needs(w, item)), samePort(w, item)...)
+	})
+	return &view{w: w, hidden: hidden, live: w.Set(live...)}
 }
 
 // needs returns what the observer must take an output to depend on.
@@ -84,18 +75,18 @@ func samePort(w *model.Workflow, out int) []int {
 	return outs
 }
 
-// shape is a part of a view: live hidden items that steps tie together, and the
-// visible items of those steps. Parts share no hidden item, so a world is a
-// world for each part, chosen freely.
-type shape struct {
+// partItems lists the items of one part of a view: live hidden items that steps connect, and
+// the visible items of those steps. Parts share no hidden item, so any choice of one world for
+// each part makes a world of the whole view.
+type partItems struct {
 	hidden, visible []int // rising
-	outputs         []int // the items whose steps bind the part, each after those it needs
+	outputs         []int // the outputs that constrain the part, each after those it needs
 	ports           []int // which outputs of the audited step are among them
 }
 
 // split returns the parts that hold a step's outputs, and the outputs that are
 // idle. An output in neither is visible, as are all the inputs.
-func (v *view) split(step int) (parts []shape, idle []int) {
+func (v *view) split(step int) (parts []partItems, idle []int) {
 	outputs := v.w.Steps[step].Outputs
 	taken := map[int]bool{}
 	for port, out := range outputs {
@@ -117,42 +108,27 @@ func (v *view) split(step int) (parts []shape, idle []int) {
 	return parts, idle
 }
 
-func (v *view) grow(from int, taken map[int]bool) shape {
-	var s shape
+// grow returns the part that holds an output, and adds that part's outputs to taken.
+func (v *view) grow(from int, taken map[int]bool) partItems {
+	var s partItems
 	met := map[int]bool{}
-	take := func(outs ...int) {
-		for _, out := range outs {
-			if !taken[out] && v.live[out] {
-				taken[out] = true
-				s.outputs = append(s.outputs, out)
-			}
-		}
-	}
-	take(from)
-	for i := 0; i < len(s.outputs); i++ {
-		out := s.outputs[i]
-		take(samePort(v.w, out)...)
+	s.outputs = graph.Reach([]int{from}, func(out int) []int {
+		taken[out] = true
+		next := samePort(v.w, out)
 		for _, it := range append([]int{out}, needs(v.w, out)...) {
 			if met[it] {
 				continue
 			}
 			met[it] = true
-			if !v.hidden[it] {
+			if v.hidden[it] {
+				s.hidden = append(s.hidden, it)
+				next = append(next, v.outputsAround(it)...)
+			} else {
 				s.visible = append(s.visible, it)
-				continue
-			}
-			s.hidden = append(s.hidden, it)
-			if v.w.Items[it].Producer >= 0 {
-				take(it)
-			}
-			take(v.w.Items[it].Feeds...)
-			for _, reader := range v.w.Items[it].Readers {
-				if v.w.Steps[reader].Private {
-					take(v.w.Steps[reader].Outputs...)
-				}
 			}
 		}
-	}
+		return v.live.Among(next)
+	})
 	slices.Sort(s.hidden)
 	slices.Sort(s.visible)
 	slices.Sort(s.outputs)
@@ -160,9 +136,24 @@ func (v *view) grow(from int, taken map[int]bool) shape {
 	return s
 }
 
-// border returns the visible items that bear on a step's Γ. Hiding all the
+// outputsAround returns the outputs whose constraints mention an item.
+func (v *view) outputsAround(item int) []int {
+	it := &v.w.Items[item]
+	outputs := slices.Clone(it.Feeds)
+	if it.Producer >= 0 {
+		outputs = append(outputs, item)
+	}
+	for _, reader := range it.Readers {
+		if v.w.Steps[reader].Private {
+			outputs = append(outputs, v.w.Steps[reader].Outputs...)
+		}
+	}
+	return outputs
+}
+
+// relevantVisible returns the visible items that bear on a step's Γ. Hiding all the
 // others changes none of its parts.
-func (v *view) border(step int) []int {
+func (v *view) relevantVisible(step int) []int {
 	var items []int
 	parts, _ := v.split(step)
 	for _, s := range parts {

@@ -12,9 +12,9 @@ type profile struct {
 	outputs int32 // the same for uses that leave the same outputs open
 }
 
-// ceiling bounds an input's candidates by each run's own cells. It does not
+// upperBound bounds an input's candidates by each run's own cells. It does not
 // finish a count that has reached goal.
-func (p *part) ceiling(id int32, goal value.Count) {
+func (p *part) upperBound(id int32, goal value.Count) {
 	in := &p.inputs[id]
 	if !p.hiddenInput {
 		in.most = min(in.most, p.allowedByAll(p.buckets.of(in.bucket)))
@@ -24,65 +24,65 @@ func (p *part) ceiling(id int32, goal value.Count) {
 	var sum value.Count
 	counted := map[int32]bool{}
 	for _, pr := range p.profilesOf(in.bucket) {
-		class, links := p.use(pr.use)
-		cells := p.sieve(upper).of(class)
-		if counted[pr.outputs] || !in.vague && !p.canRun(links[0], cells, p.keys.at(id)) {
+		class, constraints := p.use(pr.use)
+		cells := p.filter(upper).of(class)
+		if counted[pr.outputs] || !in.wildcard && !p.canRun(constraints[0], cells, p.keys.at(id)) {
 			continue
 		}
 		counted[pr.outputs] = true
-		sum += p.outputsLeft(links, cells)
+		sum += p.outputsLeft(constraints, cells)
 		if sum >= min(goal, in.most) || p.stopped() {
 			sum = value.Many
 			break
 		}
 	}
-	_, all := p.span()
+	_, all := p.allOutputs()
 	in.most = min(in.most, sum, all)
 }
 
 // allowedByAll counts the outputs that all of some uses allow, which run one input.
 func (p *part) allowedByAll(uses []int32) value.Count {
 	most := value.Many
-	for _, links := range p.asked {
-		p.pins = p.pins[:0]
+	for _, constraints := range p.audited {
+		p.allowed = p.allowed[:0]
 		for _, u := range uses {
 			class, at := p.use(u)
-			if at[0] != links[0] {
+			if at[0] != constraints[0] {
 				continue
 			}
-			cells := p.sieve(upper).of(class)
-			if len(p.pins) == 0 {
-				p.pins = append(p.pins, cells...)
+			cells := p.filter(upper).of(class)
+			if len(p.allowed) == 0 {
+				p.allowed = append(p.allowed, cells...)
 			}
-			for _, l := range links {
-				p.pins[l.out] = p.meet(p.pins[l.out], cells[l.out])
+			for _, con := range constraints {
+				p.allowed[con.out] = p.intersect(p.allowed[con.out], cells[con.out])
 			}
 		}
-		if len(p.pins) > 0 {
-			most = min(most, p.outputsLeft(links, p.pins))
+		if len(p.allowed) > 0 {
+			most = min(most, p.outputsLeft(constraints, p.allowed))
 		}
 	}
 	return most
 }
 
-func (p *part) outputsLeft(links []*link, cells []set) value.Count {
+func (p *part) outputsLeft(constraints []*constraint, cells []set) value.Count {
 	if slices.Contains(cells, none) {
 		return 0
 	}
 	n := value.Count(1)
-	for _, l := range links {
-		n = n.Times(min(value.Count(p.size(cells[l.out])), p.columns[l.out].most))
+	for _, con := range constraints {
+		n = n.Times(min(value.Count(p.size(cells[con.out])), p.columns[con.out].most))
 	}
 	return n
 }
 
-// canRun reports whether a row's sets allow a link an input.
-func (p *part) canRun(l *link, cells []set, key []code) bool {
-	for i, slot := range l.ins {
-		if cells[slot] == open {
+// canRun reports whether a row's sets allow a constraint an input.
+func (p *part) canRun(con *constraint, cells []set, key []code) bool {
+	for i, slot := range con.ins {
+		if cells[slot] == anything {
 			continue
 		}
-		if k, ok := p.local(l, slot, key[i]); !ok || !p.has(cells[slot], k) {
+		if k, ok := p.local(con, slot, key[i]); !ok || !p.has(cells[slot], k) {
 			return false
 		}
 	}
@@ -102,15 +102,15 @@ func (p *part) profilesOf(bucket int32) []profile {
 	certain := map[int32][]int32{}
 	row := make([]code, len(p.columns))
 	for _, u := range p.buckets.of(bucket) {
-		class, links := p.use(u)
-		cells := p.sieve(upper).of(class)
-		key = append(key[:0], code(links[0].step))
-		for _, l := range links {
-			key = append(key, code(cells[l.out]))
+		class, constraints := p.use(u)
+		cells := p.filter(upper).of(class)
+		key = append(key[:0], code(constraints[0].step))
+		for _, con := range constraints {
+			key = append(key, code(cells[con.out]))
 		}
 		id, _ := outputs.add(key)
 		key = append(key[:0], code(id))
-		for _, slot := range links[0].ins {
+		for _, slot := range constraints[0].ins {
 			key = append(key, code(cells[slot]))
 			row[slot] = code(cells[slot])
 		}
@@ -119,8 +119,8 @@ func (p *part) profilesOf(bucket int32) []profile {
 			continue
 		}
 		profiles = append(profiles, profile{use: u, outputs: id})
-		if p.product(cells, links[0].ins) == 1 {
-			in := p.keys.find(p.keyOf(links[0], row))
+		if p.product(cells, constraints[0].ins) == 1 {
+			in := p.keys.find(p.keyOf(constraints[0], row))
 			if in >= 0 {
 				certain[in] = append(certain[in], u)
 			}

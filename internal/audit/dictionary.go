@@ -4,13 +4,13 @@ import (
 	"github.com/scrim/scrim/internal/model/value"
 )
 
-// code is the number of a value in its item's alphabet.
+// code is the number of a value in its item's dictionary.
 type code = int64
 
-// alphabet numbers the values that a world can give one item: those of a listed
+// dictionary numbers the values that a world can give one item: those of a listed
 // domain; else those seen in the runs, followed by the unseen values of a sized
 // domain or by what a public function computes.
-type alphabet struct {
+type dictionary struct {
 	cells  []uint32      // by run, or nil if the runs lack the item
 	listed *value.Domain // or nil
 	recode []code        // from a cell to its place in listed
@@ -18,70 +18,70 @@ type alphabet struct {
 	seen  []value.Value
 	index map[value.Value]code // of seen, built when first needed
 
-	offered  int64       // the codes below this are certainly in the domain
-	whole    bool        // and the domain has no others
+	certain  int64       // the codes below this are certainly in the domain
+	complete bool        // and the domain has no others
 	most     value.Count // the domain has no more values than this
 	computed bool        // its values are whatever a known function gives
 }
 
-func (a *Auditor) alphabet(item int) *alphabet {
-	if a.alphabets[item] != nil {
-		return a.alphabets[item]
+func (a *Auditor) dictionary(item int) *dictionary {
+	if a.dictionaries[item] != nil {
+		return a.dictionaries[item]
 	}
 	it := &a.w.Items[item]
-	al := &alphabet{cells: a.runs.Codes[item], most: value.Many}
-	a.alphabets[item] = al
-	if al.cells != nil {
-		al.seen = a.runs.Values[item]
+	dict := &dictionary{cells: a.runs.Codes[item], most: value.Many}
+	a.dictionaries[item] = dict
+	if dict.cells != nil {
+		dict.seen = a.runs.Values[item]
 	}
-	al.offered = int64(len(al.seen))
+	dict.certain = int64(len(dict.seen))
 	if it.Producer >= 0 && a.w.Steps[it.Producer].Scatter {
-		return al // its domain is that of one member, and its cells are lists
+		return dict // its domain is that of one member, and its cells are lists
 	}
 	if it.Domain.Listed() {
-		al.list(it.Domain)
-		return al
+		dict.list(it.Domain)
+		return dict
 	}
 	size := it.Domain.Size()
 	if size > 0 {
-		al.most = max(size, value.Count(al.offered))
+		dict.most = max(size, value.Count(dict.certain))
 		if a.w.Anonymous(item) {
-			al.offered = int64(al.most)
-			al.whole = a.seen(item) == value.Count(len(al.seen))
+			dict.certain = int64(dict.most)
+			dict.complete = a.seen(item) == value.Count(len(dict.seen))
 		}
 	}
-	al.computed = it.Producer >= 0 && kindOf(a.w, it.Producer) == known
-	return al
+	dict.computed = it.Producer >= 0 && kindOf(a.w, it.Producer) == known
+	return dict
 }
 
-// list makes d the alphabet, unless the runs have a value outside it.
-func (al *alphabet) list(d *value.Domain) {
-	recode := make([]code, len(al.seen))
-	for i, v := range al.seen {
+// list makes d the dictionary, unless the runs have a value outside it.
+func (dict *dictionary) list(d *value.Domain) {
+	recode := make([]code, len(dict.seen))
+	for i, v := range dict.seen {
 		var ok bool
 		recode[i], ok = d.Find(v)
 		if !ok {
 			return
 		}
 	}
-	al.listed = d
-	al.recode = recode
-	al.offered = int64(d.Size())
-	al.whole = true
-	al.most = d.Size()
+	dict.listed = d
+	dict.recode = recode
+	dict.certain = int64(d.Size())
+	dict.complete = true
+	dict.most = d.Size()
 }
 
 // recorded returns the item's value in a run.
-func (al *alphabet) recorded(run int) code {
-	if al.listed != nil {
-		return al.recode[al.cells[run]]
+func (dict *dictionary) recorded(run int) code {
+	if dict.listed != nil {
+		return dict.recode[dict.cells[run]]
 	}
-	return code(al.cells[run])
+	return code(dict.cells[run])
 }
 
-// column is an item's alphabet within one search, which may add computed values.
+// column is an item's dictionary within one search, which may add computed values.
 type column struct {
-	*alphabet
+	*dictionary
 	added      []value.Value
 	addedIndex map[value.Value]code
 }
@@ -100,7 +100,7 @@ func (c *column) value(k code) value.Value {
 	}
 }
 
-// find returns the code of v, which it adds to a computed item's alphabet if asked.
+// find returns the code of v, which it adds to a computed item's dictionary if asked.
 func (c *column) find(v value.Value, add bool) (code, bool) {
 	if c.listed != nil {
 		k, ok := c.listed.Find(v)
