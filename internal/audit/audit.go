@@ -109,10 +109,12 @@ func (a *Auditor) View(ctx context.Context, hidden model.Set, o Options) ([]Boun
 			if share.Err() != nil && ctx.Err() == nil {
 				again = append(again, step)
 			}
-			if cancel(); err != nil {
+			cancel()
+			if err != nil {
 				return nil, err
 			}
-			if old := all[step]; old.Required > 0 {
+			old := all[step]
+			if old.Required > 0 {
 				b = old.tighter(b)
 			}
 			for _, place := range a.w.Steps[step].Places {
@@ -140,7 +142,8 @@ func (a *Auditor) functions() []int {
 // Step is View for one private step.
 func (a *Auditor) Step(ctx context.Context, hidden model.Set, step int, o Options) (Bounds, error) {
 	// The verdict comes first, so that counting on cannot use up the time that it needs.
-	m, first := &budget{ctx, unlimited}, o
+	m := &budget{ctx: ctx, left: unlimited}
+	first := o
 	first.Exact = false
 	b, err := a.bound(m, hidden, step, 1, first)
 	if err != nil || !o.Exact || b.AtLeast == b.AtMost {
@@ -153,9 +156,10 @@ func (a *Auditor) Step(ctx context.Context, hidden model.Set, step int, o Option
 // bound tries the cheapest ways first. floor is a lower bound that is already proved.
 func (a *Auditor) bound(m *budget, hidden model.Set, step int, floor value.Count, o Options) (Bounds, error) {
 	for it := range a.w.Items {
-		if item := &a.w.Items[it]; !hidden[it] && item.InStep() && !a.runs.Has(it) && a.runs.Len() > 0 {
+		item := &a.w.Items[it]
+		if !hidden[it] && item.InStep() && !a.runs.Has(it) && a.runs.Len() > 0 {
 			return Bounds{}, diag.New("the runs have no values of %q, which the view shows", item.Name).
-Hint("hide it, or give runs that have it")
+				Hint("hide it, or give runs that have it")
 		}
 	}
 	s := &a.w.Steps[step]
@@ -169,12 +173,14 @@ Hint("hide it, or give runs that have it")
 	}
 	var worlds *proof.Replay // behind the floor
 	// Hiding more never lowers Γ, and with the inputs shown the search is far smaller.
-	if inputs := hidden.Among(s.Inputs); wanted() && len(inputs) > 0 && len(hidden.Among(s.Outputs)) > 0 && a.runs.Has(inputs...) {
+	inputs := hidden.Among(s.Inputs)
+	if wanted() && len(inputs) > 0 && len(hidden.Among(s.Outputs)) > 0 && a.runs.Has(inputs...) {
 		fewer := slices.Clone(hidden)
 		for _, it := range inputs {
 			fewer[it] = false
 		}
-		b, err := a.count(m, fewer, step, 1, &Options{Exact: o.Exact, verdictOnly: true, skipReplay: o.skipReplay}, stages[:cheapStages])
+		b, err := a.count(m, fewer, step, 1, &Options{Exact: o.Exact, verdictOnly: true, skipReplay: o.skipReplay},
+			stages[:cheapStages])
 		if err != nil {
 			return b, err
 		}

@@ -28,13 +28,13 @@ func raiseFilterLimits(p *part) bool {
 // stages go from cheap to exact. Each sees every input before the next starts,
 // so that one hard input does not stand in the way of an easy verdict.
 var stages = []stage{
-	{always, (*part).upperBound},
-	{always, func(p *part, in int32, need value.Count) { p.replay(in, need, 16+4*int64(need), 64) }},
-	{raiseFilterLimits, (*part).upperBound},
-	{(*part).independentRows, deepReplay},
-	{always, func(p *part, in int32, need value.Count) { p.solve(in, need, 2000) }},
-	{func(p *part) bool { return !p.independentRows() }, deepReplay},
-	{always, func(p *part, in int32, need value.Count) { p.solve(in, need, unlimited) }},
+	{start: always, run: (*part).upperBound},
+	{start: always, run: func(p *part, in int32, need value.Count) { p.replay(in, need, 16+4*int64(need), 64) }},
+	{start: raiseFilterLimits, run: (*part).upperBound},
+	{start: (*part).independentRows, run: deepReplay},
+	{start: always, run: func(p *part, in int32, need value.Count) { p.solve(in, need, 2000) }},
+	{start: func(p *part) bool { return !p.independentRows() }, run: deepReplay},
+	{start: always, run: func(p *part, in int32, need value.Count) { p.solve(in, need, unlimited) }},
 }
 
 // cheapStages is how many of the stages take time in step with the runs.
@@ -58,7 +58,9 @@ type counter struct {
 }
 
 // count bounds a step's Γ by some of the stages, given that it is at least floor.
-func (a *Auditor) count(m *budget, hidden model.Set, step int, floor value.Count, o *Options, stages []stage) (Bounds, error) {
+func (a *Auditor) count(
+	m *budget, hidden model.Set, step int, floor value.Count, o *Options, stages []stage,
+) (Bounds, error) {
 	parts, idle := newView(a.w, hidden).split(step)
 	c := &counter{o: o, required: a.w.Gamma(step), floor: floor, lowest: value.Many}
 	c.least, c.most = a.jointSize(step, idle)
@@ -67,7 +69,8 @@ func (a *Auditor) count(m *budget, hidden model.Set, step int, floor value.Count
 	if !o.skipReplay {
 		replay = proof.NewReplay(a.w, a.runs, hidden, step)
 	}
-	if len(parts) > 0 && (a.runs.Len() == 0 || a.w.Scattered(step) || b.AtLeast >= c.required && !o.Exact || m.spend(int64(a.runs.Len()))) {
+	if len(parts) > 0 && (a.runs.Len() == 0 || a.w.Scattered(step) || b.AtLeast >= c.required && !o.Exact ||
+		m.spend(int64(a.runs.Len()))) {
 		return confirm(replay, b, floor)
 	}
 	for _, s := range parts {
@@ -105,7 +108,8 @@ func confirm(replay *proof.Replay, b Bounds, floor value.Count) (Bounds, error) 
 	if err == nil && b.AtLeast > floor {
 		replay.Claim(b.AtLeast)
 		b.Worlds = replay
-		if n, counted := replay.Gamma(); counted && n < b.AtLeast {
+		n, counted := replay.Gamma()
+		if counted && n < b.AtLeast {
 			err = fmt.Errorf("the search counted %v candidates, and the replay of its worlds only %v", b.AtLeast, n)
 		}
 	}
@@ -117,14 +121,18 @@ func confirm(replay *proof.Replay, b Bounds, floor value.Count) (Bounds, error) 
 
 // jointSize returns bounds on how many values some outputs of a step have together.
 func (a *Auditor) jointSize(step int, ports []int) (least, most value.Count) {
-	least, most = 1, 1
+	least = 1
+	most = 1
 	for _, port := range ports {
-		lo, hi := value.Many, value.Count(1)
+		lo := value.Many
+		hi := value.Count(1)
 		for _, place := range a.w.Steps[step].Places {
 			out := a.w.Steps[place].Outputs[port]
-			lo, hi = min(lo, a.size(out)), max(hi, a.dictionary(out).most)
+			lo = min(lo, a.size(out))
+			hi = max(hi, a.dictionary(out).most)
 		}
-		least, most = least.Times(lo), most.Times(hi)
+		least = least.Times(lo)
+		most = most.Times(hi)
 	}
 	return least, most
 }
@@ -146,11 +154,13 @@ func (c *counter) listCases(uses int) {
 
 // bounds returns a case's bounds, leaving out one part, or none with -1.
 func (c *counter) bounds(id int32, without int) (least, most value.Count) {
-	least, most = c.least, c.most
+	least = c.least
+	most = c.most
 	for i, p := range c.parts {
 		if i != without {
 			lo, hi := p.answer(int32(c.cases.at(id)[i]))
-			least, most = least.Times(lo), most.Times(hi)
+			least = least.Times(lo)
+			most = most.Times(hi)
 		}
 	}
 	return least, most
@@ -187,7 +197,8 @@ func (c *counter) tighten(m *budget, s stage) (more bool) {
 			others, _ := c.bounds(id, i)
 			need := (goal + others - 1) / max(others, 1)
 			for _, in := range p.inputsOf(int32(c.cases.at(id)[i]), &one) {
-				if least, most := p.bounds(in); most > 0 && (least < min(need, most) || p.guesses != nil && p.inputs[in].found == 0) {
+				least, most := p.bounds(in)
+				if most > 0 && (least < min(need, most) || p.guesses != nil && p.inputs[in].found == 0) {
 					s.run(p, in, min(need, most))
 				}
 			}
@@ -204,15 +215,19 @@ func (c *counter) tighten(m *budget, s stage) (more bool) {
 func (c *counter) conclude(runs *model.Runs, b Bounds) (Bounds, error) {
 	const short, doubtful = 2, 1
 	state := make([]uint8, c.cases.n)
-	weakest, fewest := int32(0), value.Many
+	weakest := int32(0)
+	fewest := value.Many
 	for id := range int32(c.cases.n) {
 		least, most := c.bounds(id, -1)
-		if least = max(least, c.floor); most < least || most == 0 {
+		least = max(least, c.floor)
+		if most < least || most == 0 {
 			return b, diag.New("no runs of this workflow have these visible cells").
 				Hint("check that the table was made by the workflow that the file describes")
 		}
-		if fewest = min(fewest, least); most < b.AtMost {
-			weakest, b.AtMost = id, most
+		fewest = min(fewest, least)
+		if most < b.AtMost {
+			weakest = id
+			b.AtMost = most
 		}
 		if most < c.required {
 			state[id] = short
@@ -222,9 +237,11 @@ func (c *counter) conclude(runs *model.Runs, b Bounds) (Bounds, error) {
 	}
 	b.AtLeast = fewest
 	for run := range runs.Len() {
-		places, worst := len(c.caseOf)/runs.Len(), uint8(0)
+		places := len(c.caseOf) / runs.Len()
+		worst := uint8(0)
 		for _, id := range c.caseOf[run*places:][:places] {
-			if worst = max(worst, state[id]); id == weakest && b.Weakest == 0 {
+			worst = max(worst, state[id])
+			if id == weakest && b.Weakest == 0 {
 				b.Weakest = runs.Row[run]
 			}
 		}

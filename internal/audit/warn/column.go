@@ -1,10 +1,8 @@
 package warn
 
 import (
-	"cmp"
 	"encoding/binary"
 	"slices"
-	"strings"
 
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/model/value"
@@ -99,7 +97,7 @@ func rank(keys []value.Value, index []int32) (sorted []value.Value, ranks []int3
 	for i := range order {
 		order[i] = int32(i)
 	}
-	slices.SortFunc(order, func(a, b int32) int { return compareValues(keys[a], keys[b]) })
+	slices.SortFunc(order, func(a, b int32) int { return value.Compare(keys[a], keys[b]) })
 	places := make([]int32, len(keys))
 	sorted = make([]value.Value, 0, len(keys))
 	for _, i := range order {
@@ -115,16 +113,6 @@ func rank(keys []value.Value, index []int32) (sorted []value.Value, ranks []int3
 		}
 	}
 	return sorted, ranks
-}
-
-func compareValues(a, b value.Value) int {
-	switch {
-	case a.Kind() != b.Kind():
-		return cmp.Compare(a.Kind(), b.Kind())
-	case a.Kind() == value.Text:
-		return strings.Compare(a.String(), b.String())
-	}
-	return cmp.Compare(a.Float(), b.Float())
 }
 
 // codesOf returns the codes of those items that have a column.
