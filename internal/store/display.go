@@ -26,7 +26,8 @@ func Display(location string) string {
 	}
 	kept := url.Values{}
 	for _, key := range []string{"host", "table", "view"} {
-		if value := u.Query().Get(key); value != "" {
+		value := u.Query().Get(key)
+		if value != "" {
 			kept.Set(key, value)
 		}
 	}

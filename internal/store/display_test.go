@@ -10,7 +10,8 @@ func TestAURLWithNoDriverIsRefusedWithoutItsPassword(t *testing.T) {
 	_, reading := Open(t.Context(), []string{location}, Options{})
 	_, writing := sinkFor(nil, Output{Location: location}, Options{})
 	for _, err := range []error{reading, writing} {
-		if err == nil || !strings.Contains(err.Error(), "no database driver") || strings.Contains(err.Error(), "hunter2") {
+		if err == nil || !strings.Contains(err.Error(), "no database driver") ||
+			strings.Contains(err.Error(), "hunter2") {
 			t.Errorf("got %v", err)
 		}
 	}
@@ -29,7 +30,8 @@ func TestDisplayWithholdsPasswords(t *testing.T) {
 		"postgres://ann:hunter%2@db/lab":                  "postgres://...",
 		"jdbc:postgresql://db/lab?password=hunter2":       "jdbc:postgresql://...",
 	} {
-		if got := Display(location); got != want {
+		got := Display(location)
+		if got != want {
 			t.Errorf("Display(%q) = %q, want %q", location, got, want)
 		}
 	}

@@ -28,7 +28,8 @@ func decompress(stored *stream) (plain io.Reader, done func(), err error) {
 		return nil, nil, err
 	}
 	x := &expansion{stored: stored}
-	switch skippable := len(head) == 4 && head[0]&0xf0 == 0x50 && string(head[1:]) == "\x2a\x4d\x18"; {
+	skippable := len(head) == 4 && head[0]&0xf0 == 0x50 && string(head[1:]) == "\x2a\x4d\x18"
+	switch {
 	case bytes.HasPrefix(head, []byte("\x1f\x8b")):
 		r, err := gzip.NewReader(b)
 		if err != nil {
@@ -37,7 +38,8 @@ func decompress(stored *stream) (plain io.Reader, done func(), err error) {
 		x.r = r
 		return x, func() {}, nil
 	case string(head) == "\x28\xb5\x2f\xfd" || skippable:
-		r, err := zstd.NewReader(b, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxWindow), zstd.WithDecoderMaxMemory(maxWindow))
+		r, err := zstd.NewReader(b, zstd.WithDecoderConcurrency(1),
+			zstd.WithDecoderMaxWindow(maxWindow), zstd.WithDecoderMaxMemory(maxWindow))
 		if err != nil {
 			return nil, nil, x.explain(err)
 		}
@@ -61,8 +63,10 @@ func (x *expansion) Read(p []byte) (int, error) {
 		return 0, x.err
 	}
 	n, err := x.r.Read(p)
-	if x.size += int64(n); x.size > freeExpansion && x.size/maxExpansion > x.stored.read.Load() {
-		err = diag.Place{File: x.stored.name}.Errorf("the file expands past the limit of %d times its size", maxExpansion).
+	x.size += int64(n)
+	if x.size > freeExpansion && x.size/maxExpansion > x.stored.read.Load() {
+		at := diag.Place{File: x.stored.name}
+		err = at.Errorf("the file expands past the limit of %d times its size", maxExpansion).
 			Hint("if it is sound, decompress it first")
 	}
 	if err != nil {
@@ -73,11 +77,13 @@ func (x *expansion) Read(p []byte) (int, error) {
 
 func (x *expansion) explain(err error) error {
 	at := diag.Place{File: x.stored.name}
-	switch _, worded := errors.AsType[*diag.Error](err); {
+	_, worded := errors.AsType[*diag.Error](err)
+	switch {
 	case err == io.EOF && x.r != nil, worded, x.stored.ctx.Err() != nil:
 		return err
 	case errors.Is(err, zstd.ErrWindowSizeExceeded) || errors.Is(err, zstd.ErrDecoderSizeExceeded):
-		return at.Errorf("decompressing the file needs more than the limit of %d MB", maxWindow>>20).Hint("decompress it first")
+		return at.Errorf("decompressing the file needs more than the limit of %d MB", maxWindow>>20).
+			Hint("decompress it first")
 	}
 	return at.Errorf("the compressed file is damaged or cut short").Hint("copy or export it again")
 }

@@ -1,19 +1,16 @@
 package files
 
 import (
-	"bufio"
 	"cmp"
 	"context"
 	"errors"
 	"io"
 	"io/fs"
 	"os"
-	"slices"
 	"sync/atomic"
 
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/store"
-	"github.com/scrim/scrim/internal/table"
 	"github.com/scrim/scrim/internal/table/scratch"
 )
 
@@ -129,7 +126,8 @@ func (f *file) keep(ctx context.Context) error {
 		remove()
 		return err
 	}
-	f.kept, f.remove = io.NewSectionReader(temporary, 0, size), remove
+	f.kept = io.NewSectionReader(temporary, 0, size)
+	f.remove = remove
 	return nil
 }
 
@@ -146,105 +144,11 @@ func (s *stream) Read(p []byte) (int, error) {
 		return 0, err
 	}
 	n, err := s.r.Read(p)
-	if s.read.Add(int64(n)); err != nil && err != io.EOF {
+	s.read.Add(int64(n))
+	if err != nil && err != io.EOF {
 		err = unreadable(s.name, err)
 	}
 	return n, err
-}
-
-// part is an open file.
-type part struct {
-	table.Reader
-	stored  *stream
-	size    int64
-	whole   bool // read from a path, so that stored says nothing of progress
-	cleanup []func()
-}
-
-func (p *part) Close() error {
-	var err error
-	if p.Reader != nil {
-		err = p.Reader.Close()
-	}
-	for _, f := range slices.Backward(p.cleanup) {
-		f()
-	}
-	return err
-}
-
-func (f *file) open(ctx context.Context, o table.Options) (*part, error) {
-	stored, done, err := f.bytes(ctx)
-	if err != nil {
-		return nil, err
-	}
-	p := &part{cleanup: []func(){done}}
-	if err := p.open(ctx, f, stored, o); err != nil {
-		p.Close()
-		return nil, err
-	}
-	return p, nil
-}
-
-// open reads stored, which are the bytes of f.
-func (p *part) open(ctx context.Context, f *file, stored *io.SectionReader, o table.Options) error {
-	p.stored, p.size = &stream{ctx: ctx, name: f.name(), r: stored}, stored.Size()
-	plain, done, err := decompress(p.stored)
-	if err != nil {
-		return err
-	}
-	if done != nil {
-		p.cleanup = append(p.cleanup, done)
-	}
-	buffered := bufio.NewReader(plain)
-	head, err := buffered.Peek(512)
-	if err != nil && err != io.EOF {
-		return err
-	}
-	format, err := formatOf(f.path, head, o)
-	if err != nil {
-		return err
-	}
-	in := table.Input{Name: f.name(), Stream: buffered}
-	if p.whole = format.Seek; format.Seek {
-		if in.Path = f.path; done != nil || f.size < 0 {
-			if in.Path, err = p.copyOut(in); err != nil {
-				return err
-			}
-		}
-	}
-	r, err := format.Open(ctx, in, o)
-	if err == nil {
-		p.Reader = r
-	}
-	return err
-}
-
-// copyOut writes a stream to a file that only its owner can read, until Close.
-func (p *part) copyOut(in table.Input) (path string, err error) {
-	f, err := os.CreateTemp("", "scrim-")
-	if err == nil {
-		p.cleanup = append(p.cleanup, func() { os.Remove(f.Name()) })
-		_, err = io.Copy(f, in.Stream)
-		path, err = f.Name(), errors.Join(err, f.Close())
-	}
-	return path, scratchFailed(in.Name, err)
-}
-
-// formatOf goes by the user's word, then by what the content shows, then by the extension.
-func formatOf(path string, head []byte, o table.Options) (*table.Format, error) {
-	if o.Format != "" {
-		return table.Named(o.Format)
-	}
-	named, _ := table.ByExtension(path)
-	for _, f := range append([]*table.Format{named}, table.Formats()...) {
-		if f != nil && f.Sniff != nil && f.Sniff(head) {
-			return f, nil
-		}
-	}
-	if named != nil {
-		return named, nil
-	}
-	return table.Named("csv")
 }
 
 func unreadable(path string, err error) error {
@@ -261,7 +165,8 @@ func unreadable(path string, err error) error {
 // scratchFailed words the errors of a temporary file, and passes on all others.
 func scratchFailed(name string, err error) error {
 	if e, ok := errors.AsType[*fs.PathError](err); ok {
-		return diag.Place{File: name}.Errorf("cannot keep a copy to read: %v", e.Err).Hint("set TMPDIR to a folder with room for it")
+		return diag.Place{File: name}.Errorf("cannot keep a copy to read: %v", e.Err).
+			Hint("set TMPDIR to a folder with room for it")
 	}
 	return err
 }

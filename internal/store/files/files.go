@@ -30,7 +30,7 @@ func open(_ context.Context, locations []string, o store.Options) (store.Source,
 	if err != nil {
 		return nil, err
 	}
-	return &runs{l, o}, nil
+	return &runs{listing: l, o: o}, nil
 }
 
 // once drops the notices that an earlier pass over the runs gave.

@@ -92,7 +92,8 @@ func (j *job) publish(out string, locations ...string) error {
 		return err
 	}
 	defer src.Close()
-	staged, err := store.Stage(j.Context(), src, j.w, store.Need{}, store.Output{Location: out, View: cases.Proved(j.w, j.hidden, model.Future), Force: true}, j.o)
+	to := store.Output{Location: out, View: cases.Proved(j.w, j.hidden, model.Future), Force: true}
+	staged, err := store.Stage(j.Context(), src, j.w, store.Need{}, to, j.o)
 	if err != nil {
 		return err
 	}
@@ -114,7 +115,8 @@ func (j *job) gives(want string, locations ...string) {
 	j.Helper()
 	must(j, j.publish("view.csv", locations...))
 	must(j, j.verify("view.csv"))
-	if got := get(j, "view.csv"); got != want {
+	got := get(j, "view.csv")
+	if got != want {
 		j.Errorf("%v gives %.300q, want %.300q", locations, got, want)
 	}
 }
@@ -124,11 +126,13 @@ func TestFormsOfOutput(t *testing.T) {
 	put(t, "runs.csv", gradingRuns)
 	tabbed := strings.ReplaceAll(gradingView, ",", "\t")
 	for path, want := range map[string]string{
-		"view": gradingView, "view.TSV": tabbed, "view.csv.gz": packed(t, ".gz", gradingView), "view.tsv.zst": packed(t, ".zst", tabbed),
+		"view": gradingView, "view.TSV": tabbed,
+		"view.csv.gz": packed(t, ".gz", gradingView), "view.tsv.zst": packed(t, ".zst", tabbed),
 	} {
 		must(t, j.publish(path, "runs.csv"))
 		must(t, j.verify(path))
-		if got := get(t, path); got != want {
+		got := get(t, path)
+		if got != want {
 			t.Errorf("%s has %q, want %q", path, got, want)
 		}
 	}
@@ -163,7 +167,8 @@ func TestExpansionIsLimited(t *testing.T) {
 	must(t, err)
 	defer done()
 	n, err := io.Copy(io.Discard, plain)
-	if fails(t, err, "expands past the limit"); n > freeExpansion+1<<20 {
+	fails(t, err, "expands past the limit")
+	if n > freeExpansion+1<<20 {
 		t.Errorf("it expanded to %d bytes first", n)
 	}
 }
@@ -174,7 +179,11 @@ func TestStandardStreams(t *testing.T) {
 	must(t, err)
 	out, err := os.Create("stdout")
 	must(t, err)
-	defer func(stdin, stdout *os.File) { os.Stdin, os.Stdout = stdin, stdout; in.Close(); out.Close() }(os.Stdin, os.Stdout)
+	defer func(stdin, stdout *os.File) {
+		os.Stdin, os.Stdout = stdin, stdout
+		in.Close()
+		out.Close()
+	}(os.Stdin, os.Stdout)
 	os.Stdin, os.Stdout = in, out
 	_, err = feed.WriteString(packed(t, ".gz", gradingRuns))
 	must(t, errors.Join(err, feed.Close()))
@@ -184,12 +193,14 @@ func TestStandardStreams(t *testing.T) {
 	defer src.Close()
 	_, err = src.Check(t.Context(), j.w, store.Need{})
 	must(t, err)
-	staged, err := store.Stage(t.Context(), src, j.w, store.Need{}, store.Output{Location: "-", Certificate: "cert", View: cases.Proved(j.w, j.hidden, model.Future)}, j.o)
+	to := store.Output{Location: "-", Certificate: "cert", View: cases.Proved(j.w, j.hidden, model.Future)}
+	staged, err := store.Stage(t.Context(), src, j.w, store.Need{}, to, j.o)
 	must(t, err)
 	defer staged.Discard()
 	early := get(t, "stdout")
 	_, err = staged.Commit(t.Context(), []byte("proof"))
-	if must(t, err); early != "" || get(t, "stdout") != gradingView || get(t, "cert") != "proof" {
+	must(t, err)
+	if early != "" || get(t, "stdout") != gradingView || get(t, "cert") != "proof" {
 		t.Errorf("got %q, then %q", early, get(t, "stdout"))
 	}
 }
@@ -224,7 +235,8 @@ func TestParts(t *testing.T) {
 		put(t, "runs/part-4.csv", content)
 		fails(t, j.publish("new.csv", "runs"), want)
 	}
-	if left, _ := filepath.Glob("*new*"); left != nil {
+	left, _ := filepath.Glob("*new*")
+	if left != nil {
 		t.Errorf("failures left %v", left)
 	}
 }
@@ -236,7 +248,8 @@ func TestShuffleAndEscapes(t *testing.T) {
 		runs, escaped = runs+fmt.Sprintf("=n%d,71,A\n", i), escaped+fmt.Sprintf("'=n%d,A\n", i)
 	}
 	put(t, "runs.csv", runs)
-	if j.gives(escaped, "runs.csv"); !strings.HasPrefix(j.notices, "100 cells") {
+	j.gives(escaped, "runs.csv")
+	if !strings.HasPrefix(j.notices, "100 cells") {
 		t.Errorf("the notices are %q", j.notices)
 	}
 	j.o.Verbatim = true
@@ -245,7 +258,8 @@ func TestShuffleAndEscapes(t *testing.T) {
 	j.o.Shuffle = true
 	must(t, j.publish("view.csv", "runs.csv"))
 	must(t, j.verify("view.csv"))
-	if got := get(t, "view.csv"); got == verbatim || !slices.Equal(slices.Sorted(strings.Lines(got)), slices.Sorted(strings.Lines(verbatim))) {
+	got := get(t, "view.csv")
+	if got == verbatim || !slices.Equal(slices.Sorted(strings.Lines(got)), slices.Sorted(strings.Lines(verbatim))) {
 		t.Errorf("shuffled: %q", got)
 	}
 }
@@ -270,7 +284,8 @@ func TestVerifyRefusesOtherViews(t *testing.T) {
 		put(t, "view.csv", view)
 		j.cert.View.SHA256 = fmt.Sprintf("%x", sha256.Sum256([]byte(view)))
 		err := j.verify("view.csv")
-		if fails(t, err, want); !errors.Is(err, diag.ErrUnsafe) {
+		fails(t, err, want)
+		if !errors.Is(err, diag.ErrUnsafe) {
 			t.Errorf("%q is not called unsafe", view)
 		}
 	}
@@ -287,7 +302,8 @@ func TestMemoryDoesNotGrowWithRows(t *testing.T) {
 		return int64(after.TotalAlloc - before.TotalAlloc)
 	}
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1)) // each worker has buffers of its own
-	if few, many := allocated(200_000), allocated(2_000_000); many > 3*few+1<<20 {
+	few, many := allocated(200_000), allocated(2_000_000)
+	if many > 3*few+1<<20 {
 		t.Errorf("ten times the rows took %d bytes, against %d", many, few)
 	}
 }
@@ -304,17 +320,21 @@ steps:
 		put(t, "rates.csv", file)
 		return spec.Parse("w.yaml", []byte(yaml), spec.Options{ReadTable: LookupReader(t.Context(), o)})
 	}
-	for file, o := range map[string]table.Options{
-		"zone,rate\nNorth,1200\nSüd,4.5\n":                                    {Reading: table.Reading{Format: "tsv", Delimiter: "|"}}, // those are for the runs
+	for file, o := range map[string]table.Reading{
+		// The format and the delimiter are for the runs alone.
+		"zone,rate\nNorth,1200\nSüd,4.5\n":                                    {Format: "tsv", Delimiter: "|"},
 		"\ufeffRates\r\n\r\nRATE;Sales Zone;\r\n1.200;north;\r\n4,5;SÜD;\r\n": {},
-		"zone,note,rate\nNorth,,\"1,200.00\"\nS\xfcd,x,$4.5\n":                {Reading: table.Reading{Encoding: "cp1252"}},
-		"zone\trate\nNorth\t1,200\nSüd\t4.5\n":                                {Reading: table.Reading{Decimal: "point"}},
+		"zone,note,rate\nNorth,,\"1,200.00\"\nS\xfcd,x,$4.5\n":                {Encoding: "cp1252"},
+		"zone\trate\nNorth\t1,200\nSüd\t4.5\n":                                {Decimal: "point"},
 		packed(t, ".gz", "zone,rate\nNorth,1200\nSüd,4.5\n"):                  {},
 	} {
-		w, err := load(file, o)
+		w, err := load(file, table.Options{Reading: o})
 		if err != nil {
 			t.Errorf("%q: %v", file, err)
-		} else if got := fmt.Sprint(w.Steps[1].Table.Rows); got != "[[North 1200] [Süd 4.5]]" {
+			continue
+		}
+		got := fmt.Sprint(w.Steps[1].Table.Rows)
+		if got != "[[North 1200] [Süd 4.5]]" {
 			t.Errorf("%q gives %s", file, got)
 		}
 	}

@@ -49,7 +49,8 @@ func damage(r *rand.Rand, rows [][]string, delimiter string) string {
 			rows = append(rows, row)
 		}
 	case 9: // a name twice, or one too few
-		if rows[0][c] = rows[0][d]; c == d {
+		rows[0][c] = rows[0][d]
+		if c == d {
 			rows[0] = slices.Delete(rows[0], c, c+1)
 		}
 	}
@@ -71,7 +72,10 @@ func TestDamageNeverShowsAHiddenCell(t *testing.T) {
 		r.Shuffle(len(header), func(i, j int) { header[i], header[j] = header[j], header[i] })
 		rows := [][]string{header}
 		for i := range 1 + r.IntN(6) {
-			cells := map[string]string{"id": fmt.Sprint("r", i), "a": "some text", "b": []string{"", "x", `"y"`}[r.IntN(3)], "hidden": "SECRET", "unnamed": "SECRET"}
+			cells := map[string]string{
+				"id": fmt.Sprint("r", i), "a": "some text", "b": []string{"", "x", `"y"`}[r.IntN(3)],
+				"hidden": "SECRET", "unnamed": "SECRET",
+			}
 			row := make([]string, len(header))
 			for c, name := range header {
 				row[c] = cells[name]
@@ -81,7 +85,10 @@ func TestDamageNeverShowsAHiddenCell(t *testing.T) {
 		file := damage(r, rows, []string{",", ", ", ";", "\t"}[r.IntN(4)])
 
 		var said strings.Builder
-		o := store.Options{Options: table.Options{Reading: table.Reading{SkipBadRows: true}, Expect: []string{"id", "a", "b", "hidden"}, Notice: func(m string) { said.WriteString(m) }}}
+		var o store.Options
+		o.SkipBadRows = true
+		o.Expect = []string{"id", "a", "b", "hidden"}
+		o.Notice = func(m string) { said.WriteString(m) }
 		runs := validate.TableFunc(func(ctx context.Context) (table.Reader, error) {
 			return format.Open(ctx, table.Input{Name: "runs.csv", Stream: strings.NewReader(file)}, o.Options)
 		})

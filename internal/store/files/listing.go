@@ -33,7 +33,8 @@ func list(locations []string, o store.Options) (listing, error) {
 		}
 	}
 	// Jobs leave empty parts, which have no header to read.
-	if filled := slices.DeleteFunc(slices.Clone(l.files), func(f *file) bool { return f.size == 0 }); len(filled) > 0 {
+	filled := slices.DeleteFunc(slices.Clone(l.files), func(f *file) bool { return f.size == 0 })
+	if len(filled) > 0 {
 		l.files = filled
 	}
 	return l, nil
@@ -70,13 +71,14 @@ func (l *listing) addFile(path string) error {
 // incidental reports whether a name is of what systems and jobs leave beside
 // parts, such as .DS_Store and _SUCCESS.
 func incidental(name string) bool {
-	return name[0] == '.' || name[0] == '_' || strings.HasPrefix(name, "~$") || strings.HasSuffix(name, certificate.Suffix)
+	return name[0] == '.' || name[0] == '_' || strings.HasPrefix(name, "~$") ||
+		strings.HasSuffix(name, certificate.Suffix)
 }
 
 func (l *listing) addGlob(location string, o table.Options) error {
 	g := glob{folder: location}
 	for {
-		g = glob{filepath.Dir(g.folder), filepath.Join(filepath.Base(g.folder), g.pattern)}
+		g = glob{folder: filepath.Dir(g.folder), pattern: filepath.Join(filepath.Base(g.folder), g.pattern)}
 		if _, err := os.Stat(g.folder); err == nil || g.folder == filepath.Dir(g.folder) {
 			break
 		}
@@ -108,7 +110,8 @@ func (l *listing) Matching(path string) string {
 	for _, g := range l.globs {
 		folder, _ := filepath.Abs(g.folder)
 		if below, err := filepath.Rel(folder, path); err == nil && filepath.IsLocal(below) {
-			if match, _ := filepath.Match(g.pattern, below); match {
+			match, _ := filepath.Match(g.pattern, below)
+			if match {
 				return filepath.Join(g.folder, g.pattern)
 			}
 		}
@@ -125,7 +128,8 @@ func (l *listing) addFolder(folder string, o table.Options) error {
 		if err != nil {
 			return unreadable(path, err)
 		}
-		switch format, _ := table.ByExtension(name); {
+		format, _ := table.ByExtension(name)
+		switch {
 		case name == ".":
 		case entry.IsDir() && incidental(entry.Name()):
 			return fs.SkipDir
@@ -141,7 +145,8 @@ func (l *listing) addFolder(folder string, o table.Options) error {
 	case err != nil:
 		return err
 	case len(tables)+len(others) == 0:
-		return diag.Place{File: folder}.Errorf("the folder has no table file").Hint("name the file or folder that holds the runs")
+		return diag.Place{File: folder}.Errorf("the folder has no table file").
+			Hint("name the file or folder that holds the runs")
 	case len(tables) == 0:
 		tables = others
 	case len(others) > 0:

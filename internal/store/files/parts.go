@@ -62,12 +62,14 @@ func (r *parts) advance() error {
 		if err != nil {
 			return err
 		}
-		if r.next++; len(p.Columns()) == 0 && r.next < len(r.files) {
+		r.next++
+		if len(p.Columns()) == 0 && r.next < len(r.files) {
 			p.Close()
 			continue
 		}
 		if r.open == nil {
-			r.columns, r.first = slices.Clone(p.Columns()), f.name()
+			r.columns = slices.Clone(p.Columns())
+			r.first = f.name()
 		}
 		from, err := r.lineUp(f.name(), p.Columns())
 		if err != nil {
@@ -94,14 +96,17 @@ func (r *parts) lineUp(name string, columns []table.Column) ([]int, error) {
 		return from, nil
 	}
 	at := diag.Place{File: name}
-	const hint = "give every part the workflow's columns, once each; or name only the parts, with a pattern such as runs/part-*.csv"
+	const hint = "give every part the workflow's columns, once each; " +
+		"or name only the parts, with a pattern such as runs/part-*.csv"
 	ours, theirs := table.NewIndex(r.columns), table.NewIndex(columns)
-	names, taken := r.o.Expect, map[int]bool{}
+	names := r.o.Expect
+	taken := map[int]bool{}
 	if len(names) == 0 {
 		names = table.Names(r.columns)
 	}
 	for _, column := range names {
-		switch here, there := ours.Find(column), theirs.Find(column); {
+		here, there := ours.Find(column), theirs.Find(column)
+		switch {
 		case len(here) == 0 && len(there) > 0:
 			return nil, at.Errorf("there is a column %q, which %s lacks", column, r.first).Hint(hint)
 		case len(here) != 1:
@@ -110,7 +115,8 @@ func (r *parts) lineUp(name string, columns []table.Column) ([]int, error) {
 		case len(there) > 1 || taken[there[0]] && from[here[0]] != there[0]:
 			return nil, at.Errorf("it is not clear which column is %q", column).Hint(hint)
 		default:
-			from[here[0]], taken[there[0]] = there[0], true
+			from[here[0]] = there[0]
+			taken[there[0]] = true
 		}
 	}
 	return from, nil
@@ -135,8 +141,10 @@ func (r *parts) widen() error {
 			return err
 		}
 		for c, own := range from {
-			if ours := &r.columns[c]; own >= 0 && ours.Type != columns[own].Type {
-				ours.Type, ours.Native = table.Untyped, nil
+			ours := &r.columns[c]
+			if own >= 0 && ours.Type != columns[own].Type {
+				ours.Type = table.Untyped
+				ours.Native = nil
 			} else if own >= 0 && !reflect.DeepEqual(ours.Native, columns[own].Native) {
 				ours.Native = nil
 			}
@@ -159,7 +167,8 @@ func (r *parts) Progress() (done, total int64) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	p := r.open[len(r.open)-1]
-	switch m, measured := p.Reader.(table.Measured); {
+	m, measured := p.Reader.(table.Measured)
+	switch {
 	case measured && len(r.files) == 1:
 		return m.Progress()
 	case p.whole && len(r.files) == 1:
@@ -230,7 +239,8 @@ func (d *partsDecoder) follow() {
 			wanted[own] = d.wanted[c]
 		}
 	}
-	d.part, d.inner = current, table.NewDecoder(current.Reader, wanted)
+	d.part = current
+	d.inner = table.NewDecoder(current.Reader, wanted)
 }
 
 func (d *partsDecoder) Decode() (*table.Batch, error) {

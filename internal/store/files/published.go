@@ -26,7 +26,7 @@ func openPublished(_ context.Context, location string, o store.Options) (store.P
 	if err != nil {
 		return nil, err
 	}
-	return &published{f, o}, nil
+	return &published{file: f, o: o}, nil
 }
 
 func (p *published) Close() error { p.file.close(); return nil }
@@ -44,14 +44,18 @@ func (p *published) Certificate(context.Context) (string, []byte, error) {
 	return name, data, nil
 }
 
-func (p *published) Verify(ctx context.Context, w *model.Workflow, hidden model.Set, cert *certificate.Certificate) error {
+func (p *published) Verify(
+	ctx context.Context, w *model.Workflow, hidden model.Set, cert *certificate.Certificate,
+) error {
 	stored, done, err := p.file.bytes(ctx)
 	if err != nil {
 		return err
 	}
 	defer done()
-	view, digest := cert.View, sha256.New()
-	if _, err := io.Copy(digest, &stream{ctx: ctx, name: p.file.name(), r: io.NewSectionReader(stored, 0, stored.Size())}); err != nil {
+	view := cert.View
+	digest := sha256.New()
+	whole := &stream{ctx: ctx, name: p.file.name(), r: io.NewSectionReader(stored, 0, stored.Size())}
+	if _, err := io.Copy(digest, whole); err != nil {
 		return err
 	}
 	if hex.EncodeToString(digest.Sum(nil)) != view.SHA256 {

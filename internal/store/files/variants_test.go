@@ -53,7 +53,8 @@ func TestVariantsOfFuelEconomy(t *testing.T) {
 		for i, row := range rows {
 			row = slices.Clone(row)
 			for c := range row {
-				if row[c] = change(i, rows[0][c], row[c]); strings.Contains(row[c], delimiter[:1]) || strings.Contains(row[c], `"`) {
+				row[c] = change(i, rows[0][c], row[c])
+				if strings.Contains(row[c], delimiter[:1]) || strings.Contains(row[c], `"`) {
 					row[c] = `"` + strings.ReplaceAll(row[c], `"`, `""`) + `"`
 				}
 			}

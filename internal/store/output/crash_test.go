@@ -18,7 +18,8 @@ func viewOf(cert string) string { return strings.Repeat(cert+"\n", 20_000) }
 // TestMain lets the tests run a publisher as a process that they can kill or starve.
 func TestMain(m *testing.M) {
 	target := Target{Path: "view", Force: true}.Certified("")
-	switch mode := os.Getenv("SCRIM_TEST_PUBLISHER"); mode {
+	mode := os.Getenv("SCRIM_TEST_PUBLISHER")
+	switch mode {
 	case "":
 		m.Run()
 	case "endless":
@@ -78,7 +79,8 @@ func TestFullDiskChangesNothing(t *testing.T) {
 	for _, mode := range []string{"large view", "large certificate"} {
 		t.Chdir(t.TempDir())
 		must(t, publish(Target{Path: "view"}.Certified(""), "old", "old"))
-		if out, _ := publisher(t, mode).Output(); !strings.Contains(string(out), "cannot write") {
+		out, _ := publisher(t, mode).Output()
+		if !strings.Contains(string(out), "cannot write") {
 			t.Errorf("with a %s: %s", mode, out)
 		}
 		expect(t, pair("old", "old"))

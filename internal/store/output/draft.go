@@ -24,7 +24,8 @@ func newDraft(dir string, scratch bool) (*draft, error) {
 	if scratch {
 		mode = 0o600
 	}
-	if f := createUnnamed(dir, mode); f != nil {
+	f := createUnnamed(dir, mode)
+	if f != nil {
 		return &draft{File: f}, nil
 	}
 	d, err := newNamedDraft(dir, mode)

@@ -33,7 +33,8 @@ func Create(t Target) (*File, error) {
 	if err != nil {
 		return nil, failed(t.Path, err)
 	}
-	if d.private = t.Private; d.private {
+	d.private = t.Private
+	if d.private {
 		_ = d.Chmod(0o600) // some file systems have no modes
 	}
 	return &File{target: t, draft: d, digest: sha256.New()}, nil
@@ -59,7 +60,8 @@ func (f *File) Write(p []byte) (int, error) {
 	}
 	n, err := f.draft.Write(p)
 	f.digest.Write(p[:n])
-	if f.size += int64(n); err == nil && f.size-f.sent >= 8<<20 && f.target.Path != Stdout {
+	f.size += int64(n)
+	if err == nil && f.size-f.sent >= 8<<20 && f.target.Path != Stdout {
 		err = f.syncAhead()
 	}
 	if err != nil {
@@ -78,14 +80,16 @@ func (f *File) syncAhead() error {
 		return err
 	}
 	done := make(chan error, 1)
-	f.syncing, f.sent = done, f.size
+	f.syncing = done
+	f.sent = f.size
 	go func() { done <- f.draft.Sync() }()
 	return nil
 }
 
 func (f *File) awaitSync() (err error) {
 	if f.syncing != nil {
-		err, f.syncing = <-f.syncing, nil
+		err = <-f.syncing
+		f.syncing = nil
 	}
 	return err
 }

@@ -40,7 +40,8 @@ func (f *Folder) Commit(cert []byte) error {
 		return failed(t.Path, err)
 	}
 	return t.commit(true, cert, func() error {
-		path, old := resolve(t.Path), filepath.Join(f.holder, "old")
+		path := resolve(t.Path)
+		old := filepath.Join(f.holder, "old")
 		if t.Force {
 			if err := os.Rename(path, old); err != nil && !os.IsNotExist(err) {
 				return err
@@ -59,7 +60,8 @@ func (f *Folder) Discard() { os.RemoveAll(f.holder) }
 
 // syncAll flushes the files below dir, many at a time so that they share the disk's waits.
 func syncAll(dir string) error {
-	paths, errs := make(chan string), make([]error, 32)
+	paths := make(chan string)
+	errs := make([]error, 32)
 	var workers sync.WaitGroup
 	for i := range errs {
 		workers.Go(func() {

@@ -33,7 +33,8 @@ func contents(t *testing.T) map[string]string {
 
 func expect(t *testing.T, want map[string]string) {
 	t.Helper()
-	if got := contents(t); !maps.Equal(got, want) {
+	got := contents(t)
+	if !maps.Equal(got, want) {
 		t.Fatalf("the folder has %.40q, want %.40q", got, want)
 	}
 }
@@ -111,7 +112,8 @@ func TestInputsAreNeverReplaced(t *testing.T) {
 	}
 	before := contents(t)
 	for _, path := range paths {
-		target := Target{Path: path, Force: true, Protect: []string{"data/runs.csv", "data/parts", "x.certificate.json"}}.Certified("")
+		inputs := []string{"data/runs.csv", "data/parts", "x.certificate.json"}
+		target := Target{Path: path, Force: true, Protect: inputs}.Certified("")
 		_, asFolder := CreateFolder(target)
 		for _, err := range []error{publish(target, "view", "cert"), asFolder} {
 			if err == nil || !strings.Contains(err.Error(), "the input") {

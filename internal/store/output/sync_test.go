@@ -22,7 +22,8 @@ func TestAnEarlierFailedFlushStopsTheCommit(t *testing.T) {
 		f.syncing <- failure
 		err = f.Commit(nil)
 		f.Discard()
-		if _, missing := os.Stat(path); (err == nil) != (failure == nil) || (missing == nil) != (failure == nil) {
+		_, missing := os.Stat(path)
+		if (err == nil) != (failure == nil) || (missing == nil) != (failure == nil) {
 			t.Errorf("after %v, Commit gives %v and the file %v", failure, err, missing)
 		}
 	}

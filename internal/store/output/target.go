@@ -33,7 +33,8 @@ type Target struct {
 // Certified returns t with a certificate: at path, or beside the output if path
 // is empty. Standard output has no beside, so Check then refuses the target.
 func (t Target) Certified(path string) Target {
-	if t.Certificate = path; path == "" {
+	t.Certificate = path
+	if path == "" {
 		t.Certificate = CertificateOf(t.Path)
 	}
 	return t
@@ -72,7 +73,8 @@ func (t Target) check(folder bool) error {
 		return nil
 	}
 	if t.Path != Stdout && (resolve(t.Path) == resolve(t.Certificate) || within(t.Certificate, t.Path)) {
-		return diag.Place{File: t.Certificate}.Errorf("the certificate would be written over the view").Hint("give --certificate another path")
+		return diag.Place{File: t.Certificate}.Errorf("the certificate would be written over the view").
+			Hint("give --certificate another path")
 	}
 	return t.checkPath(t.Certificate, false)
 }
@@ -82,11 +84,13 @@ func (t Target) checkPath(path string, folder bool) error {
 	for _, input := range t.Protect {
 		switch {
 		case same(path, input):
-			return at.Errorf("the output would overwrite the input %s", input).Hint("choose another path; not even --force replaces an input")
+			return at.Errorf("the output would overwrite the input %s", input).
+				Hint("choose another path; not even --force replaces an input")
 		case within(path, input):
 			return at.Errorf("the output would be inside the input %s", input).Hint("choose a path outside that folder")
 		case within(input, path):
-			return at.Errorf("the output would replace a folder that holds the input %s", input).Hint("choose another path; not even --force replaces an input")
+			return at.Errorf("the output would replace a folder that holds the input %s", input).
+				Hint("choose another path; not even --force replaces an input")
 		}
 	}
 	if _, err := os.Lstat(path); errors.Is(err, fs.ErrNotExist) {

@@ -22,56 +22,74 @@ type Binding struct {
 // may lack one. name is the table's, for messages.
 func Bind(w *model.Workflow, name string, columns []table.Column, optional model.Set) (*Binding, error) {
 	at := diag.Place{File: name}
-	b := &Binding{Column: make([]int, len(w.Items))}
-	index, owner := table.NewIndex(columns), map[int]int{}
+	b := &Binding{Column: slices.Repeat([]int{-1}, len(w.Items))}
+	index := table.NewIndex(columns)
+	owner := map[int]int{} // the item of each column that has one
 	var problems diag.List
 	var missing []string
 	for it := range w.Items {
 		item := &w.Items[it]
-		b.Column[it] = -1
-		switch found := index.Find(columnOf(item)); {
-		case len(found) == 0 && (optional == nil || !optional[it]):
-			missing = append(missing, columnOf(item))
-		case len(found) > 1:
-			problems.Add(at.Errorf("columns %d and %d both answer to %q", found[0]+1, found[1]+1, columnOf(item)).
-				Hint("rename or remove one of them"))
-		case len(found) == 1:
-			other, taken := owner[found[0]]
-			if !taken {
-				owner[found[0]], b.Column[it] = it, found[0]
-				b.Order = append(b.Order, it)
-			} else {
-				problems.Add(at.Errorf("column %d answers to both item %q and item %q", found[0]+1, w.Items[other].Name, item.Name).
-					Hint("give each item a column of its own, with column: in the workflow file"))
+		found := index.Find(columnOf(item))
+		if len(found) == 0 {
+			if optional == nil || !optional[it] {
+				missing = append(missing, columnOf(item))
 			}
+			continue
+		}
+		column := found[0]
+		other, taken := owner[column]
+		switch {
+		case len(found) > 1:
+			problems.Add(at.Errorf("columns %d and %d both answer to %q", column+1, found[1]+1, columnOf(item)).
+				Hint("rename or remove one of them"))
+		case taken:
+			problems.Add(at.Errorf("column %d answers to both item %q and item %q",
+				column+1, w.Items[other].Name, item.Name).
+				Hint("give each item a column of its own, with column: in the workflow file"))
+		default:
+			owner[column] = it
+			b.Column[it] = column
+			b.Order = append(b.Order, it)
 		}
 	}
 	slices.SortFunc(b.Order, func(x, y int) int { return cmp.Compare(b.Column[x], b.Column[y]) })
 	for i, c := range columns {
-		if _, named := owner[i]; !named {
-			// After a stray quote, what follows a line end in a name is rows.
-			name := strings.TrimSpace(c.Name)
-			if end := strings.IndexAny(name, "\r\n"); end >= 0 {
-				name = name[:end] + "..."
-			}
-			b.Unnamed = append(b.Unnamed, cmp.Or(name, fmt.Sprintf("(column %d)", i+1)))
+		if _, ok := owner[i]; !ok {
+			b.Unnamed = append(b.Unnamed, printableName(c.Name, i))
 		}
 	}
-	if len(missing) > 0 && len(owner) == 0 {
-		// What was taken for the header may be a row, so it is not quoted.
+	return b, append(problems, b.explainMissing(at, missing)...).Err()
+}
+
+// printableName returns the name of a column as a message may give it.
+func printableName(name string, position int) string {
+	name = strings.TrimSpace(name)
+	// After a stray quote, what follows a line end in a name is rows.
+	end := strings.IndexAny(name, "\r\n")
+	if end >= 0 {
+		name = name[:end] + "..."
+	}
+	return cmp.Or(name, fmt.Sprintf("(column %d)", position+1))
+}
+
+// explainMissing words the errors for columns that the table lacks. Where most are missing, what
+// was taken for the header may be a row, so none of it is quoted.
+func (b *Binding) explainMissing(at diag.Place, missing []string) diag.List {
+	var problems diag.List
+	if len(missing) > 0 && len(b.Order) == 0 {
 		problems.Add(at.Errorf("none of the workflow's columns is here: %s", diag.Some(quoted(missing), 6)).
 			Hint("check that these are the workflow's runs, and that a header names their columns"))
-		missing = nil
+		return problems
 	}
 	for _, column := range missing {
 		hint := "add the column, or give its name with column: in the workflow file"
-		// With most names missing, the header may be a row that happens to hold one.
-		if near := diag.Suggest(column, b.Unnamed); len(owner) >= len(missing) && strings.HasPrefix(near, "did you mean") {
+		near := diag.Suggest(column, b.Unnamed)
+		if len(b.Order) >= len(missing) && strings.HasPrefix(near, "did you mean") {
 			hint = near + " Give its name with column: in the workflow file"
 		}
 		problems.Add(at.Errorf("there is no column %q", column).Hint("%s", hint))
 	}
-	return b, problems.Err()
+	return problems
 }
 
 func columnOf(item *model.Item) string { return cmp.Or(item.Column, item.Name) }
@@ -86,12 +104,15 @@ func quoted(names []string) []string {
 
 // Visible returns the items of a view, in the order of their columns, and those
 // columns under the names that the workflow gives them.
-func (b *Binding) Visible(w *model.Workflow, columns []table.Column, hidden model.Set) (items []int, visible []table.Column) {
+func (b *Binding) Visible(w *model.Workflow, columns []table.Column, hidden model.Set) ([]int, []table.Column) {
+	var items []int
+	var visible []table.Column
 	for _, it := range b.Order {
 		if !hidden[it] && w.Items[it].Show != model.Never {
 			c := columns[b.Column[it]]
 			c.Name = columnOf(&w.Items[it])
-			items, visible = append(items, it), append(visible, c)
+			items = append(items, it)
+			visible = append(visible, c)
 		}
 	}
 	return items, visible

@@ -10,9 +10,9 @@ import (
 
 // fastColumns has a column for each of the fast ways to read a cell.
 func fastColumns(t testing.TB) []*column {
-	columns := []*column{{field: &field{domain: value.List([]value.Value{
+	columns := []*column{{field: &field{Reader: value.Reader{Domain: value.List([]value.Value{
 		value.Num(1), value.Num(0.5), value.Parse("007"), value.Parse("e"), value.Parse("a text of 23 characters"), {},
-	})}}}
+	})}}}}
 	for _, r := range [][3]float64{{0, 1, 1e9}, {-100, 0.01, 1e6}, {0.5, 2.5, 1e4}, {0, 1e-7, 100}} {
 		g, err := value.NewGrid(r[0], r[1])
 		if err != nil {
@@ -22,7 +22,7 @@ func fastColumns(t testing.TB) []*column {
 		if err != nil {
 			t.Fatal(err)
 		}
-		columns = append(columns, &column{field: &field{domain: d}})
+		columns = append(columns, &column{field: &field{Reader: value.Reader{Domain: d}}})
 	}
 	return columns
 }
@@ -32,12 +32,15 @@ func fastColumns(t testing.TB) []*column {
 func agreeWithParse(t *testing.T, columns []*column, cell, after string) {
 	v := &table.Vector{Data: []byte(cell + after), Spans: []table.Span{{End: uint32(len(cell))}}}
 	for i, c := range columns {
-		c.load(v, 1, value.Style{})
-		if got, want := c.codes[0], c.spell([]byte(cell), value.Style{}); got != want {
+		c.load(v, 1)
+		got := c.codes[0]
+		want := c.readListed([]byte(cell))
+		if got != want {
 			t.Fatalf("%q before %q has code %d in domain %d, want %d", cell, after, got, i, want)
 		}
 	}
-	if mantissa, places, ok := decimal([]byte(cell)); ok && value.Num(float64(mantissa)/float64(powers[places])) != value.Parse(cell) {
+	mantissa, places, ok := value.Decimal([]byte(cell))
+	if ok && value.Num(float64(mantissa)/float64(value.Powers[places])) != value.Parse(cell) {
 		t.Fatalf("%q is read as %d with %d places", cell, mantissa, places)
 	}
 }
@@ -58,7 +61,10 @@ func TestFastCellsAgreeWithParse(t *testing.T) {
 }
 
 func FuzzCell(f *testing.F) {
-	for _, seed := range []string{"0", "007", "0.5", ".5", "5.", "-1.25", "99999999", "1.2.3", "123456789012345", "a text of 23 characters", "1,234", ""} {
+	for _, seed := range []string{
+		"0", "007", "0.5", ".5", "5.", "-1.25", "99999999", "1.2.3", "123456789012345",
+		"a text of 23 characters", "1,234", "",
+	} {
 		f.Add(seed, "0123456789.0123456789.0123456789")
 	}
 	columns := fastColumns(f)

@@ -20,11 +20,13 @@ type headings struct {
 	listed bool  // whether one of those has a listed domain
 }
 
+// newHeadings returns nil if too few columns are read to tell a header from a row.
 func newHeadings(columns []table.Column, fields []field) *headings {
 	h := &headings{known: map[string]bool{}}
 	for it := range fields {
-		if f := &fields[it]; f.read {
-			h.read, h.listed = append(h.read, it), h.listed || f.domain != nil
+		if fields[it].read {
+			h.read = append(h.read, it)
+			h.listed = h.listed || fields[it].Domain != nil
 		}
 	}
 	if len(h.read) < 2 {
@@ -33,28 +35,35 @@ func newHeadings(columns []table.Column, fields []field) *headings {
 	h.shapes[0xef] = 1<<64 - 1 // a byte-order mark
 	for _, c := range columns {
 		name := table.FoldName(c.Name)
-		if h.folded = append(h.folded, name); name != "" {
-			h.known[name] = true
-			for _, spelt := range []string{name, c.Name} {
-				h.shapes[spelt[0]|0x20] |= 1 << (len(spelt) % 64)
-			}
+		h.folded = append(h.folded, name)
+		if name == "" {
+			continue
+		}
+		h.known[name] = true
+		for _, spelt := range []string{name, c.Name} {
+			h.shapes[spelt[0]|0x20] |= 1 << (len(spelt) % 64)
 		}
 	}
 	return h
 }
 
+// mayBeName is a quick test that is true of every column's name, and of few other cells.
+func (h *headings) mayBeName(text []byte) bool {
+	return len(text) > 0 && h.shapes[text[0]|0x20]>>(len(text)%64)&1 != 0
+}
+
 // findHeaders marks the rows in which most cells are each the name of a column, and
 // no listed domain vouches for them as values. Nothing else is then said of them.
-func (j *judge) findHeaders() {
-	h := j.headings
-	if h == nil || h.listed && len(j.found) == 0 {
+func (k *checker) findHeaders() {
+	h := k.headings
+	if h == nil || h.listed && len(k.found) == 0 {
 		return
 	}
 	var found []finding
-	for row, bad := range j.bad {
+	for row, bad := range k.bad {
 		if bad || !h.listed {
-			if kind, ok := j.header(row); ok {
-				found = append(found, finding{row, cause{kind: kind}})
+			if kind, ok := k.header(row); ok {
+				found = append(found, finding{row: row, cause: cause{kind: kind}})
 			}
 		}
 	}
@@ -62,39 +71,46 @@ func (j *judge) findHeaders() {
 		return
 	}
 	for _, f := range found {
-		j.bad[f.row] = true
+		k.bad[f.row] = true
 		for _, it := range h.read {
-			j.columns[it].codes[f.row] = badCode(f.cause.kind)
+			k.columns[it].codes[f.row] = badCode(f.cause.kind)
 		}
 	}
-	first := j.columns[h.read[0]].codes
-	j.found = append(slices.DeleteFunc(j.found, func(f finding) bool {
-		return first[f.row] == badCode(headerAgain) || first[f.row] == badCode(headerMoved)
-	}), found...)
+	codes := k.columns[h.read[0]].codes
+	k.found = slices.DeleteFunc(k.found, func(f finding) bool {
+		return codes[f.row] == badCode(headerAgain) || codes[f.row] == badCode(headerMoved)
+	})
+	k.found = append(k.found, found...)
 }
 
-func (j *judge) header(row int) (kind causeKind, ok bool) {
-	h, columns := j.headings, j.batch.Columns
-	spare := len(h.read) / 2
+// header reports whether a row is a header, and whether it is the table's own or another.
+func (k *checker) header(row int) (kind causeKind, ok bool) {
+	h := k.headings
+	columns := k.batch.Columns
+	others := 0
 	for _, it := range h.read {
-		if text := columns[j.fields[it].column].Cell(row).Text; len(text) == 0 || h.shapes[text[0]|0x20]>>(len(text)%64)&1 == 0 {
-			if spare--; spare < 0 {
-				return 0, false
-			}
+		if !h.mayBeName(columns[k.fields[it].column].Cell(row).Text) {
+			others++
+		}
+		if others > len(h.read)/2 {
+			return 0, false
 		}
 	}
-	kind, cells, seen := headerAgain, 0, map[string]bool{}
+	kind = headerAgain
+	cells := 0
+	names := map[string]bool{}
 	for c := range columns {
 		if len(columns[c].Spans) == 0 {
-			continue // not wanted
+			continue // not decoded
 		}
+		cells++
 		name := table.FoldName(borrow(columns[c].Cell(row).Text))
-		if cells++; h.known[name] {
-			seen[name] = true
+		if h.known[name] {
+			names[name] = true
 		}
 		if name != h.folded[c] {
 			kind = headerMoved
 		}
 	}
-	return kind, len(seen) >= 2 && 2*len(seen) > cells
+	return kind, len(names) >= 2 && 2*len(names) > cells
 }

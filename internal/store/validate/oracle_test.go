@@ -12,7 +12,6 @@ import (
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/store"
-	"github.com/scrim/scrim/internal/table"
 	"github.com/scrim/scrim/internal/testkit/cases"
 )
 
@@ -68,12 +67,13 @@ func TestAgreesWithTheDefinition(t *testing.T) {
 		for _, row := range good {
 			want = append(want, strings.Join(spell(row), "|"))
 		}
-		got, facts, err := copyAll(t, g, w, store.Need{Runs: true}, store.Options{Options: table.Options{Reading: table.Reading{SkipBadRows: true}}})
+		got, facts, err := copyAll(t, g, w, store.Need{Runs: true}, skipping())
 		if err != nil || !slices.Equal(got, want) {
 			t.Fatalf("seed %d: %v\n got %v\nwant %v\n%s", seed, err, got, want, c.YAML)
 		}
 		runs := model.NewRuns(w, good)
-		if runs.Row = facts.Runs.Row; !reflect.DeepEqual(runs, facts.Runs) {
+		runs.Row = facts.Runs.Row
+		if !reflect.DeepEqual(runs, facts.Runs) {
 			t.Fatalf("seed %d: the distinct runs are %v, want %v", seed, facts.Runs, runs)
 		}
 		if _, err := Rows(t.Context(), g, w, store.Need{}, store.Options{}); (err == nil) != (len(good) == len(rows)) {
@@ -98,9 +98,10 @@ func TestIndexIsAMap(t *testing.T) {
 	for i := range 200_000 {
 		key := h.number(r.Uint64N(50_000))
 		key.low += r.Uint64N(2) << 40 // keys that only their entries tell apart
-		x.warm([]digest{key})
+		x.prefetch([]digest{key})
 		value, known := want[key]
-		if got := x.find(key); (got != nil) != known || known && *got != value {
+		got := x.find(key)
+		if (got != nil) != known || known && *got != value {
 			t.Fatalf("step %d: found %v, want %v, %v", i, got, value, known)
 		}
 		if !known {

@@ -25,8 +25,8 @@ type Problem struct {
 	Rows       int64
 	First      []Offence
 
-	fatal  bool // the rows may be good, or others bad unseen, so skipping mends nothing
-	listed int64
+	fatal  bool  // the rows may be good, or others bad unseen, so skipping mends nothing
+	listed int64 // how many rows those in First stand for
 }
 
 // Offence is a bad row, with the row that it contradicts, if any.
@@ -76,8 +76,10 @@ func (p *problems) add(c cause, o Offence, weight int64) {
 		g = &Problem{fatal: c.kind.ambiguous() || c.kind == headerMoved}
 		p.groups[c] = g
 	}
-	if g.Rows += weight; len(g.First) < p.keep {
-		g.First, g.listed = append(g.First, o), g.listed+weight
+	g.Rows += weight
+	if len(g.First) < p.keep {
+		g.First = append(g.First, o)
+		g.listed += weight
 	}
 }
 
@@ -94,30 +96,42 @@ func (p *problems) list(r *rules) []Problem {
 	return list
 }
 
+// describe words a cause, and its remedy.
 func (c cause) describe(r *rules) (what, hint string) {
-	w := r.w
+	const ifValues = "if these names are values, list them in the workflow file"
 	switch c.kind {
 	case malformed:
 		return c.why, c.hint
 	case headerMoved:
 		return "the header comes again, with other columns or in another order,",
-			"give each part a file of its own, and pass their folder; if these names are values, list them in the workflow file"
+			"give each part a file of its own, and pass their folder; " + ifValues
 	case headerAgain:
-		return "the header comes again", "remove it; if these names are values, list them in the workflow file"
+		return "the header comes again", "remove it; " + ifValues
 	case twoOutputs:
-		use := r.dependencies[c.index].Uses[c.use]
-		step := &w.Steps[use.Step]
+		return describeContradiction(r.w, r.dependencies[c.index].Uses[c.use])
+	}
+	return c.describeCell(r.w)
+}
+
+func describeContradiction(w *model.Workflow, use Use) (what, hint string) {
+	step := &w.Steps[use.Step]
+	shared := len(step.Places) > 1
+	if len(use.Inputs) < len(step.Inputs) {
+		hint = "the output depends on more than depends: says; add the missing input there"
+		if shared {
+			hint += fmt.Sprintf("; what depends: or expr: leaves out in one place of function %q, it leaves out in all",
+				step.Function)
+		}
+	} else {
 		hint = "the step probably reads something that its inputs leave out: add that column, or the run's id, to them"
-		if len(use.Inputs) < len(step.Inputs) {
-			hint = "the output depends on more than depends: says; add the missing input there"
-			if len(step.Places) > 1 {
-				hint += fmt.Sprintf("; what depends: or expr: leaves out in one place of function %q, it leaves out in all", step.Function)
-			}
-		} else if len(step.Places) > 1 {
+		if shared {
 			hint += fmt.Sprintf("; all steps that run function %q count as one", step.Function)
 		}
-		return fmt.Sprintf("step %q has two outputs (%s) for one input", step.Name, columnList(w, use.Outputs)), hint
 	}
+	return fmt.Sprintf("step %q has two outputs (%s) for one input", step.Name, columnList(w, use.Outputs)), hint
+}
+
+func (c cause) describeCell(w *model.Workflow) (what, hint string) {
 	item := &w.Items[c.index]
 	column := fmt.Sprintf("column %q", columnOf(item))
 	switch c.kind {
@@ -139,13 +153,16 @@ func (c cause) describe(r *rules) (what, hint string) {
 		return column + " is outside its domain, with text in place of a number,",
 			"leave just the number, with no unit, percent sign, leading zero, note or error code"
 	case blank:
-		return column + " is outside its domain, with an empty cell,", fmt.Sprintf("fill in the cells, or allow null in the domain of %q", item.Name)
+		return column + " is outside its domain, with an empty cell,",
+			fmt.Sprintf("fill in the cells, or allow null in the domain of %q", item.Name)
 	case undefined:
 		return fmt.Sprintf("step %q cannot compute %s from its inputs", w.Steps[item.Producer].Name, column),
-			fmt.Sprintf("check %s for empty cells, text or units, and that the result is in the domain of %q", columnList(w, item.Needs), item.Name)
+			fmt.Sprintf("check %s for empty cells, text or units, and that the result is in the domain of %q",
+				columnList(w, item.Needs), item.Name)
 	}
 	return fmt.Sprintf("%s disagrees with the function of step %q", column, w.Steps[item.Producer].Name),
-		fmt.Sprintf("correct the cells or the function; if the column is rounded, give %q the step that it is rounded to", item.Name)
+		"correct the cells or the function; " +
+			fmt.Sprintf("if the column is rounded, give %q the step that it is rounded to", item.Name)
 }
 
 func isDate(v value.Value) bool {
@@ -161,8 +178,8 @@ func columnList(w *model.Workflow, items []int) string {
 	return diag.Some(quoted(names), 8)
 }
 
-func (p *Problem) fault() *diag.Error {
-	e := p.First[0].At.fault().Errorf("%s in row %s", p.What, p.rows())
+func (p *Problem) error() *diag.Error {
+	e := p.First[0].At.inFile().Errorf("%s in row %s", p.What, p.rows())
 	if p.Rows > 1 {
 		e.Message = fmt.Sprintf("%s in %s: %s", p.What, countOf(p.Rows, "row"), p.rows())
 	}
@@ -181,23 +198,25 @@ func (p *Problem) rows() string {
 			part += " (against row " + o.Against.from(name) + ")"
 		} else {
 			last := i
-			for last+1 < len(p.First) && p.First[last+1].At == (Place{name, p.First[last].At.Row + 1}) {
+			for last+1 < len(p.First) && p.First[last+1].At == (Place{Name: name, Row: p.First[last].At.Row + 1}) {
 				last++
 			}
 			if last > i+1 {
-				part, i = fmt.Sprintf("%s-%d", part, p.First[last].At.Row), last
+				part = fmt.Sprintf("%s-%d", part, p.First[last].At.Row)
+				i = last
 			}
 		}
 		parts = append(parts, part)
 	}
 	text := strings.Join(parts, ", ")
-	if more := p.Rows - p.listed; more > 0 {
+	more := p.Rows - p.listed
+	if more > 0 {
 		text += fmt.Sprintf(" and %v more", value.Count(more))
 	}
 	return text
 }
 
-func (p Place) fault() diag.Place { return diag.Place{File: p.Name, Line: int(p.Row)} }
+func (p Place) inFile() diag.Place { return diag.Place{File: p.Name, Line: int(p.Row)} }
 
 // from spells p for a reader who has the table called name in mind.
 func (p Place) from(name string) string {

@@ -11,38 +11,24 @@ import (
 
 // Project is store.Projection.Copy for the rows of t. Every row of every view passes through it.
 func Project(ctx context.Context, t Table, view *store.Projection, create store.Create) (*store.Facts, error) {
-	o := view.Options
-	r, p, err := begin(ctx, t, view.Workflow, view.Need, o)
+	r, p, err := begin(ctx, t, view.Workflow, view.Need, view.Options)
 	if err != nil {
 		return nil, err
 	}
 	defer r.Close()
 
-	var header store.Header
-	header.Items, header.Columns = p.binding.Visible(view.Workflow, r.Columns(), view.Shows().Complement())
-	var from []int
-	for _, it := range header.Items {
-		from = append(from, p.binding.Column[it])
-	}
-	if projector, ok := r.(table.Projector); ok && !o.SkipBadRows && !o.Shuffle {
-		header.Transfer = func(format string, out io.Writer) table.Projected {
-			return projector.Project(format, from, header.Columns, out)
-		}
-	}
+	header := headerOf(view, p.binding, r)
 	out, err := create(header)
 	if err != nil {
 		return nil, err
 	}
-	if _, ok := out.(table.Projected); ok {
-		p.projected = header.Items
-	} else {
-		if o.Shuffle {
-			out = shuffle.NewWriter(ctx, out)
-		}
-		p.out = out
-		p.visible = from
+	_, transferred := out.(table.Projected)
+	if view.Options.Shuffle {
+		out = shuffle.NewWriter(ctx, out)
 	}
-	facts, err := p.verdict(p.run(ctx, r))
+	p.view = &viewWriter{out: out, items: header.Items, transferred: transferred}
+
+	facts, err := p.check(ctx, r)
 	if shuffled, ok := out.(*shuffle.Writer); ok && err != nil {
 		shuffled.Drop()
 	}
@@ -51,4 +37,98 @@ func Project(ctx context.Context, t Table, view *store.Projection, create store.
 		return nil, closing
 	}
 	return facts, err
+}
+
+// headerOf describes the view of the table that r reads.
+func headerOf(view *store.Projection, b *Binding, r table.Reader) store.Header {
+	var header store.Header
+	header.Items, header.Columns = b.Visible(view.Workflow, r.Columns(), view.Shows().Complement())
+	source, ok := r.(table.Projector)
+	if !ok || view.Options.SkipBadRows || view.Options.Shuffle {
+		return header
+	}
+	var from []int
+	for _, it := range header.Items {
+		from = append(from, b.Column[it])
+	}
+	header.Transfer = func(format string, out io.Writer) table.Projected {
+		return source.Project(format, from, header.Columns, out)
+	}
+	return header
+}
+
+// viewWriter is where the workers of a pass write.
+type viewWriter struct {
+	out   table.Writer
+	items []int // by column of the view
+	// transferred says that the reader writes the view by itself, so the pass only checks it.
+	transferred bool
+}
+
+// projector turns one checker's batches into batches of the view.
+type projector struct {
+	*viewWriter
+	checker *checker
+	batch   table.Batch    // it has the view's columns, and no others
+	all     []int          // the numbers of those columns
+	buffers []table.Vector // by column, for cells that are not written as they were read
+	encoded []byte
+}
+
+func newProjector(view *viewWriter, k *checker) *projector {
+	p := &projector{viewWriter: view, checker: k, buffers: make([]table.Vector, len(view.items))}
+	p.batch.Columns = make([]table.Vector, len(view.items))
+	for i := range view.items {
+		p.all = append(p.all, i)
+	}
+	return p
+}
+
+// changesCells reports whether the view of the batch has a cell that differs from the stored one.
+func (p *projector) changesCells() bool {
+	k := p.checker
+	if len(k.bad) == 0 {
+		return false
+	}
+	for _, it := range p.items {
+		c := &k.columns[it]
+		if c.changesCells(&k.batch.Columns[c.column]) {
+			return true
+		}
+	}
+	return false
+}
+
+// encode makes the view of the batch that was examined. It runs beside other projectors.
+func (p *projector) encode() {
+	k := p.checker
+	p.batch.Name = k.batch.Name
+	p.batch.Rows = k.batch.Rows
+	for i, it := range p.items {
+		c := &k.columns[it]
+		p.batch.Columns[i] = c.published(&k.batch.Columns[c.column], &p.buffers[i])
+	}
+	if chunks, ok := p.out.(table.ChunkWriter); ok {
+		p.encoded = chunks.Encode(p.encoded[:0], &p.batch, p.all, k.bad)
+	}
+}
+
+// write adds the good rows of what encode made to the view.
+func (p *projector) write() error {
+	if chunks, ok := p.out.(table.ChunkWriter); ok {
+		return chunks.WriteChunk(p.encoded)
+	}
+	cells := make([]table.Cell, len(p.items))
+	for row, bad := range p.checker.bad {
+		if bad {
+			continue
+		}
+		for i := range cells {
+			cells[i] = p.batch.Columns[i].Cell(row)
+		}
+		if err := p.out.Write(cells); err != nil {
+			return err
+		}
+	}
+	return nil
 }

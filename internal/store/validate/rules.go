@@ -21,52 +21,30 @@ type rules struct {
 	headings     *headings // nil where no header is looked for among the rows
 	functions    []function
 	dependencies []Dependency
-	tallied      []int // items whose distinct values are counted
+	counted      []int // the items whose distinct values are counted
 	inRuns       []int // the items of Facts.Runs
 }
 
-// function is one output of a step whose function is given.
-type function struct{ step, output, item int }
-
 func newRules(w *model.Workflow, b *Binding, absent model.Set, need store.Need, o store.Options) *rules {
 	r := &rules{
-		w: w, need: need, style: value.Style{Decimal: o.Decimal, Dates: o.Dates}, hasher: newHasher(),
-		fields: make([]field, len(w.Items)), dependencies: Dependencies(w, absent),
+		w:            w,
+		need:         need,
+		style:        value.Style{Decimal: o.Decimal, Dates: o.Dates},
+		hasher:       newHasher(),
+		fields:       make([]field, len(w.Items)),
+		dependencies: Dependencies(w, absent),
 	}
-	counted := w.Set(need.Count...)
+	asked := w.Set(need.Count...)
 	for it := range w.Items {
-		item, f := &w.Items[it], &r.fields[it]
-		f.column, f.least = b.Column[it], value.Certain
-		if absent[it] {
-			continue
+		r.fields[it].column = b.Column[it]
+		r.fields[it].Least = value.Certain
+		if !absent[it] {
+			r.addItem(it, asked[it])
 		}
-		if item.Domain.Listed() {
-			f.domain = item.Domain
-		}
-		if need.Runs && item.InStep() {
-			r.inRuns = append(r.inRuns, it)
-		}
-		candidate := need.Runs && item.Producer >= 0 && f.domain == nil
-		tallied := counted[it] || candidate || r.sized(it)
-		if tallied {
-			r.tallied = append(r.tallied, it)
-		}
-		f.read, f.sampled = f.domain != nil || tallied || need.Runs && item.InStep(), need.Sample > 0
 	}
 	for s := range w.Steps {
-		step := &w.Steps[s]
-		for o, out := range step.Outputs {
-			items := append(slices.Clip(w.Items[out].Needs), out)
-			if !step.Known() {
-				continue
-			}
-			for _, it := range items {
-				r.fields[it].least = value.Likely
-			}
-			if !slices.ContainsFunc(items, func(it int) bool { return absent[it] }) {
-				r.functions = append(r.functions, function{s, o, out})
-				r.mustRead(items)
-			}
+		if w.Steps[s].Known() {
+			r.addFunctions(s, absent)
 		}
 	}
 	for _, d := range r.dependencies {
@@ -76,6 +54,42 @@ func newRules(w *model.Workflow, b *Binding, absent model.Set, need store.Need, 
 		}
 	}
 	return r
+}
+
+// addItem decides what is done with the cells of an item that the table has.
+// asked says that the caller wants its distinct values counted.
+func (r *rules) addItem(it int, asked bool) {
+	item := &r.w.Items[it]
+	f := &r.fields[it]
+	f.sampled = r.need.Sample > 0
+	if item.Domain.Listed() {
+		f.Domain = item.Domain
+		f.read = true
+	}
+	if r.need.Runs && item.InStep() {
+		r.inRuns = append(r.inRuns, it)
+		f.read = true
+	}
+	// In the recorded scope, the values of such an item are candidates, so none may count twice.
+	candidates := r.need.Runs && item.Producer >= 0 && f.Domain == nil
+	if asked || candidates || r.sized(it) {
+		r.counted = append(r.counted, it)
+		f.read = true
+	}
+}
+
+// addFunctions adds those outputs of a step with a given function that can be checked.
+func (r *rules) addFunctions(step int, absent model.Set) {
+	for position, out := range r.w.Steps[step].Outputs {
+		items := append(slices.Clip(r.w.Items[out].Needs), out)
+		for _, it := range items {
+			r.fields[it].Least = value.Likely // a wrong guess will disagree with the function
+		}
+		if !slices.ContainsFunc(items, func(it int) bool { return absent[it] }) {
+			r.functions = append(r.functions, function{step: step, output: position, item: out})
+			r.mustRead(items)
+		}
+	}
 }
 
 func (r *rules) mustRead(items []int) {

@@ -1,6 +1,11 @@
-// Package validate holds rows against a workflow.
+// Package validate holds rows against a workflow, and projects them into a view.
 //
-// Its messages name rows and columns, and never a cell.
+// A pass (pass.go) reads a table in batches. A checker gives each cell its value and holds
+// each row against the domains and the given functions. The collector then compares the rows
+// with those before them, and gathers the facts. If a view is being written, a projector
+// (project.go) passes on the visible cells in their published spelling.
+//
+// Messages name rows and columns, and never a cell.
 package validate
 
 import (
@@ -47,11 +52,13 @@ func Rows(ctx context.Context, t Table, w *model.Workflow, need store.Need, o st
 		return nil, err
 	}
 	defer r.Close()
-	return p.verdict(p.run(ctx, r))
+	return p.check(ctx, r)
 }
 
 // begin opens t and prepares a pass over all its rows. The caller closes the reader.
-func begin(ctx context.Context, t Table, w *model.Workflow, need store.Need, o store.Options) (table.Reader, *pass, error) {
+func begin(
+	ctx context.Context, t Table, w *model.Workflow, need store.Need, o store.Options,
+) (table.Reader, *pass, error) {
 	t = Expecting(t, w)
 	r, err := t.Rows(ctx)
 	if err != nil {
@@ -79,7 +86,9 @@ func begin(ctx context.Context, t Table, w *model.Workflow, need store.Need, o s
 // Part checks rows that hold only some items, against the rules that need no
 // others. Bad rows are left out of the facts and returned, for the caller to
 // report; o.SkipBadRows plays no part.
-func Part(ctx context.Context, r table.Reader, w *model.Workflow, only model.Set, need store.Need, o store.Options) (*store.Facts, []Problem, error) {
+func Part(
+	ctx context.Context, r table.Reader, w *model.Workflow, only model.Set, need store.Need, o store.Options,
+) (*store.Facts, []Problem, error) {
 	name, _ := r.Position()
 	absent := only.Complement()
 	b, err := Bind(w, name, r.Columns(), absent)
@@ -91,7 +100,7 @@ func Part(ctx context.Context, r table.Reader, w *model.Workflow, only model.Set
 	if err != nil {
 		return nil, nil, err
 	}
-	return facts, p.ledger.problems.list(p.rules), nil
+	return facts, p.collector.problems.list(p.rules), nil
 }
 
 // absentItems returns the items with no column, or one that is blank in every row.
@@ -106,14 +115,18 @@ func absentItems(ctx context.Context, t Table, b *Binding) (model.Set, error) {
 		cells, err := r.Next()
 		if err == io.EOF {
 			break
-		} else if _, broken := errors.AsType[*table.Broken](err); broken {
+		}
+		if _, ok := errors.AsType[*table.Broken](err); ok {
 			continue
-		} else if err != nil {
+		}
+		if err != nil {
 			return nil, err
 		}
 		for _, it := range b.Order {
-			if cell := cells[b.Column[it]]; absent[it] && !cell.Null && len(bytes.TrimSpace(cell.Text)) > 0 {
-				absent[it], left = false, left-1
+			cell := cells[b.Column[it]]
+			if absent[it] && !cell.Null && len(bytes.TrimSpace(cell.Text)) > 0 {
+				absent[it] = false
+				left--
 			}
 		}
 		if err := ctx.Err(); err != nil {

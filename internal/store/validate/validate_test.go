@@ -74,7 +74,8 @@ func (d *gridDecoder) Claim() error {
 		} else if err != nil {
 			break
 		}
-		if d.b.Rows = append(d.b.Rows, int64(d.r.row+1)); d.r.weight > 0 {
+		d.b.Rows = append(d.b.Rows, int64(d.r.row+1))
+		if d.r.weight > 0 {
 			d.b.Weights = append(d.b.Weights, d.r.weight)
 		}
 		for c, cell := range cells {
@@ -97,6 +98,13 @@ func (l *lines) Write(row []table.Cell) error {
 	return nil
 }
 
+// skipping returns the options that leave bad rows out.
+func skipping() store.Options {
+	var o store.Options
+	o.SkipBadRows = true
+	return o
+}
+
 func copyAll(t *testing.T, g grid, w *model.Workflow, need store.Need, o store.Options) (lines, *store.Facts, error) {
 	var out lines
 	view := &store.Projection{Workflow: w, View: cases.Proved(w, w.Set(), model.Future), Need: need, Options: o}
@@ -112,43 +120,102 @@ func secret(t *testing.T, data string) *model.Workflow {
 func TestCells(t *testing.T) {
 	for _, c := range []struct {
 		name, data, runs string
-		o                table.Options
+		decimal          string
 		want             string // the view, or after ! a part of the error
 	}{
-		{name: "letter case", data: "y: {values: [North, South]}", runs: " X |Y / 1|NORTH / 1|north / 2|South", want: "1|North / 1|North / 2|South"},
-		{name: "cases listed apart", data: "y: {values: [mb, MB]}", runs: "x|y / 1|mb / 2|MB", want: "1|mb / 2|MB"},
+		{
+			name: "letter case", data: "y: {values: [North, South]}",
+			runs: " X |Y / 1|NORTH / 1|north / 2|South",
+			want: "1|North / 1|North / 2|South",
+		},
+		{
+			name: "cases listed apart", data: "y: {values: [mb, MB]}",
+			runs: "x|y / 1|mb / 2|MB",
+			want: "1|mb / 2|MB",
+		},
 		{name: "a third case", data: "y: {values: [mb, MB]}", runs: "x|y / 1|Mb", want: "!outside its domain"},
-		{name: "truth", data: "y: {values: [true, false]}", runs: "x|y / 1|TRUE / 1|yes / 2|0", want: "1|true / 1|true / 2|false"},
-		{name: "numbers", data: "y: {range: [-5, 2000], step: 0.5}", runs: "x|y / 1|1.50 / 1|15e-1 / 1|1,5 / 2|1 234 / 3|(5)", want: "1|1.50 / 1|15e-1 / 1|1.5 / 2|1234 / 3|-5"},
+		{
+			name: "truth", data: "y: {values: [true, false]}",
+			runs: "x|y / 1|TRUE / 1|yes / 2|0",
+			want: "1|true / 1|true / 2|false",
+		},
+		{
+			name: "numbers", data: "y: {range: [-5, 2000], step: 0.5}",
+			runs: "x|y / 1|1.50 / 1|15e-1 / 1|1,5 / 2|1 234 / 3|(5)",
+			want: "1|1.50 / 1|15e-1 / 1|1.5 / 2|1234 / 3|-5",
+		},
 		{name: "settled by the domain", data: "y: {range: [0, 2000]}", runs: "x|y / 1|1,234", want: "1|1234"},
-		{name: "unsettled number", data: "y: {range: [0, 2000], step: 0.001}", runs: "x|y / 1|2 / 2|1,234", want: "!--decimal"},
-		{name: "settled number", data: "y: {range: [0, 2000], step: 0.001}", runs: "x|y / 1|1,234", o: table.Options{Reading: table.Reading{Decimal: "comma"}}, want: "1|1.234"},
-		{name: "declared with a comma", data: `y: {values: ["1,5", 2]}`, runs: "x|y / 1|1.5 / 1|1,5", want: "1|1,5 / 1|1,5"},
-		{name: "missing", data: "y: {range: [0, 9], nullable: true}", runs: "x|y / 1|NA / 1|", want: "1| / 1|"},
+		{
+			name: "unsettled number", data: "y: {range: [0, 2000], step: 0.001}",
+			runs: "x|y / 1|2 / 2|1,234",
+			want: "!--decimal",
+		},
+		{
+			name: "settled number", data: "y: {range: [0, 2000], step: 0.001}",
+			runs: "x|y / 1|1,234", decimal: "comma",
+			want: "1|1.234",
+		},
+		{
+			name: "declared with a comma", data: `y: {values: ["1,5", 2]}`,
+			runs: "x|y / 1|1.5 / 1|1,5",
+			want: "1|1,5 / 1|1,5",
+		},
+		{
+			name: "missing", data: "y: {range: [0, 9], nullable: true}",
+			runs: "x|y / 1|NA / 1|",
+			want: "1| / 1|",
+		},
 		{name: "off the grid", data: "y: {range: [0, 9], step: 2}", runs: "x|y / 1|3", want: "!finer step"},
 		{name: "unit", data: "y: {range: [0, 9]}", runs: "x|y / 1|3 kg", want: "!text in place of a number"},
-		{name: "dates", data: "y: {values: [2024-01-31, 2024-02-01]}", runs: "x|y / 1|31 Jan 2024 / 2|01/02/2024", want: "1|2024-01-31 / 2|2024-02-01"},
-		{name: "unsettled date", data: "y: {values: [2024-01-02, 2024-02-01]}", runs: "x|y / 1|2024-01-02 / 2|01/02/2024", want: "!--dates"},
-		{name: "undeclared cells stay", runs: "x|y / 007|Mixed  Case / 7|1,234", want: "007|Mixed  Case / 7|1,234"},
-		{name: "too many for the size", data: "y: {size: 2}", runs: "x|y / 1|a / 2|b / 3|c", want: "!more distinct values than its size"},
+		{
+			name: "dates", data: "y: {values: [2024-01-31, 2024-02-01]}",
+			runs: "x|y / 1|31 Jan 2024 / 2|01/02/2024",
+			want: "1|2024-01-31 / 2|2024-02-01",
+		},
+		{
+			name: "unsettled date", data: "y: {values: [2024-01-02, 2024-02-01]}",
+			runs: "x|y / 1|2024-01-02 / 2|01/02/2024",
+			want: "!--dates",
+		},
+		{
+			name: "undeclared cells stay",
+			runs: "x|y / 007|Mixed  Case / 7|1,234",
+			want: "007|Mixed  Case / 7|1,234",
+		},
+		{
+			name: "too many for the size", data: "y: {size: 2}",
+			runs: "x|y / 1|a / 2|b / 3|c",
+			want: "!more distinct values than its size",
+		},
 
 		{name: "missing column", runs: "x|yy / 1|2", want: `!there is no column "y"`},
 		{name: "column twice", runs: "x|y|y / 1|2|3", want: "!columns 2 and 3 both answer"},
 		{name: "column twice, in other cases", runs: "x|Y|Y  / 1|2|3", want: "!columns 2 and 3 both answer"},
 		{name: "unnamed columns", runs: "z|y|z|x / 0|1|2|3", want: "1|3"},
 		{name: "header again", runs: "x|y / 1|2 / \ufeffX|y / 3|4", want: "1|2 / 3|4"},
-		{name: "header again, with a domain", data: "y: {range: [0, 9]}", runs: "x|y / 1|2 / x|y", want: "1|2"},
+		{
+			name: "header again, with a domain", data: "y: {range: [0, 9]}",
+			runs: "x|y / 1|2 / x|y",
+			want: "1|2",
+		},
 		{name: "header in another order", runs: "x|y / 1|2 / y|x / 3|4", want: "!in another order"},
-		{name: "header with another column", runs: "x|y|z / 1|2|3 / x|w|y / 3|4|5", want: "!with other columns"},
+		{
+			name: "header with another column",
+			runs: "x|y|z / 1|2|3 / x|w|y / 3|4|5",
+			want: "!with other columns",
+		},
 		{name: "names as values", data: "y: {values: [x, y]}", runs: "x|y / x|y / y|x", want: "x|y / y|x"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			c.o.SkipBadRows = true
-			view, _, err := copyAll(t, gridOf(c.runs), secret(t, c.data), store.Need{}, store.Options{Options: c.o})
-			if part, fails := strings.CutPrefix(c.want, "!"); fails && err != nil && strings.Contains(err.Error(), part) {
+			o := skipping()
+			o.Decimal = c.decimal
+			view, _, err := copyAll(t, gridOf(c.runs), secret(t, c.data), store.Need{}, o)
+			part, fails := strings.CutPrefix(c.want, "!")
+			if fails && err != nil && strings.Contains(err.Error(), part) {
 				return
 			}
-			if got := strings.Join(view, " / "); err != nil || got != c.want {
+			got := strings.Join(view, " / ")
+			if err != nil || got != c.want {
 				t.Errorf("got %q, %v; want %q", got, err, c.want)
 			}
 		})
@@ -185,7 +252,8 @@ func TestSpellingsCountOnce(t *testing.T) {
 		}
 	}
 	_, err := Rows(t.Context(), gridOf("x|y / 1|12.5 / 2|12,5"), w, store.Need{Runs: true}, store.Options{})
-	if err == nil || !strings.Contains(err.Error(), "runs:3: column \"y\" has a value here that another row may spell differently") {
+	const want = `runs:3: column "y" has a value here that another row may spell differently`
+	if err == nil || !strings.Contains(err.Error(), want) {
 		t.Errorf("the runs were kept with two spellings of one value: %v", err)
 	}
 }
@@ -199,7 +267,8 @@ steps:
 
 func TestBadRowsAreGroupedByCause(t *testing.T) {
 	w := cases.Parse(t, doubling)
-	g := gridOf("x|y|k|z / ann|111|2|222 / ann|112|2|224 / bob|999|2|1998 / cy|998|2|1996 / di|997|2|1994 / ed|113|2|777 / flo|114|two|228 / ed|115|2|230")
+	g := gridOf("x|y|k|z / ann|111|2|222 / ann|112|2|224 / bob|999|2|1998 / cy|998|2|1996 / " +
+		"di|997|2|1994 / ed|113|2|777 / flo|114|two|228 / ed|115|2|230")
 	_, err := Rows(t.Context(), g, w, store.Need{}, store.Options{})
 	var got []string
 	for line := range strings.Lines(err.Error()) {
@@ -218,9 +287,11 @@ runs:3: step "p" has two outputs ("y") for one input in row 3 (against row 2)
 	}
 
 	var notices string
-	o := store.Options{Options: table.Options{Reading: table.Reading{SkipBadRows: true}, Notice: func(m string) { notices += m + "\n" }}}
+	o := skipping()
+	o.Notice = func(m string) { notices += m + "\n" }
 	view, facts, err := copyAll(t, g, w, store.Need{Runs: true, Sample: 9}, o)
-	if err != nil || fmt.Sprint(view) != "[ann|111|2|222 ed|115|2|230]" || facts.Skipped != 6 || facts.Runs.Len() != 2 || len(facts.Sample) != 2 {
+	if err != nil || fmt.Sprint(view) != "[ann|111|2|222 ed|115|2|230]" ||
+		facts.Skipped != 6 || facts.Runs.Len() != 2 || len(facts.Sample) != 2 {
 		t.Errorf("skipping gives %v, %+v, %v", view, facts, err)
 	}
 	if !strings.HasPrefix(notices, "left out 6 rows") || !strings.Contains(notices, "3 rows: 4-6") {
@@ -251,7 +322,8 @@ func TestPartCountsWeights(t *testing.T) {
 }
 
 func TestSampleHasItemsThatNoRuleReads(t *testing.T) {
-	facts, err := Rows(t.Context(), gridOf("n|x|y / 1.0|a|b / two|c|d / 3|e|f"), secret(t, "n: {show: always}"), store.Need{Sample: 2}, store.Options{})
+	g := gridOf("n|x|y / 1.0|a|b / two|c|d / 3|e|f")
+	facts, err := Rows(t.Context(), g, secret(t, "n: {show: always}"), store.Need{Sample: 2}, store.Options{})
 	if err != nil || fmt.Sprint(facts.Sample) != "[[1 a b] [two c d]]" {
 		t.Errorf("got %+v, %v", facts, err)
 	}
@@ -269,7 +341,8 @@ func TestCancelledPassIsAnError(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	g := gridOf("x|y" + strings.Repeat(" / 1|2", 200))
-	_, err := Rows(ctx, g, secret(t, ""), store.Need{}, store.Options{Progress: func(string, int64, int64) { cancel() }})
+	o := store.Options{Progress: func(string, int64, int64) { cancel() }}
+	_, err := Rows(ctx, g, secret(t, ""), store.Need{}, o)
 	if !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}

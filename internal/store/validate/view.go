@@ -16,8 +16,11 @@ import (
 // View checks the rows of a published view: that it has the columns and the
 // number of rows that view states, the column of every visible item and no
 // other, and cells that obey the workflow. A mismatch is a diag.Unsafe.
-func View(ctx context.Context, r table.Reader, w *model.Workflow, hidden model.Set, view certificate.View, o store.Options) error {
+func View(
+	ctx context.Context, r table.Reader, w *model.Workflow, hidden model.Set, view certificate.View, o store.Options,
+) error {
 	name, _ := r.Position()
+	at := diag.Place{File: name}
 	absent := slices.Clone(hidden)
 	for it := range w.Items {
 		absent[it] = absent[it] || w.Items[it].Show == model.Never
@@ -25,44 +28,55 @@ func View(ctx context.Context, r table.Reader, w *model.Workflow, hidden model.S
 	if len(r.Columns()) == 0 && view.Rows == 0 {
 		// Some formats name their columns only in their rows.
 		if _, err := r.Next(); err == io.EOF {
-			r = noRows{r, view.Columns}
+			r = noRows{Reader: r, names: view.Columns}
 		} else if len(view.Columns) == 0 {
-			return mismatch(diag.Place{File: name}.Errorf("the view has rows, and its certificate says none").Hint("publish the view again"))
+			return mismatch(at.Errorf("the view has rows, and its certificate says none").Hint(publishAgain))
 		}
 	}
-	b, err := Bind(w, name, r.Columns(), absent)
+	b, err := bindView(w, at, r.Columns(), absent, view)
 	if err != nil {
 		return mismatch(err)
 	}
-	at := diag.Place{File: name}
-	const again = "publish the view again"
+	o.SkipBadRows = false
+	facts, err := newPass(w, b, absent, store.Need{}, o).check(ctx, r)
+	switch {
+	case ctx.Err() != nil:
+		return ctx.Err()
+	case err != nil:
+		return mismatch(err)
+	case facts.Rows != view.Rows:
+		rows := countOf(facts.Rows, "row")
+		return mismatch(at.Errorf("the view has %s, and its certificate says %v", rows, value.Count(view.Rows)).
+			Hint(publishAgain))
+	}
+	return nil
+}
+
+const publishAgain = "publish the view again"
+
+// bindView is Bind for a view, which must have just the columns that its certificate lists.
+func bindView(
+	w *model.Workflow, at diag.Place, columns []table.Column, absent model.Set, view certificate.View,
+) (*Binding, error) {
+	b, err := Bind(w, at.File, columns, absent)
+	if err != nil {
+		return nil, err
+	}
 	var problems diag.List
 	for _, it := range b.Order {
 		if absent[it] {
-			problems.Add(at.Errorf("the view has the column of %q, which must be hidden", w.Items[it].Name).Hint(again))
+			name := w.Items[it].Name
+			problems.Add(at.Errorf("the view has the column of %q, which must be hidden", name).Hint(publishAgain))
 		}
 	}
 	if len(b.Unnamed) > 0 {
-		problems.Add(at.Errorf("the view has columns that the workflow does not name: %s", diag.Some(quoted(b.Unnamed), 8)).Hint(again))
+		names := diag.Some(quoted(b.Unnamed), 8)
+		problems.Add(at.Errorf("the view has columns that the workflow does not name: %s", names).Hint(publishAgain))
 	}
-	if len(problems) == 0 && !slices.Equal(table.Names(r.Columns()), view.Columns) {
-		problems.Add(at.Errorf("the view does not have the columns that its certificate lists").Hint(again))
+	if len(problems) == 0 && !slices.Equal(table.Names(columns), view.Columns) {
+		problems.Add(at.Errorf("the view does not have the columns that its certificate lists").Hint(publishAgain))
 	}
-	if len(problems) > 0 {
-		return mismatch(problems)
-	}
-	o.SkipBadRows = false
-	p := newPass(w, b, absent, store.Need{}, o)
-	facts, err := p.verdict(p.run(ctx, r))
-	if ctx.Err() != nil {
-		return ctx.Err()
-	} else if err != nil {
-		return mismatch(err)
-	}
-	if facts.Rows != view.Rows {
-		return mismatch(at.Errorf("the view has %s, and its certificate says %v", countOf(facts.Rows, "row"), value.Count(view.Rows)).Hint(again))
-	}
-	return nil
+	return b, problems.Err()
 }
 
 // noRows is a reader at its end, with the columns that it would have had.
