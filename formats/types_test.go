@@ -87,7 +87,7 @@ func TestOddNamesAndNoRows(t *testing.T) {
 		[]string{"", "", "", "", "", "Integer:1"})
 	for _, format := range names {
 		tabletest.Holds(t, format, tabletest.File(t, format, content), table.Options{Published: true}, content)
-		empty := (tabletest.Table{Columns: content.Columns})
+		empty := tabletest.Table{Columns: content.Columns}
 		if format != "jsonl" {
 			tabletest.Holds(t, format, tabletest.File(t, format, empty), table.Options{}, empty)
 		}

@@ -106,9 +106,9 @@ func (d *decoder) nextGroup() (err error) {
 func (d *decoder) measure() error {
 	r := d.r
 	rows := int(min(r.left, batchCells))
-	leaves := 1
-	widest := 1
-	open := int64(0)
+	leaves := 1    // that are read
+	widest := 1    // bytes that a row can expand to from dictionaries
+	var open int64 // bytes of the pages that the next row is in
 	for c, n := range r.fields {
 		for _, chunk := range r.chunks[n.first:n.end] {
 			if chunk == nil {
@@ -122,10 +122,9 @@ func (d *decoder) measure() error {
 			if n.flat() {
 				rows = min(rows, chunk.page.n-chunk.used)
 			}
-			entries := chunk.dictionary
-			if entries != nil {
-				widest += entries.longest
-				open += int64(len(entries.data))
+			if chunk.dictionary != nil {
+				widest += chunk.dictionary.longest
+				open += int64(len(chunk.dictionary.data))
 			}
 			if open > maxOpenBytes {
 				return r.explain(errPageSize, -1)

@@ -62,7 +62,7 @@ func newReader(ctx context.Context, name string, file *io.SectionReader, o table
 	if err == nil {
 		err = r.readSchema()
 	}
-	at := (diag.Place{File: name})
+	at := diag.Place{File: name}
 	switch {
 	case err != nil:
 		return nil, r.explain(err, -1)

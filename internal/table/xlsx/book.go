@@ -3,11 +3,12 @@ package xlsx
 import (
 	"archive/zip"
 	"context"
-	"encoding/xml"
 	"io"
 	"path"
 	"strconv"
 	"strings"
+
+	"github.com/klauspost/compress/flate"
 
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/table/typed"
@@ -35,9 +36,11 @@ type book struct {
 }
 
 func readBook(ctx context.Context, at diag.Place, archive *zip.Reader) (*book, error) {
+	archive.RegisterDecompressor(zip.Deflate, flate.NewReader)
 	b := &book{ctx: ctx, at: at, files: map[string]*zip.File{}, ends: []uint32{0}}
 	for _, f := range archive.File {
-		b.files[strings.ToLower(strings.TrimPrefix(strings.ReplaceAll(f.Name, `\`, "/"), "/"))] = f
+		name := strings.TrimPrefix(strings.ReplaceAll(f.Name, `\`, "/"), "/")
+		b.files[strings.ToLower(name)] = f
 	}
 	top, err := b.relations("")
 	if err != nil {
@@ -52,26 +55,30 @@ func readBook(ctx context.Context, at diag.Place, archive *zip.Reader) (*book, e
 	if err != nil {
 		return nil, err
 	}
-	err = b.each(workbook, func(_ *part, e xml.StartElement) error {
-		target := related.sheets[attribute(e, "id")]
+	if err := b.readWorkbook(workbook, related); err != nil {
+		return nil, err
+	}
+	if err := b.readStyles(related.byKind["styles"]); err != nil {
+		return nil, err
+	}
+	return b, b.each(related.byKind["sharedStrings"], b.addShared)
+}
+
+// readWorkbook reads the list of sheets, and the settings that hold for all of them.
+func (b *book) readWorkbook(name string, related relations) error {
+	return b.each(name, func(_ *part, t *tag) error {
+		target := related.sheets[t.attribute("id")]
 		switch {
-		case e.Name.Local == "workbookPr" && isSet(e, "date1904"):
+		case t.is("workbookPr") && t.isSet("date1904"):
 			b.epoch = epoch1904
-		case e.Name.Local == "sheet" && target != "":
-			state := attribute(e, "state")
-			b.sheets = append(b.sheets,
-				typed.Candidate{Name: attribute(e, "name"), Secondary: state != "" && state != "visible"})
+		case t.is("sheet") && target != "":
+			state := t.attribute("state")
+			hidden := state != "" && state != "visible"
+			b.sheets = append(b.sheets, typed.Candidate{Name: t.attribute("name"), Secondary: hidden})
 			b.paths = append(b.paths, target)
 		}
 		return nil
 	})
-	if err == nil {
-		err = b.readStyles(related.byKind["styles"])
-	}
-	if err == nil {
-		err = b.each(related.byKind["sharedStrings"], b.addShared)
-	}
-	return b, err
 }
 
 // unpack opens a file of the archive, which never gives more than its stated size.
@@ -88,7 +95,7 @@ func (b *book) unpack(name string) (io.ReadCloser, error) {
 }
 
 // each calls f with the elements of a part, if there is one of that name.
-func (b *book) each(name string, f func(*part, xml.StartElement) error) error {
+func (b *book) each(name string, f func(*part, *tag) error) error {
 	if b.files[name] == nil {
 		return nil
 	}
@@ -97,16 +104,7 @@ func (b *book) each(name string, f func(*part, xml.StartElement) error) error {
 		return err
 	}
 	defer file.Close()
-	for p := newPart(b.ctx, file); err == nil; {
-		var e xml.StartElement
-		e, err = p.next()
-		if err == io.EOF {
-			return nil
-		} else if err == nil {
-			err = f(p, e)
-		}
-	}
-	return err
+	return newPart(b.ctx, file).each(f)
 }
 
 // relations are the parts that one part refers to.
@@ -118,31 +116,31 @@ type relations struct {
 func (b *book) relations(from string) (relations, error) {
 	r := relations{byKind: map[string]string{}, sheets: map[string]string{}}
 	folder, name := path.Split(from)
-	return r, b.each(folder+"_rels/"+name+".rels", func(_ *part, e xml.StartElement) error {
-		kind := path.Base(attribute(e, "Type"))
-		target := strings.ToLower(attribute(e, "Target"))
+	return r, b.each(folder+"_rels/"+name+".rels", func(_ *part, t *tag) error {
+		kind := path.Base(t.attribute("Type"))
+		target := strings.ToLower(t.attribute("Target"))
 		if !path.IsAbs(target) {
 			target = path.Join("/", folder, target)
 		}
 		r.byKind[kind] = target[1:]
 		if kind == "worksheet" {
-			r.sheets[attribute(e, "Id")] = target[1:]
+			r.sheets[t.attribute("Id")] = target[1:]
 		}
 		return nil
 	})
 }
 
 func (b *book) readStyles(name string) error {
-	codes := map[string]string{}
-	return b.each(name, func(p *part, list xml.StartElement) error {
-		if list.Name.Local != "numFmts" && list.Name.Local != "cellXfs" {
+	codes := map[string]string{} // the workbook's own number formats, by id
+	return b.each(name, func(p *part, list *tag) error {
+		if !list.is("numFmts") && !list.is("cellXfs") {
 			return nil
 		}
-		return p.children(func(e xml.StartElement) error {
-			id := attribute(e, "numFmtId")
+		return p.children(func(t *tag) error {
+			id := t.attribute("numFmtId")
 			switch {
-			case e.Name.Local == "numFmt":
-				codes[id] = attribute(e, "formatCode")
+			case t.is("numFmt"):
+				codes[id] = t.attribute("formatCode")
 			case codes[id] != "":
 				b.styles = append(b.styles, styleOf(codes[id]))
 			default:
@@ -154,8 +152,8 @@ func (b *book) readStyles(name string) error {
 	})
 }
 
-func (b *book) addShared(p *part, e xml.StartElement) (err error) {
-	if e.Name.Local != "si" {
+func (b *book) addShared(p *part, t *tag) (err error) {
+	if !t.is("si") {
 		return nil
 	}
 	b.shared, err = p.appendString(b.shared)

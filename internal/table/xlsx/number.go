@@ -9,6 +9,7 @@ import (
 
 	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/table"
+	"github.com/scrim/scrim/internal/table/typed"
 )
 
 // style is what a cell's number format says of its meaning.
@@ -66,33 +67,66 @@ const (
 	millisADay = 24 * 60 * 60 * 1000
 )
 
-// number spells a stored number, in dst, as what its style makes of it.
-func (s style) number(dst []byte, f float64, from epoch) table.Cell {
-	days := f + float64(from)
-	if from == 0 && f >= 1 && f < firstDay-1 {
-		days++
-	}
-	at := time.UnixMilli(int64(math.Round(days*millisADay)) - unixDay*millisADay).UTC()
-	dated := f >= 0 && days < lastDay+1
-	whole := f == math.Trunc(f)
-	switch {
-	case dated && s.date && !s.clock && whole:
-		return table.Cell{Text: at.AppendFormat(dst, time.DateOnly), Type: table.Date}
-	case dated && (s.date || s.clock && f >= 1):
-		return table.Cell{Text: value.AppendTimestamp(dst, at, false), Type: table.Timestamp}
-	case dated && s.clock:
-		return table.Cell{Text: at.AppendFormat(dst, "15:04:05.999"), Type: table.String}
-	case !whole || math.Abs(f) > 1<<53:
-		return table.Cell{Text: value.AppendFloat(dst, f, 64), Type: table.Float}
-	case s.digits > 0 && f >= 0 && f < math.Pow10(s.digits-1):
-		return table.Cell{Text: fmt.Appendf(dst, "%0*d", s.digits, int64(f)), Type: table.String}
-	}
-	return table.Cell{Text: value.AppendFloat(dst, f, 64), Type: table.Integer}
-}
-
 // serial returns a date or a timestamp as a number of days, if one holds it exactly.
 func serial(text []byte) (float64, bool) {
 	at, zoned, ok := value.ParseTime(text)
 	days := float64(at.UnixMilli()+unixDay*millisADay) / millisADay
 	return days, ok && !zoned && days >= firstDay && at.Nanosecond()%1e6 == 0
+}
+
+// appendStored spells the stored value of a numeric cell as what its style makes of it.
+func (s style) appendStored(dst, stored []byte, from epoch) ([]byte, table.Type) {
+	n, isNumeral := value.SplitNumber(stored)
+	switch {
+	case isNumeral && n.IsInteger() && len(n.Whole) > value.Digits:
+		return append(dst, stored...), table.Integer // an identifier that a program wrote in full
+	case isNumeral && s == style{} && isShortest(n):
+		return append(dst, stored...), typed.NumberType(n, stored)
+	}
+	if days, ok := serial(bytes.TrimSuffix(stored, []byte("Z"))); ok {
+		s.date = true
+		return s.appendNumber(dst, days, 0)
+	}
+	if f, ok := value.ParseFloat(bytes.TrimSpace(stored), 64); ok && !math.IsNaN(f) {
+		return s.appendNumber(dst, f, from)
+	}
+	return append(dst, stored...), table.String
+}
+
+// isShortest reports whether a numeral is surely spelt as value.AppendFloat would spell it.
+func isShortest(n value.Numeral) bool {
+	const mostPlaces = 9 // a smaller number gets an exponent
+	if len(n.Exponent) > 0 || len(n.Whole)+len(n.Fraction) > value.Digits || len(n.Fraction) > mostPlaces {
+		return false
+	}
+	if n.IsInteger() {
+		return !n.Negative || n.Whole[0] != '0'
+	}
+	return n.Fraction[len(n.Fraction)-1] != '0'
+}
+
+// appendNumber spells a number as what its style makes of it.
+func (s style) appendNumber(dst []byte, f float64, from epoch) ([]byte, table.Type) {
+	days := f + float64(from)
+	if from == 0 && f >= 1 && f < firstDay-1 {
+		days++
+	}
+	whole := f == math.Trunc(f)
+	if (s.date || s.clock) && f >= 0 && days < lastDay+1 {
+		at := time.UnixMilli(int64(math.Round(days*millisADay)) - unixDay*millisADay).UTC()
+		switch {
+		case s.date && !s.clock && whole:
+			return at.AppendFormat(dst, time.DateOnly), table.Date
+		case s.date || f >= 1:
+			return value.AppendTimestamp(dst, at, false), table.Timestamp
+		}
+		return at.AppendFormat(dst, "15:04:05.999"), table.String
+	}
+	switch {
+	case !whole || math.Abs(f) > 1<<53:
+		return value.AppendFloat(dst, f, 64), table.Float
+	case s.digits > 0 && f >= 0 && f < math.Pow10(s.digits-1):
+		return fmt.Appendf(dst, "%0*d", s.digits, int64(f)), table.String
+	}
+	return value.AppendFloat(dst, f, 64), table.Integer
 }

@@ -1,15 +1,11 @@
 package xlsx
 
 import (
-	"bufio"
+	"bytes"
 	"context"
-	"encoding/xml"
 	"errors"
-	"fmt"
 	"io"
-	"strconv"
-	"unicode/utf16"
-	"unicode/utf8"
+	"slices"
 
 	"github.com/scrim/scrim/internal/table"
 )
@@ -19,69 +15,142 @@ var (
 	errTooLong = errors.New("too long")
 )
 
-// maxElement is how much XML a row or a string may take: escapes and markup make it longer than its text.
-const maxElement = 4 * table.MaxRow
+const (
+	// maxElement is how much XML a row or a string may take: escapes and markup make it longer than its text.
+	maxElement = 4 * table.MaxRow
+	readSize   = 64 << 10
+)
 
-// part is one XML file of a workbook.
+// part reads one XML file of a workbook, element by element.
 type part struct {
-	ctx     context.Context
-	file    io.ReadCloser
-	decoder *xml.Decoder
-	depth   int
-	read    int64
-	left    int // bytes until the element being read is too long
+	ctx    context.Context
+	file   io.Reader
+	buffer []byte
+	at     int   // where the next token starts in buffer
+	ended  bool  // the file has no more than buffer does
+	read   int64 // bytes of the file so far
+	left   int   // bytes until the element being read is too long
+
+	token
+	depth   int  // how many elements are open
+	closing bool // the last token was a tag that closes itself, and its end is still to come
+	skipped bool // skipTo has made depth meaningless
+	decoded []byte
 }
 
-func newPart(ctx context.Context, file io.ReadCloser) *part {
-	p := &part{ctx: ctx, file: file}
-	p.decoder = xml.NewDecoder(bufio.NewReaderSize(p, 32<<10))
-	return p
-}
+func newPart(ctx context.Context, file io.Reader) *part { return &part{ctx: ctx, file: file} }
 
-func (p *part) Read(b []byte) (int, error) {
+// fill drops the tokens that have been read, and reads more of the file.
+func (p *part) fill() error {
 	if p.left <= 0 {
-		return 0, errTooLong
-	} else if err := p.ctx.Err(); err != nil {
-		return 0, err
+		return errTooLong
 	}
-	n, err := p.file.Read(b)
-	p.left -= n
-	p.read += int64(n)
-	return n, err
+	if err := p.ctx.Err(); err != nil {
+		return err
+	}
+	kept := copy(p.buffer, p.buffer[p.at:])
+	size := kept + max(kept, readSize) // doubling keeps a long token from being scanned too often
+	p.buffer = slices.Grow(p.buffer[:kept], size-kept)
+	p.at = 0
+	for len(p.buffer) < size && !p.ended {
+		n, err := p.file.Read(p.buffer[len(p.buffer):size])
+		p.buffer = p.buffer[:len(p.buffer)+n]
+		p.left -= n
+		p.read += int64(n)
+		p.ended = err == io.EOF
+		if err != nil && !p.ended {
+			return err
+		}
+	}
+	return nil
 }
 
-// token returns io.EOF only where every element has been closed.
-func (p *part) token() (xml.Token, error) {
-	t, err := p.decoder.RawToken()
-	switch t.(type) {
-	case xml.StartElement:
+// advance reads the next token. It returns io.EOF only where every element has been closed.
+func (p *part) advance() error {
+	if p.closing {
+		p.closing = false
+		p.kind = endToken
+		p.depth--
+		return nil
+	}
+	n, err := p.scan(p.buffer[p.at:])
+	for err == errIncomplete {
+		if p.ended {
+			if p.depth != 0 && !p.skipped || bytes.IndexByte(p.buffer[p.at:], '<') >= 0 {
+				return errDamaged
+			}
+			return io.EOF
+		}
+		if err := p.fill(); err != nil {
+			return err
+		}
+		n, err = p.scan(p.buffer)
+	}
+	p.at += n
+	switch p.kind {
+	case startToken:
 		p.depth++
-	case xml.EndElement:
+		p.closing = p.tag.empty
+	case endToken:
 		p.depth--
 	}
-	if err == io.EOF && p.depth != 0 {
-		err = errDamaged
+	return err
+}
+
+// skipTo moves to the last tag that starts before a word, without looking at what lies between.
+func (p *part) skipTo(word string) error {
+	p.skipped = true
+	for p.left = maxElement; ; {
+		before, _, found := bytes.Cut(p.buffer[p.at:], []byte(word))
+		last := bytes.LastIndexByte(before, '<')
+		if last > 0 {
+			p.at += last
+			p.left = maxElement
+		}
+		if found || p.ended {
+			return nil
+		}
+		if err := p.fill(); err != nil {
+			return err
+		}
 	}
-	return t, err
 }
 
 // next returns the next element to be opened, at any depth.
-func (p *part) next() (xml.StartElement, error) {
+func (p *part) next() (*tag, error) {
 	for p.left = maxElement; ; {
-		t, err := p.token()
-		if e, ok := t.(xml.StartElement); ok || err != nil {
-			return e, err
+		if err := p.advance(); err != nil {
+			return nil, err
+		}
+		if p.kind == startToken {
+			return &p.tag, nil
+		}
+	}
+}
+
+// each calls f with every element that is still to be opened, except those that f itself reads.
+func (p *part) each(f func(*part, *tag) error) error {
+	for {
+		t, err := p.next()
+		if err == io.EOF {
+			return nil
+		}
+		if err == nil {
+			err = f(p, t)
+		}
+		if err != nil {
+			return err
 		}
 	}
 }
 
 // children calls f with each child of the element that was opened last, and
 // skips what f leaves of it.
-func (p *part) children(f func(xml.StartElement) error) error {
+func (p *part) children(f func(*tag) error) error {
 	for depth := p.depth; p.depth >= depth; {
-		t, err := p.token()
-		if e, ok := t.(xml.StartElement); ok && p.depth == depth+1 {
-			err = f(e)
+		err := p.advance()
+		if err == nil && p.kind == startToken && p.depth == depth+1 {
+			err = f(&p.tag)
 		}
 		if err != nil {
 			return err
@@ -93,13 +162,18 @@ func (p *part) children(f func(xml.StartElement) error) error {
 // appendText appends the text of the element that was opened last.
 func (p *part) appendText(dst []byte) ([]byte, error) {
 	for depth := p.depth; p.depth >= depth; {
-		t, err := p.token()
-		if err != nil {
+		if err := p.advance(); err != nil {
 			return dst, err
 		}
-		if text, ok := t.(xml.CharData); ok {
-			dst = appendUnescaped(dst, text)
+		if p.kind != textToken && p.kind != literalToken {
+			continue
 		}
+		var ok bool
+		p.decoded, ok = appendCharacters(p.decoded[:0], p.text, p.kind == textToken)
+		if !ok {
+			return dst, errDamaged
+		}
+		dst = appendUnescaped(dst, p.decoded)
 	}
 	return dst, nil
 }
@@ -107,84 +181,17 @@ func (p *part) appendText(dst []byte) ([]byte, error) {
 // appendString appends a string that may be in runs of several fonts. Its
 // phonetic guide is no part of it.
 func (p *part) appendString(dst []byte) ([]byte, error) {
-	text := func(e xml.StartElement) (err error) {
-		if e.Name.Local == "t" {
+	text := func(t *tag) (err error) {
+		if t.is("t") {
 			dst, err = p.appendText(dst)
 		}
 		return err
 	}
-	err := p.children(func(e xml.StartElement) error {
-		if e.Name.Local == "r" {
+	err := p.children(func(t *tag) error {
+		if t.is("r") {
 			return p.children(text)
 		}
-		return text(e)
+		return text(t)
 	})
 	return dst, err
-}
-
-func attribute(e xml.StartElement, name string) string {
-	for _, a := range e.Attr {
-		if a.Name.Local == name {
-			return a.Value
-		}
-	}
-	return ""
-}
-
-func isSet(e xml.StartElement, name string) bool {
-	value := attribute(e, name)
-	return value == "1" || value == "true"
-}
-
-// escapeLength is that of _x000D_, as a workbook spells what XML cannot hold.
-const escapeLength = 7
-
-func escaped(text []byte) (rune, bool) {
-	if len(text) < escapeLength || text[0] != '_' || text[1] != 'x' || text[escapeLength-1] != '_' {
-		return 0, false
-	}
-	unit, err := strconv.ParseUint(string(text[2:escapeLength-1]), 16, 16)
-	return rune(unit), err == nil
-}
-
-func appendUnescaped(dst, text []byte) []byte {
-	for len(text) > 0 {
-		r, ok := escaped(text)
-		if !ok {
-			dst = append(dst, text[0])
-			text = text[1:]
-			continue
-		}
-		text = text[escapeLength:]
-		if low, ok := escaped(text); ok && utf16.IsSurrogate(r) {
-			r = utf16.DecodeRune(r, low)
-			text = text[escapeLength:]
-		}
-		dst = utf8.AppendRune(dst, r)
-	}
-	return dst
-}
-
-// appendEscaped spells text so that XML, and then appendUnescaped, give it back.
-func appendEscaped(dst, text []byte) []byte {
-	for i, r := range string(text) {
-		switch {
-		case r == '<' || r == '>' || r == '&':
-			dst = fmt.Appendf(dst, "&#%d;", r)
-		case r < ' ' && r != '\t' && r != '\n', r == 0xfffe, r == 0xffff, r == '_' && startsEscape(text[i:]):
-			dst = fmt.Appendf(dst, "_x%04X_", r)
-		default:
-			dst = utf8.AppendRune(dst, r)
-		}
-	}
-	return dst
-}
-
-// startsEscape leaves the last underscore out of account, as the escape of the next character may supply it.
-func startsEscape(text []byte) bool {
-	var closed [escapeLength]byte
-	copy(closed[:], text)
-	closed[escapeLength-1] = '_'
-	_, ok := escaped(closed[:])
-	return ok
 }

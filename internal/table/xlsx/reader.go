@@ -61,30 +61,11 @@ func open(ctx context.Context, in table.Input, o table.Options) (table.Reader, e
 }
 
 func (r *reader) start() error {
-	at := diag.Place{File: r.name}
-	head := make([]byte, len(compoundMagic))
-	r.file.Read(head)
-	if string(head) == compoundMagic {
-		return at.Errorf("this is a workbook with a password, or in the old .xls format").
-			Hint("save it as .xlsx, with no password")
-	}
-	info, err := r.file.Stat()
+	b, err := r.openBook()
 	if err != nil {
 		return err
 	}
-	archive, err := zip.NewReader(r.file, info.Size())
-	if err != nil {
-		return err
-	}
-	r.view = slices.EqualFunc(archive.File, viewParts, func(f *zip.File, p viewPart) bool { return f.Name == p.name })
-	if r.o.Published && !r.view {
-		return typed.NotAsWritten(at)
-	}
-	b, err := readBook(r.ctx, at, archive)
-	if err != nil {
-		return err
-	}
-	i, err := typed.Choose(at, "sheet", b.sheets, r.o, func(i int) ([]string, error) {
+	i, err := typed.Choose(b.at, "sheet", b.sheets, r.o, func(i int) ([]string, error) {
 		header, err := r.findHeader(b, i)
 		if err != nil || header < 0 {
 			return nil, err
@@ -95,11 +76,12 @@ func (r *reader) start() error {
 		return err
 	}
 	header, err := r.findHeader(b, i)
-	if err != nil {
+	switch {
+	case err != nil:
 		return err
-	} else if header < 0 {
-		return at.Errorf("the sheet %q is empty", b.sheets[i].Name).Hint("its first row must name the columns")
-	} else if header > 0 {
+	case header < 0:
+		return b.at.Errorf("the sheet %q is empty", b.sheets[i].Name).Hint("its first row must name the columns")
+	case header > 0:
 		r.o.Notify("%s: the header is in row %d; what is above it is left out", r.name, r.ahead[header].number)
 	}
 	r.setColumns(r.ahead[header])
@@ -113,6 +95,29 @@ func (r *reader) start() error {
 	}
 	r.merges, err = b.merges(i)
 	return err
+}
+
+func (r *reader) openBook() (*book, error) {
+	at := diag.Place{File: r.name}
+	head := make([]byte, len(compoundMagic))
+	r.file.Read(head) // if that fails, so does the reading of the archive
+	if string(head) == compoundMagic {
+		return nil, at.Errorf("this is a workbook with a password, or in the old .xls format").
+			Hint("save it as .xlsx, with no password")
+	}
+	info, err := r.file.Stat()
+	if err != nil {
+		return nil, err
+	}
+	archive, err := zip.NewReader(r.file, info.Size())
+	if err != nil {
+		return nil, err
+	}
+	r.view = slices.EqualFunc(archive.File, viewParts, func(f *zip.File, p viewPart) bool { return f.Name == p.name })
+	if r.o.Published && !r.view {
+		return nil, typed.NotAsWritten(at)
+	}
+	return readBook(r.ctx, at, archive)
 }
 
 // findHeader turns to a sheet, reads its first rows into r.ahead, and returns
@@ -199,9 +204,11 @@ func (r *reader) Next() ([]table.Cell, error) {
 		return nil, r.explain(err)
 	}
 	r.number = row.number
+	r.sheet.spare = row
 	if r.o.Published && len(row.cells) > len(r.cells) {
 		return nil, typed.NotAsWritten(diag.Place{File: r.name})
-	} else if row.hidden {
+	}
+	if row.hidden {
 		r.hiddenRows.Do(func() {
 			r.o.Notify("%s: rows that are hidden or filtered out, such as row %d, are runs like any other",
 				r.name, row.number)
@@ -211,19 +218,34 @@ func (r *reader) Next() ([]table.Cell, error) {
 		r.cells[c] = table.Cell{Null: true}
 	}
 	r.fillMerged()
-	n := len(r.cells)
-	if len(row.cells) > n && filled(row.cells[n]) {
+	broken := r.broken(row)
+	if broken != nil {
+		return nil, broken
+	}
+	at := diag.Place{File: r.name, Line: int(row.number)}
+	for c := 0; c < len(r.cells) && !r.marks.Idle(); c++ {
+		if err := r.marks.Settle(&r.cells[c], at, r.columns[c].Name); err != nil && r.named[c] {
+			return nil, err
+		}
+	}
+	return r.cells, nil
+}
+
+// broken says why a row cannot be a run, or returns nil.
+func (r *reader) broken(row *row) *table.Broken {
+	width := len(r.cells)
+	if len(row.cells) > width && filled(row.cells[width]) {
 		// So a hidden cell may have been pushed into a visible column.
-		return nil, &table.Broken{
+		return &table.Broken{
 			Name: r.name,
 			Row:  row.number,
-			Why:  fmt.Sprintf("there is a cell in column %s, just past the header", columnName(n)),
+			Why:  fmt.Sprintf("there is a cell in column %s, just past the header", columnName(width)),
 			Hint: "move the row's cells back under their names; or, if that column holds notes, give it a name",
 		}
 	}
 	for _, c := range row.unsaved {
-		if c < len(r.named) && r.named[c] {
-			return nil, &table.Broken{
+		if c < width && r.named[c] {
+			return &table.Broken{
 				Name: r.name,
 				Row:  row.number,
 				Why:  fmt.Sprintf("column %q has a formula whose result is not in the file", r.columns[c].Name),
@@ -231,13 +253,7 @@ func (r *reader) Next() ([]table.Cell, error) {
 			}
 		}
 	}
-	for c, named := range r.named {
-		if err := r.marks.Settle(&r.cells[c], diag.Place{File: r.name, Line: int(row.number)},
-			r.columns[c].Name); err != nil && named {
-			return nil, err
-		}
-	}
-	return r.cells, nil
+	return nil
 }
 
 // fillMerged copies merged cells downwards. None is copied sideways, which
@@ -252,7 +268,9 @@ func (r *reader) fillMerged() {
 	}
 	for _, m := range r.merges[r.number] {
 		if m.column < len(r.cells) {
-			r.merged[m.column] = merged{Cell: r.cells[m.column], last: m.last}
+			cell := r.cells[m.column]
+			cell.Text = bytes.Clone(cell.Text) // the row's memory is used again
+			r.merged[m.column] = merged{Cell: cell, last: m.last}
 		}
 	}
 }
@@ -262,7 +280,7 @@ func (r *reader) Position() (string, int64)     { return r.name, r.number }
 func (r *reader) Progress() (done, total int64) { return r.done.Load(), r.total }
 func (r *reader) Close() error                  { return r.file.Close() }
 
-// explain words an error. Those of the XML decoder may quote a cell.
+// explain words an error.
 func (r *reader) explain(err error) error {
 	at := diag.Place{File: r.name}
 	_, worded := errors.AsType[*diag.Error](err)

@@ -1,16 +1,10 @@
 package xlsx
 
 import (
-	"bufio"
 	"bytes"
-	"cmp"
-	"encoding/xml"
-	"io"
-	"math"
+	"slices"
 	"strconv"
-	"strings"
 
-	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/table"
 	"github.com/scrim/scrim/internal/table/typed"
 )
@@ -19,6 +13,7 @@ import (
 type row struct {
 	number   int64
 	cells    []table.Cell
+	text     []byte // of the cells that are not shared strings
 	hidden   bool
 	formulas bool
 	unsaved  []int // the columns with a formula whose result is not in the file
@@ -36,9 +31,13 @@ func (r *row) texts() []string {
 type sheet struct {
 	*book
 	part  *part
-	last  int64 // the number of the last row
-	value []byte
+	last  int64  // the number of the last row
+	spare *row   // one that is no longer needed, whose memory the next may have
+	value []byte // of the cell being read
 }
+
+// rowDepth is how deep a row lies: in sheetData, in worksheet.
+const rowDepth = 3
 
 func (b *book) openSheet(i int) (*sheet, error) {
 	file, err := b.unpack(b.paths[i])
@@ -51,43 +50,26 @@ func (b *book) openSheet(i int) (*sheet, error) {
 // next reads on to the end of the part before it returns io.EOF, so that the
 // archive's checksum is held against it.
 func (s *sheet) next() (*row, error) {
-	e, err := s.part.next()
-	for err == nil && (e.Name.Local != "row" || s.part.depth != 3) {
-		e, err = s.part.next()
+	t, err := s.part.next()
+	for err == nil && (!t.is("row") || s.part.depth != rowDepth) {
+		t, err = s.part.next()
 	}
 	if err != nil {
 		return nil, err
 	}
-	r := &row{number: s.last + 1, hidden: isSet(e, "hidden")}
-	given := attribute(e, "r")
-	if given != "" {
-		r.number, err = strconv.ParseInt(given, 10, 32)
-		if err != nil || r.number <= s.last {
-			return nil, errDamaged
-		}
+	r, err := s.startRow(t)
+	if err != nil {
+		return nil, err
 	}
-	s.last = r.number
 	size := 0
-	return r, s.part.children(func(e xml.StartElement) error {
-		if e.Name.Local != "c" {
+	return r, s.part.children(func(t *tag) error {
+		if !t.is("c") {
 			return nil
 		}
-		column := len(r.cells)
-		ok := len(r.cells) < maxColumns
-		ref := attribute(e, "r")
-		if ref != "" {
-			column, _, ok = parseReference(ref)
-		}
-		if !ok || column < len(r.cells) {
-			return errDamaged
-		}
-		for len(r.cells) <= column {
-			r.cells = append(r.cells, table.Cell{Null: true})
-		}
-		if err := s.readCell(e, r, column); err != nil {
+		if err := s.addCell(t, r); err != nil {
 			return err
 		}
-		size += len(r.cells[column].Text)
+		size += len(r.cells[len(r.cells)-1].Text)
 		if size > table.MaxRow {
 			return errTooLong
 		}
@@ -95,68 +77,120 @@ func (s *sheet) next() (*row, error) {
 	})
 }
 
-func (s *sheet) readCell(e xml.StartElement, r *row, column int) error {
-	kind := attribute(e, "t")
-	formula := false
-	saved := false
+func (s *sheet) startRow(t *tag) (*row, error) {
+	r := s.spare
+	s.spare = nil
+	if r == nil {
+		r = &row{}
+	}
+	*r = row{number: s.last + 1, hidden: t.isSet("hidden"), cells: r.cells[:0], text: r.text[:0]}
+	given := t.raw("r")
+	if len(given) > 0 {
+		number, ok := parseIndex(given)
+		if !ok || int64(number) <= s.last {
+			return nil, errDamaged
+		}
+		r.number = int64(number)
+	}
+	s.last = r.number
+	return r, nil
+}
+
+// cellKind is how a cell's value is stored.
+type cellKind uint8
+
+const (
+	numberKind cellKind = iota // or a date, in ISO 8601
+	sharedKind                 // the index of a shared string
+	boolKind
+	textKind
+	otherKind // an error, or an inline string that may be missing
+)
+
+func kindOf(t *tag) cellKind {
+	switch string(t.raw("t")) {
+	case "", "n", "d":
+		return numberKind
+	case "s":
+		return sharedKind
+	case "b":
+		return boolKind
+	case "str":
+		return textKind
+	}
+	return otherKind
+}
+
+func (s *sheet) styleOf(t *tag) style {
+	i, _ := parseIndex(t.raw("s"))
+	if i < 0 || i >= len(s.styles) {
+		return style{}
+	}
+	return s.styles[i]
+}
+
+// addCell reads the cell that t opens, and adds it to r after any empty ones before it.
+func (s *sheet) addCell(t *tag, r *row) error {
+	column := len(r.cells)
+	ok := column < maxColumns
+	ref := t.raw("r")
+	if len(ref) > 0 {
+		column, _, ok = parseReference(ref)
+	}
+	if !ok || column < len(r.cells) {
+		return errDamaged
+	}
+	for len(r.cells) <= column {
+		r.cells = append(r.cells, table.Cell{Null: true})
+	}
+	kind := kindOf(t)
+	style := s.styleOf(t)
+	var formula, saved bool
 	s.value = s.value[:0]
-	err := s.part.children(func(e xml.StartElement) (err error) {
-		switch e.Name.Local {
+	err := s.part.children(func(t *tag) (err error) {
+		switch string(t.name) {
 		case "f":
 			formula = true
 			r.formulas = true
 		case "v":
 			s.value, err = s.part.appendText(s.value)
-			saved = len(s.value) > 0 || kind == "str"
+			saved = len(s.value) > 0 || kind == textKind
 		case "is":
 			s.value, err = s.part.appendString(s.value)
 			saved = true
-			kind = "str"
+			kind = textKind
 		}
 		return err
 	})
 	if err == nil && saved {
-		r.cells[column], err = s.cell(kind, attribute(e, "s"))
+		r.cells[column], err = s.cell(r, kind, style)
 	} else if formula {
 		r.unsaved = append(r.unsaved, column)
 	}
 	return err
 }
 
-// cell reads s.value. Its text is its own, or the workbook's.
-func (s *sheet) cell(kind, styleIndex string) (table.Cell, error) {
+// cell makes a cell of s.value. Its text is the row's, or the workbook's.
+func (s *sheet) cell(r *row, kind cellKind, style style) (table.Cell, error) {
+	start := len(r.text)
+	var t table.Type
 	switch kind {
-	case "s":
-		i, err := strconv.Atoi(string(s.value))
-		if err != nil || i < 0 || i >= len(s.ends)-1 {
+	case sharedKind:
+		i, ok := parseIndex(s.value)
+		if !ok || i >= len(s.ends)-1 {
 			return table.Cell{}, errDamaged
 		}
-		return table.Cell{Text: s.shared[s.ends[i]:s.ends[i+1]:s.ends[i+1]], Type: table.String}, nil
-	case "b":
-		return table.Cell{
-			Text: strconv.AppendBool(nil, string(s.value) == "1" || typed.IsTrue(bytes.TrimSpace(s.value))),
-			Type: table.Bool,
-		}, nil
-	case "", "n", "d":
-		var style style
-		if i, err := strconv.Atoi(cmp.Or(styleIndex, "0")); err == nil && i >= 0 && i < len(s.styles) {
-			style = s.styles[i]
-		}
-		if days, ok := serial(bytes.TrimSuffix(s.value, []byte("Z"))); ok {
-			style.date = true
-			return style.number(nil, days, 0), nil
-		} else if f, ok := value.ParseFloat(bytes.TrimSpace(s.value), 64); ok && !math.IsNaN(f) {
-			n, _ := value.SplitNumber(s.value)
-			if len(n.Whole) > value.Digits && n.IsInteger() {
-				return table.Cell{
-					Text: bytes.Clone(s.value),
-					Type: table.Integer,
-				}, nil // an identifier that a program wrote in full
-			}
-			return style.number(nil, f, s.epoch), nil
-		}
+		return table.Cell{Text: slices.Clip(s.shared[s.ends[i]:s.ends[i+1]]), Type: table.String}, nil
+	case boolKind:
+		r.text = strconv.AppendBool(r.text, string(s.value) == "1" || typed.IsTrue(s.value))
+		t = table.Bool
+	case numberKind:
+		r.text, t = style.appendStored(r.text, s.value, s.epoch)
+	default:
+		r.text = append(r.text, s.value...)
+		t = table.String
 	}
-	return table.Cell{Text: bytes.Clone(s.value), Type: table.String}, nil
+	return table.Cell{Text: slices.Clip(r.text[start:]), Type: t}, nil
 }
 
 // merge is a cell that is merged with those below it.
@@ -165,35 +199,24 @@ type merge struct {
 	last   int64 // row
 }
 
-// merges finds those of a sheet. They come after all its rows, so this is a
-// pass of its own, which looks only at the starts of tags.
+// merges finds those of a sheet, by their first row. They come after all its rows,
+// so this is a pass of its own, which skips the rows.
 func (b *book) merges(i int) (map[int64][]merge, error) {
-	file, err := b.unpack(b.paths[i])
+	s, err := b.openSheet(i)
 	if err != nil {
 		return nil, err
 	}
-	defer file.Close()
-	found := map[int64][]merge{} // by first row
-	for in := bufio.NewReaderSize(file, 64<<10); b.ctx.Err() == nil; {
-		tag, err := in.ReadSlice('<')
-		if err == io.EOF {
-			return found, nil
-		} else if err != nil && err != bufio.ErrBufferFull {
-			return nil, err
-		}
-		name, _, _ := bytes.Cut(tag, []byte(">"))
-		name, _, _ = bytes.Cut(name, []byte(" "))
-		if !bytes.HasSuffix(name, []byte("mergeCell")) {
-			continue
-		}
-		token, _ := xml.NewDecoder(strings.NewReader("<" + string(tag))).RawToken()
-		e, _ := token.(xml.StartElement)
-		from, to, _ := strings.Cut(attribute(e, "ref"), ":")
-		column, first, ok := parseReference(from)
-		_, last, also := parseReference(to)
-		if ok && also && last > first {
+	if err := s.part.skipTo("mergeCell"); err != nil {
+		return nil, err
+	}
+	found := map[int64][]merge{}
+	return found, s.part.each(func(_ *part, t *tag) error {
+		from, to, _ := bytes.Cut(t.raw("ref"), []byte(":"))
+		column, first, fromOK := parseReference(from)
+		_, last, toOK := parseReference(to)
+		if t.is("mergeCell") && fromOK && toOK && last > first {
 			found[first] = append(found[first], merge{column: column, last: last})
 		}
-	}
-	return nil, b.ctx.Err()
+		return nil
+	})
 }

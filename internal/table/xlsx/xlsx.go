@@ -7,8 +7,6 @@ package xlsx
 
 import (
 	"bytes"
-	"strconv"
-	"strings"
 
 	"github.com/scrim/scrim/internal/table"
 )
@@ -42,12 +40,22 @@ func columnName(c int) string {
 }
 
 // parseReference reads one such as AB12. It reports false for any that no sheet has.
-func parseReference(ref string) (column int, row int64, ok bool) {
-	digits := strings.TrimLeft(ref, "ABCDEFGHIJKLMNOPQRSTUVWXYZ")
-	letters := ref[:len(ref)-len(digits)]
-	for _, letter := range []byte(letters) {
-		column = 26*column + int(letter-'A') + 1
+func parseReference(ref []byte) (column int, row int64, ok bool) {
+	letters := 0
+	for ; letters < len(ref) && letters < 3 && 'A' <= ref[letters] && ref[letters] <= 'Z'; letters++ {
+		column = 26*column + int(ref[letters]-'A') + 1
 	}
-	row, err := strconv.ParseInt(digits, 10, 32)
-	return column - 1, row, err == nil && row > 0 && len(letters) <= 3 && column > 0 && column <= maxColumns
+	number, ok := parseIndex(ref[letters:])
+	return column - 1, int64(number), ok && number > 0 && column > 0 && column <= maxColumns
+}
+
+// parseIndex reads up to nine digits.
+func parseIndex(digits []byte) (n int, ok bool) {
+	for _, c := range digits {
+		if c < '0' || c > '9' {
+			return 0, false
+		}
+		n = 10*n + int(c-'0')
+	}
+	return n, len(digits) > 0 && len(digits) <= 9
 }

@@ -219,7 +219,7 @@ func FuzzText(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		styleOf(text).number(nil, 45322.5, 0)
+		styleOf(text).appendNumber(nil, 45322.5, 0)
 		var parsed string
 		err := xml.Unmarshal(append(appendEscaped([]byte("<t>"), []byte(text)), "</t>"...), &parsed)
 		got := string(appendUnescaped(nil, []byte(parsed)))
