@@ -4,78 +4,58 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/store"
+	"github.com/scrim/scrim/internal/store/provenance/format"
 	"github.com/scrim/scrim/internal/store/provenance/record"
 	"github.com/scrim/scrim/internal/table"
 )
 
-// exportFormat returns the provenance that a table is to be published as, or nothing.
-func exportFormat(location, asked string) (format, error) {
-	location = strings.ToLower(location)
-	switch f := format(strings.ToLower(asked)); {
-	case f == provFormat || f == crateFormat:
-		return f, nil
-	case f == bagFormat || f == lineageFormat:
-		return "", diag.New("a table cannot be published as %s", f).Hint("pass --out-format %s or %s", crateFormat, provFormat)
-	case f != "" || strings.Contains(location, "://"):
-		return "", nil
-	case strings.HasSuffix(location, ".provjson") || strings.HasSuffix(location, ".prov.json"):
-		return provFormat, nil
-	case strings.HasSuffix(location, ".crate.zip"):
-		return crateFormat, nil
-	}
-	return "", nil
+// export is the sink that writes a table of runs as provenance.
+type export struct {
+	format format.Format
+	out    store.Output
 }
 
-// newSink returns the sink for an output that is provenance, or nil.
-func newSink(from store.Source, out store.Output, o store.Options) (store.Sink, error) {
-	if p, ok := from.(*packages); ok {
-		asTable, err := p.wantsTable(out.Location)
-		if asTable || err != nil {
-			return nil, err
-		}
-		return &redaction{packages: p, out: out}, nil
+// newExport returns the sink for a table that is to be published as provenance, or nil.
+func newExport(out store.Output, o store.Options) (store.Sink, error) {
+	f := formatNamed(o.OutFormat)
+	if o.OutFormat == "" && !store.IsURL(out.Location) {
+		hasSuffix := func(suffix string) bool { return strings.HasSuffix(strings.ToLower(out.Location), suffix) }
+		f = findFormat(func(f format.Info) bool { return slices.ContainsFunc(f.TableSuffixes, hasSuffix) })
 	}
-	f, err := exportFormat(out.Location, o.OutFormat)
-	if f == "" {
-		return nil, err
+	if f == nil {
+		return nil, nil
+	}
+	if f.Info().TableSuffixes == nil {
+		return nil, diag.New("a table cannot be published as %s", nameOf(f)).
+			Hint("pass --out-format ro-crate or prov-json")
 	}
 	return &export{format: f, out: out}, nil
 }
 
-// export is the sink that writes a table of runs as provenance.
-type export struct {
-	format format
-	out    store.Output
-}
-
 func (x *export) Stage(ctx context.Context, p *store.Projection) (store.Staged, error) {
-	w, o := p.Workflow, p.Options
 	s, err := newStaged(ctx, x.format, x.out)
 	if err != nil {
 		return nil, err
 	}
-	e := &exporter{w: w}
-	facts, err := p.Copy(ctx, func(header store.Header) (_ table.Writer, err error) {
-		g, view := graphOf(w, header.Items)
-		e.items, e.columns = header.Items, header.Columns
-		e.out, err = newRunWriter(s, &sink{tree: s.tree}, g.Public(view), view)
-		return e, err
-	})
+	e := &exporter{workflow: p.Workflow}
+	facts, err := p.Copy(ctx, func(header store.Header) (table.Writer, error) { return e, e.start(s, header) })
 	if err == nil && facts.Rows == 0 {
-		err = diag.New("there are no runs, and provenance without one would not say what the workflow is").Hint("publish a table")
+		err = diag.New("there are no runs, and provenance without one would not say what the workflow is").
+			Hint("publish a table")
 	}
 	if err != nil {
 		s.Discard()
 		return nil, err
 	}
-	s.finish(facts, table.Names(e.columns))
-	s.view.Reading = table.Options{Reading: o.Reading}.Recorded()
+	s.finish(facts, table.Names(e.header.Columns))
+	s.view.Reading = table.Options{Reading: p.Options.Reading}.Recorded()
 	return s, nil
 }
 
@@ -114,21 +94,30 @@ func graphOf(w *model.Workflow, visible []int) (*record.Graph, record.View) {
 
 // exporter writes each row as a run.
 type exporter struct {
-	w       *model.Workflow
-	items   []int
-	columns []table.Column
-	out     *runWriter
+	workflow    *model.Workflow
+	header      store.Header
+	publication format.Publication
+	out         format.Writer
+}
+
+func (e *exporter) start(s *staged, header store.Header) (err error) {
+	g, view := graphOf(e.workflow, header.Items)
+	e.header = header
+	e.publication = format.Publication{Graph: g.Public(view), View: view, Date: s.date}
+	e.out, err = s.format.NewWriter(&folder{tree: s.tree}, e.publication)
+	return err
 }
 
 func (e *exporter) Write(row []table.Cell) error {
 	r := &record.Run{Values: make(map[string]*record.Value, len(row))}
 	for i, cell := range row {
-		r.Values[e.w.Items[e.items[i]].Name] = valueOf(cell, cmp.Or(cell.Type, e.columns[i].Type))
+		item := e.workflow.Items[e.header.Items[i]].Name
+		r.Values[item] = valueOf(cell, cmp.Or(cell.Type, e.header.Columns[i].Type))
 	}
-	return e.out.add(r)
+	return e.out.Add(r.Redact(e.publication.Graph, e.publication.View))
 }
 
-func (e *exporter) Close() error { return e.out.finish(nil) }
+func (e *exporter) Close() error { return e.out.Close() }
 
 // valueOf returns a cell as it is spelt, and as a number or a boolean where JSON spells it so.
 func valueOf(cell table.Cell, stored table.Type) *record.Value {

@@ -34,12 +34,12 @@ steps:
 }
 
 func TestExport(t *testing.T) {
-	for name, asked := range map[string]format{
+	for name, asked := range map[string]string{
 		"crate": crateFormat, "view.crate.zip": "", "prov": provFormat, "view.provjson": "", "view.prov.json": "", "view.json": provFormat,
 	} {
 		t.Run(name, func(t *testing.T) {
 			w, out := lending(t), filepath.Join(t.TempDir(), name)
-			ok(t, publishAs(t.Context(), w, downstream(w), out, store.Options{Options: table.Options{OutFormat: string(asked)}}))
+			ok(t, publishAs(t.Context(), w, downstream(w), out, store.Options{Options: table.Options{OutFormat: asked}}))
 			ok(t, verify(t, w, out))
 			if !isZip(name) {
 				lacks(t, uuids.ReplaceAllString(digests.ReplaceAllString(everything(t, filepath.Dir(out)), ""), ""), "7731", "7642", "7553", "call", `"A"`)
@@ -63,8 +63,8 @@ func TestExport(t *testing.T) {
 
 func TestExportRefusals(t *testing.T) {
 	w, dir := lending(t), t.TempDir()
-	as := func(f format, name string) error {
-		return publishAs(t.Context(), w, downstream(w), filepath.Join(dir, name), store.Options{Options: table.Options{OutFormat: string(f)}})
+	as := func(f string, name string) error {
+		return publishAs(t.Context(), w, downstream(w), filepath.Join(dir, name), store.Options{Options: table.Options{OutFormat: f}})
 	}
 	refused(t, as(bagFormat, "out"), "cannot be published as cwlprov")
 	refused(t, as(crateFormat, "out.json"), "is a folder")

@@ -228,9 +228,17 @@ func edit(t *testing.T, path, old, by string) {
 	put(t, path, strings.ReplaceAll(text, old, by))
 }
 
+// The formats, by name.
+const (
+	crateFormat   = "ro-crate"
+	bagFormat     = "cwlprov"
+	provFormat    = "prov-json"
+	lineageFormat = "openlineage"
+)
+
 type writeRun func(made.Run, string) error
 
-var engines = map[format]writeRun{crateFormat: made.Run.Crate, bagFormat: made.Run.Bag, provFormat: made.Run.PROV}
+var engines = map[string]writeRun{crateFormat: made.Run.Crate, bagFormat: made.Run.Bag, provFormat: made.Run.PROV}
 
 const motif = "GATTACA"
 

@@ -6,30 +6,32 @@ import (
 	"slices"
 
 	"github.com/scrim/scrim/internal/store/provenance/archive"
-	"github.com/scrim/scrim/internal/store/provenance/bag"
-	"github.com/scrim/scrim/internal/store/provenance/crate"
-	"github.com/scrim/scrim/internal/store/provenance/cwl"
-	"github.com/scrim/scrim/internal/store/provenance/lineage"
-	"github.com/scrim/scrim/internal/store/provenance/provjson"
+	"github.com/scrim/scrim/internal/store/provenance/format"
 	"github.com/scrim/scrim/internal/store/provenance/record"
 )
 
 // collection is the provenance at some locations. Only metadata is in memory.
 type collection struct {
-	format format
-	units  []unit
 	*record.Set
-	origin []int           // by run: its unit
-	events *lineage.Events // of OpenLineage, which has a graph and no runs
+	format format.Format
+	units  []unit
+	unitOf []int    // by run
+	beside []string // the files that documents led to
 	opened *archive.Archive
-	parts  []string // the files that a CWL file led to
 }
 
-type progress func(task string, done, total int64)
+// Progress is told how far a long task has come. It may be nil.
+type Progress func(task string, done, total int64)
+
+func (p Progress) report(task string, done, total int) {
+	if p != nil {
+		p(task, int64(done), int64(total))
+	}
+}
 
 // Read returns the provenance, or the CWL definition, at some locations.
-func Read(ctx context.Context, locations []string, report progress) (*record.Source, error) {
-	c, err := load(ctx, locations, report)
+func Read(ctx context.Context, locations []string, progress Progress) (*record.Source, error) {
+	c, err := load(ctx, locations, progress)
 	if err != nil {
 		return nil, err
 	}
@@ -37,109 +39,80 @@ func Read(ctx context.Context, locations []string, report progress) (*record.Sou
 		Set:      c.Set,
 		At:       c.units[0].place(),
 		Paths:    c.paths(),
-		Title:    formatNames[c.format],
-		Executed: c.format != cwlFormat,
+		Title:    c.format.Info().Title,
+		Executed: !c.format.Info().Definition,
 	}, nil
 }
 
-var formatNames = map[format]string{
-	crateFormat: "RO-Crate metadata", bagFormat: "CWLProv", provFormat: "PROV-JSON", lineageFormat: "OpenLineage events", cwlFormat: "a CWL file",
-}
-
-func load(ctx context.Context, locations []string, report progress) (*collection, error) {
+func load(ctx context.Context, locations []string, progress Progress) (*collection, error) {
 	units, err := locate(locations)
 	if err != nil {
 		return nil, err
 	}
 	c := &collection{format: units[0].format, units: units}
 	defer c.close()
-	if c.format == cwlFormat {
-		return c, c.define()
-	}
-	if c.format == lineageFormat {
-		c.events = &lineage.Events{}
-	}
-	var traces []*record.Trace
+	reader := c.format.NewReader()
 	for i, u := range units {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		more, err := c.read(u)
+		in, err := c.input(u)
 		if err != nil {
 			return nil, err
 		}
-		for _, t := range more {
-			if len(traces) > 0 && t.Process != nil && traces[0].Process != nil && t.Process.ID == traces[0].Process.ID {
-				t.Process = traces[0].Process // one copy serves for all
-			}
-			traces, c.origin = append(traces, t), append(c.origin, i)
+		runs, err := reader.Add(in)
+		if err != nil {
+			return nil, err
 		}
-		if report != nil {
-			report("reading packages", int64(i+1), int64(len(units)))
-		}
+		c.unitOf = append(c.unitOf, slices.Repeat([]int{i}, runs)...)
+		progress.report("reading packages", i+1, len(units))
 	}
-	if c.events != nil {
-		c.Set = &record.Set{}
-		c.Graph, err = c.events.Graph(units[0].place())
-		return c, err
-	}
-	c.Set, err = record.Join(traces)
+	c.Set, err = reader.Finish()
 	return c, err
 }
 
-func (c *collection) read(u unit) ([]*record.Trace, error) {
+// input opens a unit for its format to read.
+func (c *collection) input(u unit) (format.Input, error) {
+	in := format.Input{At: u.place()}
 	a, err := c.open(u)
-	if err != nil {
-		return nil, err
-	}
-	if main := u.format.mainFile(); main != "" && !a.Has(main) {
-		return nil, u.place().Errorf("this looks like a package (%s), but it has no %s", u.format, main).
-			Hint("give the package whole, as its engine wrote it; if it is a folder of tables, name them, as in FOLDER/*.csv")
-	}
-	switch u.format {
-	case crateFormat:
-		return crate.Read(a)
-	case bagFormat:
-		t, err := bag.Read(a)
-		return []*record.Trace{t}, err
-	}
-	var data []byte
-	if a == nil {
-		data, err = archive.Document(u.path)
-	} else {
-		data, err = a.Document(u.inside)
-	}
-	if err != nil {
-		return nil, err
-	}
-	if u.format == provFormat {
-		doc, err := record.Decode(u.place(), data)
-		if err != nil {
-			return nil, err
+	info := u.format.Info()
+	switch {
+	case err != nil:
+	case info.IsPackage() && !a.Has(info.MainFile):
+		err = u.place().Errorf("this looks like a package (%s), but it has no %s", info.Name, info.MainFile).
+			Hint("give the package whole, as its engine wrote it; " +
+				"if it is a folder of tables, name them, as in FOLDER/*.csv")
+	case info.IsPackage():
+		in.Package = a
+	case a != nil:
+		in.Document, err = a.Document(u.inside)
+	default:
+		in.Document, err = archive.Document(u.path)
+		// A file that the user named is their own, so it may refer to files anywhere on the disk.
+		in.Beside = func(name string) ([]byte, error) {
+			path := filepath.Join(filepath.Dir(u.path), filepath.FromSlash(name))
+			c.beside = append(c.beside, path)
+			return archive.Document(path)
 		}
-		return provjson.Read(u.place(), record.Map(doc))
 	}
-	values, err := record.DecodeAll(u.place(), data)
-	for i := 0; err == nil && i < len(values); i++ {
-		err = c.events.Add(u.place(), values[i])
-	}
-	return nil, err
+	return in, err
 }
 
 // open returns a package, or the folder or zip that a document is in, or nil for
 // a document by itself. It stays open until another is opened, as one zip may
 // hold thousands.
 func (c *collection) open(u unit) (*archive.Archive, error) {
-	isPackage := u.format.mainFile() != ""
+	isPackage := u.format.Info().IsPackage()
 	if !isPackage && u.inside == "" {
 		return nil, nil
 	}
 	if c.opened == nil || c.opened.At.File != u.path {
 		c.close()
-		var err error
-		if c.opened, err = archive.Open(u.path); err != nil {
+		opened, err := archive.Open(u.path)
+		if err != nil {
 			return nil, err
 		}
+		c.opened = opened
 	}
 	if isPackage && u.inside != "" {
 		return c.opened.Sub(u.inside), nil
@@ -154,31 +127,9 @@ func (c *collection) close() {
 	}
 }
 
-// define reads a CWL file. It is the user's own, so it may refer to files anywhere on the disk.
-func (c *collection) define() error {
-	u := c.units[0]
-	if len(c.units) > 1 {
-		return c.units[1].place().Errorf("only one CWL file can be read").Hint("give the main workflow; the files that it runs are found from it")
-	}
-	files := func(name string) ([]byte, error) {
-		path := filepath.Join(filepath.Dir(u.path), filepath.FromSlash(name))
-		c.parts = append(c.parts, path)
-		return archive.Document(path)
-	}
-	p, _, err := cwl.Read(u.place(), files, filepath.Base(u.path))
-	if err != nil {
-		return err
-	}
-	if !p.Workflow {
-		p = record.Alone(p, p.Name)
-	}
-	c.Set, err = record.Define(u.place(), p)
-	return err
-}
-
 // paths lists the files and folders that were read.
 func (c *collection) paths() []string {
-	paths := slices.Clone(c.parts)
+	paths := slices.Clone(c.beside)
 	for _, u := range c.units {
 		if isFile(u.path) {
 			paths = append(paths, u.path)

@@ -1,68 +1,26 @@
-// Package provenance lets Scrim take its runs from the packages that workflow
-// engines write, and publish a view as a package of the same kind.
-//
-// The formats are in the packages below this one, and the model that they share
-// is in record.
 package provenance
 
 import (
-	"bytes"
 	"io"
 	"io/fs"
 	"os"
 	"path"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/proof/certificate"
-	"github.com/scrim/scrim/internal/store/lazy"
 	"github.com/scrim/scrim/internal/store/provenance/archive"
-	"github.com/scrim/scrim/internal/store/provenance/bag"
-	"github.com/scrim/scrim/internal/store/provenance/crate"
+	"github.com/scrim/scrim/internal/store/provenance/format"
 	"github.com/scrim/scrim/internal/store/provenance/record"
-)
-
-// format is a kind of provenance, by the name that a certificate gives it.
-type format string
-
-const (
-	crateFormat   format = "ro-crate"
-	bagFormat     format = "cwlprov"
-	provFormat    format = "prov-json"
-	lineageFormat format = "openlineage"
-	cwlFormat     format = "cwl"
 )
 
 // unit is one package, or one document.
 type unit struct {
-	format format
+	format format.Format
 	path   string // a file, a folder or a zip
 	inside string // where it is in that folder or zip, unless it is all of it
-}
-
-// mainFile returns the file without which a package cannot be read, or nothing for a document.
-func (f format) mainFile() string {
-	switch f {
-	case bagFormat:
-		return bag.Primary
-	case crateFormat:
-		return crate.Metadata
-	}
-	return ""
-}
-
-// remains returns the format of a package that has lost its main file, if a folder looks like one.
-func remains(a *archive.Archive) format {
-	switch {
-	case a.Has("bagit.txt"):
-		return bagFormat
-	case slices.ContainsFunc([]string{"packed.cwl", "ro-crate-preview.html", "ro-crate-metadata.jsonld"}, a.Has):
-		return crateFormat
-	}
-	return ""
 }
 
 func (u unit) place() diag.Place { return diag.Place{File: filepath.Join(u.path, u.inside)} }
@@ -81,6 +39,7 @@ func Claims(location string) bool {
 	return len(units) > 0 || isZip(paths[0]) || isFile(filepath.Join(paths[0], record.Certificate))
 }
 
+// expand returns the paths that a location stands for: itself, or what it matches as a glob.
 func expand(location string) []string {
 	if _, err := os.Stat(location); err == nil {
 		return []string{location}
@@ -97,33 +56,29 @@ func isFile(path string) bool {
 	return err == nil && info.Mode().IsRegular()
 }
 
+func isDocument(name string) bool {
+	return slices.Contains([]string{".json", ".jsonl", ".ndjson", ".provjson"}, strings.ToLower(filepath.Ext(name)))
+}
+
 // locate returns the packages and documents at some locations, all of one format.
 func locate(locations []string) ([]unit, error) {
 	var all []unit
 	seen := map[diag.Place]bool{}
 	for _, location := range locations {
-		paths := expand(location)
-		if len(paths) == 0 {
-			return nil, diag.Place{File: location}.Errorf("there is nothing here").Hint("check the path")
+		units, err := unitsMatching(location, len(locations) > 1)
+		if err != nil {
+			return nil, err
 		}
-		for _, path := range paths {
-			if strings.HasSuffix(path, certificate.Suffix) && len(paths)+len(locations) > 2 {
-				continue // a glob over a view also matches its certificate
+		for _, u := range units {
+			if len(all) > 0 && u.format != all[0].format {
+				first := all[0]
+				return nil, u.place().
+					Errorf("this is %s, but %s is %s", nameOf(u.format), first.place(), nameOf(first.format)).
+					Hint("give runs of one format at a time")
 			}
-			units, err := unitsAt(filepath.Clean(path))
-			if err != nil {
-				return nil, err
-			}
-			if len(units) == 0 {
-				return nil, diag.Place{File: path}.Errorf("this is not an RO-Crate, a CWLProv bag, PROV-JSON or OpenLineage").Hint("leave it out of the runs")
-			}
-			for _, u := range units {
-				if len(all) > 0 && u.format != all[0].format {
-					return nil, u.place().Errorf("this is %s, but %s is %s", u.format, all[0].place(), all[0].format).Hint("give runs of one format at a time")
-				}
-				if !seen[u.place()] {
-					seen[u.place()], all = true, append(all, u)
-				}
+			if !seen[u.place()] {
+				seen[u.place()] = true
+				all = append(all, u)
 			}
 		}
 	}
@@ -133,10 +88,36 @@ func locate(locations []string) ([]unit, error) {
 	return all, nil
 }
 
+// unitsMatching returns the units at one location, which may be a glob, or one of several.
+func unitsMatching(location string, several bool) ([]unit, error) {
+	paths := expand(location)
+	if len(paths) == 0 {
+		return nil, diag.Place{File: location}.Errorf("there is nothing here").Hint("check the path").
+			Because(fs.ErrNotExist)
+	}
+	var all []unit
+	for _, path := range paths {
+		if strings.HasSuffix(path, certificate.Suffix) && (several || len(paths) > 1) {
+			continue // a glob over a view also matches its certificate
+		}
+		units, err := unitsAt(filepath.Clean(path))
+		if err != nil {
+			return nil, err
+		}
+		if len(units) == 0 {
+			return nil, diag.Place{File: path}.
+				Errorf("this is not an RO-Crate, a CWLProv bag, PROV-JSON or OpenLineage").
+				Hint("leave it out of the runs")
+		}
+		all = append(all, units...)
+	}
+	return all, nil
+}
+
 // unitsAt returns what a path is, or else what it holds.
 func unitsAt(path string) ([]unit, error) {
 	if isFile(path) && !isZip(path) {
-		return fileUnits(path), nil
+		return unitsOfFile(path), nil
 	}
 	a, err := archive.Open(path)
 	if err != nil {
@@ -151,111 +132,154 @@ func unitsAt(path string) ([]unit, error) {
 // unitsIn looks at one folder of the folder or zip at location. At the top, it
 // also looks into the folders and zips there.
 func unitsIn(a *archive.Archive, location, folder string) ([]unit, error) {
-	switch {
-	case a.Has(bag.Primary):
-		return []unit{{bagFormat, location, folder}}, nil
-	case a.Has(crate.Metadata):
-		return []unit{{crateFormat, location, folder}}, nil
+	whole := findFormat(func(f format.Info) bool { return f.IsPackage() && a.Has(f.MainFile) })
+	if whole != nil {
+		return []unit{{format: whole, path: location, inside: folder}}, nil
 	}
 	entries, err := a.List(".")
 	if err != nil {
 		return nil, err
 	}
-	var units, unknown, damaged []unit
-	for _, e := range entries {
-		var more []unit
-		switch name := e.Name(); {
-		case strings.HasPrefix(name, ".") || strings.HasSuffix(name, certificate.Suffix):
-		case isDocument(name) && !e.IsDir():
-			head := &headWriter{}
-			if err := a.Copy(head, name); err != nil && err != io.EOF {
-				return nil, err
-			}
-			if f := sniff(head.data); f != "" {
-				more = []unit{{f, location, path.Join(folder, name)}}
-			} else {
-				unknown = append(unknown, unit{lineageFormat, location, path.Join(folder, name)})
-			}
-		case folder == "" && (!e.Type().IsRegular() || isZip(name)):
-			var info fs.FileInfo
-			if info, err = a.Stat(name); info != nil && info.IsDir() {
-				if more, err = unitsIn(a.Sub(name), location, name); more == nil && remains(a.Sub(name)) != "" {
-					damaged = append(damaged, unit{remains(a.Sub(name)), location, name})
-				}
-			} else if info != nil && isZip(name) && !isFile(location) {
-				more, err = unitsAt(filepath.Join(location, name))
-			}
-		}
-		if err != nil {
+	l := &listing{archive: a, location: location, folder: folder}
+	for _, entry := range entries {
+		if err := l.add(entry); err != nil {
 			return nil, err
 		}
-		units = append(units, more...)
 	}
-	// To pass over a damaged event would be to lose a link, so among events all JSON must be one.
-	if len(units) > 0 && units[0].format == lineageFormat {
-		units = append(units, unknown...)
+	return l.units(), nil
+}
+
+// listing sorts the entries of a folder that is not itself a package.
+type listing struct {
+	archive          *archive.Archive
+	location, folder string
+
+	found   []unit
+	unknown []unit // JSON documents of no known format
+	damaged []unit // packages that have lost their main file
+}
+
+func (l *listing) add(entry fs.DirEntry) error {
+	name := entry.Name()
+	switch {
+	case strings.HasPrefix(name, ".") || strings.HasSuffix(name, certificate.Suffix):
+		return nil
+	case isDocument(name) && !entry.IsDir():
+		return l.addDocument(name)
+	case l.folder == "" && (!entry.Type().IsRegular() || isZip(name)):
+		return l.addContainer(name)
 	}
-	// Nor is a damaged package passed over: reading it says what it lacks.
-	for _, u := range damaged {
-		if len(units) > 0 && units[0].format == u.format {
+	return nil
+}
+
+func (l *listing) addDocument(name string) error {
+	head := &headWriter{}
+	if err := l.archive.Copy(head, name); err != nil && err != io.EOF {
+		return err
+	}
+	u := unit{format: recognise(head.data), path: l.location, inside: path.Join(l.folder, name)}
+	if u.format == nil {
+		l.unknown = append(l.unknown, u)
+	} else {
+		l.found = append(l.found, u)
+	}
+	return nil
+}
+
+// addContainer adds what a folder or a zip holds.
+func (l *listing) addContainer(name string) error {
+	info, err := l.archive.Stat(name)
+	if info == nil {
+		return err
+	}
+	var units []unit
+	if info.IsDir() {
+		folder := l.archive.Sub(name)
+		units, err = unitsIn(folder, l.location, name)
+		if units == nil {
+			l.damaged = append(l.damaged, unit{format: formatOfRemnants(folder), path: l.location, inside: name})
+		}
+	} else if isZip(name) && !isFile(l.location) {
+		units, err = unitsAt(filepath.Join(l.location, name))
+	}
+	l.found = append(l.found, units...)
+	return err
+}
+
+// units returns what is to be read. What looks damaged is read too, so that the
+// user hears what is wrong with it, and no run or link is lost in silence.
+func (l *listing) units() []unit {
+	if l.found == nil {
+		f := formatOfRemnants(l.archive)
+		if f == nil || l.folder != "" {
+			return nil
+		}
+		return []unit{{format: f, path: l.location}}
+	}
+	units := l.found
+	f := units[0].format
+	if f.Info().Partial {
+		for _, u := range l.unknown {
+			u.format = f
 			units = append(units, u)
 		}
 	}
-	if units == nil && folder == "" && remains(a) != "" {
-		units = []unit{{format: remains(a), path: location}}
+	for _, u := range l.damaged {
+		if u.format == f {
+			units = append(units, u)
+		}
 	}
-	return units, nil
+	return units
 }
 
-func fileUnits(path string) []unit {
-	switch {
-	case filepath.Base(path) == crate.Metadata:
-		return []unit{{format: crateFormat, path: filepath.Dir(path)}}
-	case strings.EqualFold(filepath.Ext(path), ".cwl"):
-		return []unit{{format: cwlFormat, path: path}}
-	case !isDocument(path):
+// formatOfRemnants returns the format of a package that has lost its main file, or nil.
+func formatOfRemnants(a *archive.Archive) format.Format {
+	return findFormat(func(f format.Info) bool { return slices.ContainsFunc(f.Remnants, a.Has) })
+}
+
+// unitsOfFile returns the package whose main file is at path, or the document there, or nothing.
+func unitsOfFile(path string) []unit {
+	f := findFormat(func(f format.Info) bool { return f.MainFile == filepath.Base(path) })
+	if f != nil {
+		return []unit{{format: f, path: filepath.Dir(path)}}
+	}
+	f = findFormat(func(f format.Info) bool {
+		return f.Extension != "" && strings.EqualFold(f.Extension, filepath.Ext(path))
+	})
+	if f == nil && isDocument(path) {
+		f = recognise(headOf(path))
+	}
+	if f == nil {
 		return nil
 	}
+	return []unit{{format: f, path: path}}
+}
+
+// recognise tells provenance from other JSON, such as a table of runs, by its start.
+func recognise(head []byte) format.Format {
+	return findFormat(func(f format.Info) bool { return f.Recognises != nil && f.Recognises(head) })
+}
+
+const headSize = 256 << 10
+
+// headOf returns the start of a file, or nothing if it cannot be read.
+func headOf(path string) []byte {
 	f, err := os.Open(path)
 	if err != nil {
 		return nil
 	}
 	defer f.Close()
 	head, _ := io.ReadAll(io.LimitReader(f, headSize))
-	if found := sniff(head); found != "" {
-		return []unit{{format: found, path: path}}
-	}
-	return nil
+	return head
 }
-
-func isDocument(name string) bool {
-	return slices.Contains([]string{".json", ".jsonl", ".ndjson", ".provjson"}, strings.ToLower(filepath.Ext(name)))
-}
-
-const headSize = 256 << 10
 
 // headWriter keeps the start of a file, then stops the copy.
 type headWriter struct{ data []byte }
 
 func (h *headWriter) Write(p []byte) (int, error) {
-	if h.data = append(h.data, p...); len(h.data) >= headSize {
+	h.data = append(h.data, p...)
+	if len(h.data) >= headSize {
 		return len(p), io.EOF
 	}
 	return len(p), nil
-}
-
-var (
-	eventSigns = []*regexp.Regexp{regexp.MustCompile(`"(job|dataset|run)"\s*:\s*\{`), regexp.MustCompile(`"eventTime"\s*:`), regexp.MustCompile(`"(namespace|runId)"\s*:`)}
-	provSign   = lazy.Regexp(`"(entity|activity|bundle|used|wasGeneratedBy)"\s*:\s*\{`)
-)
-
-// sniff tells provenance from other JSON, such as a table of runs, by its start.
-func sniff(head []byte) format {
-	switch {
-	case bytes.Contains(head, []byte(`"eventTime"`)) && !slices.ContainsFunc(eventSigns, func(r *regexp.Regexp) bool { return !r.Match(head) }):
-		return lineageFormat
-	case (bytes.Contains(head, []byte(`"prov:`)) || bytes.Contains(head, []byte(`"prefix"`))) && provSign().Match(head):
-		return provFormat
-	}
-	return ""
 }

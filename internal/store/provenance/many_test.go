@@ -46,7 +46,7 @@ func answers(t *testing.T, text, runs string) (all []any) {
 }
 
 func TestPackagesAnswerAsTheirTableDoes(t *testing.T) {
-	for f, n := range map[format]int{crateFormat: 1000, bagFormat: 40} {
+	for f, n := range map[string]int{crateFormat: 1000, bagFormat: 40} {
 		runs := someRuns(n, motif)
 		dir := generate(t, engines[f], runs...)
 		text := draftText(t, filepath.Join(dir, "batch-1"), "classify", "triage")
@@ -58,13 +58,13 @@ func TestPackagesAnswerAsTheirTableDoes(t *testing.T) {
 }
 
 func TestAPackageThatLostItsMetadata(t *testing.T) {
-	for _, f := range []format{crateFormat, bagFormat} {
+	for _, f := range []string{crateFormat, bagFormat} {
 		dir := generate(t, engines[f], someRuns(2, motif)...)
 		damaged := filepath.Join(dir, "batch-2")
-		ok(t, os.Remove(filepath.Join(damaged, f.mainFile())))
+		ok(t, os.Remove(filepath.Join(damaged, formatNamed(f).Info().MainFile)))
 		for _, location := range []string{damaged, dir, filepath.Join(dir, "*")} {
 			_, err := store.Open(t.Context(), []string{location}, store.Options{})
-			refused(t, err, "batch-2", "has no "+f.mainFile())
+			refused(t, err, "batch-2", "has no "+formatNamed(f).Info().MainFile)
 		}
 	}
 	if Claims(folderOf(t, "runs.csv", "a\n1\n", "workflow/packed.cwl", "")) {

@@ -34,7 +34,7 @@ func secretDraft(t *testing.T, dir string, more ...string) string {
 
 func TestGeneratedPackages(t *testing.T) {
 	for f, write := range engines {
-		t.Run(string(f), func(t *testing.T) {
+		t.Run(f, func(t *testing.T) {
 			runs := someRuns(3, motif)
 			w := parse(t, secretDraft(t, generate(t, write, runs...)))
 			out := mustPublish(t, w)
@@ -52,8 +52,8 @@ func TestGeneratedPackages(t *testing.T) {
 			for _, folder := range []string{"run-1", "run-2", "run-3"} {
 				ok(t, verify(t, w, filepath.Join(out, folder)))
 				got := must(load(t.Context(), []string{filepath.Join(out, folder)}, nil))
-				if got.format != f {
-					t.Errorf("%s is %s", folder, got.format)
+				if nameOf(got.format) != f {
+					t.Errorf("%s is %s", folder, nameOf(got.format))
 				}
 				for _, id := range uuids.FindAllString(everything(t, filepath.Join(out, folder)), -1) {
 					if ids[id] != "" && ids[id] != folder {
@@ -105,8 +105,8 @@ func TestZipsInAndOut(t *testing.T) {
 			w, out := parse(t, secretDraft(t, location)), filepath.Join(t.TempDir(), "public.zip")
 			ok(t, publishAs(t.Context(), w, downstream(w), out, store.Options{}))
 			ok(t, verify(t, w, out))
-			if got := must(load(t.Context(), []string{out}, nil)); len(got.Runs) != runs || got.format != f {
-				t.Errorf("%s gave %d runs of %s, want %d of %s", location, len(got.Runs), got.format, runs, f)
+			if got := must(load(t.Context(), []string{out}, nil)); len(got.Runs) != runs || nameOf(got.format) != f {
+				t.Errorf("%s gave %d runs of %s, want %d of %s", location, len(got.Runs), nameOf(got.format), runs, f)
 			}
 			if left := must(os.ReadDir(filepath.Dir(out))); len(left) != 2 {
 				t.Errorf("want the zip and its certificate, got %v", left)
@@ -204,7 +204,7 @@ func TestTheFileMustSayAllThatTheProvenanceDoes(t *testing.T) {
 func TestAnotherWorkflowIsRefusedByName(t *testing.T) {
 	for f, write := range engines {
 		dir := generate(t, write, made.New(1, motif), made.New(2, motif), made.New(3, motif))
-		file := map[format]string{crateFormat: "packed.cwl", bagFormat: "workflow/packed.cwl", provFormat: "run.json"}[f]
+		file := map[string]string{crateFormat: "packed.cwl", bagFormat: "workflow/packed.cwl", provFormat: "run.json"}[f]
 		if f == provFormat {
 			edit(t, filepath.Join(dir, "batch-3", file), "main/count", "main/tally")
 		} else {

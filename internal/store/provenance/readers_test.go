@@ -21,9 +21,9 @@ import (
 
 // views publishes the samples of a format with each step private in turn, a
 // generated package, and an exported table.
-func views(t *testing.T, f format) (outs []string) {
+func views(t *testing.T, f string) (outs []string) {
 	for _, s := range samples {
-		if strings.HasPrefix(s.name, string(f)) {
+		if strings.HasPrefix(s.name, f) {
 			for _, step := range newDraft(t, sample(t, s.name)).Steps {
 				out, err := publish(t, drafted(t, sample(t, s.name), step.Name))
 				ok(t, err)
@@ -36,7 +36,7 @@ func views(t *testing.T, f format) (outs []string) {
 	}
 	if f == crateFormat || f == provFormat {
 		w, out := lending(t), filepath.Join(t.TempDir(), "export")
-		ok(t, publishAs(t.Context(), w, downstream(w), out, store.Options{Options: table.Options{OutFormat: string(f)}}))
+		ok(t, publishAs(t.Context(), w, downstream(w), out, store.Options{Options: table.Options{OutFormat: f}}))
 		outs = append(outs, out)
 	}
 	return outs
@@ -64,7 +64,7 @@ for path in sys.argv[1:]:
     document.get_provn()
 `
 	command := []string{testkit.Env(t, "SCRIM_TEST_PROV_PYTHON"), "-c", script}
-	for f, document := range map[format]string{provFormat: provjson.File, bagFormat: bag.Primary} {
+	for f, document := range map[string]string{provFormat: provjson.File, bagFormat: bag.Primary} {
 		for _, out := range views(t, f) {
 			command = append(command, filepath.Join(out, document))
 		}

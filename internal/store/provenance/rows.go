@@ -4,21 +4,20 @@ import (
 	"context"
 	"io"
 	"strconv"
+	"strings"
 
 	"github.com/scrim/scrim/internal/model"
-	"github.com/scrim/scrim/internal/store/lazy"
 	"github.com/scrim/scrim/internal/store/provenance/record"
 	"github.com/scrim/scrim/internal/table"
 )
 
-// Two sorts of column are in no package, and a workflow file may name them.
-var (
-	// runColumn numbers the runs. A step that is not deterministic takes it as an input.
-	runColumn = lazy.Regexp(`^run(_[0-9]+)?$`)
-	// placeColumn tells the places of one tool apart, where their inputs do not
-	// match port for port. Each holds its own name.
-	placeColumn = lazy.Regexp(`\.place(_[0-9]+)?$`)
-)
+// isRunColumn reports whether a column numbers the runs. No package has it, but a
+// step that is not deterministic takes it as an input.
+func isRunColumn(name string) bool { return record.Unnumbered(name) == "run" }
+
+// isPlaceColumn reports whether a column tells the places of one tool apart, where their
+// inputs do not match port for port. No package has it: each of its cells is its own name.
+func isPlaceColumn(name string) bool { return strings.HasSuffix(record.Unnumbered(name), ".place") }
 
 // rows is runs as a table: a row for each run, and a column for each item.
 type rows struct {
@@ -48,7 +47,7 @@ func newRows(name string, set *record.Set, w *model.Workflow) *rows {
 		}
 	}
 	for _, it := range w.Items {
-		made := runColumn().MatchString(it.Column) || placeColumn().MatchString(it.Column)
+		made := isRunColumn(it.Column) || isPlaceColumn(it.Column)
 		if made && set.Graph.Item(it.Column) == nil && set.Graph.Item(it.Name) == nil {
 			add(it.Column, "")
 		}
@@ -89,7 +88,7 @@ func (r *rowReader) Next() ([]table.Cell, error) {
 			r.cells[i] = table.Cell{Null: true}
 		case v != nil:
 			r.cells[i] = table.Cell{Text: []byte(v.Cell()), Null: v.Cell() == "", Type: cellTypes[v.Kind]}
-		case runColumn().MatchString(c.Name):
+		case isRunColumn(c.Name):
 			r.cells[i] = table.Cell{Text: strconv.AppendInt(nil, int64(r.next), 10)}
 		default:
 			r.cells[i] = table.Cell{Text: []byte(c.Name)}

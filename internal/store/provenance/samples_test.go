@@ -56,7 +56,7 @@ func TestSamplesHaveTheirCounts(t *testing.T) {
 		d := newDraft(t, sample(t, s.name))
 		// The counts go by an activity's type, and a type that feeds itself is unrolled here.
 		name := func(step *draft.Step) string {
-			if strings.HasPrefix(s.name, string(provFormat)) {
+			if strings.HasPrefix(s.name, provFormat) {
 				return cmp.Or(step.Function, step.Name)
 			}
 			return step.Name
@@ -216,7 +216,7 @@ func traces(c *collection, w *model.Workflow, hidden model.Set) (secret, shown [
 	for _, item := range c.Graph.Items {
 		it, _ := w.Item(item.Name)
 		note(false, item.Name)
-		if c.events != nil {
+		if c.Events != nil {
 			note(hidden[it], quoted(item.Name), quoted(item.Name[strings.LastIndex(item.Name, ".")+1:]))
 		}
 		for _, r := range c.Runs {
@@ -243,8 +243,8 @@ func traces(c *collection, w *model.Workflow, hidden model.Set) (secret, shown [
 				note(private, quoted(word))
 			}
 		}
-		if c.events != nil {
-			for _, code := range c.events.Code(s.Name) {
+		if c.Events != nil {
+			for _, code := range c.Events.Code(s.Name) {
 				note(private, quoted(code))
 			}
 		}

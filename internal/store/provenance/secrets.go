@@ -70,6 +70,29 @@ func identity(v *record.Value) string {
 
 func digestOf(text string) string { return fmt.Sprintf("%x", sha1.Sum([]byte(text))) }
 
+// secrets collects what the last scan looks for, from every run.
+func (p *packages) secrets(ctx context.Context, a *admitted) (*secrets, error) {
+	s := newSecrets(a.binding, a.view)
+	for i, r := range a.Runs {
+		files, err := p.open(p.units[p.unitOf[i]])
+		if err != nil {
+			return nil, err
+		}
+		if err := s.addRun(ctx, r, files); err != nil {
+			return nil, err
+		}
+		p.progress().report("reading hidden values", i+1, len(a.Runs))
+	}
+	for _, step := range a.Graph.Steps {
+		if p.Events != nil && a.view.Private[step.Name] {
+			for _, code := range p.Events.Code(step.Name) {
+				s.addText(fmt.Sprintf("the code of the private step %q", step.Name), code)
+			}
+		}
+	}
+	return s, nil
+}
+
 func newSecrets(b *binding, view record.View) *secrets {
 	s := &secrets{binding: b, view: view, scanner: scan.New(), shown: map[string]string{}, files: map[mark]string{}, added: map[string]bool{}}
 	for _, r := range b.Runs {
@@ -94,15 +117,19 @@ func (s *secrets) addRun(ctx context.Context, r *record.Run, a *archive.Archive)
 	var err error
 	holders := r.Holders(s.view.Hidden)
 	for _, it := range s.Graph.Items {
-		if value := r.Values[it.Name]; s.view.Hidden[it.Name] {
-			value.Walk(func(v *record.Value) {
-				if err == nil {
-					err = s.addValue(ctx, r, a, it.Name, v)
-				}
-			})
-		} else if hidden := value.Shared(holders); hidden != "" {
-			return s.both(r, hidden, it.Name)
+		value := r.Values[it.Name]
+		if !s.view.Hidden[it.Name] {
+			hidden := value.Shared(holders)
+			if hidden != "" {
+				return s.both(r, hidden, it.Name)
+			}
+			continue
 		}
+		value.Walk(func(v *record.Value) {
+			if err == nil {
+				err = s.addValue(ctx, r, a, it.Name, v)
+			}
+		})
 	}
 	for _, item := range slices.Sorted(maps.Keys(r.Inner)) {
 		r.Inner[item].Walk(func(v *record.Value) {
@@ -169,7 +196,7 @@ func (s *secrets) addValue(ctx context.Context, r *record.Run, a *archive.Archiv
 	}
 	sampler := s.scanner.Sampler("the bytes of "+what, size)
 	digests := []hash.Hash{md5.New(), sha1.New(), sha256.New(), sha512.New()}
-	to := io.MultiWriter(cancellable{ctx}, sampler, digests[0], digests[1], digests[2], digests[3])
+	to := io.MultiWriter(cancellable{ctx: ctx}, sampler, digests[0], digests[1], digests[2], digests[3])
 	if v.Scalar() {
 		io.WriteString(to, v.Text)
 	} else if err := a.Copy(to, v.Path); err != nil {

@@ -17,7 +17,7 @@ func init() {
 // packages is provenance as a source of runs.
 type packages struct {
 	*collection
-	o store.Options
+	options store.Options
 }
 
 func open(ctx context.Context, locations []string, o store.Options) (store.Source, error) {
@@ -25,14 +25,61 @@ func open(ctx context.Context, locations []string, o store.Options) (store.Sourc
 	if err != nil {
 		return nil, err
 	}
-	if c.format == cwlFormat {
-		return nil, c.units[0].place().Errorf("a CWL file defines a workflow, and has no runs").Hint("point runs: at the crates or bags of its runs")
+	if c.format.Info().Definition {
+		return nil, c.units[0].place().Errorf("%s defines a workflow, and has no runs", c.format.Info().Title).
+			Hint("point runs: at the crates or bags of its runs")
 	}
-	return &packages{c, o}, nil
+	return &packages{collection: c, options: o}, nil
 }
 
-func (p *packages) Paths() []string { return p.paths() }
-func (p *packages) Close() error    { return nil }
+func (p *packages) Paths() []string    { return p.paths() }
+func (p *packages) Close() error       { return nil }
+func (p *packages) progress() Progress { return p.options.Progress }
+
+// Project passes the runs on as the rows of a table.
+func (p *packages) Project(ctx context.Context, view *store.Projection, create store.Create) (*store.Facts, error) {
+	defer p.close()
+	if p.Events != nil {
+		return nil, diag.New("OpenLineage events hold no rows, so they cannot be published as a table").
+			Hint("give -o a folder, or a name that ends in .jsonl")
+	}
+	admitted, err := p.admit(ctx, view)
+	if err != nil {
+		return nil, err
+	}
+	hidden, err := p.secrets(ctx, admitted)
+	if err != nil {
+		return nil, err
+	}
+	if err := hidden.scanCells(); err != nil {
+		return nil, err
+	}
+	return validate.Project(ctx, admitted.rows, view, create)
+}
+
+// admitted is runs that obey their workflow, with a view that may be made of them.
+type admitted struct {
+	*binding
+	view  record.View
+	facts *store.Facts
+}
+
+// admit makes every check that comes before anything is written.
+func (p *packages) admit(ctx context.Context, projection *store.Projection) (*admitted, error) {
+	b, err := p.bind(projection.Workflow)
+	if err != nil {
+		return nil, err
+	}
+	facts, err := p.check(ctx, b, projection.Need)
+	if err != nil {
+		return nil, err
+	}
+	view := b.view(projection.Shows().Complement())
+	if err := b.checkView(view, projection.View); err != nil {
+		return nil, err
+	}
+	return &admitted{binding: b, view: view, facts: facts}, nil
+}
 
 func (p *packages) Check(ctx context.Context, w *model.Workflow, need store.Need) (*store.Facts, error) {
 	b, err := p.bind(w)
@@ -44,7 +91,7 @@ func (p *packages) Check(ctx context.Context, w *model.Workflow, need store.Need
 
 // check holds the runs against the workflow.
 func (p *packages) check(ctx context.Context, b *binding, need store.Need) (*store.Facts, error) {
-	if p.events != nil {
+	if p.Events != nil {
 		return p.structure(b, need)
 	}
 	if step := b.unpooled(); step != nil && need.Runs {
@@ -55,7 +102,7 @@ func (p *packages) check(ctx context.Context, b *binding, need store.Need) (*sto
 		return nil, p.units[0].place().Errorf("this is a published view, in which some values are placeholders").
 			Hint("give the packages that the engine wrote; to check a view, use scrim verify")
 	}
-	facts, err := validate.Rows(ctx, b.rows, b.w, need, p.o)
+	facts, err := validate.Rows(ctx, b.rows, b.w, need, p.options)
 	if err == nil && facts.Skipped > 0 {
 		err = diag.New("%d of the packages break the model, and packages cannot be skipped", facts.Skipped).Hint("leave them out of the runs")
 	}

@@ -17,6 +17,7 @@ import (
 	"github.com/scrim/scrim/internal/proof/certificate"
 	"github.com/scrim/scrim/internal/store"
 	"github.com/scrim/scrim/internal/store/output"
+	"github.com/scrim/scrim/internal/store/provenance/format"
 	"github.com/scrim/scrim/internal/store/provenance/record"
 )
 
@@ -29,23 +30,23 @@ const (
 	documentForm      // one JSON file, with the certificate beside it
 )
 
-func formOf(f format, location string) (form, error) {
+func formOf(f format.Format, location string) (form, error) {
 	switch {
 	case isZip(location):
 		return zipForm, nil
 	case location != output.Stdout && !isDocument(location):
 		return folderForm, nil
-	case f == provFormat || f == lineageFormat:
+	case !f.Info().IsPackage():
 		return documentForm, nil
 	}
-	return 0, diag.Place{File: location}.Errorf("a view in the format %s is a folder", f).Hint("give -o a folder, or a name that ends in .zip")
+	return 0, diag.Place{File: location}.Errorf("a view in the format %s is a folder", nameOf(f)).Hint("give -o a folder, or a name that ends in .zip")
 }
 
 // staged is a view that has been written to a tree. Whatever its form, the last
 // scan sees it there.
 type staged struct {
 	*tree
-	format      format
+	format      format.Format
 	form        form
 	folder      *output.Folder
 	file        *output.File // unless the folder itself is published
@@ -58,7 +59,7 @@ type staged struct {
 	packages map[string]int64
 }
 
-func newStaged(ctx context.Context, f format, out store.Output) (s *staged, err error) {
+func newStaged(ctx context.Context, f format.Format, out store.Output) (s *staged, err error) {
 	target := out.Target()
 	s = &staged{format: f, certificate: target.Certificate, date: time.Now().UTC().Format(time.DateOnly)}
 	if s.form, err = formOf(f, out.Location); err != nil {
@@ -78,14 +79,14 @@ func newStaged(ctx context.Context, f format, out store.Output) (s *staged, err 
 		s.Discard()
 		return nil, err
 	}
-	s.tree = &tree{ctx: ctx, dir: s.folder.Dir(), files: map[string]string{}, items: map[string]string{}}
+	s.tree = &tree{ctx: ctx, dir: s.folder.Dir(), files: map[string]string{}, items: map[string]string{}, open: map[*stagedFile]bool{}}
 	return s, nil
 }
 
 // finish describes what was written.
 func (s *staged) finish(facts *store.Facts, columns []string) {
 	s.facts = facts
-	s.view.Format, s.view.Rows, s.view.Skipped = string(s.format), facts.Rows, facts.Skipped
+	s.view.Format, s.view.Rows, s.view.Skipped = nameOf(s.format), facts.Rows, facts.Skipped
 	s.view.Columns, s.view.Files = columns, s.files
 	if s.form == documentForm {
 		s.view.Files, s.view.SHA256 = nil, s.files[s.names()[0]]
@@ -97,6 +98,9 @@ func (s *staged) Facts() *store.Facts    { return s.facts }
 func (s *staged) View() certificate.View { return s.view }
 
 func (s *staged) Discard() {
+	if s.tree != nil {
+		s.abandon()
+	}
 	if s.file != nil {
 		s.file.Discard()
 	}
@@ -195,6 +199,6 @@ func (s *staged) copyTo(ctx context.Context, to io.Writer, name string) error {
 		return unwritable(err)
 	}
 	defer f.Close()
-	_, err = io.Copy(io.MultiWriter(cancellable{ctx}, to), f)
+	_, err = io.Copy(io.MultiWriter(cancellable{ctx: ctx}, to), f)
 	return unwritable(err)
 }

@@ -110,7 +110,7 @@ func (p *published) checkFiles(ctx context.Context, cert *certificate.Certificat
 			changed = append(changed, name)
 		case listed:
 			h := sha256.New()
-			if err := p.a.Copy(io.MultiWriter(cancellable{ctx}, h), name); err != nil || fmt.Sprintf("%x", h.Sum(nil)) != digest {
+			if err := p.a.Copy(io.MultiWriter(cancellable{ctx: ctx}, h), name); err != nil || fmt.Sprintf("%x", h.Sum(nil)) != digest {
 				changed = append(changed, name)
 			}
 		}
@@ -121,11 +121,14 @@ func (p *published) checkFiles(ctx context.Context, cert *certificate.Certificat
 	}
 	var problems diag.List
 	gone := slices.Concat(slices.Sorted(maps.Keys(missing)), slices.Sorted(maps.Keys(certificates)))
-	for i, names := range [][]string{changed, added, gone} {
+	report := func(how string, names []string) {
 		if len(names) > 0 {
-			problems.Add(p.unsafe("this is not the view that was certified; %s: %s", []string{"changed", "added", "missing"}[i], diag.Some(names, 8)))
+			problems.Add(p.unsafe("this is not the view that was certified; %s: %s", how, diag.Some(names, 8)))
 		}
 	}
+	report("changed", changed)
+	report("added", added)
+	report("missing", gone)
 	return problems.Err()
 }
 
@@ -153,7 +156,7 @@ func (p *published) checkDocument(ctx context.Context, digest string) error {
 	}
 	defer f.Close()
 	h := sha256.New()
-	if _, err := io.Copy(io.MultiWriter(cancellable{ctx}, h), f); err != nil {
+	if _, err := io.Copy(io.MultiWriter(cancellable{ctx: ctx}, h), f); err != nil {
 		return err
 	}
 	if fmt.Sprintf("%x", h.Sum(nil)) != digest {
@@ -169,10 +172,10 @@ func (p *published) checkContent(ctx context.Context, w *model.Workflow, hidden 
 	if err != nil {
 		return err
 	}
-	if string(c.format) != view.Format {
-		return p.unsafe("the view is %s, and its certificate says %s", c.format, view.Format)
+	if nameOf(c.format) != view.Format {
+		return p.unsafe("the view is %s, and its certificate says %s", nameOf(c.format), view.Format)
 	}
-	if c.events != nil {
+	if c.Events != nil {
 		return p.checkEvents(c, w, hidden)
 	}
 	b, err := c.bind(w)
@@ -249,9 +252,10 @@ func (p *published) checkEvents(c *collection, w *model.Workflow, hidden model.S
 		}
 	}
 	for _, s := range c.Graph.Steps {
-		if i, ok := w.Step(s.Name); !ok {
+		i, ok := w.Step(s.Name)
+		if !ok {
 			problems.Add(p.unsafe("the view has a job %q, which the workflow file does not", s.Name))
-		} else if w.Steps[i].Private && (c.events.Code(s.Name) != nil || len(s.Depends) > 0) {
+		} else if w.Steps[i].Private && (c.Events.Code(s.Name) != nil || len(s.Depends) > 0) {
 			problems.Add(p.unsafe("the view has the code or the lineage of the private step %q", s.Name))
 		}
 	}

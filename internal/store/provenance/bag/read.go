@@ -1,4 +1,3 @@
-// Package bag reads and writes CWLProv research objects, which are BagIt bags.
 package bag
 
 import (
@@ -8,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/scrim/scrim/internal/store/lazy"
 	"github.com/scrim/scrim/internal/store/provenance/archive"
 	"github.com/scrim/scrim/internal/store/provenance/cwl"
 	"github.com/scrim/scrim/internal/store/provenance/provjson"
@@ -26,16 +24,14 @@ const (
 	wfdesc = "http://purl.org/wf4ever/wfdesc#"
 )
 
-var sha1Hex = lazy.Regexp(`^[0-9a-f]{40}$`)
-
 type reader struct {
 	a     *archive.Archive
 	trace *record.Trace
 	seen  map[string]bool // documents and activities
 }
 
-// Read returns the run that a bag records.
-func Read(a *archive.Archive) (*record.Trace, error) {
+// read returns the run that a bag records.
+func read(a *archive.Archive) (*record.Trace, error) {
 	p, files, err := cwl.Read(a.At, a.Document, workflow)
 	if err != nil {
 		return nil, err
@@ -76,7 +72,7 @@ func (r *reader) document(name, at string, p *record.Process, depth int) error {
 		return err
 	}
 	doc := provjson.Parse(record.Map(top), record.Map(top))
-	d := &activities{doc, provjson.NewEntities(r.a.In(name), doc), doc.Index("used", "activity"), doc.Index("wasGeneratedBy", "activity")}
+	d := &activities{Document: doc, values: provjson.NewEntities(r.a.In(name), doc), used: doc.Index("used", "activity"), generated: doc.Index("wasGeneratedBy", "activity")}
 	plans := map[string]string{}
 	for _, a := range d.Relations["wasAssociatedWith"] {
 		plans[a.Ref(prov+"activity")] = cmp.Or(a.Ref(prov+"plan"), plans[a.Ref(prov+"activity")])
@@ -169,7 +165,7 @@ func (r *reader) call(p *record.Process, plan string, exact bool, depth int) (*r
 		}
 		return nil
 	}
-	named, base := find(plan), find(provjson.Unnumbered(plan))
+	named, base := find(plan), find(record.Unnumbered(plan))
 	if !exact && named != nil && base != nil && base != named && (base.Scatter || depth > 0) {
 		return nil, r.a.At.Errorf("the record cannot tell step %q from a later execution of step %q", named.Name, base.Name).
 			Hint("rename %q in the workflow, and run it again", named.Name)
@@ -192,7 +188,7 @@ func (r *reader) uses(d *activities, relations []provjson.Attributes) ([]record.
 			if m.Kind != record.File || m.Path != "" || err != nil {
 				return
 			}
-			if m.SHA1 != "" && !sha1Hex().MatchString(m.SHA1) {
+			if m.SHA1 != "" && record.AsDigest(m.SHA1, record.SHA1Digits) == "" {
 				err = r.a.At.Errorf("a file's id is not a SHA-1").Hint("give the bag as cwltool wrote it")
 			} else if m.SHA1 != "" && r.a.Has(payload(m.SHA1)) {
 				m.Path = payload(m.SHA1)

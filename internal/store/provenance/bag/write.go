@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/scrim/scrim/internal/store/provenance/cwl"
+	"github.com/scrim/scrim/internal/store/provenance/format"
 	"github.com/scrim/scrim/internal/store/provenance/provjson"
 	"github.com/scrim/scrim/internal/store/provenance/record"
 )
@@ -17,67 +18,81 @@ const (
 	note    = "data/README.txt"
 )
 
+// writer writes one redacted run as a bag. Its manifests and its Payload-Oxum are of
+// what is written, and of nothing else.
 type writer struct {
-	g          *record.Graph
+	format.Publication
+	out        format.Files
 	r          *record.Run
-	base       string // the bag's own address
-	data, tags map[string]record.Digests
+	base       string                    // the bag's own address
+	data, tags map[string]format.Digests // the files written so far, by path
+	err        error                     // the first that writing met
 }
 
-// Write writes one redacted run of a public graph as a bag. Its manifests and
-// its Payload-Oxum are of what is written, and of nothing else.
-func Write(out record.Sink, g *record.Graph, view record.View, r *record.Run, date string) error {
-	w := &writer{g: g, r: r, base: "arcp://uuid," + r.ID + "/", data: map[string]record.Digests{}, tags: map[string]record.Digests{}}
-	var err error
-	for _, it := range g.Items {
-		r.Values[it.Name].Walk(func(v *record.Value) {
-			if v.Path != "" && err == nil && w.data[payload(v.SHA1)].SHA1 == "" {
-				w.data[payload(v.SHA1)], err = out.Copy(payload(v.SHA1), v)
-			}
-		})
-	}
-	if len(w.data) == 0 && err == nil {
-		// A bag needs a data folder, and sha512sum a line to check.
-		w.data[note], err = out.Write(note, []byte("This view of the run has no visible file.\n"))
-	}
-	tag := func(name string, data []byte) {
-		if err == nil {
-			w.tags[name], err = out.Write(name, data)
-		}
-	}
-	inputs, outputs := record.Object{}, record.Object{}
-	for _, item := range g.Free() {
+func (w *writer) Add(r *record.Run) error {
+	w.r = r
+	w.base = "arcp://uuid," + r.ID + "/"
+	w.writePayload()
+	inputs := record.Object{}
+	for _, item := range w.Graph.Free() {
 		w.put(inputs, item, r.Values[item])
 	}
-	for _, p := range g.Outputs {
+	outputs := record.Object{}
+	for _, p := range w.Graph.Outputs {
 		if len(p.Items) == 1 {
 			w.put(outputs, p.Name, r.Values[p.Items[0]])
 		}
 	}
-	tag(workflow, cwl.Pack(g, view))
-	tag("workflow/primary-job.json", record.Encode(inputs))
-	tag("workflow/primary-output.json", record.Encode(outputs))
-	tag(Primary, record.Encode(w.provenance()))
-	tag("metadata/manifest.json", record.Encode(w.aggregation()))
-	tag("bagit.txt", []byte("BagIt-Version: 0.97\nTag-File-Character-Encoding: UTF-8\n"))
-	tag("bag-info.txt", w.info(date))
-	algorithms := map[string]func(record.Digests) string{
-		"sha1":   func(d record.Digests) string { return d.SHA1 },
-		"sha256": func(d record.Digests) string { return d.SHA256 },
-		"sha512": func(d record.Digests) string { return d.SHA512 },
-	}
-	for name, digest := range algorithms {
-		tag("manifest-"+name+".txt", manifest(w.data, digest))
-	}
-	for name, digest := range algorithms {
-		if err == nil {
-			_, err = out.Write("tagmanifest-"+name+".txt", manifest(w.tags, digest))
-		}
-	}
-	return err
+	w.writeTag(workflow, cwl.Pack(w.Graph, w.View))
+	w.writeTag("workflow/primary-job.json", record.Encode(inputs))
+	w.writeTag("workflow/primary-output.json", record.Encode(outputs))
+	w.writeTag(Primary, record.Encode(w.provenance()))
+	w.writeTag("metadata/manifest.json", record.Encode(w.aggregation()))
+	w.writeTag("bagit.txt", []byte("BagIt-Version: 0.97\nTag-File-Character-Encoding: UTF-8\n"))
+	w.writeTag("bag-info.txt", w.info(w.Date))
+	return w.err
 }
 
-func manifest(files map[string]record.Digests, digest func(record.Digests) string) []byte {
+func (w *writer) writePayload() {
+	for _, it := range w.Graph.Items {
+		w.r.Values[it.Name].Walk(func(v *record.Value) {
+			if v.Path != "" && w.err == nil && w.data[payload(v.SHA1)].SHA1 == "" {
+				w.data[payload(v.SHA1)], w.err = w.out.Copy(payload(v.SHA1), v)
+			}
+		})
+	}
+	if len(w.data) == 0 && w.err == nil {
+		// A bag needs a data folder, and sha512sum a line to check.
+		w.data[note], w.err = w.out.Write(note, []byte("This view of the run has no visible file.\n"))
+	}
+}
+
+// writeTag writes a file outside the payload, which BagIt calls a tag file.
+func (w *writer) writeTag(name string, data []byte) {
+	if w.err == nil {
+		w.tags[name], w.err = w.out.Write(name, data)
+	}
+}
+
+// Close writes the manifests.
+func (w *writer) Close() error {
+	algorithms := map[string]func(format.Digests) string{
+		"sha1":   func(d format.Digests) string { return d.SHA1 },
+		"sha256": func(d format.Digests) string { return d.SHA256 },
+		"sha512": func(d format.Digests) string { return d.SHA512 },
+	}
+	for name, digest := range algorithms {
+		w.writeTag("manifest-"+name+".txt", manifest(w.data, digest))
+	}
+	for name, digest := range algorithms {
+		if w.err == nil {
+			_, w.err = w.out.Write("tagmanifest-"+name+".txt", manifest(w.tags, digest))
+		}
+	}
+	return w.err
+}
+
+func manifest(files map[string]format.Digests, digest func(format.Digests) string) []byte {
 	var text []byte
 	for _, name := range slices.Sorted(maps.Keys(files)) {
 		text = fmt.Appendf(text, "%s  %s\n", digest(files[name]), name)
@@ -167,12 +182,12 @@ func (w *writer) provenance() record.Object {
 		b.Relate("actedOnBehalfOf", record.Object{"prov:delegate": engine, "prov:responsible": id})
 	}
 	start(run, "#main", record.Object{}, kind("WorkflowRun"))
-	for _, item := range w.g.Free() {
+	for _, item := range w.Graph.Free() {
 		relate("used", run, "#main", []record.Use{{Port: item, Value: w.r.Values[item]}})
 	}
-	relate("wasGeneratedBy", run, "#main/primary", w.r.Whole(w.g.Outputs))
+	relate("wasGeneratedBy", run, "#main/primary", w.r.Whole(w.Graph.Outputs))
 	var steps []any
-	for _, s := range w.g.Steps {
+	for _, s := range w.Graph.Steps {
 		id := cwl.StepID(s.Name)
 		steps = append(steps, provjson.QName(plan(id)))
 		b.Element("entity", plan(id), record.Object{}, "prov:Plan", desc("Process"))

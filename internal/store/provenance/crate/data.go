@@ -8,12 +8,13 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/scrim/scrim/internal/store/provenance/format"
 	"github.com/scrim/scrim/internal/store/provenance/record"
 )
 
 // data writes the values and actions of one run.
 type data struct {
-	*Writer
+	*writer
 	ids   map[*record.Value]string
 	ports map[*record.Value][]any // each value's exampleOfWork
 }
@@ -113,7 +114,7 @@ func (d *data) file(v *record.Value, e entity, folder string, top bool) string {
 		return "#" + v.ID
 	}
 	name := d.freePath(folder, v.Name)
-	var written record.Digests
+	var written format.Digests
 	written, d.err = d.files.Copy(name, v)
 	e["sha1"], e["sha256"], e["contentSize"] = written.SHA1, written.SHA256, fmt.Sprint(written.Size)
 	return d.listed(escapePath(name), top)

@@ -8,9 +8,6 @@ import (
 	"github.com/scrim/scrim/internal/store/provenance/record"
 )
 
-// Metadata is the file that makes a folder a crate.
-const Metadata = "ro-crate-metadata.json"
-
 // entity is a member of a crate's @graph. Any of its properties may be one value or a list.
 type entity record.Object
 

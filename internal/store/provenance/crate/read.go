@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/graph"
 	"github.com/scrim/scrim/internal/store/provenance/archive"
 	"github.com/scrim/scrim/internal/store/provenance/cwl"
 	"github.com/scrim/scrim/internal/store/provenance/record"
@@ -34,8 +35,8 @@ type step struct {
 	actions    []entity // of all the crate's runs
 }
 
-// Read returns the runs that a crate records.
-func Read(a *archive.Archive) ([]*record.Trace, error) {
+// read returns the runs that a crate records.
+func read(a *archive.Archive) ([]*record.Trace, error) {
 	r := &reader{a: a, at: a.In(Metadata), entities: map[string]entity{}, steps: map[string]*step{}, base: record.Trace{At: a.At}}
 	r.values.At = r.at
 	if err := r.index(); err != nil {
@@ -179,7 +180,7 @@ func (r *reader) attribute(runs []entity) (map[string][]action, error) {
 		for _, id := range e.ids("object") {
 			if r.entities[id] != nil && !controlled[id] {
 				controlled[id] = true
-				if err := add(e.id(), action{r.entities[id], s}); err != nil {
+				if err := add(e.id(), action{entity: r.entities[id], step: s}); err != nil {
 					return nil, err
 				}
 			}
@@ -346,11 +347,12 @@ func (r *reader) needed(actions []action, run entity) []action {
 
 // contents adds some entities and all that they hold to a set, and returns it.
 func (r *reader) contents(ids []string, set map[string]bool) map[string]bool {
-	for ; len(ids) > 0; ids = ids[1:] {
-		if e := r.entities[ids[0]]; !set[ids[0]] {
-			set[ids[0]] = true
-			ids = append(append(append(ids, e.ids("hasPart")...), e.ids("mainEntity")...), e.ids("value")...)
-		}
+	members := func(id string) []string {
+		e := r.entities[id]
+		return slices.Concat(e.ids("hasPart"), e.ids("mainEntity"), e.ids("value"))
+	}
+	for _, id := range graph.Reach(ids, members) {
+		set[id] = true
 	}
 	return set
 }

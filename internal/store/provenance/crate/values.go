@@ -9,7 +9,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/scrim/scrim/internal/store/lazy"
 	"github.com/scrim/scrim/internal/store/provenance/cwl"
 	"github.com/scrim/scrim/internal/store/provenance/record"
 )
@@ -111,15 +110,17 @@ func (r *reader) collection(e entity) (*record.Value, error) {
 	}, nil
 }
 
-var (
-	hasScheme = lazy.Regexp(`^[A-Za-z][A-Za-z0-9+.-]+:`)
-	sha1Hex   = lazy.Regexp(`^[0-9a-f]{40}$`)
-	sha256Hex = lazy.Regexp(`^[0-9a-f]{64}$`)
-)
+// hasScheme reports whether an id starts as a URI does. One letter and a colon is a drive.
+func hasScheme(id string) bool {
+	const letters = "abcdefghijklmnopqrstuvwxyz"
+	scheme, _, found := strings.Cut(strings.ToLower(id), ":")
+	return found && len(scheme) > 1 && strings.IndexAny(scheme, letters) == 0 &&
+		strings.Trim(scheme, letters+"0123456789+.-") == ""
+}
 
 // locate returns the path that an id names in the crate, if something is there.
 func (r *reader) locate(id string) (name string, folder bool, err error) {
-	if id == "" || id[0] == '#' || hasScheme().MatchString(id) || strings.HasPrefix(id, "_:") {
+	if id == "" || id[0] == '#' || hasScheme(id) || strings.HasPrefix(id, "_:") {
 		return "", false, nil
 	}
 	names := []string{id}
@@ -145,7 +146,7 @@ func (r *reader) data(id string, e entity) (*record.Value, error) {
 	}
 	base := cwl.Short(strings.TrimSuffix(id, "/"))
 	v := &record.Value{Kind: record.File, Name: path.Base(cmp.Or(e.text("alternateName"), name, base)), URL: e.text("contentUrl")}
-	if hasScheme().MatchString(id) {
+	if hasScheme(id) {
 		v.URL = id
 	}
 	if folder || e.is("Dataset") {
@@ -153,9 +154,9 @@ func (r *reader) data(id string, e entity) (*record.Value, error) {
 		return v, r.folder(v, e, name)
 	}
 	v.Path = name
-	v.SHA1, v.SHA256 = sha1Hex().FindString(strings.ToLower(e.text("sha1"))), sha256Hex().FindString(strings.ToLower(e.text("sha256")))
+	v.SHA1, v.SHA256 = record.AsDigest(strings.ToLower(e.text("sha1")), record.SHA1Digits), record.AsDigest(strings.ToLower(e.text("sha256")), record.SHA256Digits)
 	if v.SHA1 == "" && name == "" {
-		v.SHA1 = sha1Hex().FindString(base)
+		v.SHA1 = record.AsDigest(base, record.SHA1Digits)
 	}
 	if v.SHA1 == "" && v.SHA256 == "" && name != "" {
 		h := sha1.New()

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/scrim/scrim/internal/store/provenance/cwl"
+	"github.com/scrim/scrim/internal/store/provenance/format"
 	"github.com/scrim/scrim/internal/store/provenance/record"
 )
 
@@ -24,11 +25,11 @@ var profiles = [][3]string{
 	{"https://w3id.org/workflowhub/workflow-ro-crate/1.0", "Workflow RO-Crate", "1.0"},
 }
 
-// Writer writes redacted runs of one public graph as a crate. The metadata is
+// writer writes redacted runs of one public graph as a crate. The metadata is
 // streamed, with the root dataset last.
-type Writer struct {
-	files    record.Sink
-	metadata io.Writer
+type writer struct {
+	files    format.Files
+	metadata io.WriteCloser
 	g        *record.Graph
 	date     string
 
@@ -41,12 +42,16 @@ type Writer struct {
 	err      error
 }
 
-// NewWriter starts a crate. The caller stores what goes to metadata as Metadata.
-func NewWriter(files record.Sink, metadata io.Writer, g *record.Graph, view record.View, date string) (*Writer, error) {
-	w := &Writer{files: files, metadata: metadata, g: g, date: date, ids: map[[3]string]string{}, taken: map[string]bool{}}
-	if _, err := files.Write(workflowFile, cwl.Pack(g, view)); err != nil {
+// NewWriter implements format.Format.
+func (Format) NewWriter(files format.Files, p format.Publication) (format.Writer, error) {
+	if _, err := files.Write(workflowFile, cwl.Pack(p.Graph, p.View)); err != nil {
 		return nil, err
 	}
+	metadata, err := files.Create(Metadata)
+	if err != nil {
+		return nil, err
+	}
+	w := &writer{files: files, metadata: metadata, g: p.Graph, date: p.Date, ids: map[[3]string]string{}, taken: map[string]bool{}}
 	terms := record.Object{"item": record.Terms + "item"}
 	// These repeat the context, so that a reader which cannot fetch it still finds a valid root.
 	for _, term := range []string{"Dataset", "datePublished", "description", "license", "name"} {
@@ -74,7 +79,7 @@ func ref(id string) record.Object { return record.Object{"@id": id} }
 func fresh() string { return "#" + record.NewID() }
 
 // emit writes an entity, and returns a reference to it.
-func (w *Writer) emit(id string, types any, e entity) record.Object {
+func (w *writer) emit(id string, types any, e entity) record.Object {
 	e["@id"], e["@type"] = id, types
 	comma := ","
 	if w.entities++; w.entities == 1 {
@@ -88,7 +93,7 @@ func (w *Writer) emit(id string, types any, e entity) record.Object {
 
 // part returns the id of a step or a port: the one that it has in the CWL file,
 // unless another part has that.
-func (w *Writer) part(role, owner, name string) string {
+func (w *writer) part(role, owner, name string) string {
 	key := [3]string{role, owner, name}
 	if w.ids[key] == "" {
 		id := workflowFile + owner + "/" + cwl.Escape(name)
@@ -100,7 +105,7 @@ func (w *Writer) part(role, owner, name string) string {
 	return w.ids[key]
 }
 
-func (w *Writer) params(role, owner string, ports []record.Port) []any {
+func (w *writer) params(role, owner string, ports []record.Port) []any {
 	list := []any{}
 	for _, p := range ports {
 		name := map[record.Kind]string{
@@ -122,7 +127,7 @@ func (w *Writer) params(role, owner string, ports []record.Port) []any {
 }
 
 // inputs returns the workflow's inputs as Pack gives them.
-func (w *Writer) inputs() []record.Port {
+func (w *writer) inputs() []record.Port {
 	var ports []record.Port
 	for _, item := range w.g.Free() {
 		ports = append(ports, record.Port{Name: item, Type: w.g.Item(item).Type, Items: []string{item}})
@@ -130,7 +135,7 @@ func (w *Writer) inputs() []record.Port {
 	return ports
 }
 
-func (w *Writer) workflow() {
+func (w *writer) workflow() {
 	sources := map[string]string{}
 	for _, p := range w.inputs() {
 		sources[p.Name] = w.part("input", "#main", p.Name)
@@ -188,8 +193,8 @@ func allInputs(places []*record.Step) []record.Port {
 }
 
 // Add writes a run, with the bytes of its visible files.
-func (w *Writer) Add(r *record.Run) error {
-	d := &data{Writer: w, ids: map[*record.Value]string{}, ports: map[*record.Value][]any{}}
+func (w *writer) Add(r *record.Run) error {
+	d := &data{writer: w, ids: map[*record.Value]string{}, ports: map[*record.Value][]any{}}
 	whole := &record.Execution{In: r.Whole(w.inputs()), Out: r.Whole(w.g.Outputs)}
 	d.note(whole, "#main")
 	for _, s := range w.g.Steps {
@@ -219,7 +224,7 @@ func (w *Writer) Add(r *record.Run) error {
 }
 
 // Close ends the metadata.
-func (w *Writer) Close() error {
+func (w *writer) Close() error {
 	root := entity{
 		"name": w.g.Name, "datePublished": w.date, "mainEntity": ref(workflowFile), "hasPart": w.parts, "mentions": append([]any{}, w.runs...),
 		"description": "A view of the workflow's provenance that keeps its private steps private. " + record.Certificate + " says what is hidden.",
@@ -245,5 +250,5 @@ func (w *Writer) Close() error {
 	if w.emit("./", "Dataset", root); w.err == nil {
 		_, w.err = io.WriteString(w.metadata, "\n  ]\n}\n")
 	}
-	return w.err
+	return cmp.Or(w.err, w.metadata.Close())
 }

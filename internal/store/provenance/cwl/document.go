@@ -131,7 +131,7 @@ func (l *loader) locate(file, ref string) (target, id string, err error) {
 	case strings.Contains(target, "://") || path.IsAbs(target):
 		e := l.at.Errorf("%s refers to a URL or an absolute path, and Scrim fetches nothing", file).
 			Hint("pack the workflow with cwltool --pack, and give the result")
-		return "", "", elsewhere{e}
+		return "", "", elsewhere{problem: e}
 	}
 	return path.Join(path.Dir(file), unescape(target)), id, nil
 }

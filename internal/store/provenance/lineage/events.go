@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/graph"
 	"github.com/scrim/scrim/internal/store/provenance/record"
 )
 
@@ -24,7 +25,9 @@ func isEvent(v any) bool {
 // key names a job or a dataset.
 type key struct{ namespace, name string }
 
-func keyOf(v any) key { return key{record.String(v, "namespace"), record.String(v, "name")} }
+func keyOf(v any) key {
+	return key{namespace: record.String(v, "namespace"), name: record.String(v, "name")}
+}
 
 func (k key) compare(o key) int {
 	return cmp.Or(strings.Compare(k.name, o.name), strings.Compare(k.namespace, o.namespace))
@@ -43,10 +46,10 @@ type run struct {
 
 // Events is what a set of events says.
 type Events struct {
-	runs  []*run
-	byID  map[[3]string]*run
-	alias map[key]key // the symlinks between datasets, as a forest
-	code  map[key][]string
+	runs    []*run
+	byID    map[[3]string]*run
+	aliases aliases
+	code    map[key][]string
 
 	// Set by Graph.
 	datasets map[key]*dataset
@@ -54,11 +57,12 @@ type Events struct {
 	parents  map[key][]key
 }
 
-// Add merges the events of one JSON value: an event, or a list of them.
-func (e *Events) Add(at diag.Place, v any) error {
-	if e.byID == nil {
-		e.byID, e.alias, e.code = map[[3]string]*run{}, map[key]key{}, map[key][]string{}
-	}
+func newEvents() *Events {
+	return &Events{byID: map[[3]string]*run{}, aliases: aliases{number: map[key]int{}}, code: map[key][]string{}}
+}
+
+// add merges the events of one JSON value: an event, or a list of them.
+func (e *Events) add(at diag.Place, v any) error {
 	for _, event := range record.Many(v) {
 		if !isEvent(event) {
 			return at.Errorf("this holds something that is not an OpenLineage event").Hint("keep the events in files of their own")
@@ -117,23 +121,36 @@ func (e *Events) merge(r *run, event any) {
 // link joins a dataset with its other names.
 func (e *Events) link(dataset any) {
 	for _, other := range record.Many(record.Get(dataset, "facets", "symlinks", "identifiers")) {
-		if a, b := e.find(keyOf(dataset)), e.find(keyOf(other)); a != b {
-			e.alias[b] = a
-		}
+		e.aliases.join(keyOf(dataset), keyOf(other))
 	}
 }
 
+// find returns the one name by which a dataset goes.
 func (e *Events) find(k key) key {
-	for {
-		next, ok := e.alias[k]
-		if !ok {
-			return k
-		}
-		k = next
+	if n, ok := e.aliases.number[k]; ok {
+		return e.aliases.names[e.aliases.sets.Find(n)]
 	}
+	return k
 }
 
-// Code returns the SQL and the source code of a step, after Graph.
+// aliases groups the names that symlinks give to one dataset. The first that was seen stands for all.
+type aliases struct {
+	sets   graph.Sets
+	names  []key
+	number map[key]int
+}
+
+func (a *aliases) join(name, other key) {
+	for _, k := range []key{name, other} {
+		if _, ok := a.number[k]; !ok {
+			a.number[k] = a.sets.Add()
+			a.names = append(a.names, k)
+		}
+	}
+	a.sets.Union(a.number[name], a.number[other])
+}
+
+// Code returns the SQL and the source code of a step.
 func (e *Events) Code(step string) []string {
 	for job, s := range e.steps {
 		if s.Name == step {

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/graph"
 	"github.com/scrim/scrim/internal/store/provenance/record"
 )
 
@@ -110,8 +111,8 @@ func (e *Events) survey() {
 	}
 }
 
-// Graph returns the DAG of the jobs. It is called once, after the last Add.
-func (e *Events) Graph(at diag.Place) (*record.Graph, error) {
+// graph returns the DAG of the jobs. It is called once, after the last add.
+func (e *Events) graph(at diag.Place) (*record.Graph, error) {
 	if len(e.runs) == 0 {
 		return nil, at.Errorf("no event is of a job, so there is no record of any step").Hint("give the run events too")
 	}
@@ -177,15 +178,7 @@ func (e *Events) ancestors(job key) []key {
 			}
 		}
 	}
-	found := []key{job}
-	for i := 0; i < len(found); i++ {
-		for _, parent := range e.parents[found[i]] {
-			if !slices.Contains(found, parent) {
-				found = append(found, parent)
-			}
-		}
-	}
-	return found[1:]
+	return graph.Reach([]key{job}, func(child key) []key { return e.parents[child] })[1:]
 }
 
 // read returns the items that a job gets when it reads columns: all but its own.

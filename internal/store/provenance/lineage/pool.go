@@ -19,7 +19,7 @@ func (w *writer) pooled() []*run {
 			runs = append(runs, r)
 			continue
 		}
-		at := place{r.job, keyOf(r.parent["job"])}
+		at := place{job: r.job, parent: keyOf(r.parent["job"])}
 		p := pools[at]
 		if p == nil {
 			p = &run{job: r.job, time: r.time, parent: r.parent, facets: record.Object{}, in: map[key]record.Object{}, out: map[key]record.Object{}}

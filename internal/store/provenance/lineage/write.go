@@ -9,9 +9,6 @@ import (
 	"github.com/scrim/scrim/internal/store/provenance/record"
 )
 
-// File is the name of the events in a published folder.
-const File = "events.jsonl"
-
 const (
 	producer = "https://github.com/scrim/scrim"
 	spec     = "https://openlineage.io/spec/"
@@ -24,13 +21,13 @@ type allowed struct {
 }
 
 var facetsKept = map[string]allowed{
-	"jobType":              {"2-0-4/JobTypeJobFacet", []string{"processingType", "integration", "jobType"}},
-	"sql":                  {"1-1-0/SQLJobFacet", []string{"query"}},
-	"sourceCode":           {"1-0-1/SourceCodeJobFacet", []string{"language", "sourceCode"}},
-	"documentation":        {"1-1-0/DocumentationJobFacet", []string{"description"}},
-	"inputStatistics":      {"1-0-0/InputStatisticsInputDatasetFacet", []string{"rowCount", "size", "fileCount"}},
-	"outputStatistics":     {"1-0-2/OutputStatisticsOutputDatasetFacet", []string{"rowCount", "size", "fileCount"}},
-	"lifecycleStateChange": {"1-0-1/LifecycleStateChangeDatasetFacet", []string{"lifecycleStateChange"}},
+	"jobType":              {schema: "2-0-4/JobTypeJobFacet", keys: []string{"processingType", "integration", "jobType"}},
+	"sql":                  {schema: "1-1-0/SQLJobFacet", keys: []string{"query"}},
+	"sourceCode":           {schema: "1-0-1/SourceCodeJobFacet", keys: []string{"language", "sourceCode"}},
+	"documentation":        {schema: "1-1-0/DocumentationJobFacet", keys: []string{"description"}},
+	"inputStatistics":      {schema: "1-0-0/InputStatisticsInputDatasetFacet", keys: []string{"rowCount", "size", "fileCount"}},
+	"outputStatistics":     {schema: "1-0-2/OutputStatisticsOutputDatasetFacet", keys: []string{"rowCount", "size", "fileCount"}},
+	"lifecycleStateChange": {schema: "1-0-1/LifecycleStateChangeDatasetFacet", keys: []string{"lifecycleStateChange"}},
 }
 
 func facet(schema string, content record.Object) record.Object {
@@ -170,7 +167,7 @@ func (w *writer) name(k key) key {
 	if slices.ContainsFunc(d.columns, func(c *column) bool { return !w.hidden(c) }) {
 		return w.find(k)
 	}
-	return key{"hidden", "hidden-" + w.id(d)}
+	return key{namespace: "hidden", name: "hidden-" + w.id(d)}
 }
 
 func (w *writer) field(k key, name string) string {

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/scrim/scrim/internal/store/lazy"
 	"github.com/scrim/scrim/internal/store/provenance/record"
 )
 
@@ -30,12 +29,16 @@ func (b *Builder) Object() record.Object {
 	return b.records
 }
 
-var (
-	plainPrefix = lazy.Regexp(`^[A-Za-z][A-Za-z0-9_]*$`)
-	usual       = map[string]string{
-		record.Terms: "scrim", uuidSpace: "id", SHA1Space: "data", CWLProv: "cwlprov", wf4ever: "wf4ever", researchOb: "ro",
-	}
-)
+// usual has the prefixes that CWLProv and Scrim give to their namespaces.
+var usual = map[string]string{
+	record.Terms: "scrim", uuidSpace: "id", SHA1Space: "data", CWLProv: "cwlprov", wf4ever: "wf4ever", researchOb: "ro",
+}
+
+// isPlainPrefix reports whether a prefix is a letter followed by letters, digits and underscores.
+func isPlainPrefix(prefix string) bool {
+	const letters = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
+	return strings.IndexAny(prefix, letters) == 0 && strings.Trim(prefix, letters+"0123456789_") == ""
+}
 
 // Name returns a name as it is written, and declares its prefix.
 func (b *Builder) Name(n record.Name) string {
@@ -47,7 +50,7 @@ func (b *Builder) Name(n record.Name) string {
 	}
 	prefix := usual[n.Space]
 	if prefix == "" {
-		if !plainPrefix().MatchString(n.Prefix) {
+		if !isPlainPrefix(n.Prefix) {
 			n.Prefix = "ns"
 		}
 		prefix = record.Unique(n.Prefix, func(p string) bool {

@@ -82,7 +82,7 @@ func Parse(top record.Object, containers ...record.Object) *Document {
 		maps.Copy(prefixes, record.Map(top, "prefix"))
 		maps.Copy(prefixes, record.Map(c, "prefix"))
 		prefixes["prov"], prefixes["xsd"] = Prov, XSD
-		p := parser{d, prefixes, map[string]string{}}
+		p := parser{Document: d, prefixes: prefixes, expanded: map[string]string{}}
 		for kind, records := range c {
 			if kind != "prefix" && kind != "bundle" {
 				p.records(kind, record.Map(records))

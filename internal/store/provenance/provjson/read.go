@@ -3,17 +3,19 @@ package provjson
 import (
 	"cmp"
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/scrim/scrim/internal/diag"
-	"github.com/scrim/scrim/internal/store/lazy"
+	"github.com/scrim/scrim/internal/graph"
 	"github.com/scrim/scrim/internal/store/provenance/record"
 )
 
-// Read returns the runs of a document. It is one run, with all its bundles,
+// read returns the runs of a document. It is one run, with all its bundles,
 // unless Scrim wrote it with a bundle for each.
-func Read(at diag.Place, top record.Object) ([]*record.Trace, error) {
+func read(at diag.Place, top record.Object) ([]*record.Trace, error) {
 	bundles := record.Map(top, "bundle")
 	var containers []record.Object
 	for _, id := range slices.SortedFunc(maps.Keys(bundles), record.Natural) {
@@ -114,7 +116,7 @@ func (r *reader) collect() {
 	for kind, uses := range map[string]map[string][]use{"used": r.in, "wasGeneratedBy": r.out} {
 		for _, u := range r.Relations[kind] {
 			role := cmp.Or(u.Text(record.Terms+"port"), r.short(u.Ref(Prov+"role")))
-			note(uses, u.Ref(Prov+"activity"), use{role, u.Ref(Prov + "entity")})
+			note(uses, u.Ref(Prov+"activity"), use{role: role, entity: u.Ref(Prov + "entity")})
 		}
 	}
 	for _, d := range r.Relations["wasDerivedFrom"] {
@@ -156,7 +158,7 @@ func (r *reader) derive() {
 				if n == 0 {
 					r.in[activity][i].entity = origin
 				} else {
-					note(r.in, activity, use{u.role, origin})
+					note(r.in, activity, use{role: u.role, entity: origin})
 				}
 			}
 		}
@@ -165,21 +167,17 @@ func (r *reader) derive() {
 
 // reach returns the generated entities that can be reached from start.
 func reach(start string, generated map[string]bool, edges ...map[string][]string) []string {
-	var found []string
-	seen, todo := map[string]bool{start: true}, []string{start}
-	for ; len(todo) > 0; todo = todo[1:] {
-		if generated[todo[0]] {
-			found = append(found, todo[0])
-			continue
+	next := func(entity string) []string {
+		if generated[entity] {
+			return nil
 		}
+		var neighbours []string
 		for _, e := range edges {
-			for _, next := range e[todo[0]] {
-				if !seen[next] {
-					seen[next], todo = true, append(todo, next)
-				}
-			}
+			neighbours = append(neighbours, e[entity]...)
 		}
+		return neighbours
 	}
+	found := slices.DeleteFunc(graph.Reach([]string{start}, next), func(entity string) bool { return !generated[entity] })
 	slices.Sort(found)
 	return found
 }
@@ -196,11 +194,15 @@ func (r *reader) uses(list []use) ([]record.Use, error) {
 	return uses, nil
 }
 
-var (
-	generated = lazy.Regexp(`[0-9a-fA-F]{8}-[0-9a-fA-F]{4}-|[0-9a-fA-F]{32}`)
-	// anyActivity has the types that say nothing of what an activity does.
-	anyActivity = []string{"Activity", "Execution", "Process", "ProcessRun", "ProcessExecution", "Task"}
-)
+// anyActivity has the types that say nothing of what an activity does.
+var anyActivity = []string{"Activity", "Execution", "Process", "ProcessRun", "ProcessExecution", "Task"}
+
+var uuidStart = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`[0-9a-fA-F]{8}-[0-9a-fA-F]{4}-`) })
+
+// isRandom reports whether an id holds a UUID or a digest, and so differs from run to run.
+func isRandom(id string) bool {
+	return record.HasDigest(id, record.MD5Digits) || uuidStart().MatchString(id)
+}
 
 // stepNames names each activity's step: by its plan, where plans tell activities
 // apart; else by its type; else by its id, or its label if the id is random.
@@ -211,8 +213,8 @@ func (r *reader) stepNames(activities []string) map[string]string {
 		for _, a := range associations[activity] {
 			plans[activity] = cmp.Or(plans[activity], a.Ref(Prov+"plan"))
 		}
-		if plan := plans[activity]; r.Entity(plan) == nil && r.Entity(Unnumbered(plan)) != nil {
-			plans[activity] = Unnumbered(plan)
+		if plan := plans[activity]; r.Entity(plan) == nil && r.Entity(record.Unnumbered(plan)) != nil {
+			plans[activity] = record.Unnumbered(plan)
 		}
 		distinct[plans[activity]] = true
 	}
@@ -220,7 +222,7 @@ func (r *reader) stepNames(activities []string) map[string]string {
 	for _, activity := range activities {
 		a := r.Activity(activity)
 		key := activity
-		if label := a.Text(Prov + "label"); label != "" && generated().MatchString(activity) {
+		if label := a.Text(Prov + "label"); label != "" && isRandom(activity) {
 			key = a.Ref(Prov + "label")
 		}
 		for _, t := range slices.Backward(a[Prov+"type"]) {
@@ -242,11 +244,6 @@ func (r *reader) short(iri string) string {
 	local := strings.TrimSuffix(r.Names[iri].Local, "/")
 	return local[strings.LastIndexByte(local, '/')+1:]
 }
-
-var numbered = lazy.Regexp(`_[0-9]+$`)
-
-// Unnumbered returns a plan without the number that cwltool gives it from its second execution on.
-func Unnumbered(plan string) string { return numbered().ReplaceAllString(plan, "") }
 
 // settings returns an activity's attributes, other than PROV's own, as one value.
 func (r *reader) settings(a Attributes) *record.Value {

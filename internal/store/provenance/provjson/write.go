@@ -8,42 +8,49 @@ import (
 	"github.com/scrim/scrim/internal/store/provenance/record"
 )
 
-// File is the name of the document in a published folder.
-const File = "provenance.json"
-
-// Write returns one redacted run of a public graph.
-func Write(g *record.Graph, r *record.Run) []byte { return record.Encode(build(g, r)) }
-
-// Stream writes many redacted runs as one document, with a bundle for each.
-type Stream struct {
-	out  io.Writer
-	g    *record.Graph
-	runs int
+// plainWriter writes one redacted run as a whole document.
+type plainWriter struct {
+	io.WriteCloser
+	graph *record.Graph
 }
 
-// NewStream starts a document.
-func NewStream(out io.Writer, g *record.Graph) (*Stream, error) {
+func (w *plainWriter) Add(r *record.Run) error {
+	_, err := w.Write(record.Encode(build(w.graph, r)))
+	return err
+}
+
+// bundleWriter writes many redacted runs as one document, with a bundle for each.
+type bundleWriter struct {
+	out   io.WriteCloser
+	graph *record.Graph
+	runs  int
+}
+
+func newBundleWriter(out io.WriteCloser, g *record.Graph) (*bundleWriter, error) {
 	prefixes := record.Object{"scrim": record.Terms, "run": "urn:uuid:" + record.NewID() + "#"}
 	_, err := fmt.Fprintf(out, "{\n  \"prefix\": %s,\n  \"bundle\": {", record.EncodeIndented(prefixes, "  "))
-	return &Stream{out: out, g: g}, err
+	return &bundleWriter{out: out, graph: g}, err
 }
 
-// Add writes a run.
-func (s *Stream) Add(r *record.Run) error {
+func (w *bundleWriter) Add(r *record.Run) error {
 	comma := ","
-	if s.runs++; s.runs == 1 {
+	if w.runs == 0 {
 		comma = ""
 	}
-	_, err := fmt.Fprintf(s.out, "%s\n    \"run:%d\": %s", comma, s.runs, record.EncodeIndented(build(s.g, r), "    "))
+	w.runs++
+	bundle := record.EncodeIndented(build(w.graph, r), "    ")
+	_, err := fmt.Fprintf(w.out, "%s\n    \"run:%d\": %s", comma, w.runs, bundle)
 	return err
 }
 
-// Close ends the document.
-func (s *Stream) Close() error {
-	_, err := io.WriteString(s.out, "\n  }\n}\n")
-	return err
+func (w *bundleWriter) Close() error {
+	if _, err := io.WriteString(w.out, "\n  }\n}\n"); err != nil {
+		return err
+	}
+	return w.out.Close()
 }
 
+// build returns the records of one redacted run.
 func build(g *record.Graph, r *record.Run) record.Object {
 	b := NewBuilder()
 	term := func(local string) string { return b.Term(record.Terms, local) }

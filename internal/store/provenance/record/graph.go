@@ -1,10 +1,9 @@
 package record
 
 import (
-	"fmt"
 	"slices"
-	"strings"
-	"unicode"
+
+	"github.com/scrim/scrim/internal/graph"
 )
 
 // Graph is the DAG of a workflow, with nested workflows laid flat. It holds
@@ -137,14 +136,16 @@ func (g *Graph) Downstream(items ...string) map[string]bool {
 			readers[item] = append(readers[item], s)
 		}
 	}
-	reached := map[string]bool{}
-	for todo := slices.Clone(items); len(todo) > 0; todo = todo[1:] {
-		if !reached[todo[0]] {
-			reached[todo[0]] = true
-			for _, s := range readers[todo[0]] {
-				todo = append(todo, s.Outputs()...)
-			}
+	made := func(item string) []string {
+		var outputs []string
+		for _, s := range readers[item] {
+			outputs = append(outputs, s.Outputs()...)
 		}
+		return outputs
+	}
+	reached := map[string]bool{}
+	for _, item := range graph.Reach(items, made) {
+		reached[item] = true
 	}
 	return reached
 }
@@ -204,48 +205,7 @@ func (g *Graph) Sort() (cycle string) {
 	return cycle
 }
 
-// Label makes text fit to name a step or an item.
-func Label(text string) string {
-	text = strings.TrimSpace(strings.Map(func(r rune) rune {
-		if r == ',' || unicode.IsControl(r) || r == '\u2028' || r == '\u2029' {
-			return '_'
-		}
-		return r
-	}, text))
-	if text == "" {
-		return "_"
-	}
-	return text
-}
-
-// Unique returns name, with a number after it if it is taken.
-func Unique(name string, taken func(string) bool) string {
-	free := name
-	for n := 2; taken(free); n++ {
-		free = fmt.Sprintf("%s_%d", name, n)
-	}
-	return free
-}
-
-// Natural compares texts with their runs of digits as numbers, so that id9 comes before id10.
-func Natural(a, b string) int {
-	digits := func(s string) int { return len(s) - len(strings.TrimLeft(s, "0123456789")) }
-	for a != "" && b != "" {
-		m, n := digits(a), digits(b)
-		if m == 0 || n == 0 {
-			m, n = 1, 1
-		}
-		if m != n {
-			return m - n
-		}
-		if c := strings.Compare(a[:m], b[:n]); c != 0 {
-			return c
-		}
-		a, b = a[m:], b[n:]
-	}
-	return len(a) - len(b)
-}
-
+// addOnce returns a list with those of more that it lacks. It never changes the list given.
 func addOnce(list []string, more ...string) []string {
 	list = slices.Clip(list)
 	for _, s := range more {

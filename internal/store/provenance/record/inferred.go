@@ -15,17 +15,17 @@ func (g *Graph) ExposedSettings(v View) (items []string) {
 	return items
 }
 
-// Twin is a hidden item and a visible one that may be two records of one value.
-type Twin struct {
+// Duplicate is a hidden item and a visible one that may be two records of one value.
+type Duplicate struct {
 	Hidden, Visible string
 	// Linked is set if one port takes both, so that the graph shows them to be equal.
 	Linked bool
 }
 
-// Twins returns the items of an inferred graph that hold the same scalars in every
+// Duplicates returns the items of an inferred graph that hold the same scalars in every
 // run, where the record does not say what one of them came from, or which of them a
 // step took.
-func (set *Set) Twins(v View) (twins []Twin) {
+func (set *Set) Duplicates(v View) (duplicates []Duplicate) {
 	g := set.Graph
 	if !g.inferred {
 		return nil
@@ -46,11 +46,11 @@ func (set *Set) Twins(v View) (twins []Twin) {
 			}
 			// What a step makes of a value is for the plan to judge.
 			if linked[b] || !g.Downstream(a)[b] && !g.Downstream(b)[a] {
-				twins = append(twins, Twin{a, b, linked[b]})
+				duplicates = append(duplicates, Duplicate{Hidden: a, Visible: b, Linked: linked[b]})
 			}
 		}
 	}
-	return twins
+	return duplicates
 }
 
 // beside returns the items that some port was linked to by value, together with a given one.

@@ -12,9 +12,19 @@ import (
 type Set struct {
 	Graph *Graph
 	Runs  []*Run
+	// Events is set in place of Runs for provenance that records jobs and no values.
+	Events Events
 
 	at      diag.Place
 	process *Process
+}
+
+// Events is provenance that says which jobs read and wrote which columns, and no more.
+type Events interface {
+	// Code returns the SQL and the source code of a step.
+	Code(step string) []string
+	// Redact returns the events that a view publishes. today is a date such as 2026-03-02.
+	Redact(view View, today string) []Object
 }
 
 // Source is a set of runs, with where it was read from.
@@ -234,15 +244,15 @@ func (set *Set) Fold(folded func(name string) bool) (*Set, error) {
 	return out, nil
 }
 
-// Borrowed returns the items with a file or a folder that may have its name from the
+// NamedFromInside returns the items with a file or a folder that may have its name from the
 // inside of a folded workflow. Where ids are digests, equal files are one entity,
 // with the name of any one of them.
-func (set *Set) Borrowed() (items []string) {
+func (set *Set) NamedFromInside() (items []string) {
 	for _, r := range set.Runs {
 		inside := map[string]bool{}
 		for _, value := range r.Inner {
 			value.Walk(func(v *Value) {
-				if (v.Kind == File || v.Kind == Folder) && v.Name != "" && !strings.HasSuffix(v.ID, v.Name) && hasDigest().MatchString(v.ID) {
+				if (v.Kind == File || v.Kind == Folder) && v.Name != "" && !strings.HasSuffix(v.ID, v.Name) && HasDigest(v.ID, SHA1Digits) {
 					inside[v.ID] = true
 				}
 			})

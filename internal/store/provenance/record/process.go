@@ -3,7 +3,6 @@ package record
 import (
 	"cmp"
 	"maps"
-	"path"
 	"slices"
 	"strings"
 
@@ -68,17 +67,11 @@ func Alone(tool *Process, name string) *Process {
 		call.In = append(call.In, Link{Port: p.Name, From: []End{{Port: p.Name}}})
 	}
 	for _, p := range tool.Out {
-		p.From = []End{{name, p.Name}}
+		p.From = []End{{Step: name, Port: p.Name}}
 		w.Out = append(w.Out, p)
 	}
 	w.Calls = []*Call{call}
 	return w
-}
-
-// Stem returns a file's name without its folders and its extension.
-func Stem(file string) string {
-	base := path.Base(file)
-	return cmp.Or(strings.TrimSuffix(base, path.Ext(base)), base)
 }
 
 const maxSteps = 100_000

@@ -1,22 +1,11 @@
 package record
 
 import (
-	"crypto/rand"
-	"fmt"
 	"net/url"
 	"slices"
+
+	"github.com/scrim/scrim/internal/graph"
 )
-
-// Terms is the namespace of the few terms that Scrim adds to what it writes.
-const Terms = "https://github.com/scrim/scrim/blob/main/docs/provenance.md#"
-
-// NewID returns a random UUID. It holds no time, and nothing of what it names.
-func NewID() string {
-	var b [16]byte
-	rand.Read(b[:])
-	b[6], b[8] = b[6]&0x0f|0x40, b[8]&0x3f|0x80
-	return fmt.Sprintf("%x-%x-%x-%x-%x", b[:4], b[4:6], b[6:8], b[8:10], b[10:])
-}
 
 // View says what is kept back, by the graph's names.
 type View struct {
@@ -39,24 +28,31 @@ func (v View) Covers(p Port) bool {
 // communication that names no data. A step knows a secret if it is private, or if
 // it reads a hidden output.
 func (g *Graph) Informed(v View) []string {
-	producers, told := g.Producers(), map[string]bool{}
-	knows := map[string]bool{}
-	for _, s := range g.Steps {
-		knows[s.Name] = v.Private[s.Name] || slices.ContainsFunc(s.Inputs(), func(item string) bool { return v.Hidden[item] && producers[item] != nil })
+	if len(g.Influences) == 0 {
+		return nil
 	}
-	for grown := len(g.Influences) > 0; grown; {
-		grown = false
-		tell := func(step string) { grown, told[step] = grown || !told[step], true }
-		for _, pair := range g.Influences {
-			if knows[pair[0]] || told[pair[0]] {
-				tell(pair[1])
+	producers := g.Producers()
+	knows := map[string]bool{}
+	passesTo := map[string][]string{} // the steps that read a step's outputs, or that it informs
+	for _, s := range g.Steps {
+		knows[s.Name] = v.Private[s.Name]
+		for _, item := range s.Inputs() {
+			if producer, ok := producers[item]; ok {
+				knows[s.Name] = knows[s.Name] || v.Hidden[item]
+				passesTo[producer.Name] = append(passesTo[producer.Name], s.Name)
 			}
 		}
-		for _, s := range g.Steps {
-			if slices.ContainsFunc(s.Inputs(), func(item string) bool { return producers[item] != nil && told[producers[item].Name] }) {
-				tell(s.Name)
-			}
+	}
+	var toldFirst []string
+	for _, pair := range g.Influences {
+		passesTo[pair[0]] = append(passesTo[pair[0]], pair[1])
+		if knows[pair[0]] {
+			toldFirst = append(toldFirst, pair[1])
 		}
+	}
+	told := map[string]bool{}
+	for _, step := range graph.Reach(toldFirst, func(step string) []string { return passesTo[step] }) {
+		told[step] = true
 	}
 	var items []string
 	for _, s := range g.Steps {
@@ -126,7 +122,7 @@ func (t Type) unlisted() Type {
 // exactly one execution, whether it was skipped or ran for each member of a list.
 func (r *Run) Redact(g *Graph, view View) *Run {
 	p := &Run{At: r.At, ID: NewID(), Values: map[string]*Value{}, Executions: map[string][]*Execution{}, Credit: r.Credit}
-	copies := map[string]map[string]*Value{} // by item: the copy of each value in it, by twin
+	copies := map[string]map[string]*Value{} // by item: the copy of each value in it, by copyKey
 	for _, it := range g.Items {
 		if view.Hidden[it.Name] {
 			p.Values[it.Name] = &Value{Kind: Hidden, ID: NewID(), Item: it.Name}
@@ -138,12 +134,12 @@ func (r *Run) Redact(g *Graph, view View) *Run {
 		if copies[item] == nil {
 			copies[item] = map[string]*Value{}
 			p.Values[item].Walk(func(c *Value) {
-				if copies[item][twin(c)] == nil {
-					copies[item][twin(c)] = c
+				if copies[item][copyKey(c)] == nil {
+					copies[item][copyKey(c)] = c
 				}
 			})
 		}
-		return copies[item][twin(v)]
+		return copies[item][copyKey(v)]
 	}
 	for _, s := range g.Steps {
 		executions := r.Executions[s.Name]
@@ -202,8 +198,8 @@ func (r *Run) members(p Port, seen []*Value, find func(item string, v *Value) *V
 	return uses
 }
 
-// twin is the same for a value and its copy.
-func twin(v *Value) string {
+// copyKey returns a key that is the same for a value and for its published copy.
+func copyKey(v *Value) string {
 	switch {
 	case v.Ref.Local != "":
 		return v.Ref.IRI()

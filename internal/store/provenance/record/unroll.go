@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+
+	"github.com/scrim/scrim/internal/graph"
 )
 
 // unroll splits a step that reads, by way of other steps or directly, what it
@@ -104,14 +106,8 @@ func cyclicSteps(before map[*Execution][]*Execution) []string {
 	}
 	var cyclic []string
 	for _, start := range slices.Sorted(maps.Keys(reads)) {
-		seen, todo := map[string]bool{}, slices.Clone(reads[start])
-		for len(todo) > 0 && !seen[start] {
-			next := todo[len(todo)-1]
-			if todo = todo[:len(todo)-1]; !seen[next] {
-				seen[next], todo = true, append(todo, reads[next]...)
-			}
-		}
-		if seen[start] {
+		upstream := graph.Reach(reads[start], func(step string) []string { return reads[step] })
+		if slices.Contains(upstream, start) {
 			cyclic = append(cyclic, start)
 		}
 	}

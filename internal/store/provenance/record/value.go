@@ -15,7 +15,6 @@ import (
 	"strings"
 
 	"github.com/scrim/scrim/internal/diag"
-	"github.com/scrim/scrim/internal/store/lazy"
 )
 
 // Kind is the sort of a Value.
@@ -113,8 +112,6 @@ func (v *Value) Content() string {
 	return v.ID
 }
 
-var hasDigest = lazy.Regexp(`[0-9a-fA-F]{40}`)
-
 // Names returns the ids and the path under which a trace has this very value. A
 // digest is no such name, as equal values share one though they are unrelated.
 func (v *Value) Names() []string {
@@ -122,7 +119,7 @@ func (v *Value) Names() []string {
 		return nil
 	}
 	return slices.DeleteFunc(append([]string{v.ID, v.Path}, v.Same...), func(name string) bool {
-		return name == "" || len(name) >= 40 && hasDigest().MatchString(name)
+		return name == "" || HasDigest(name, SHA1Digits)
 	})
 }
 

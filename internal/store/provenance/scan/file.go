@@ -75,7 +75,7 @@ func (c counted) Read(p []byte) (int, error) {
 // stream from its start, or nil.
 func (u *unpacker) member(open func() io.Reader, depth int) {
 	if r := open(); r != nil && u.hit == "" {
-		u.hit, _ = u.stream(counted{r, u})
+		u.hit, _ = u.stream(counted{Reader: r, u: u})
 		u.inside(open, depth)
 	}
 }
@@ -116,7 +116,7 @@ func (u *unpacker) seekable(r io.Reader) *io.SectionReader {
 	if section, ok := r.(*io.SectionReader); ok {
 		return section
 	}
-	data, _ := io.ReadAll(io.LimitReader(counted{r, u}, maxInner))
+	data, _ := io.ReadAll(io.LimitReader(counted{Reader: r, u: u}, maxInner))
 	return io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))
 }
 
@@ -138,7 +138,7 @@ func (u *unpacker) zip(r io.Reader, depth int) {
 
 // tar looks for packed members. The plain ones were searched with the tar itself.
 func (u *unpacker) tar(r io.Reader, depth int) {
-	t := tar.NewReader(counted{r, u})
+	t := tar.NewReader(counted{Reader: r, u: u})
 	for _, err := t.Next(); err == nil && u.hit == ""; _, err = t.Next() {
 		section := u.seekable(t)
 		u.inside(func() io.Reader { return io.NewSectionReader(section, 0, section.Size()) }, depth)

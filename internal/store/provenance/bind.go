@@ -2,13 +2,11 @@ package provenance
 
 import (
 	"cmp"
-	"fmt"
 	"maps"
 	"slices"
 
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/model"
-	"github.com/scrim/scrim/internal/proof"
 	"github.com/scrim/scrim/internal/store/provenance/record"
 	"github.com/scrim/scrim/internal/store/validate"
 )
@@ -86,7 +84,7 @@ func (b *binding) unpooled() *model.Step {
 		step := &b.w.Steps[s]
 		if b.w.Protected(s) && slices.ContainsFunc(step.Inputs, func(it int) bool {
 			column := b.found.Column[it]
-			return column >= 0 && b.rows.items[column] == "" && placeColumn().MatchString(b.w.Items[it].Column)
+			return column >= 0 && b.rows.items[column] == "" && isPlaceColumn(b.w.Items[it].Column)
 		}) {
 			return step
 		}
@@ -158,89 +156,4 @@ func (b *binding) name(item string) string {
 		return b.w.Items[it].Name
 	}
 	return item
-}
-
-// checkView refuses a view that the proof allows, but that the provenance shows
-// to give something away.
-func (b *binding) checkView(v record.View, proved *proof.View) error {
-	var problems diag.List
-	if proved.Scope() == model.Recorded {
-		for _, item := range b.toldApart(v) {
-			problems.Add(diag.Unsafe("%q has equal values under different names, which tell apart runs that the proof takes to look alike", b.name(item)).
-				Hint("give it show: never, or use the future scope"))
-		}
-	}
-	for _, it := range b.found.Order {
-		if proved.Hidden()[it] && b.rows.items[b.found.Column[it]] == "" {
-			problems.Add(diag.Unsafe("%q cannot be hidden, as it follows from how a package is laid out", b.w.Items[it].Name).Hint("give it show: always"))
-		}
-	}
-	for _, s := range b.Graph.Steps {
-		if !v.Private[s.Name] {
-			continue
-		}
-		for _, item := range s.Inputs() {
-			if b.Graph.Item(item).Setting && !v.Hidden[item] && b.w.Items[b.items[item]].Show != model.Always {
-				problems.Add(diag.Unsafe("%q is set in the definition of the private step %q", b.name(item), s.Name).
-					Hint("give it show: never, or show: always if it is no secret"))
-			}
-		}
-	}
-	for _, t := range b.Twins(v) {
-		const same = "the visible %q has the value of the hidden %q in every run, and the record does not say "
-		if t.Linked {
-			problems.Add(diag.Unsafe(same+"which of them a step took", b.name(t.Visible), b.name(t.Hidden)).
-				Hint("give it show: never, or add runs in which they differ"))
-		} else if b.exposed(v, t.Visible) != nil {
-			problems.Add(diag.Unsafe(same+"whether they are one", b.name(t.Visible), b.name(t.Hidden)).
-				Hint("give it show: never, or show: always if they are equal by chance"))
-		}
-	}
-	if exposed := b.exposed(v, b.Graph.ExposedSettings(v)...); exposed != nil {
-		problems.Add(diag.Unsafe("these are written on steps that handle something hidden, and may quote it: %s", diag.Some(exposed, 20)).
-			Hint("give each show: never, or show: always if you know that it does not"))
-	}
-	if exposed := b.exposed(v, b.Borrowed()...); exposed != nil {
-		problems.Add(diag.Unsafe("these have a file that equals one inside a private nested workflow, and the package may call it by that one's name: %s", diag.Some(exposed, 20)).
-			Hint("give each show: never, or show: always if the name is no secret"))
-	}
-	if exposed := b.exposed(v, b.Graph.Informed(v)...); exposed != nil {
-		problems.Add(diag.Unsafe("the record says that steps informed each other (wasInformedBy) but not with what, so these may depend on something hidden: %s", diag.Some(exposed, 20)).
-			Hint("give each show: never, or show: always if you know that it does not"))
-	}
-	return problems.Err()
-}
-
-// exposed returns the names of those items that are visible, though their owner has not said show: always.
-func (b *binding) exposed(v record.View, items ...string) (names []string) {
-	for _, item := range items {
-		if !v.Hidden[item] && b.w.Items[b.items[item]].Show != model.Always {
-			names = append(names, b.name(item))
-		}
-	}
-	return names
-}
-
-// toldApart returns the visible items that are made from a hidden one, and that
-// show more than their cells: a file's name is published, and is no part of its cell.
-func (b *binding) toldApart(v record.View) (items []string) {
-	for _, s := range b.Graph.Steps {
-		if !slices.ContainsFunc(s.In, v.Covers) {
-			continue
-		}
-		for _, item := range s.Outputs() {
-			labels := map[string]string{} // by cell
-			differs := func(r *record.Run) bool {
-				var label []byte
-				r.Values[item].Walk(func(m *record.Value) { label = fmt.Appendf(label, "%q%q%q%q", m.Name, m.URL, m.Ref, m.Types) })
-				cell := r.Values[item].Cell()
-				labels[cell] = cmp.Or(labels[cell], string(label))
-				return labels[cell] != string(label)
-			}
-			if !v.Hidden[item] && slices.ContainsFunc(b.Runs, differs) {
-				items = append(items, item)
-			}
-		}
-	}
-	return items
 }
