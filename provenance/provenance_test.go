@@ -26,11 +26,13 @@ steps:
 
 func TestTheLibraryPublishesCrates(t *testing.T) {
 	dir := t.TempDir()
-	file, out := filepath.Join(dir, "workflow.yaml"), filepath.Join(dir, "public")
+	file := filepath.Join(dir, "workflow.yaml")
+	out := filepath.Join(dir, "public")
 	if err := os.WriteFile(file, []byte(screening), 0o666); err != nil {
 		t.Fatal(err)
 	}
-	w, err := scrim.Load(t.Context(), file, scrim.Options{Runs: []string{testkit.Root("examples", "screening", "crates")}})
+	w, err := scrim.Load(t.Context(), file,
+		scrim.Options{Runs: []string{testkit.Root("examples", "screening", "crates")}})
 	if err != nil {
 		t.Fatal(err)
 	}

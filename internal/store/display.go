@@ -2,13 +2,13 @@ package store
 
 import (
 	"net/url"
+	"regexp"
 	"strconv"
 	"strings"
-
-	"github.com/scrim/scrim/internal/store/lazy"
+	"sync"
 )
 
-var urlStart = lazy.Regexp(`^[A-Za-z][A-Za-z0-9+.:-]+://`)
+var urlStart = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[A-Za-z][A-Za-z0-9+.:-]+://`) })
 
 // IsURL reports whether a location is a URL rather than a path.
 func IsURL(location string) bool { return urlStart().MatchString(location) }
@@ -50,7 +50,7 @@ func Withholding(args []string) *strings.Replacer {
 }
 
 // A password with a bare /, ? or # ends the host part early, and its @ comes later.
-var strayPassword = lazy.Regexp(`://[^/?#]*[/?#](?s:.*)@`)
+var strayPassword = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`://[^/?#]*[/?#](?s:.*)@`) })
 
 // ParseURL reads a URL, unless part of a password could be taken for another
 // part of it. It gives no reason, as net/url's reasons quote the URL.

@@ -83,7 +83,8 @@ steps:
 func FuzzTextStaysText(f *testing.F) {
 	for _, s := range []string{
 		"plain", "null", "~", "true", "1.10", "007", "a: b", "a #b", "[x]", "{x}", "a,b", "'", `"`, "- x", "? x", "*x",
-		"&x", "!x", "<<", "---", "a\nsteps: {}", "a\r\nb", "\u2028x", "\u0085", " x ", "é", "😀", "\x00", "\xff", "%", "x:",
+		"&x", "!x", "<<", "---", "a\nsteps: {}", "a\r\nb", "\u2028x", "\u0085", " x ", "é", "😀", "\x00", "\xff", "%",
+		"x:",
 		strings.Repeat("long text ", 30),
 	} {
 		f.Add(s)
@@ -145,7 +146,8 @@ func TestLongListsAreWrapped(t *testing.T) {
 func TestADraftFromColumnsDoesNotLoadUntilItIsFilledIn(t *testing.T) {
 	file := FromColumns(Request{Name: "t", Gamma: 2}, []string{"Sales Region", "sales_region", "", "2nd"}).YAML()
 	for _, want := range []string{
-		"# sales_region: {column: Sales Region}", "# sales_region_2: {column: sales_region}", "# column_2nd: {column: 2nd}",
+		"# sales_region: {column: Sales Region}",
+		"# sales_region_2: {column: sales_region}", "# column_2nd: {column: 2nd}",
 	} {
 		if !strings.Contains(string(file), want) {
 			t.Errorf("no %q in\n%s", want, file)

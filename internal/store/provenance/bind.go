@@ -33,17 +33,21 @@ func (c *collection) bind(w *model.Workflow) (*binding, error) {
 	var problems diag.List
 	for _, s := range set.Graph.Steps {
 		if _, ok := w.Step(s.Name); !ok {
-			problems.Add(diag.Place{File: name}.Errorf("the provenance has a step %q, which the workflow file does not", s.Name).Hint(redraft))
+			problems.Add(diag.Place{File: name}.Errorf("the provenance has a step %q, which the "+
+				"workflow file does not", s.Name).
+				Hint(redraft))
 		}
 	}
 	if problems != nil {
 		return nil, problems.Err()
 	}
-	if b.found, err = validate.Bind(w, name, b.rows.columns, w.Set().Complement()); err != nil {
+	b.found, err = validate.Bind(w, name, b.rows.columns, w.Set().Complement())
+	if err != nil {
 		return nil, err
 	}
 	for _, it := range b.found.Order {
-		if item := b.rows.items[b.found.Column[it]]; item != "" {
+		item := b.rows.items[b.found.Column[it]]
+		if item != "" {
 			b.items[item] = it
 		}
 	}
@@ -68,7 +72,8 @@ func (b *binding) checkGroups(full *record.Graph) (problems diag.List) {
 		group := b.Graph.Groups[name]
 		whole := private[cmp.Or(group.Tool, name)]
 		for _, inner := range group.Steps {
-			if child := b.step(inner); whole != "" && (!child.Private || group.Tool != "") {
+			child := b.step(inner)
+			if whole != "" && (!child.Private || group.Tool != "") {
 				problems.Add(child.Place.Errorf("step %q gives away a part of the private %q", inner, whole).
 					Hint("draft the workflow file again with scrim init --private %s", whole))
 			}
@@ -108,7 +113,8 @@ func (b *binding) checkStep(s, first *record.Step) (problems diag.List) {
 	}{{"inputs", s.Inputs(), step.Inputs}, {"outputs", s.Outputs(), step.Outputs}} {
 		for _, item := range side.recorded {
 			if it, ok := b.items[item]; !ok || !slices.Contains(side.declared, it) {
-				problems.Add(step.Place.Errorf("the provenance has %q among the %s of step %q, and the workflow file does not", item, side.key, s.Name).
+				problems.Add(step.Place.Errorf("the provenance has %q among the %s of step %q, and the "+
+					"workflow file does not", item, side.key, s.Name).
 					Hint("add it; to keep it out of the view, give it show: never"))
 			}
 		}
@@ -121,13 +127,16 @@ func (b *binding) checkStep(s, first *record.Step) (problems diag.List) {
 		return problems
 	}
 	if step.Function == "" || step.Function != other.Function {
-		problems.Add(step.Place.Errorf("steps %q and %q run the same tool, so what one shows gives the other away", first.Name, s.Name).
+		problems.Add(step.Place.Errorf("steps %q and %q run the same tool, so what one shows gives the other away",
+			first.Name, s.Name).
 			Hint("make both private, and give both function: %s", s.Tool))
 		return problems
 	}
 	for i, item := range s.Outputs() {
 		if slices.Index(step.Outputs, b.items[item]) != slices.Index(other.Outputs, b.items[first.Outputs()[i]]) {
-			problems.Add(step.Place.Errorf("steps %q and %q list their tool's outputs in different orders", first.Name, s.Name).Hint(redraft))
+			problems.Add(step.Place.Errorf("steps %q and %q list their tool's outputs in different orders", first.Name,
+				s.Name).
+				Hint(redraft))
 			break
 		}
 	}
@@ -143,7 +152,8 @@ func (b *binding) view(hidden model.Set) record.View {
 		v.Hidden[item.Name] = !named || hidden[it] || b.w.Items[it].Show == model.Never
 	}
 	for _, s := range b.Graph.Steps {
-		if step := b.step(s.Name); step.Private {
+		step := b.step(s.Name)
+		if step.Private {
 			v.Private[s.Name] = true
 		}
 	}

@@ -23,13 +23,15 @@ func crateOf(t *testing.T, graph string, files ...string) string {
 			key, list, _ := strings.Cut(property, "=")
 			var values []any
 			for v := range strings.SplitSeq(list, ",") {
-				if text, literal := strings.CutPrefix(v, "'"); literal {
+				text, literal := strings.CutPrefix(v, "'")
+				if literal {
 					values = append(values, text)
 				} else {
 					values = append(values, record.Object{"@id": v})
 				}
 			}
-			if e[key] = values; len(values) == 1 {
+			e[key] = values
+			if len(values) == 1 {
 				e[key] = values[0]
 			}
 		}
@@ -40,8 +42,10 @@ func crateOf(t *testing.T, graph string, files ...string) string {
 
 func TestShapesOfCrates(t *testing.T) {
 	files := []string{
-		"in.txt", "the input", "in.idx", "its index", "in/a/b.txt", "a member", "mid.txt", "SECRET-1", "mid.idx", "SECRET-2",
-		"work/c.txt", "SECRET-3", "work/d.txt", "beside it", "end.txt", "SECRET-4", "copy.txt", "SECRET-1", "main.nf", "SECRET-5",
+		"in.txt", "the input", "in.idx", "its index", "in/a/b.txt", "a member", "mid.txt", "SECRET-1", "mid.idx",
+		"SECRET-2",
+		"work/c.txt", "SECRET-3", "work/d.txt", "beside it", "end.txt", "SECRET-4", "copy.txt", "SECRET-1", "main.nf",
+		"SECRET-5",
 	}
 	const process, workflow = "./ Dataset\n", `./ Dataset mainEntity=main.nf
 #run CreateAction instrument=main.nf object=in.txt result=end.txt
@@ -81,7 +85,8 @@ func TestShapesOfCrates(t *testing.T) {
 			#1 CreateAction object=in.txt result=mid.txt,work/c.txt
 			#2 CreateAction object=copy.txt result=end.txt
 			#publish CreateAction object=mid.txt result=copy.txt
-			#draw CreateAction object=main.nf result=mid.idx`, "p(input) private; action(p.out); q(action.out)", "the input"},
+			#draw CreateAction object=main.nf result=mid.idx`, "p(input) private; action(p.out); q(action.out)",
+			"the input"},
 		{"a nested workflow", workflow + `main.nf File step=#n,#r input=#w/x output=#w/y connection=#k4
 			#n HowToStep workExample=#sub connection=#k0
 			#sub ComputationalWorkflow step=#p input=#sub/a output=#sub/b connection=#k2
@@ -103,7 +108,8 @@ func TestShapesOfCrates(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			dir := crateOf(t, c.graph, files...)
-			if got := outline(newDraft(t, dir, "p")); got != c.outline {
+			got := outline(newDraft(t, dir, "p"))
+			if got != c.outline {
 				t.Errorf("got %s, want %s", got, c.outline)
 			}
 			out := mustPublish(t, drafted(t, dir, "p"))
@@ -116,14 +122,18 @@ func TestShapesOfCrates(t *testing.T) {
 func TestRefusedCrates(t *testing.T) {
 	const action = "./ Dataset\n#1 CreateAction instrument=#p "
 	for want, graph := range map[string]string{
-		"holds itself":          action + "object=#a\n#a Collection hasPart=#a",
-		"is the crate itself":   action + "object=./",
-		"leaves the package":    action + "object=/etc/hostname",
-		"no root dataset":       "#1 CreateAction",
-		"which output of step":  action + "result=x\n#p Tool output=#a,#b\nx File exampleOfWork=#a,#b\n#a FormalParameter valueRequired='false",
-		"which of them each":    "./ Dataset mainEntity=w\nw File\n#r1 CreateAction instrument=w\n#r2 CreateAction instrument=w\n#1 CreateAction",
-		"several steps run one": "./ Dataset mainEntity=w\nw File step=#s,#t\n#s HowToStep workExample=#p\n#t HowToStep workExample=#p\n#p Tool\n#1 CreateAction instrument=#p",
-		"at several places":     "./ Dataset mainEntity=w\nw File step=#s,#t\n#s HowToStep workExample=#n\n#t HowToStep workExample=#n\n#n Workflow step=#u\n#u HowToStep",
+		"holds itself":        action + "object=#a\n#a Collection hasPart=#a",
+		"is the crate itself": action + "object=./",
+		"leaves the package":  action + "object=/etc/hostname",
+		"no root dataset":     "#1 CreateAction",
+		"which output of step": action + "result=x\n#p Tool output=#a,#b\nx File exampleOfWork=#a,#b\n#a " +
+			"FormalParameter valueRequired='false",
+		"which of them each": "./ Dataset mainEntity=w\nw File\n#r1 CreateAction instrument=w\n#r2 " +
+			"CreateAction instrument=w\n#1 CreateAction",
+		"several steps run one": "./ Dataset mainEntity=w\nw File step=#s,#t\n#s HowToStep workExample=#p\n#t " +
+			"HowToStep workExample=#p\n#p Tool\n#1 CreateAction instrument=#p",
+		"at several places": "./ Dataset mainEntity=w\nw File step=#s,#t\n#s HowToStep workExample=#n\n#t " +
+			"HowToStep workExample=#n\n#n Workflow step=#u\n#u HowToStep",
 	} {
 		_, err := tryDraft(t, []string{crateOf(t, graph)})
 		refused(t, err, want)
@@ -132,7 +142,9 @@ func TestRefusedCrates(t *testing.T) {
 
 func TestTheExampleIsWhatTheGeneratorWrites(t *testing.T) {
 	for name, r := range map[string]made.Run{"run-1": made.New(1, motif), "run-2": made.New(2, motif)} {
-		if everything(t, testkit.Root("examples", "screening", "crates", name)) != everything(t, filepath.Join(generate(t, made.Run.Crate, r), "batch-1")) {
+		if everything(t,
+			testkit.Root("examples", "screening", "crates",
+				name)) != everything(t, filepath.Join(generate(t, made.Run.Crate, r), "batch-1")) {
 			t.Errorf("%s differs", name)
 		}
 	}

@@ -86,7 +86,11 @@ func graphOf(w *model.Workflow, visible []int) (*record.Graph, record.View) {
 		}
 		view.Private[step.Name] = step.Private
 		g.Steps = append(g.Steps, &record.Step{
-			Name: step.Name, Tool: w.Steps[step.Places[0]].Name, Scatter: step.Scatter, In: ports("in", step.Inputs), Out: ports("out", step.Outputs),
+			Name:    step.Name,
+			Tool:    w.Steps[step.Places[0]].Name,
+			Scatter: step.Scatter,
+			In:      ports("in", step.Inputs),
+			Out:     ports("out", step.Outputs),
 		})
 	}
 	return g, view

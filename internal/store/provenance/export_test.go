@@ -35,20 +35,31 @@ steps:
 
 func TestExport(t *testing.T) {
 	for name, asked := range map[string]string{
-		"crate": crateFormat, "view.crate.zip": "", "prov": provFormat, "view.provjson": "", "view.prov.json": "", "view.json": provFormat,
+		"crate":          crateFormat,
+		"view.crate.zip": "",
+		"prov":           provFormat,
+		"view.provjson":  "",
+		"view.prov.json": "",
+		"view.json":      provFormat,
 	} {
 		t.Run(name, func(t *testing.T) {
-			w, out := lending(t), filepath.Join(t.TempDir(), name)
-			ok(t, publishAs(t.Context(), w, downstream(w), out, store.Options{Options: table.Options{OutFormat: asked}}))
+			w := lending(t)
+			out := filepath.Join(t.TempDir(), name)
+			ok(t,
+				publishAs(t.Context(), w, downstream(w), out, store.Options{Options: table.Options{OutFormat: asked}}))
 			ok(t, verify(t, w, out))
 			if !isZip(name) {
-				lacks(t, uuids.ReplaceAllString(digests.ReplaceAllString(everything(t, filepath.Dir(out)), ""), ""), "7731", "7642", "7553", "call", `"A"`)
+				lacks(t, uuids.ReplaceAllString(digests.ReplaceAllString(everything(t, filepath.Dir(out)), ""), ""),
+					"7731", "7642", "7553", "call", `"A"`)
 			}
-			if got := edges(newDraft(t, out), byName); !slices.Equal(got, []string{"scorecard > banding"}) {
+			got := edges(newDraft(t, out), byName)
+			if !slices.Equal(got, []string{"scorecard > banding"}) {
 				t.Errorf("the edges are %q", got)
 			}
 			c := must(load(t.Context(), []string{out}, nil))
-			for i, want := range [][]string{{"007", "north", "1.50", "2", "10", ""}, {"008", `<b>"south"`, "2", "", "20", ""}} {
+			for i, want := range [][]string{
+				{"007", "north", "1.50", "2", "10", ""}, {"008", `<b>"south"`, "2", "", "20", ""},
+			} {
 				var got []string
 				for _, item := range []string{"id", "region", "income", "partner", "fee", "score"} {
 					got = append(got, c.Runs[i].Values[item].Cell())
@@ -62,9 +73,11 @@ func TestExport(t *testing.T) {
 }
 
 func TestExportRefusals(t *testing.T) {
-	w, dir := lending(t), t.TempDir()
+	w := lending(t)
+	dir := t.TempDir()
 	as := func(f string, name string) error {
-		return publishAs(t.Context(), w, downstream(w), filepath.Join(dir, name), store.Options{Options: table.Options{OutFormat: f}})
+		return publishAs(t.Context(), w, downstream(w), filepath.Join(dir, name),
+			store.Options{Options: table.Options{OutFormat: f}})
 	}
 	refused(t, as(bagFormat, "out"), "cannot be published as cwlprov")
 	refused(t, as(crateFormat, "out.json"), "is a folder")
@@ -72,7 +85,8 @@ func TestExportRefusals(t *testing.T) {
 	refused(t, as(crateFormat, "out"), "fee")
 	put(t, w.Runs[0], "id,\"Region, sales\",income,partner,score,second,grade,fee\n")
 	refused(t, as(provFormat, "out.json"), "no runs")
-	if left := must(os.ReadDir(dir)); len(left) > 0 {
+	left := must(os.ReadDir(dir))
+	if len(left) > 0 {
 		t.Errorf("%v was left behind", left)
 	}
 }

@@ -62,7 +62,8 @@ func survives(t *testing.T, location string, pick uint64) {
 	if err != nil {
 		return
 	}
-	if d, err = tryDraft(t, []string{location}, d.Steps[pick%uint64(len(d.Steps))].Name); err != nil {
+	d, err = tryDraft(t, []string{location}, d.Steps[pick%uint64(len(d.Steps))].Name)
+	if err != nil {
 		return
 	}
 	text := d.YAML()
@@ -106,7 +107,8 @@ func FuzzCrateWithoutDefinition(f *testing.F) {
 
 func FuzzCWL(f *testing.F) {
 	// What Scrim writes is JSON, which mutate can edit.
-	packed := contents(f, mustPublish(f, drafted(f, generate(f, made.Run.Bag, made.New(1, motif)), "classify")))["workflow/packed.cwl"]
+	packed := contents(f,
+		mustPublish(f, drafted(f, generate(f, made.Run.Bag, made.New(1, motif)), "classify")))["workflow/packed.cwl"]
 	f.Add([]byte(subCWL), uint64(0))
 	fuzzFile(f, map[string]string{"main.cwl": packed, "tool.cwl": toolCWL, "flag.cwl": flagCWL}, "main.cwl", "main.cwl")
 }

@@ -50,7 +50,8 @@ func refused(t *testing.T, err error, words ...string) {
 
 func refusedAsUnsafe(t *testing.T, err error, words ...string) {
 	t.Helper()
-	if refused(t, err, words...); !errors.Is(err, diag.ErrUnsafe) {
+	refused(t, err, words...)
+	if !errors.Is(err, diag.ErrUnsafe) {
 		t.Fatalf("%v: want the verdict unsafe", err)
 	}
 }
@@ -119,12 +120,20 @@ func publishAs(ctx context.Context, w *model.Workflow, hidden model.Set, out str
 		return err
 	}
 	defer src.Close()
-	staged, err := store.Stage(ctx, src, w, store.Need{}, store.Output{Location: out, View: cases.Proved(w, hidden, model.Future)}, o)
+	staged, err := store.Stage(ctx, src, w, store.Need{}, store.Output{
+		Location: out,
+		View:     cases.Proved(w, hidden, model.Future),
+	}, o)
 	if err != nil {
 		return err
 	}
 	defer staged.Discard()
-	cert := certificate.Certificate{Version: certificate.Version, Scope: model.Future, Hidden: w.Names(hidden.List()), View: staged.View()}
+	cert := certificate.Certificate{
+		Version: certificate.Version,
+		Scope:   model.Future,
+		Hidden:  w.Names(hidden.List()),
+		View:    staged.View(),
+	}
 	_, err = staged.Commit(ctx, cert.Encode())
 	return err
 }
@@ -134,7 +143,8 @@ func publish(t testing.TB, w *model.Workflow) (string, error) {
 	t.Helper()
 	out := filepath.Join(t.TempDir(), "public")
 	err := publishAs(t.Context(), w, downstream(w), out, store.Options{})
-	if left := must(os.ReadDir(filepath.Dir(out))); err != nil && len(left) > 0 {
+	left := must(os.ReadDir(filepath.Dir(out)))
+	if err != nil && len(left) > 0 {
 		t.Errorf("the failure %v left %v behind", err, left)
 	}
 	return out, err
@@ -270,7 +280,8 @@ func edges(d *draft.Workflow, name func(*draft.Step) string) []string {
 	found := map[string]bool{}
 	for _, s := range d.Steps {
 		for _, item := range s.Inputs {
-			if p := producers[item]; p != nil {
+			p := producers[item]
+			if p != nil {
 				found[name(p)+" > "+name(s)] = true
 			}
 		}

@@ -9,7 +9,8 @@ import (
 
 // However a package comes to record a private tool's default, it is not published.
 func TestAPrivateDefaultStaysOut(t *testing.T) {
-	const tool = `{cwlVersion: v1.2, class: CommandLineTool, baseCommand: x, inputs: {a: File, cut: {type: {type: enum, symbols: [hush]}, default: hush}}, outputs: {out: File}}`
+	const tool = `{cwlVersion: v1.2, class: CommandLineTool, baseCommand: x,
+inputs: {a: File, cut: {type: {type: enum, symbols: [hush]}, default: hush}}, outputs: {out: File}}`
 	for name, graph := range map[string]string{
 		"a lone tool": `./ Dataset mainEntity=p.cwl
 			p.cwl File input=#P/a,#P/cut output=#P/out
@@ -33,7 +34,8 @@ func TestAPrivateDefaultStaysOut(t *testing.T) {
 			dir := crateOf(t, graph+`
 				in.txt File exampleOfWork=#w/a,#P/a
 				out.txt File exampleOfWork=#P/out
-				#v PropertyValue value='hush exampleOfWork=#P/cut`, "p.cwl", tool, "in.txt", "the input", "out.txt", "SECRET")
+				#v PropertyValue value='hush exampleOfWork=#P/cut`, "p.cwl", tool, "in.txt", "the input", "out.txt",
+				"SECRET")
 			all := everything(t, mustPublish(t, drafted(t, dir, "p")))
 			has(t, all, "the input")
 			lacks(t, all, "hush", "SECRET")
@@ -42,8 +44,10 @@ func TestAPrivateDefaultStaysOut(t *testing.T) {
 }
 
 func TestWhatAnActivitySaysOfAHiddenValueStaysOut(t *testing.T) {
-	file := provFile(t, "wasGeneratedBy e0 first", "used p e0", "wasGeneratedBy e1 p", "used q e1", "wasGeneratedBy e2 q")
-	edit(t, file, `{"prefix"`, `{"activity": {"ex:first": {"ex:mode": "fast"}, "ex:q": {"ex:command": "report --score 4471"}}, "prefix"`)
+	file := provFile(t, "wasGeneratedBy e0 first", "used p e0", "wasGeneratedBy e1 p", "used q e1",
+		"wasGeneratedBy e2 q")
+	edit(t, file, `{"prefix"`,
+		`{"activity": {"ex:first": {"ex:mode": "fast"}, "ex:q": {"ex:command": "report --score 4471"}}, "prefix"`)
 	text := draftText(t, file, "p")
 	all := everything(t, mustPublish(t, parse(t, text)))
 	has(t, all, "fast")
@@ -55,14 +59,18 @@ func TestWhatAnActivitySaysOfAHiddenValueStaysOut(t *testing.T) {
 
 // Engines record a scalar anew at each use, and only its value ties the copies.
 func TestAShortValueUnderTwoNames(t *testing.T) {
-	text := draftText(t, provFile(t, "value a 4471", "value b 4471", "used p a", "used q b", "wasGeneratedBy e1 p", "wasGeneratedBy e2 q"), "p")
+	text := draftText(t,
+		provFile(t, "value a 4471", "value b 4471", "used p a", "used q b", "wasGeneratedBy e1 p",
+			"wasGeneratedBy e2 q"), "p")
 	hide := []string{`p.in: +\{\}`, "p.in: {show: never}"}
 	_, err := publish(t, parse(t, text, hide...))
 	refusedAsUnsafe(t, err, `the visible "q.in"`, `the hidden "p.in"`)
 	mustPublish(t, parse(t, text, append(hide, `q.in: +\{\}`, "q.in: {show: always}")...))
 
 	// A link from both would say that the hidden output is the visible one.
-	text = draftText(t, provFile(t, "value a 7", "value b 7", "value c 7", "wasGeneratedBy a p", "wasGeneratedBy b r", "used q c", "wasGeneratedBy e2 q"), "p")
+	text = draftText(t,
+		provFile(t, "value a 7", "value b 7", "value c 7", "wasGeneratedBy a p", "wasGeneratedBy b r", "used q c",
+			"wasGeneratedBy e2 q"), "p")
 	_, err = publish(t, parse(t, text, `r.out: +\{\}`, "r.out: {show: always}"))
 	refusedAsUnsafe(t, err, `the visible "r.out"`, `the hidden "p.out"`)
 }
@@ -73,7 +81,8 @@ func TestAShortFileInTwoPlaces(t *testing.T) {
 		same       bool
 	}{{"verdict.txt", "pass\n", true}, {"total.txt", "pass\n", false}, {"verdict.txt", "", false}} {
 		r := made.New(1, motif)
-		r.Values["report"], r.Values["total"] = &made.Value{Name: "verdict.txt", Text: c.text}, &made.Value{Name: c.name, Text: c.text}
+		r.Values["report"] = &made.Value{Name: "verdict.txt", Text: c.text}
+		r.Values["total"] = &made.Value{Name: c.name, Text: c.text}
 		if _, err := publish(t, drafted(t, generate(t, made.Run.Bag, r), "classify")); c.same {
 			refusedAsUnsafe(t, err, `the hidden "report" holds the same value as the visible "total"`)
 		} else {

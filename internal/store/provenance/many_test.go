@@ -23,20 +23,26 @@ func answers(t *testing.T, text, runs string) (all []any) {
 	defer job.Close()
 	facts, err := job.Facts(t.Context(), store.Need{Runs: true, Count: w.Uncounted()})
 	ok(t, err)
-	for _, variant := range []*release.Job{job, job.With(w, model.Recorded, model.Rules{model.Downstream, model.Standalone})} {
+	for _, variant := range []*release.Job{
+		job, job.With(w, model.Recorded, model.Rules{model.Downstream, model.Standalone}),
+	} {
 		view, err := variant.Plan(t.Context())
 		ok(t, err)
 		all = append(all, release.Summarize(w, view))
 	}
 	var verdicts []string
-	for _, hide := range [][]string{{}, {"triage.tier", "classify.calls"}, {"triage.tier", "courier", "classify.calls", "report"}, {"site", "urgent", "classify.motif"}} {
+	for _, hide := range [][]string{
+		{}, {"triage.tier", "classify.calls"}, {"triage.tier", "courier", "classify.calls", "report"},
+		{"site", "urgent", "classify.motif"},
+	} {
 		bounds, err := audit.New(w, facts.Runs).View(t.Context(), w.Set(must(w.Resolve(hide))...), audit.Options{})
 		ok(t, err)
 		for _, p := range w.Privates() {
 			if bounds[p].Weakest > 0 {
 				bounds[p].Weakest -= facts.Runs.Row[0] // a table's first run is on its second line
 			}
-			all, verdicts = append(all, bounds[p]), append(verdicts, fmt.Sprint(bounds[p].Verdict()))
+			all = append(all, bounds[p])
+			verdicts = append(verdicts, fmt.Sprint(bounds[p].Verdict()))
 		}
 	}
 	if !slices.Contains(verdicts, fmt.Sprint(audit.Safe)) || !slices.Contains(verdicts, fmt.Sprint(audit.Unsafe)) {
@@ -51,7 +57,8 @@ func TestPackagesAnswerAsTheirTableDoes(t *testing.T) {
 		dir := generate(t, engines[f], runs...)
 		text := draftText(t, filepath.Join(dir, "batch-1"), "classify", "triage")
 		want := answers(t, text, filepath.Join(folderOf(t, "runs.csv", string(made.CSV(runs))), "runs.csv"))
-		if got := answers(t, text, dir); !reflect.DeepEqual(got, want) {
+		got := answers(t, text, dir)
+		if !reflect.DeepEqual(got, want) {
 			t.Errorf("%d packages of %s give\n%+v\nand their table\n%+v", n, f, got, want)
 		}
 	}

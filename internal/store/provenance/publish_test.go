@@ -39,12 +39,14 @@ func TestGeneratedPackages(t *testing.T) {
 			w := parse(t, secretDraft(t, generate(t, write, runs...)))
 			out := mustPublish(t, w)
 			all := everything(t, out)
-			lacks(t, all, motif, "motif-model", "trade-secret", "score=", "calls-", "report.txt", "2026-03-02T", "batch-", "engine.log")
+			lacks(t, all, motif, "motif-model", "trade-secret", "score=", "calls-", "report.txt", "2026-03-02T",
+				"batch-", "engine.log")
 			lacks(t, all, fingerprints(motif)...)
 			for _, r := range runs {
 				lacks(t, all, fingerprints(r.Values["classify.calls"].Text)...)
 				lacks(t, all, fingerprints(r.Values["report"].Text)...)
-				if has(t, all, fingerprints(r.Values["reads"].Text)[1]); f != provFormat {
+				has(t, all, fingerprints(r.Values["reads"].Text)[1])
+				if f != provFormat {
 					has(t, all, r.Values["reads"].Text, r.Values["clean.cleaned"].Text, `"grep"`)
 				}
 			}
@@ -72,7 +74,8 @@ func TestHiddenValuesChangeNothing(t *testing.T) {
 		for variant, secret := range []string{motif, "TTAGGGTTAGGGTTAGGGTTAGGG"} {
 			runs := someRuns(4, secret)
 			for _, r := range runs[:4*variant] {
-				r.Values["triage.tier"].Text, r.Values["courier"].Text = "second", "false"
+				r.Values["triage.tier"].Text = "second"
+				r.Values["courier"].Text = "false"
 			}
 			w := parse(t, secretDraft(t, generate(t, write, runs...), "triage"))
 			cryptotest.SetGlobalRandom(t, 1) // the same fresh ids each time
@@ -100,15 +103,22 @@ func TestZipsInAndOut(t *testing.T) {
 		dir := generate(t, write, someRuns(2, motif)...)
 		one := zipOf(t, filepath.Join(dir, "batch-1"), "")
 		for location, runs := range map[string]int{
-			one: 1, filepath.Dir(one): 1, zipOf(t, filepath.Join(dir, "batch-1"), "crate/"): 1, zipOf(t, dir, ""): 2, filepath.Join(dir, "batch-*"): 2,
+			one:               1,
+			filepath.Dir(one): 1,
+			zipOf(t, filepath.Join(dir, "batch-1"), "crate/"): 1,
+			zipOf(t, dir, ""):             2,
+			filepath.Join(dir, "batch-*"): 2,
 		} {
-			w, out := parse(t, secretDraft(t, location)), filepath.Join(t.TempDir(), "public.zip")
+			w := parse(t, secretDraft(t, location))
+			out := filepath.Join(t.TempDir(), "public.zip")
 			ok(t, publishAs(t.Context(), w, downstream(w), out, store.Options{}))
 			ok(t, verify(t, w, out))
-			if got := must(load(t.Context(), []string{out}, nil)); len(got.Runs) != runs || nameOf(got.format) != f {
+			got := must(load(t.Context(), []string{out}, nil))
+			if len(got.Runs) != runs || nameOf(got.format) != f {
 				t.Errorf("%s gave %d runs of %s, want %d of %s", location, len(got.Runs), nameOf(got.format), runs, f)
 			}
-			if left := must(os.ReadDir(filepath.Dir(out))); len(left) != 2 {
+			left := must(os.ReadDir(filepath.Dir(out)))
+			if len(left) != 2 {
 				t.Errorf("want the zip and its certificate, got %v", left)
 			}
 		}
@@ -116,7 +126,8 @@ func TestZipsInAndOut(t *testing.T) {
 }
 
 func TestManyDocumentsInOneFile(t *testing.T) {
-	w, out := parse(t, secretDraft(t, generate(t, made.Run.PROV, someRuns(3, motif)...))), filepath.Join(t.TempDir(), "public.json")
+	w := parse(t, secretDraft(t, generate(t, made.Run.PROV, someRuns(3, motif)...)))
+	out := filepath.Join(t.TempDir(), "public.json")
 	ok(t, publishAs(t.Context(), w, downstream(w), out, store.Options{}))
 	ok(t, verify(t, w, out))
 	edit(t, out, "reads.txt", "reads.TXT")
@@ -124,13 +135,16 @@ func TestManyDocumentsInOneFile(t *testing.T) {
 }
 
 func TestPackagesAsATable(t *testing.T) {
-	w, out := drafted(t, generate(t, made.Run.Bag, someRuns(3, motif)...), "classify"), filepath.Join(t.TempDir(), "view.csv")
+	w := drafted(t, generate(t, made.Run.Bag, someRuns(3, motif)...), "classify")
+	out := filepath.Join(t.TempDir(), "view.csv")
 	ok(t, publishAs(t.Context(), w, downstream(w), out, store.Options{}))
 	ok(t, verify(t, w, out))
-	if header, _, _ := strings.Cut(string(must(os.ReadFile(out))), "\n"); header != "reads,site,urgent,clean.cleaned,total,triage.tier,courier" {
+	header, _, _ := strings.Cut(string(must(os.ReadFile(out))), "\n")
+	if header != "reads,site,urgent,clean.cleaned,total,triage.tier,courier" {
 		t.Errorf("the header is %q", header)
 	}
-	err := publishAs(t.Context(), w, downstream(w), out+"2", store.Options{Options: table.Options{OutFormat: "ro-crate"}})
+	err := publishAs(t.Context(), w, downstream(w), out+"2",
+		store.Options{Options: table.Options{OutFormat: "ro-crate"}})
 	refused(t, err, "in the format that it has")
 }
 
@@ -144,8 +158,10 @@ func TestShuffle(t *testing.T) {
 		}
 		return reads
 	}
-	plain, shuffled := order(store.Options{}), order(store.Options{Shuffle: true})
-	if slices.Equal(plain, shuffled) || !slices.Equal(slices.Sorted(slices.Values(plain)), slices.Sorted(slices.Values(shuffled))) {
+	plain := order(store.Options{})
+	shuffled := order(store.Options{Shuffle: true})
+	if slices.Equal(plain, shuffled) ||
+		!slices.Equal(slices.Sorted(slices.Values(plain)), slices.Sorted(slices.Values(shuffled))) {
 		t.Errorf("%q is not a shuffle of %q", shuffled, plain)
 	}
 }
@@ -162,17 +178,32 @@ func TestLastScan(t *testing.T) {
 		total made.Value
 		want  string
 	}{
-		"quoted":       {motif, made.Value{Name: "total.txt", Text: "see\n" + calls + "above"}, `data/total/total.txt (of "total") would hold the bytes of the hidden "classify.calls"`},
-		"compressed":   {motif, made.Value{Name: "total.gz", Text: packed.String()}, `total.gz (of "total") would hold the bytes`},
-		"digest":       {motif, made.Value{Name: "total.txt", Text: fingerprints(calls)[2]}, "would hold a digest of"},
-		"short digest": {motif, made.Value{Name: "total.txt", Text: fingerprints(motif)[0] + "\n"}, `a digest of the hidden "classify.motif"`},
-		"long value":   {long, made.Value{Name: "total.txt", Text: "for " + long}, `the value of the hidden "classify.motif"`},
-		"file name":    {long, made.Value{Name: long + ".txt", Text: "4"}, `the name of a file (of "total")`},
-		"same file":    {motif, made.Value{Name: "total.txt", Text: calls}, `the hidden "classify.calls" holds the same value as the visible "total"`},
+		"quoted": {
+			motif, made.Value{Name: "total.txt", Text: "see\n" + calls + "above"},
+			`data/total/total.txt (of "total") would hold the bytes of the hidden "classify.calls"`,
+		},
+		"compressed": {
+			motif, made.Value{Name: "total.gz", Text: packed.String()}, `total.gz (of "total") would hold the bytes`,
+		},
+		"digest": {motif, made.Value{Name: "total.txt", Text: fingerprints(calls)[2]}, "would hold a digest of"},
+		"short digest": {
+			motif, made.Value{Name: "total.txt", Text: fingerprints(motif)[0] + "\n"},
+			`a digest of the hidden "classify.motif"`,
+		},
+		"long value": {
+			long, made.Value{Name: "total.txt", Text: "for " + long}, `the value of the hidden "classify.motif"`,
+		},
+		"file name": {long, made.Value{Name: long + ".txt", Text: "4"}, `the name of a file (of "total")`},
+		"same file": {
+			motif, made.Value{Name: "total.txt", Text: calls},
+			`the hidden "classify.calls" holds the same value as the visible "total"`,
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
-			r, write := made.New(1, c.motif), made.Run.Crate
-			if r.Values["total"] = &c.total; name == "same file" {
+			r := made.New(1, c.motif)
+			write := made.Run.Crate
+			r.Values["total"] = &c.total
+			if name == "same file" {
 				write = made.Run.Bag // a crate would have one entity for both
 			}
 			text := draftText(t, generate(t, write, r), "classify")
@@ -187,7 +218,9 @@ func TestLastScan(t *testing.T) {
 func TestTheFileMustSayAllThatTheProvenanceDoes(t *testing.T) {
 	text := draftText(t, generate(t, made.Run.Crate, someRuns(1, motif)...), "classify")
 	for want, edits := range map[string][]string{
-		`has a step "summarise"`:                                   {`(?s)  summarise:.*?\[report\]`, "", `(?m)^  report:.*`, ""},
+		`has a step "summarise"`: {
+			`(?s)  summarise:.*?\[report\]`, "", `(?m)^  report:.*`, "",
+		},
 		`"classify.calls" among the inputs of step "summarise"`:    {`inputs: \[classify.calls\]`, "inputs: []"},
 		`"classify.motif" is set in the definition of the private`: {`show: never`, ""},
 		`there is no column "extra"`:                               {"data:", "data:\n  extra: {}"},
@@ -198,13 +231,18 @@ func TestTheFileMustSayAllThatTheProvenanceDoes(t *testing.T) {
 		refused(t, err, want)
 	}
 	// A renamed item is published under the name that the provenance has for it.
-	mustPublish(t, parse(t, text, `classify\.calls`, "calls", `(?m)^  calls: +\{`, "  calls: {column: classify.calls, "))
+	mustPublish(t,
+		parse(t, text, `classify\.calls`, "calls", `(?m)^  calls: +\{`, "  calls: {column: classify.calls, "))
 }
 
 func TestAnotherWorkflowIsRefusedByName(t *testing.T) {
 	for f, write := range engines {
 		dir := generate(t, write, made.New(1, motif), made.New(2, motif), made.New(3, motif))
-		file := map[string]string{crateFormat: "packed.cwl", bagFormat: "workflow/packed.cwl", provFormat: "run.json"}[f]
+		file := map[string]string{
+			crateFormat: "packed.cwl",
+			bagFormat:   "workflow/packed.cwl",
+			provFormat:  "run.json",
+		}[f]
 		if f == provFormat {
 			edit(t, filepath.Join(dir, "batch-3", file), "main/count", "main/tally")
 		} else {
@@ -213,7 +251,9 @@ func TestAnotherWorkflowIsRefusedByName(t *testing.T) {
 		_, err := tryDraft(t, []string{dir})
 		refused(t, err, "batch-3", "another workflow than", "batch-1")
 	}
-	_, err := tryDraft(t, []string{generate(t, made.Run.Bag, made.New(1, motif)), generate(t, made.Run.Crate, made.New(1, motif))})
+	_, err := tryDraft(t, []string{
+		generate(t, made.Run.Bag, made.New(1, motif)), generate(t, made.Run.Crate, made.New(1, motif)),
+	})
 	refused(t, err, "one format at a time")
 }
 
@@ -221,7 +261,8 @@ func TestAStepThatIsNotDeterministicTakesTheRun(t *testing.T) {
 	again := made.New(1, motif)
 	again.Values["classify.calls"].Text += "at noon\n"
 	w := drafted(t, generate(t, made.Run.Crate, made.New(1, motif), again), "classify")
-	if s, _ := w.Step("classify"); !slices.Contains(w.Names(w.Steps[s].Inputs), "run") {
+	s, _ := w.Step("classify")
+	if !slices.Contains(w.Names(w.Steps[s].Inputs), "run") {
 		t.Errorf("classify reads %q", w.Names(w.Steps[s].Inputs))
 	}
 	mustPublish(t, w)
@@ -240,9 +281,15 @@ func TestBadPackages(t *testing.T) {
 			ok(t, os.Remove(filepath.Join(dir, reads)))
 			ok(t, os.Symlink(outside, filepath.Join(dir, reads)))
 		},
-		"not valid JSON":        func(dir string) { edit(t, filepath.Join(dir, crate.Metadata), `"@graph": [`, `"@graph": [,`) },
-		"id of an earlier one":  func(dir string) { edit(t, filepath.Join(dir, crate.Metadata), "#control-count", "#control-clean") },
-		"has no link between":   func(dir string) { edit(t, filepath.Join(dir, "packed.cwl"), "calls: classify/calls}", "calls: reads}") },
+		"not valid JSON": func(dir string) {
+			edit(t, filepath.Join(dir, crate.Metadata), `"@graph": [`, `"@graph": [,`)
+		},
+		"id of an earlier one": func(dir string) {
+			edit(t, filepath.Join(dir, crate.Metadata), "#control-count", "#control-clean")
+		},
+		"has no link between": func(dir string) {
+			edit(t, filepath.Join(dir, "packed.cwl"), "calls: classify/calls}", "calls: reads}")
+		},
 		"neither YAML nor JSON": func(dir string) { put(t, filepath.Join(dir, "packed.cwl"), "{[") },
 	} {
 		dir := generate(t, made.Run.Crate, r)
@@ -258,17 +305,25 @@ func TestAViewIsNoSourceOfRuns(t *testing.T) {
 	w.Runs = []string{filepath.Join(mustPublish(t, w), "*")}
 	_, err := publish(t, w)
 	refused(t, err, "this is a published view")
-	facts, err := must(store.Open(t.Context(), w.Runs, store.Options{})).Check(t.Context(), w, store.Need{Redacted: true})
-	if ok(t, err); facts.Rows != 2 || !slices.Equal(facts.Absent, downstream(w)) {
+	facts, err := must(store.Open(t.Context(), w.Runs, store.Options{})).Check(t.Context(), w,
+		store.Need{Redacted: true})
+	ok(t, err)
+	if facts.Rows != 2 || !slices.Equal(facts.Absent, downstream(w)) {
 		t.Errorf("got %d runs without %q", facts.Rows, w.Names(facts.Absent.List()))
 	}
 }
 
 func TestInputIsNeverOverwritten(t *testing.T) {
 	dir := generate(t, made.Run.Crate, someRuns(2, motif)...)
-	w, before := drafted(t, dir, "classify"), everything(t, dir)
+	w := drafted(t, dir, "classify")
+	before := everything(t, dir)
 	for _, out := range []string{dir, filepath.Join(dir, "batch-1"), filepath.Join(dir, "batch-2", "public")} {
-		_, err := store.Stage(t.Context(), must(store.Open(t.Context(), w.Runs, store.Options{})), w, store.Need{}, store.Output{Location: out, View: cases.Proved(w, downstream(w), model.Future), Force: true}, store.Options{})
+		_, err := store.Stage(t.Context(), must(store.Open(t.Context(), w.Runs, store.Options{})), w, store.Need{},
+			store.Output{
+				Location: out,
+				View:     cases.Proved(w, downstream(w), model.Future),
+				Force:    true,
+			}, store.Options{})
 		refused(t, err, "the input")
 	}
 	ctx, cancel := context.WithCancel(t.Context())
@@ -290,8 +345,12 @@ func TestNamesMustNotTellRecordedRunsApart(t *testing.T) {
 		w := drafted(t, generate(t, made.Run.Crate, runs...), "classify")
 		hidden := downstream(w)
 		hidden.Add(must(w.Resolve([]string{"reads", "clean.cleaned"}))...)
-		out := store.Output{Location: filepath.Join(t.TempDir(), "public"), View: cases.Proved(w, hidden, model.Recorded)}
-		staged, err := store.Stage(t.Context(), must(store.Open(t.Context(), w.Runs, store.Options{})), w, store.Need{}, out, store.Options{})
+		out := store.Output{
+			Location: filepath.Join(t.TempDir(), "public"),
+			View:     cases.Proved(w, hidden, model.Recorded),
+		}
+		staged, err := store.Stage(t.Context(), must(store.Open(t.Context(), w.Runs, store.Options{})), w,
+			store.Need{}, out, store.Options{})
 		if err == nil {
 			staged.Discard()
 		}

@@ -35,7 +35,8 @@ func views(t *testing.T, f string) (outs []string) {
 		outs = append(outs, mustPublish(t, drafted(t, generate(t, engines[f], someRuns(1, motif)...), "classify")))
 	}
 	if f == crateFormat || f == provFormat {
-		w, out := lending(t), filepath.Join(t.TempDir(), "export")
+		w := lending(t)
+		out := filepath.Join(t.TempDir(), "export")
 		ok(t, publishAs(t.Context(), w, downstream(w), out, store.Options{Options: table.Options{OutFormat: f}}))
 		outs = append(outs, out)
 	}
@@ -81,11 +82,14 @@ func TestManifestsAreRight(t *testing.T) {
 	program := testkit.Program(t, "sha512sum")
 	for _, out := range views(t, bagFormat) {
 		run(t, out, program, "--strict", "-c", "manifest-sha512.txt", "tagmanifest-sha512.txt")
-		files, size, count := contents(t, out), 0, 0
+		files := contents(t, out)
+		size := 0
+		count := 0
 		for name, data := range files {
 			switch {
 			case strings.HasPrefix(name, "data/"):
-				size, count = size+len(data), count+1
+				size = size + len(data)
+				count = count + 1
 				has(t, files["manifest-sha1.txt"], fingerprints(data)[1]+"  "+name+"\n")
 			case !strings.HasPrefix(name, "tagmanifest-") && name != record.Certificate:
 				has(t, files["tagmanifest-sha256.txt"], fingerprints(data)[2]+"  "+name+"\n")
@@ -107,7 +111,8 @@ func TestEventsMeetTheSchemas(t *testing.T) {
 	checked := map[string]bool{}
 	var check func(v any)
 	check = func(v any) {
-		if address := record.String(v, "schemaURL") + record.String(v, "_schemaURL"); address != "" {
+		address := record.String(v, "schemaURL") + record.String(v, "_schemaURL")
+		if address != "" {
 			checked[address] = true
 			schema, err := compiler.Compile(address)
 			ok(t, err)

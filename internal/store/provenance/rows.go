@@ -32,7 +32,8 @@ type rows struct {
 func newRows(name string, set *record.Set, w *model.Workflow) *rows {
 	t := &rows{name: name, runs: set.Runs}
 	add := func(column, item string) {
-		t.columns, t.items = append(t.columns, table.Column{Name: column}), append(t.items, item)
+		t.columns = append(t.columns, table.Column{Name: column})
+		t.items = append(t.items, item)
 	}
 	taken := map[string]bool{}
 	for _, it := range w.Items {
@@ -83,7 +84,8 @@ func (r *rowReader) Next() ([]table.Cell, error) {
 	run := r.runs[r.next]
 	r.next++
 	for i, c := range r.columns {
-		switch v := run.Values[r.items[i]]; {
+		v := run.Values[r.items[i]]
+		switch {
 		case r.blank[r.items[i]]:
 			r.cells[i] = table.Cell{Null: true}
 		case v != nil:

@@ -61,7 +61,8 @@ func TestSamplesHaveTheirCounts(t *testing.T) {
 			}
 			return step.Name
 		}
-		steps, executions := map[string]bool{}, 0
+		steps := map[string]bool{}
+		executions := 0
 		for _, step := range d.Steps {
 			steps[name(step)] = true
 		}
@@ -71,7 +72,8 @@ func TestSamplesHaveTheirCounts(t *testing.T) {
 			}
 		}
 		if len(steps) != s.steps || executions != s.executions || len(edges(d, name)) != s.edges {
-			t.Errorf("%s has %d steps, %d executions and the edges %q; want %v", s.name, len(steps), executions, edges(d, name), s)
+			t.Errorf("%s has %d steps, %d executions and the edges %q; want %v", s.name, len(steps), executions,
+				edges(d, name), s)
 		}
 	}
 }
@@ -84,11 +86,14 @@ func TestSamplesHaveTheirEdges(t *testing.T) {
 		"cwlprov/grepucase-directory":    {"grep > ucase"},
 		"ro-crate/runcrate-ml-predict":   tissue,
 		"ro-crate/streamflow-ml-predict": tissue,
-		"prov-json/pc1-fmri":             {"align_warp > reslice", "reslice > softmean", "slicer > convert", "softmean > slicer"},
-		"prov-json/seis-prov-chain":      {"detrend > lowpass_filter", "lowpass_filter > decimate"},
-		"prov-json/w3c-primer":           {"compose > illustrate", "correct > compile2"},
+		"prov-json/pc1-fmri": {
+			"align_warp > reslice", "reslice > softmean", "slicer > convert", "softmean > slicer",
+		},
+		"prov-json/seis-prov-chain": {"detrend > lowpass_filter", "lowpass_filter > decimate"},
+		"prov-json/w3c-primer":      {"compose > illustrate", "correct > compile2"},
 	} {
-		if got := edges(newDraft(t, sample(t, name)), byName); !slices.Equal(got, want) {
+		got := edges(newDraft(t, sample(t, name)), byName)
+		if !slices.Equal(got, want) {
 			t.Errorf("%s has the edges %q, want %q", name, got, want)
 		}
 	}
@@ -103,8 +108,11 @@ func TestBlackBoxesAreRefused(t *testing.T) {
 
 func TestOneRunGivesOneDraftInAnyFormat(t *testing.T) {
 	want := newDraft(t, sample(t, "cwlprov/revsort"), "rev")
-	for _, name := range []string{"ro-crate/runcrate-revsort", "ro-crate/runcrate-revsort/packed.cwl", "cwlprov/revsort/snapshot/revsort.cwl"} {
-		if got := newDraft(t, sample(t, name), "rev"); !reflect.DeepEqual(got.Items, want.Items) || !reflect.DeepEqual(got.Steps, want.Steps) {
+	for _, name := range []string{
+		"ro-crate/runcrate-revsort", "ro-crate/runcrate-revsort/packed.cwl", "cwlprov/revsort/snapshot/revsort.cwl",
+	} {
+		got := newDraft(t, sample(t, name), "rev")
+		if !reflect.DeepEqual(got.Items, want.Items) || !reflect.DeepEqual(got.Steps, want.Steps) {
 			t.Errorf("%s gives\n%s\nwant\n%s", name, got.YAML(), want.YAML())
 		}
 	}
@@ -113,7 +121,8 @@ func TestOneRunGivesOneDraftInAnyFormat(t *testing.T) {
 // fingerprints returns the digests of some bytes, in hex.
 func fingerprints(text string) []string {
 	data := []byte(text)
-	return strings.Fields(fmt.Sprintf("%x %x %x %x", md5.Sum(data), sha1.Sum(data), sha256.Sum256(data), sha512.Sum512(data)))
+	return strings.Fields(fmt.Sprintf("%x %x %x %x", md5.Sum(data), sha1.Sum(data), sha256.Sum256(data),
+		sha512.Sum512(data)))
 }
 
 func TestRevsortKeepsItsInputAlone(t *testing.T) {
@@ -124,7 +133,9 @@ func TestRevsortKeepsItsInputAlone(t *testing.T) {
 		all := everything(t, out)
 		has(t, all, input, `"baseCommand": "sort"`)
 		lacks(t, all, `"baseCommand": "rev"`, "revtool", "Reverse each line")
-		for _, later := range []string{file("97fe1b50b4582cebc7d853796ebd62e3e163aa3f"), file("b9214658cc453331b62c2282b772a5c063dbd284")} {
+		for _, later := range []string{
+			file("97fe1b50b4582cebc7d853796ebd62e3e163aa3f"), file("b9214658cc453331b62c2282b772a5c063dbd284"),
+		} {
 			lacks(t, all, fingerprints(later)...)
 			lacks(t, all, strings.Split(strings.TrimSpace(later), "\n")...)
 		}
@@ -134,7 +145,8 @@ func TestRevsortKeepsItsInputAlone(t *testing.T) {
 // released plans, publishes and verifies as the program does.
 func released(t *testing.T, w *model.Workflow) (out string, hidden model.Set) {
 	t.Helper()
-	job, out := must(release.New(w, release.Options{})), filepath.Join(t.TempDir(), "public")
+	job := must(release.New(w, release.Options{}))
+	out = filepath.Join(t.TempDir(), "public")
 	defer job.Close()
 	view, err := job.Plan(t.Context())
 	ok(t, err)
@@ -163,7 +175,8 @@ func TestEachStepOfEachSample(t *testing.T) {
 	eachDraft(t, func(t *testing.T, location string, w *model.Workflow) {
 		out, hidden := released(t, w)
 		for _, p := range w.Privates() {
-			if outputs := w.Steps[p].Outputs; len(outputs) > 0 && hidden.Among(outputs) == nil {
+			outputs := w.Steps[p].Outputs
+			if len(outputs) > 0 && hidden.Among(outputs) == nil {
 				t.Errorf("no output of %s is hidden", w.Steps[p].Name)
 			}
 		}
@@ -185,7 +198,8 @@ func TestEachStepOfEachSample(t *testing.T) {
 		all := everything(t, out)
 		for _, r := range c.Runs {
 			for it, item := range w.Items {
-				if v := r.Values[item.Name]; v != nil && !hidden[it] {
+				v := r.Values[item.Name]
+				if v != nil && !hidden[it] {
 					v.Walk(func(v *record.Value) {
 						if v.Path != "" {
 							has(t, all, string(must(os.ReadFile(filepath.Join(location, v.Path)))))
@@ -194,11 +208,14 @@ func TestEachStepOfEachSample(t *testing.T) {
 				}
 			}
 		}
-		if got, want := edges(newDraft(t, out), byName), edges(newDraft(t, location), byName); !slices.Equal(got, want) {
+		got := edges(newDraft(t, out), byName)
+		want := edges(newDraft(t, location), byName)
+		if !slices.Equal(got, want) {
 			t.Errorf("the view has the edges %q, want %q", got, want)
 		}
 	})
-	if t.Logf("searched for %d texts", searched); searched < 300 {
+	t.Logf("searched for %d texts", searched)
+	if searched < 300 {
 		t.Errorf("only %d texts were searched for", searched)
 	}
 }
@@ -235,7 +252,8 @@ func traces(c *collection, w *model.Workflow, hidden model.Set) (secret, shown [
 	for _, s := range c.Graph.Steps {
 		step, _ := w.Step(s.Name)
 		private := w.Steps[step].Private
-		if note(false, quoted(s.Name)); !private {
+		note(false, quoted(s.Name))
+		if !private {
 			note(false, quoted(s.Definition))
 		}
 		for _, key := range []string{"baseCommand", "arguments", "doc"} {

@@ -94,7 +94,14 @@ func (p *packages) secrets(ctx context.Context, a *admitted) (*secrets, error) {
 }
 
 func newSecrets(b *binding, view record.View) *secrets {
-	s := &secrets{binding: b, view: view, scanner: scan.New(), shown: map[string]string{}, files: map[mark]string{}, added: map[string]bool{}}
+	s := &secrets{
+		binding: b,
+		view:    view,
+		scanner: scan.New(),
+		shown:   map[string]string{},
+		files:   map[mark]string{},
+		added:   map[string]bool{},
+	}
 	for _, r := range b.Runs {
 		for _, it := range b.Graph.Items {
 			if !view.Hidden[it.Name] {
@@ -160,7 +167,8 @@ func (s *secrets) addValue(ctx context.Context, r *record.Run, a *archive.Archiv
 		return nil
 	}
 	for _, m := range marks(r, v) {
-		if other := s.files[m]; other != "" {
+		other := s.files[m]
+		if other != "" {
 			return s.both(r, item, other)
 		}
 	}
@@ -176,7 +184,8 @@ func (s *secrets) addValue(ctx context.Context, r *record.Run, a *archive.Archiv
 		}
 		size = info.Size()
 	}
-	if other := s.shown[id]; other != "" {
+	other := s.shown[id]
+	if other != "" {
 		if size < scan.Shortest || id == digestOf("") {
 			return nil // chance, and the output does not show it
 		}
@@ -187,7 +196,8 @@ func (s *secrets) addValue(ctx context.Context, r *record.Run, a *archive.Archiv
 		s.addText("the value of "+what, text)
 	}
 	for _, declared := range []string{v.SHA1, v.SHA256} {
-		if sum, _ := hex.DecodeString(declared); len(sum) > 0 {
+		sum, _ := hex.DecodeString(declared)
+		if len(sum) > 0 {
 			s.addDigest(what, sum)
 		}
 	}
@@ -229,7 +239,8 @@ func (s *secrets) addText(what, text string) {
 }
 
 func (s *secrets) addDigest(of string, sum []byte) {
-	what, text := "a digest of "+of, hex.EncodeToString(sum)
+	what := "a digest of " + of
+	text := hex.EncodeToString(sum)
 	for _, form := range []string{string(sum), text, strings.ToUpper(text), base64.RawStdEncoding.EncodeToString(sum)} {
 		s.scanner.Add(what, []byte(form))
 	}
@@ -238,7 +249,8 @@ func (s *secrets) addDigest(of string, sum []byte) {
 // addDefinition adds a file that defines steps, since it may be some step's input too.
 func (s *secrets) addDefinition(a *archive.Archive, path string) error {
 	data, err := a.Document(path)
-	if id := digestOf(string(data)); err == nil && !s.added[id] {
+	id := digestOf(string(data))
+	if err == nil && !s.added[id] {
 		s.added[id] = true
 		s.scanner.Add("a file that defines the workflow's steps", data)
 	}
@@ -254,15 +266,18 @@ func (s *secrets) lastScan(ctx context.Context, t *tree) error {
 			return err
 		}
 		of := ""
-		if item := t.items[name]; item != "" {
+		item := t.items[name]
+		if item != "" {
 			of = fmt.Sprintf(" (of %q)", s.name(item))
 		}
-		if what := s.scanner.Text(name); what != "" {
+		what := s.scanner.Text(name)
+		if what != "" {
 			return diag.Unsafe("the name of a file%s would hold %s", of, what).Hint(carried)
 		}
 		switch what, err := s.scanner.File(t.path(name)); {
 		case errors.Is(err, scan.ErrTooLarge):
-			return diag.Undecided("%s%s cannot be searched for hidden values: %v", name, of, err).Hint("give show: never to its item")
+			return diag.Undecided("%s%s cannot be searched for hidden values: %v", name, of, err).
+				Hint("give show: never to its item")
 		case err != nil:
 			return unwritable(err)
 		case what != "":
@@ -279,7 +294,8 @@ func (s *secrets) scanCells() error {
 			if s.view.Hidden[it.Name] {
 				continue
 			}
-			if what := s.scanner.Text(r.Values[it.Name].Text); what != "" {
+			what := s.scanner.Text(r.Values[it.Name].Text)
+			if what != "" {
 				return diag.Unsafe("a cell of %q would hold %s", s.name(it.Name), what).Hint(carried)
 			}
 		}

@@ -14,16 +14,21 @@ import (
 )
 
 const (
-	toolCWL = `{cwlVersion: v1.2, class: CommandLineTool, baseCommand: secret-tool, inputs: {a: File, b: "string?"}, outputs: {out: File}}`
-	flagCWL = `{cwlVersion: v1.2, class: CommandLineTool, baseCommand: flag, inputs: {a: File}, outputs: {out: boolean}}`
-	subCWL  = `{cwlVersion: v1.2, class: Workflow, inputs: {a: File}, outputs: {out: {type: File, outputSource: second/out}},
+	toolCWL = `{cwlVersion: v1.2, class: CommandLineTool, baseCommand: secret-tool,
+inputs: {a: File, b: "string?"}, outputs: {out: File}}`
+	flagCWL = `{cwlVersion: v1.2, class: CommandLineTool, baseCommand: flag,
+inputs: {a: File}, outputs: {out: boolean}}`
+	subCWL = `{cwlVersion: v1.2, class: Workflow, inputs: {a: File},
+outputs: {out: {type: File, outputSource: second/out}},
 steps: {first: {run: flag.cwl, in: {a: a}, out: [out]}, second: {run: tool.cwl, in: {a: a, b: first/out}, out: [out]}}}`
 )
 
 // cwlFile writes a workflow with some steps, beside the tools that they run.
 func cwlFile(t *testing.T, steps string) string {
-	main := `{cwlVersion: v1.2, class: Workflow, inputs: {x: File, y: File, xs: "File[]", s: string}, outputs: {}, steps: {` + steps + `}}`
-	return filepath.Join(folderOf(t, "main.cwl", main, "tool.cwl", toolCWL, "copy.cwl", toolCWL, "flag.cwl", flagCWL, "sub.cwl", subCWL), "main.cwl")
+	main := `{cwlVersion: v1.2, class: Workflow, inputs: {x: File, y: File, xs: "File[]", s: string},
+outputs: {}, steps: {` + steps + `}}`
+	return filepath.Join(folderOf(t, "main.cwl", main, "tool.cwl", toolCWL, "copy.cwl", toolCWL, "flag.cwl", flagCWL,
+		"sub.cwl", subCWL), "main.cwl")
 }
 
 // outline puts each step of a draft on one line.
@@ -51,13 +56,16 @@ func TestShapesOfCWL(t *testing.T) {
 			"p(x p.b) private tool; q(y s) private tool"},
 		{"ports that do not match", `p: {run: tool.cwl, in: {a: [x, y]}}, q: {run: tool.cwl, in: {a: y}}`, "q",
 			"p(p.place x y) private tool; q(q.place_2 q.place y) private tool"},
-		{"a condition on one place", `p: {run: tool.cwl, when: $(inputs.go), in: {a: x, go: s}}, q: {run: tool.cwl, in: {a: y}}`, "q",
+		{"a condition on one place",
+			`p: {run: tool.cwl, when: $(inputs.go), in: {a: x, go: s}}, q: {run: tool.cwl, in: {a: y}}`, "q",
 			"p(p.place x s) private tool; q(q.place_2 q.place y) private tool"},
-		{"a computed port", `p: {run: tool.cwl, in: {a: x, b: {valueFrom: hush}}}, q: {run: tool.cwl, in: {a: y, b: s}}`, "q",
+		{"a computed port",
+			`p: {run: tool.cwl, in: {a: x, b: {valueFrom: hush}}}, q: {run: tool.cwl, in: {a: y, b: s}}`, "q",
 			"p(p.place_2 p.place x) private tool; q(q.place y s) private tool"},
 		{"scatter", `p: {run: tool.cwl, scatter: a, in: {a: xs}}, q: {run: flag.cwl, in: {a: p/out}}`, "p",
 			"p(xs) private scatter; q(p.out)"},
-		{"a condition", `p: {run: flag.cwl, in: {a: x}}, q: {run: tool.cwl, when: $(inputs.go), in: {a: y, go: p/out}}`, "p",
+		{"a condition",
+			`p: {run: flag.cwl, in: {a: x}}, q: {run: tool.cwl, when: $(inputs.go), in: {a: y, go: p/out}}`, "p",
 			"p(x) private; q(y p.out)"},
 		{"a nested workflow", `n: {run: sub.cwl, in: {a: x}}`, "first",
 			"first(x) private; second(x first.out)"},
@@ -65,11 +73,13 @@ func TestShapesOfCWL(t *testing.T) {
 			"n(x) private sub; m(n.out) private sub"},
 		{"a scattered workflow", `n: {run: sub.cwl, scatter: a, in: {a: xs}}`, "second",
 			"first(xs) scatter; second(xs first.out) private scatter"},
-		{"a condition on a workflow", `p: {run: tool.cwl, in: {a: x}}, n: {run: sub.cwl, when: $(inputs.go), in: {a: y, go: p/out}}`, "first",
+		{"a condition on a workflow",
+			`p: {run: tool.cwl, in: {a: x}}, n: {run: sub.cwl, when: $(inputs.go), in: {a: y, go: p/out}}`, "first",
 			"p(p.place_2 p.place x p.b) tool; first(y p.out) private; second(second.place y first.out p.out) tool"},
 	} {
 		file := cwlFile(t, c.steps)
-		if got := outline(newDraft(t, file, c.private)); got != c.want {
+		got := outline(newDraft(t, file, c.private))
+		if got != c.want {
 			t.Errorf("%s: got %s\nwant %s", c.name, got, c.want)
 		}
 		survivesPacking(t, file, drafted(t, file, c.private))
@@ -83,15 +93,19 @@ func survivesPacking(t *testing.T, file string, w *model.Workflow) {
 	view := b.view(downstream(w))
 	packed := string(cwl.Pack(b.Graph.Public(view), view))
 	lacks(t, packed, "hush")
-	_, err := must(load(t.Context(), []string{filepath.Join(folderOf(t, "packed.cwl", packed), "packed.cwl")}, nil)).bind(w)
+	_, err := must(load(t.Context(), []string{filepath.Join(folderOf(t, "packed.cwl", packed), "packed.cwl")},
+		nil)).bind(w)
 	if err != nil {
 		t.Errorf("%v\n%s", err, packed)
 	}
 }
 
 func TestDomainsOfCWL(t *testing.T) {
-	text := draftText(t, cwlFile(t, `p: {run: flag.cwl, scatter: a, in: {a: xs}}, q: {run: tool.cwl, in: {a: x, b: {default: hush}}}`), "q")
-	has(t, strings.Join(strings.Fields(text), " "), "p.out: {size: 2}", "x: {size: unbounded} # an assumption", "s: {}", "q.b: {show: never}", "# runs:")
+	text := draftText(t,
+		cwlFile(t, `p: {run: flag.cwl, scatter: a, in: {a: xs}}, q: {run: tool.cwl, in: {a: x, b: {default: hush}}}`),
+		"q")
+	has(t, strings.Join(strings.Fields(text), " "), "p.out: {size: 2}", "x: {size: unbounded} # an assumption",
+		"s: {}", "q.b: {show: never}", "# runs:")
 	lacks(t, text, "hush", "secret-tool")
 }
 
@@ -121,8 +135,12 @@ func TestAPrivateNestedWorkflowShowsNothingOfItsInside(t *testing.T) {
 
 func TestTheDocumentOfABagAlone(t *testing.T) {
 	const document = "/metadata/provenance/primary.cwlprov.json"
-	for name, want := range map[string]string{"revsort": "rev(input); sorted(rev.output sorted.reverse)", "echo-scatter": "echo(messages) scatter"} {
-		if got := outline(newDraft(t, sample(t, "cwlprov/"+name+document))); got != want {
+	for name, want := range map[string]string{
+		"revsort":      "rev(input); sorted(rev.output sorted.reverse)",
+		"echo-scatter": "echo(messages) scatter",
+	} {
+		got := outline(newDraft(t, sample(t, "cwlprov/"+name+document)))
+		if got != want {
 			t.Errorf("got %s, want %s", got, want)
 		}
 	}
@@ -134,15 +152,22 @@ func TestTheDocumentOfABagAlone(t *testing.T) {
 // ends, or "value", an entity and its value.
 func provFile(t *testing.T, statements ...string) string {
 	ends := map[string][2]string{
-		"used": {"activity", "entity"}, "wasGeneratedBy": {"entity", "activity"}, "wasDerivedFrom": {"generatedEntity", "usedEntity"},
-		"alternateOf": {"alternate1", "alternate2"}, "hadMember": {"collection", "entity"}, "wasInformedBy": {"informed", "informant"},
+		"used":           {"activity", "entity"},
+		"wasGeneratedBy": {"entity", "activity"},
+		"wasDerivedFrom": {"generatedEntity", "usedEntity"},
+		"alternateOf":    {"alternate1", "alternate2"},
+		"hadMember":      {"collection", "entity"},
+		"wasInformedBy":  {"informed", "informant"},
 	}
 	records := map[string][]string{}
 	for i, statement := range statements {
-		if s := strings.Fields(statement); s[0] == "value" {
+		s := strings.Fields(statement)
+		if s[0] == "value" {
 			records["entity"] = append(records["entity"], fmt.Sprintf(`"ex:%s": {"prov:value": %s}`, s[1], s[2]))
 		} else {
-			records[s[0]] = append(records[s[0]], fmt.Sprintf(`"_:%d": {"prov:%s": "ex:%s", "prov:%s": "ex:%s"}`, i, ends[s[0]][0], s[1], ends[s[0]][1], s[2]))
+			records[s[0]] = append(records[s[0]],
+				fmt.Sprintf(`"_:%d": {"prov:%s": "ex:%s", "prov:%s": "ex:%s"}`, i, ends[s[0]][0], s[1], ends[s[0]][1],
+					s[2]))
 		}
 	}
 	doc := `{"prefix": {"ex": "urn:example:"}`
@@ -177,7 +202,10 @@ func TestEveryTieToASecretCounts(t *testing.T) {
 }
 
 func TestTiesAreCheckedWhenTheFileForgetsThem(t *testing.T) {
-	for want, ties := range map[string][]string{"wasInformedBy": {"wasInformedBy q p"}, "holds the same value": {"alternateOf e2 e1"}} {
+	for want, ties := range map[string][]string{
+		"wasInformedBy":        {"wasInformedBy q p"},
+		"holds the same value": {"alternateOf e2 e1"},
+	} {
 		text := draftText(t, provFile(t, append(ties, "wasGeneratedBy e1 p", "wasGeneratedBy e2 q")...), "p")
 		_, err := publish(t, parse(t, text, `, show: never`, ""))
 		refusedAsUnsafe(t, err, want, "q.out")
@@ -210,6 +238,7 @@ func TestAHiddenScatterDoesNotShowItsLength(t *testing.T) {
 }
 
 func TestOddNamesSurvive(t *testing.T) {
-	file := provFile(t, `used a,b\u0007 e0`, `wasGeneratedBy e1 a,b\u0007`, `used null e1`, `wasGeneratedBy e2 null`, `used {x}:#\"é e0`, `wasGeneratedBy e3 {x}:#\"é`)
+	file := provFile(t, `used a,b\u0007 e0`, `wasGeneratedBy e1 a,b\u0007`, `used null e1`, `wasGeneratedBy e2 null`,
+		`used {x}:#\"é e0`, `wasGeneratedBy e3 {x}:#\"é`)
 	mustPublish(t, drafted(t, file, "a_b_"))
 }

@@ -94,8 +94,10 @@ func (p *packages) check(ctx context.Context, b *binding, need store.Need) (*sto
 	if p.Events != nil {
 		return p.structure(b, need)
 	}
-	if step := b.unpooled(); step != nil && need.Runs {
-		return nil, step.Place.Errorf("the places of step %q have inputs that do not match port for port, so its runs cannot be pooled", step.Name).
+	step := b.unpooled()
+	if step != nil && need.Runs {
+		return nil, step.Place.Errorf("the places of step %q have inputs that do not match port for port, so "+
+			"its runs cannot be pooled", step.Name).
 			Hint("use the future scope, in which the downstream rule protects it")
 	}
 	if !need.Redacted && b.redacted() {
@@ -104,7 +106,8 @@ func (p *packages) check(ctx context.Context, b *binding, need store.Need) (*sto
 	}
 	facts, err := validate.Rows(ctx, b.rows, b.w, need, p.options)
 	if err == nil && facts.Skipped > 0 {
-		err = diag.New("%d of the packages break the model, and packages cannot be skipped", facts.Skipped).Hint("leave them out of the runs")
+		err = diag.New("%d of the packages break the model, and packages cannot be skipped", facts.Skipped).
+			Hint("leave them out of the runs")
 	}
 	return facts, err
 }
@@ -113,10 +116,12 @@ func (p *packages) check(ctx context.Context, b *binding, need store.Need) (*sto
 func (p *packages) structure(b *binding, need store.Need) (*store.Facts, error) {
 	at := p.units[0].place()
 	if need.Runs {
-		return nil, at.Errorf("OpenLineage events hold no rows, and this needs the runs' values").Hint("use the future scope, or pass --runs with a table of the runs")
+		return nil, at.Errorf("OpenLineage events hold no rows, and this needs the runs' values").
+			Hint("use the future scope, or pass --runs with a table of the runs")
 	}
 	if len(need.Count) > 0 {
-		return nil, at.Errorf("OpenLineage events hold no rows, so the values of %q cannot be counted", b.w.Items[need.Count[0]].Name).
+		return nil, at.Errorf("OpenLineage events hold no rows, so the values of %q cannot be counted",
+			b.w.Items[need.Count[0]].Name).
 			Hint("declare its domain with values, range or size")
 	}
 	found, err := validate.Bind(b.w, at.File, b.rows.columns, nil) // as with rows, every item must be there

@@ -39,7 +39,8 @@ func formOf(f format.Format, location string) (form, error) {
 	case !f.Info().IsPackage():
 		return documentForm, nil
 	}
-	return 0, diag.Place{File: location}.Errorf("a view in the format %s is a folder", nameOf(f)).Hint("give -o a folder, or a name that ends in .zip")
+	return 0, diag.Place{File: location}.Errorf("a view in the format %s is a folder", nameOf(f)).
+		Hint("give -o a folder, or a name that ends in .zip")
 }
 
 // staged is a view that has been written to a tree. Whatever its form, the last
@@ -62,11 +63,13 @@ type staged struct {
 func newStaged(ctx context.Context, f format.Format, out store.Output) (s *staged, err error) {
 	target := out.Target()
 	s = &staged{format: f, certificate: target.Certificate, date: time.Now().UTC().Format(time.DateOnly)}
-	if s.form, err = formOf(f, out.Location); err != nil {
+	s.form, err = formOf(f, out.Location)
+	if err != nil {
 		return nil, err
 	}
 	if s.form != folderForm {
-		if s.file, err = output.Create(target); err != nil {
+		s.file, err = output.Create(target)
+		if err != nil {
 			return nil, err
 		}
 		near := filepath.Dir(out.Location)
@@ -75,21 +78,32 @@ func newStaged(ctx context.Context, f format.Format, out store.Output) (s *stage
 		}
 		target = output.Target{Path: filepath.Join(near, record.NewID())} // never committed
 	}
-	if s.folder, err = output.CreateFolder(target); err != nil {
+	s.folder, err = output.CreateFolder(target)
+	if err != nil {
 		s.Discard()
 		return nil, err
 	}
-	s.tree = &tree{ctx: ctx, dir: s.folder.Dir(), files: map[string]string{}, items: map[string]string{}, open: map[*stagedFile]bool{}}
+	s.tree = &tree{
+		ctx:   ctx,
+		dir:   s.folder.Dir(),
+		files: map[string]string{},
+		items: map[string]string{},
+		open:  map[*stagedFile]bool{},
+	}
 	return s, nil
 }
 
 // finish describes what was written.
 func (s *staged) finish(facts *store.Facts, columns []string) {
 	s.facts = facts
-	s.view.Format, s.view.Rows, s.view.Skipped = nameOf(s.format), facts.Rows, facts.Skipped
-	s.view.Columns, s.view.Files = columns, s.files
+	s.view.Format = nameOf(s.format)
+	s.view.Rows = facts.Rows
+	s.view.Skipped = facts.Skipped
+	s.view.Columns = columns
+	s.view.Files = s.files
 	if s.form == documentForm {
-		s.view.Files, s.view.SHA256 = nil, s.files[s.names()[0]]
+		s.view.Files = nil
+		s.view.SHA256 = s.files[s.names()[0]]
 	}
 }
 
@@ -167,7 +181,8 @@ func parts(whole *certificate.Certificate) map[string]*certificate.Certificate {
 		}
 		if all[folder] == nil {
 			part := *whole
-			part.View.Files, all[folder] = map[string]string{}, &part
+			part.View.Files = map[string]string{}
+			all[folder] = &part
 		}
 		all[folder].View.Files[rest] = digest
 	}

@@ -153,7 +153,8 @@ func (f *stagedFile) digests() format.Digests {
 // unwritable rewords an error of the file system without its path, which may hold a value.
 func unwritable(err error) error {
 	if e, ok := errors.AsType[*fs.PathError](err); ok {
-		return diag.New("cannot write the view: %v", e.Err).Hint("check that the disk has room, and that you may write there")
+		return diag.New("cannot write the view: %v", e.Err).
+			Hint("check that the disk has room, and that you may write there")
 	}
 	return err
 }

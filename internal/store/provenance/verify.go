@@ -34,7 +34,8 @@ type published struct {
 func openPublished(_ context.Context, location string, o store.Options) (_ store.Published, err error) {
 	p := &published{location: location, o: o}
 	if isZip(location) || !isFile(location) {
-		if p.a, err = archive.Open(location); err != nil {
+		p.a, err = archive.Open(location)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -69,7 +70,9 @@ func (p *published) unsafe(format string, args ...any) *diag.Error {
 	return e
 }
 
-func (p *published) Verify(ctx context.Context, w *model.Workflow, hidden model.Set, cert *certificate.Certificate) error {
+func (p *published) Verify(
+	ctx context.Context, w *model.Workflow, hidden model.Set, cert *certificate.Certificate,
+) error {
 	if err := p.checkFiles(ctx, cert); err != nil {
 		return err
 	}
@@ -91,7 +94,9 @@ func (p *published) checkFiles(ctx context.Context, cert *certificate.Certificat
 	}
 	// No certificate can hold its own digest, so those inside are compared as they are.
 	certificates := map[string]*certificate.Certificate{record.Certificate: cert}
-	if !slices.ContainsFunc(slices.Collect(maps.Keys(cert.View.Files)), func(name string) bool { return path.Dir(name) == "." }) {
+	if !slices.ContainsFunc(slices.Collect(maps.Keys(cert.View.Files)), func(name string) bool {
+		return path.Dir(name) == "."
+	}) {
 		for folder, part := range parts(cert) {
 			certificates[path.Join(folder, record.Certificate)] = part
 		}
@@ -110,7 +115,8 @@ func (p *published) checkFiles(ctx context.Context, cert *certificate.Certificat
 			changed = append(changed, name)
 		case listed:
 			h := sha256.New()
-			if err := p.a.Copy(io.MultiWriter(cancellable{ctx: ctx}, h), name); err != nil || fmt.Sprintf("%x", h.Sum(nil)) != digest {
+			if err := p.a.Copy(io.MultiWriter(cancellable{ctx: ctx}, h), name); err != nil ||
+				fmt.Sprintf("%x", h.Sum(nil)) != digest {
 				changed = append(changed, name)
 			}
 		}
@@ -167,7 +173,9 @@ func (p *published) checkDocument(ctx context.Context, digest string) error {
 
 // checkContent reads the view back, and holds it against the workflow. Digests
 // alone would pass any package whose certificate was made to fit.
-func (p *published) checkContent(ctx context.Context, w *model.Workflow, hidden model.Set, view certificate.View) error {
+func (p *published) checkContent(
+	ctx context.Context, w *model.Workflow, hidden model.Set, view certificate.View,
+) error {
 	c, err := load(ctx, []string{p.location}, p.o.Progress)
 	if err != nil {
 		return err
@@ -209,10 +217,12 @@ func (p *published) checkContent(ctx context.Context, w *model.Workflow, hidden 
 func (p *published) checkPlaceholders(b *binding, view record.View) error {
 	var problems diag.List
 	for _, it := range b.Graph.Items {
-		shown, withheld := false, false
+		shown := false
+		withheld := false
 		for _, r := range b.Runs {
 			v := r.Values[it.Name]
-			shown, withheld = shown || v.Kind != record.Hidden && v.Kind != record.Null, withheld || v.Kind == record.Hidden
+			shown = shown || v.Kind != record.Hidden && v.Kind != record.Null
+			withheld = withheld || v.Kind == record.Hidden
 		}
 		if view.Hidden[it.Name] && shown {
 			problems.Add(p.unsafe("the view has a value of %q, which must be hidden", b.name(it.Name)))

@@ -51,7 +51,8 @@ func TestVerifyRefusesALinkInPlaceOfAFile(t *testing.T) {
 func TestVerifyReadsTheView(t *testing.T) {
 	for f, write := range engines {
 		dir := generate(t, write, made.New(1, motif))
-		strict, other := parse(t, secretDraft(t, dir)), drafted(t, dir, "triage")
+		strict := parse(t, secretDraft(t, dir))
+		other := drafted(t, dir, "triage")
 		relabel := func(out, from, to string) {
 			ok(t, os.Remove(out+certificate.Suffix))
 			edit(t, filepath.Join(out, record.Certificate), from, to)

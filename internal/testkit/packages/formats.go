@@ -13,7 +13,9 @@ func (r Run) Crate(dir string) error {
 	f := &folder{dir: dir}
 	var graph []object
 	add := func(id string, kind any, e object) object {
-		e["@id"], e["@type"], graph = id, kind, append(graph, e)
+		e["@id"] = id
+		e["@type"] = kind
+		graph = append(graph, e)
 		return ref(id)
 	}
 	parts := []any{ref("packed.cwl"), add("engine.log", "File", object{"name": "Log"})}
@@ -22,26 +24,32 @@ func (r Run) Crate(dir string) error {
 		v := r.Values[item]
 		entities[item] = object{"exampleOfWork": []any{}}
 		if v.Name == "" {
-			entities[item]["name"], entities[item]["value"] = item, v.Text
+			entities[item]["name"] = item
+			entities[item]["value"] = v.Text
 			add("#value-"+item, "PropertyValue", entities[item])
 			continue
 		}
 		id := v.sha1()
 		f.copy(id, v.bytes())
-		entities[item]["alternateName"], entities[item]["sha1"], entities[item]["contentSize"] = v.Name, id, int64(len(v.Text))+v.Bulk
+		entities[item]["alternateName"] = v.Name
+		entities[item]["sha1"] = id
+		entities[item]["contentSize"] = int64(len(v.Text)) + v.Bulk
 		parts = append(parts, add(id, "File", entities[item]))
 	}
 	side := func(owner string, ports [][2]string) (params, values []any) {
 		for _, p := range ports {
-			kind, e := "File", entities[p[1]]
-			if v := r.Values[p[1]]; v.Text == "true" || v.Text == "false" {
+			kind := "File"
+			e := entities[p[1]]
+			v := r.Values[p[1]]
+			if v.Text == "true" || v.Text == "false" {
 				kind = "Boolean"
 			} else if v.Name == "" {
 				kind = "Text"
 			}
 			param := add("packed.cwl#"+owner+"/"+p[0], "FormalParameter", object{"name": p[0], "additionalType": kind})
 			e["exampleOfWork"] = append(e["exampleOfWork"].([]any), param)
-			params, values = append(params, param), append(values, ref(e["@id"].(string)))
+			params = append(params, param)
+			values = append(values, ref(e["@id"].(string)))
 		}
 		return params, values
 	}
@@ -49,14 +57,23 @@ func (r Run) Crate(dir string) error {
 	for i, s := range steps {
 		inputs, objects := side(s.tool, s.in)
 		outputs, results := side(s.tool, s.out)
-		tool := add("packed.cwl#"+s.tool, "SoftwareApplication", object{"name": s.tool, "input": inputs, "output": outputs})
+		tool := add("packed.cwl#"+s.tool, "SoftwareApplication", object{
+			"name":   s.tool,
+			"input":  inputs,
+			"output": outputs,
+		})
 		place := add("packed.cwl#main/"+s.name, "HowToStep", object{"workExample": tool})
 		action := object{"instrument": tool, "object": objects, "result": results, "endTime": r.ended(i)}
 		if s.name == "classify" {
 			action["description"] = r.command()
 		}
-		control := add("#control-"+s.name, "ControlAction", object{"instrument": place, "object": add("#run-"+s.name, "CreateAction", action)})
-		tools, outline, controls = append(tools, tool), append(outline, place), append(controls, control)
+		control := add("#control-"+s.name, "ControlAction", object{
+			"instrument": place,
+			"object":     add("#run-"+s.name, "CreateAction", action),
+		})
+		tools = append(tools, tool)
+		outline = append(outline, place)
+		controls = append(controls, control)
 	}
 	inputs, objects := side("main", whole.in)
 	outputs, results := side("main", whole.out)
@@ -65,13 +82,23 @@ func (r Run) Crate(dir string) error {
 	run := add("#run", "CreateAction", object{"instrument": main, "object": objects, "result": results})
 	add("#engine-run", "OrganizeAction", object{"object": controls, "result": run})
 	add("./", "Dataset", object{
-		"name": fmt.Sprint("Screening run ", r.Number), "description": "A made-up run.", "datePublished": "2026-03-02", "license": "Apache-2.0",
-		"conformsTo": ref("https://w3id.org/ro/wfrun/provenance/0.5"), "mainEntity": main, "mentions": run, "hasPart": parts,
+		"name":          fmt.Sprint("Screening run ", r.Number),
+		"description":   "A made-up run.",
+		"datePublished": "2026-03-02",
+		"license":       "Apache-2.0",
+		"conformsTo":    ref("https://w3id.org/ro/wfrun/provenance/0.5"),
+		"mainEntity":    main,
+		"mentions":      run,
+		"hasPart":       parts,
 	})
-	add("ro-crate-metadata.json", "CreativeWork", object{"about": ref("./"), "conformsTo": ref("https://w3id.org/ro/crate/1.1")})
+	add("ro-crate-metadata.json", "CreativeWork", object{
+		"about":      ref("./"),
+		"conformsTo": ref("https://w3id.org/ro/crate/1.1"),
+	})
 	slices.Reverse(graph)
 	f.json("ro-crate-metadata.json", object{
-		"@context": []string{"https://w3id.org/ro/crate/1.1/context", "https://w3id.org/ro/terms/workflow-run/context"}, "@graph": graph,
+		"@context": []string{"https://w3id.org/ro/crate/1.1/context", "https://w3id.org/ro/terms/workflow-run/context"},
+		"@graph":   graph,
 	})
 	f.text("packed.cwl", r.definition())
 	f.text("engine.log", r.log())
@@ -121,10 +148,14 @@ func (r Run) provenance(of []step) object {
 	uuid := func(n int) string { return fmt.Sprintf("id:%08x-0000-4000-8000-%012x", r.Number, n) }
 	entities := map[string]string{}
 	for i, item := range Items {
-		switch v := r.Values[item]; {
+		v := r.Values[item]
+		switch {
 		case v.Name != "":
 			entities[item] = add("entity", uuid(i), object{"cwlprov:basename": v.Name})
-			add("specializationOf", "", object{"prov:specificEntity": uuid(i), "prov:generalEntity": add("entity", "data:"+v.sha1(), object{})})
+			add("specializationOf", "", object{
+				"prov:specificEntity": uuid(i),
+				"prov:generalEntity":  add("entity", "data:"+v.sha1(), object{}),
+			})
 		case v.Text == "true" || v.Text == "false":
 			entities[item] = add("entity", uuid(i), object{"prov:value": v.Text == "true"})
 		default:
@@ -132,15 +163,21 @@ func (r Run) provenance(of []step) object {
 		}
 	}
 	for i, s := range of {
-		kind, plan := "wfprov:ProcessRun", "wf:main/"+s.name
+		kind := "wfprov:ProcessRun"
+		plan := "wf:main/" + s.name
 		if s.tool == "" {
-			kind, plan = "wfprov:WorkflowRun", "wf:main"
+			kind = "wfprov:WorkflowRun"
+			plan = "wf:main"
 		}
 		activity := add("activity", uuid(100+i), object{"prov:type": name(kind), "prov:endTime": r.ended(i)})
 		add("wasAssociatedWith", "", object{"prov:activity": activity, "prov:plan": plan})
 		for relation, ports := range map[string][][2]string{"used": s.in, "wasGeneratedBy": s.out} {
 			for _, p := range ports {
-				add(relation, "", object{"prov:activity": activity, "prov:entity": entities[p[1]], "prov:role": name(plan + "/" + p[0])})
+				add(relation, "", object{
+					"prov:activity": activity,
+					"prov:entity":   entities[p[1]],
+					"prov:role":     name(plan + "/" + p[0]),
+				})
 			}
 		}
 	}

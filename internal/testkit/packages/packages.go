@@ -19,7 +19,10 @@ import (
 var definition string
 
 // Items names the workflow's items, as scrim init does.
-var Items = []string{"reads", "site", "urgent", "clean.cleaned", "total", "classify.motif", "classify.calls", "report", "triage.tier", "courier"}
+var Items = []string{
+	"reads", "site", "urgent", "clean.cleaned", "total", "classify.motif", "classify.calls", "report", "triage.tier",
+	"courier",
+}
 
 // step has the item at each port of a step, as pairs.
 type step struct {
@@ -33,9 +36,15 @@ var (
 	steps = []step{
 		{"clean", "upper.cwl", [][2]string{{"text", "reads"}}, [][2]string{{"cleaned", "clean.cleaned"}}},
 		{"count", "lines.cwl", [][2]string{{"text", "clean.cleaned"}}, [][2]string{{"total", "total"}}},
-		{"classify", "motif-model.cwl", [][2]string{{"sequences", "clean.cleaned"}, {"motif", "classify.motif"}}, [][2]string{{"calls", "classify.calls"}}},
+		{
+			"classify", "motif-model.cwl", [][2]string{{"sequences", "clean.cleaned"}, {"motif", "classify.motif"}},
+			[][2]string{{"calls", "classify.calls"}},
+		},
 		{"summarise", "tally.cwl", [][2]string{{"calls", "classify.calls"}}, [][2]string{{"report", "report"}}},
-		{"triage", "priority.cwl", [][2]string{{"site", "site"}, {"urgent", "urgent"}}, [][2]string{{"tier", "triage.tier"}}},
+		{
+			"triage", "priority.cwl", [][2]string{{"site", "site"}, {"urgent", "urgent"}},
+			[][2]string{{"tier", "triage.tier"}},
+		},
 		{"dispatch", "courier.cwl", [][2]string{{"tier", "triage.tier"}}, [][2]string{{"courier", "courier"}}},
 	}
 )
@@ -72,7 +81,9 @@ func New(number int, motif string) Run {
 		}
 		fmt.Fprintln(&calls, call)
 	}
-	site, urgent, tier := []string{"north", "south", "east"}[random.IntN(3)], random.IntN(2) == 0, "third"
+	site := []string{"north", "south", "east"}[random.IntN(3)]
+	urgent := random.IntN(2) == 0
+	tier := "third"
 	if urgent {
 		tier = "first"
 	} else if site == "east" {
@@ -80,9 +91,12 @@ func New(number int, motif string) Run {
 	}
 	return Run{number, map[string]*Value{
 		"reads": {Name: "reads.txt", Text: reads.String()}, "site": {Text: site}, "urgent": {Text: fmt.Sprint(urgent)},
-		"clean.cleaned": {Name: "cleaned.txt", Text: strings.ToUpper(reads.String())}, "total": {Name: "total.txt", Text: fmt.Sprintln(lines)},
+		"clean.cleaned":  {Name: "cleaned.txt", Text: strings.ToUpper(reads.String())},
+		"total":          {Name: "total.txt", Text: fmt.Sprintln(lines)},
 		"classify.motif": {Text: motif}, "classify.calls": {Name: "calls-" + motif + ".txt", Text: calls.String()},
-		"report": {Name: "report.txt", Text: report.String()}, "triage.tier": {Text: tier}, "courier": {Text: fmt.Sprint(urgent)},
+		"report":      {Name: "report.txt", Text: report.String()},
+		"triage.tier": {Text: tier},
+		"courier":     {Text: fmt.Sprint(urgent)},
 	}}
 }
 
@@ -92,7 +106,8 @@ func CSV(runs []Run) []byte {
 	for _, r := range runs {
 		cells := make([]string, len(Items))
 		for i, item := range Items {
-			if cells[i] = r.Values[item].Text; r.Values[item].Name != "" {
+			cells[i] = r.Values[item].Text
+			if r.Values[item].Name != "" {
 				cells[i] = fmt.Sprintf("sha1:%x", sha1.Sum([]byte(cells[i])))
 			}
 		}

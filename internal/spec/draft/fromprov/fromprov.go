@@ -121,7 +121,8 @@ func (im *importer) addStep(s *record.Step, private bool, group *record.Group) {
 		step.Note("gamma", "it has no outputs to hide; its definition is still kept out")
 	}
 	if len(step.Outputs) > 1 {
-		step.Comment += "Hiding one output may be enough for gamma. The others are then shown, unless they have show: never.\n"
+		step.Comment += "Hiding one output may be enough for gamma. The others are then shown, unless they have " +
+			"show: never.\n"
 	}
 	for _, name := range step.Inputs {
 		if im.Graph.Item(name).Setting {

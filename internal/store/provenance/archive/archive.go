@@ -45,7 +45,8 @@ func Open(location string) (*Archive, error) {
 		if err != nil {
 			return nil, a.At.Errorf("cannot be read: %v", cause(err))
 		}
-		a.files, a.closer = root.FS(), root
+		a.files = root.FS()
+		a.closer = root
 		return a, nil
 	}
 	if !info.Mode().IsRegular() {
@@ -55,12 +56,14 @@ func Open(location string) (*Archive, error) {
 	if z == nil {
 		return nil, a.At.Errorf("this is not a readable zip: %v", cause(err)).Hint("unpack it, and give the folder")
 	}
-	a.files, a.closer = z, z
+	a.files = z
+	a.closer = z
 	if err := a.checkEntries(z.File, info.Size()); err != nil {
 		z.Close()
 		return nil, err
 	}
-	if top, _ := a.List("."); len(top) == 1 && top[0].IsDir() {
+	top, _ := a.List(".")
+	if len(top) == 1 && top[0].IsDir() {
 		a.files, _ = fs.Sub(z, top[0].Name()) // the name of an entry is a valid path
 	}
 	return a, nil
@@ -82,7 +85,8 @@ func (a *Archive) checkEntries(entries []*zip.File, size int64) error {
 		case seen[name]:
 			return a.At.Errorf("entry %d of the zip has the path of an earlier one", i+1).Hint("pack it again")
 		case f.UncompressedSize64 > room:
-			return a.At.Errorf("the zip unpacks to more than 1 GiB and more than %d times its size", maxRatio).Hint(unpack)
+			return a.At.Errorf("the zip unpacks to more than 1 GiB and more than %d times its size", maxRatio).
+				Hint(unpack)
 		}
 		seen[name] = true
 		room -= f.UncompressedSize64 // archive/zip fails a read that goes past the stated size
@@ -229,7 +233,8 @@ func Document(location string) ([]byte, error) {
 }
 
 func tooLarge(at diag.Place) error {
-	return at.Errorf("the document is larger than %d MiB", MaxDocument>>20).Hint("split it into one document for each run")
+	return at.Errorf("the document is larger than %d MiB", MaxDocument>>20).
+		Hint("split it into one document for each run")
 }
 
 func (a *Archive) escapes() error {

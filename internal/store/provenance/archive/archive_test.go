@@ -55,7 +55,12 @@ func TestRefusedZips(t *testing.T) {
 		{"leaves the package", []zip.FileHeader{{Name: "C:/secret"}}},
 		{"is a link", []zip.FileHeader{link}},
 		{"path of an earlier one", []zip.FileHeader{{Name: "secret"}, {Name: "./secret"}}},
-		{"unpacks to more than", []zip.FileHeader{{Name: "a", UncompressedSize64: 600 << 20}, {Name: "secret", UncompressedSize64: 600 << 20}}},
+		{
+			"unpacks to more than",
+			[]zip.FileHeader{
+				{Name: "a", UncompressedSize64: 600 << 20}, {Name: "secret", UncompressedSize64: 600 << 20},
+			},
+		},
 	} {
 		_, err := open(t, zipOf(c.headers...))
 		refused(t, err, c.want)
@@ -77,8 +82,10 @@ func TestLinksInAFolder(t *testing.T) {
 	top := t.TempDir()
 	dir := filepath.Join(top, "package")
 	for _, err := range []error{
-		os.Mkdir(dir, 0o777), os.WriteFile(filepath.Join(top, "secret"), nil, 0o666), os.WriteFile(filepath.Join(dir, "file"), []byte("bytes"), 0o666),
-		os.Symlink("file", filepath.Join(dir, "inside")), os.Symlink("../secret", filepath.Join(dir, "outside")), os.Symlink(top, filepath.Join(dir, "up")),
+		os.Mkdir(dir, 0o777), os.WriteFile(filepath.Join(top, "secret"), nil, 0o666),
+		os.WriteFile(filepath.Join(dir, "file"), []byte("bytes"), 0o666),
+		os.Symlink("file", filepath.Join(dir, "inside")), os.Symlink("../secret", filepath.Join(dir, "outside")),
+		os.Symlink(top, filepath.Join(dir, "up")),
 	} {
 		if err != nil {
 			t.Fatal(err)

@@ -72,16 +72,23 @@ func (r *reader) document(name, at string, p *record.Process, depth int) error {
 		return err
 	}
 	doc := provjson.Parse(record.Map(top), record.Map(top))
-	d := &activities{Document: doc, values: provjson.NewEntities(r.a.In(name), doc), used: doc.Index("used", "activity"), generated: doc.Index("wasGeneratedBy", "activity")}
+	d := &activities{
+		Document:  doc,
+		values:    provjson.NewEntities(r.a.In(name), doc),
+		used:      doc.Index("used", "activity"),
+		generated: doc.Index("wasGeneratedBy", "activity"),
+	}
 	plans := map[string]string{}
 	for _, a := range d.Relations["wasAssociatedWith"] {
 		plans[a.Ref(prov+"activity")] = cmp.Or(a.Ref(prov+"plan"), plans[a.Ref(prov+"activity")])
 	}
 	order := slices.SortedFunc(maps.Keys(d.Elements["activity"]), func(a, b string) int {
-		return cmp.Or(record.Natural(plans[a], plans[b]), record.Natural(d.Activity(a).Text(record.Terms+"order"), d.Activity(b).Text(record.Terms+"order")))
+		return cmp.Or(record.Natural(plans[a], plans[b]),
+			record.Natural(d.Activity(a).Text(record.Terms+"order"), d.Activity(b).Text(record.Terms+"order")))
 	})
 	for _, id := range order {
-		switch a := d.Activity(id); {
+		a := d.Activity(id)
+		switch {
 		case a.Is(wfprov+"WorkflowRun") && depth == 0:
 			err = r.run(d, id)
 		case a.Is(wfprov+"ProcessRun") && !r.seen[id] && p.Workflow:
@@ -94,7 +101,7 @@ func (r *reader) document(name, at string, p *record.Process, depth int) error {
 		}
 	}
 	if depth == 0 {
-		r.trace.Credit = credit(doc)
+		r.trace.Description = description(doc)
 	}
 	return nil
 }
@@ -102,17 +109,20 @@ func (r *reader) document(name, at string, p *record.Process, depth int) error {
 // run reads the whole workflow's inputs. If it is a lone tool, the run is also
 // that tool's execution.
 func (r *reader) run(d *activities, id string) (err error) {
-	t, name := r.trace, "main"
+	t := r.trace
+	name := "main"
 	var own []provjson.Attributes
 	for _, u := range d.used[id] {
 		_, role, _ := strings.Cut(u.Ref(prov+"role"), "#main/")
-		if tool, _, inner := strings.Cut(role, "/"); inner {
+		tool, _, inner := strings.Cut(role, "/")
+		if inner {
 			name = record.Stem(cwl.Short(tool))
 		} else {
 			own = append(own, u)
 		}
 	}
-	if t.In, err = r.uses(d, own); err != nil || t.Process.Workflow {
+	t.In, err = r.uses(d, own)
+	if err != nil || t.Process.Workflow {
 		return err
 	}
 	t.Process = record.Alone(t.Process, name)
@@ -135,7 +145,8 @@ func (r *reader) step(d *activities, id, plan, at string, p *record.Process, dep
 			if !strings.HasSuffix(name, ".cwlprov.json") {
 				continue
 			}
-			if found = true; !r.seen[name] {
+			found = true
+			if !r.seen[name] {
 				r.seen[name] = true
 				if err := r.document(name, at, call.Run, depth+1); err != nil {
 					return err
@@ -143,12 +154,14 @@ func (r *reader) step(d *activities, id, plan, at string, p *record.Process, dep
 			}
 		}
 		if !found {
-			return r.a.At.Errorf("the bag has no record of the steps of the nested workflow %q", call.Name).Hint("give the bag as cwltool wrote it")
+			return r.a.At.Errorf("the bag has no record of the steps of the nested workflow %q", call.Name).
+				Hint("give the bag as cwltool wrote it")
 		}
 		return nil
 	}
 	e := &record.Execution{Step: at, Summary: d.Activity(id).Is(record.Terms + "Summary")}
-	if e.In, err = r.uses(d, d.used[id]); err != nil {
+	e.In, err = r.uses(d, d.used[id])
+	if err != nil {
 		return err
 	}
 	e.Out, err = r.uses(d, d.generated[id])
@@ -160,20 +173,25 @@ func (r *reader) step(d *activities, id, plan, at string, p *record.Process, dep
 // before, as in echo_2, so a step that is really called that can be mistaken.
 func (r *reader) call(p *record.Process, plan string, exact bool, depth int) (*record.Call, error) {
 	find := func(name string) *record.Call {
-		if i := slices.IndexFunc(p.Calls, func(c *record.Call) bool { return c.Name == name }); i >= 0 {
+		i := slices.IndexFunc(p.Calls, func(c *record.Call) bool { return c.Name == name })
+		if i >= 0 {
 			return p.Calls[i]
 		}
 		return nil
 	}
-	named, base := find(plan), find(record.Unnumbered(plan))
+	named := find(plan)
+	base := find(record.Unnumbered(plan))
 	if !exact && named != nil && base != nil && base != named && (base.Scatter || depth > 0) {
-		return nil, r.a.At.Errorf("the record cannot tell step %q from a later execution of step %q", named.Name, base.Name).
+		return nil, r.a.At.Errorf("the record cannot tell step %q from a later execution of step %q", named.Name,
+			base.Name).
 			Hint("rename %q in the workflow, and run it again", named.Name)
 	}
-	if c := cmp.Or(named, base); c != nil {
+	c := cmp.Or(named, base)
+	if c != nil {
 		return c, nil
 	}
-	return nil, r.a.At.Errorf("the record has an execution of a step that %s does not define", workflow).Hint("give the bag as cwltool wrote it")
+	return nil, r.a.At.Errorf("the record has an execution of a step that %s does not define", workflow).
+		Hint("give the bag as cwltool wrote it")
 }
 
 func (r *reader) uses(d *activities, relations []provjson.Attributes) ([]record.Use, error) {
@@ -184,7 +202,8 @@ func (r *reader) uses(d *activities, relations []provjson.Attributes) ([]record.
 			return nil, err
 		}
 		v.Walk(func(m *record.Value) {
-			m.Ref, m.Types = record.Name{}, nil
+			m.Ref = record.Name{}
+			m.Types = nil
 			if m.Kind != record.File || m.Path != "" || err != nil {
 				return
 			}
@@ -205,10 +224,11 @@ func (r *reader) uses(d *activities, relations []provjson.Attributes) ([]record.
 
 func payload(sha1 string) string { return "data/" + sha1[:2] + "/" + sha1 }
 
-func credit(d *provjson.Document) record.Credit {
-	var c record.Credit
+func description(d *provjson.Document) record.Description {
+	var c record.Description
 	for _, id := range slices.Sorted(maps.Keys(d.Elements["agent"])) {
-		if a := d.Elements["agent"][id]; a.Is(prov+"Person") && a.Text(prov+"label") != "" {
+		a := d.Elements["agent"][id]
+		if a.Is(prov+"Person") && a.Text(prov+"label") != "" {
 			author := record.Author{Name: a.Text(prov + "label")}
 			if strings.HasPrefix(id, "https://") {
 				author.URL = id

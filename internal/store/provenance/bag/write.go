@@ -143,7 +143,8 @@ func (w *writer) value(v *record.Value) any {
 			o["checksum"] = "sha1$" + v.SHA1
 		}
 		if v.Path != "" {
-			o["location"], o["size"] = "../"+payload(v.SHA1), w.data[payload(v.SHA1)].Size
+			o["location"] = "../" + payload(v.SHA1)
+			o["size"] = w.data[payload(v.SHA1)].Size
 		}
 		if len(members) > 0 {
 			o["secondaryFiles"] = members
@@ -163,19 +164,29 @@ func (w *writer) provenance() record.Object {
 	relate := func(relation, activity, owner string, uses []record.Use) {
 		for _, u := range uses {
 			role := provjson.QName(plan(owner + "/" + cwl.Escape(u.Port)))
-			b.Relate(relation, record.Object{"prov:activity": activity, "prov:entity": b.Entity(u.Value, kind("Artifact")), "prov:role": role})
+			b.Relate(relation, record.Object{
+				"prov:activity": activity,
+				"prov:entity":   b.Entity(u.Value, kind("Artifact")),
+				"prov:role":     role,
+			})
 		}
 	}
-	run, engine := b.UUID(w.r.ID), b.UUID(record.NewID())
+	run := b.UUID(w.r.ID)
+	engine := b.UUID(record.NewID())
 	start := func(activity, id string, a record.Object, types ...string) {
 		a["prov:label"] = "Run of " + workflow + id
 		b.Element("activity", activity, a, types...)
-		b.Relate("wasAssociatedWith", record.Object{"prov:activity": activity, "prov:agent": engine, "prov:plan": plan(id)})
+		b.Relate("wasAssociatedWith", record.Object{
+			"prov:activity": activity,
+			"prov:agent":    engine,
+			"prov:plan":     plan(id),
+		})
 	}
 	b.Element("agent", engine, record.Object{}, "prov:SoftwareAgent", kind("WorkflowEngine"))
-	for _, author := range w.r.Credit.Authors {
+	for _, author := range w.r.Description.Authors {
 		id := b.UUID(record.NewID())
-		if space, local := path.Split(author.URL); local != "" {
+		space, local := path.Split(author.URL)
+		if local != "" {
 			id = b.Name(record.Name{Prefix: "person", Space: space, Local: local})
 		}
 		b.Element("agent", id, record.Object{"prov:label": author.Name}, "prov:Person")
@@ -192,7 +203,8 @@ func (w *writer) provenance() record.Object {
 		steps = append(steps, provjson.QName(plan(id)))
 		b.Element("entity", plan(id), record.Object{}, "prov:Plan", desc("Process"))
 		for i, e := range w.r.Executions[s.Name] {
-			activity, types := b.UUID(record.NewID()), []string{kind("ProcessRun")}
+			activity := b.UUID(record.NewID())
+			types := []string{kind("ProcessRun")}
 			if e.Summary {
 				types = append(types, b.Term(record.Terms, "Summary"))
 			}
@@ -215,23 +227,36 @@ func (w *writer) aggregation() record.Object {
 		}
 		folder, file := path.Split(name)
 		parts = append(parts, record.Object{
-			"uri": provjson.SHA1Space + file, "bundledAs": record.Object{"uri": w.base + name, "folder": "/" + folder, "filename": file},
+			"uri":       provjson.SHA1Space + file,
+			"bundledAs": record.Object{"uri": w.base + name, "folder": "/" + folder, "filename": file},
 		})
 	}
 	const document = "provenance/primary.cwlprov.json"
 	parts = append(parts,
-		record.Object{"uri": document, "mediatype": "application/json", "conformsTo": []any{"http://www.w3.org/Submission/2013/SUBM-prov-json-20130424/", profile}},
+		record.Object{
+			"uri":        document,
+			"mediatype":  "application/json",
+			"conformsTo": []any{"http://www.w3.org/Submission/2013/SUBM-prov-json-20130424/", profile},
+		},
 		record.Object{"uri": "../" + workflow, "mediatype": "application/json", "conformsTo": "https://w3id.org/cwl/"},
 		record.Object{"uri": "../workflow/primary-job.json", "mediatype": "application/json"},
 		record.Object{"uri": "../workflow/primary-output.json", "mediatype": "application/json"},
 		record.Object{"uri": "../" + record.Certificate, "mediatype": "application/json"},
 	)
 	annotation := func(motive string, content any) record.Object {
-		return record.Object{"uri": "urn:uuid:" + record.NewID(), "about": "urn:uuid:" + w.r.ID, "content": content, "oa:motivatedBy": record.Object{"@id": motive}}
+		return record.Object{
+			"uri":            "urn:uuid:" + record.NewID(),
+			"about":          "urn:uuid:" + w.r.ID,
+			"content":        content,
+			"oa:motivatedBy": record.Object{"@id": motive},
+		}
 	}
 	return record.Object{
-		"@context": []any{record.Object{"@base": w.base + "metadata/"}, "https://w3id.org/bundle/context"},
-		"id":       "/", "conformsTo": profile, "manifest": "manifest.json", "createdBy": record.Object{"name": "Scrim"},
+		"@context":   []any{record.Object{"@base": w.base + "metadata/"}, "https://w3id.org/bundle/context"},
+		"id":         "/",
+		"conformsTo": profile,
+		"manifest":   "manifest.json",
+		"createdBy":  record.Object{"name": "Scrim"},
 		"aggregates": parts,
 		"annotations": []any{
 			annotation("oa:describing", "/"),

@@ -19,17 +19,22 @@ type data struct {
 	ports map[*record.Value][]any // each value's exampleOfWork
 }
 
-func (d *data) note(e *record.Execution, owner string) {
-	for side, uses := range [][]record.Use{e.In, e.Out} {
+// notePorts records the ports that an execution's values were at. owner is the id of its tool.
+func (d *data) notePorts(e *record.Execution, owner string) {
+	note := func(role string, uses []record.Use) {
 		for _, u := range uses {
-			id := d.part([]string{"input", "output"}[side], owner, u.Port)
-			if !slices.ContainsFunc(d.ports[u.Value], func(p any) bool { return record.String(p, "@id") == id }) {
+			id := d.part(role, owner, u.Port)
+			known := slices.ContainsFunc(d.ports[u.Value], func(p any) bool { return record.String(p, "@id") == id })
+			if !known {
 				d.ports[u.Value] = append(d.ports[u.Value], ref(id))
 			}
 		}
 	}
+	note("input", e.In)
+	note("output", e.Out)
 }
 
+// action writes an execution, whose values have been written.
 func (d *data) action(id string, e *record.Execution, tool, name string) record.Object {
 	refs := func(uses []record.Use) []any {
 		list := []any{}
@@ -52,74 +57,104 @@ func (d *data) action(id string, e *record.Execution, tool, name string) record.
 func (d *data) value(v *record.Value, folder, key string, top bool) record.Object {
 	e := entity{"item": v.Item}
 	if key != "" && (v.Kind == record.File || v.Kind == record.Folder) {
-		e["name"], e["value"] = key, d.value(v, folder, "", top)
+		e["name"] = key
+		e["value"] = d.value(v, folder, "", top)
 		return d.emit(fresh(), "PropertyValue", e)
 	}
 	if d.ports[v] != nil {
 		e["exampleOfWork"] = d.ports[v]
 	}
-	id, kind := "#"+v.ID, "PropertyValue"
-	members := []any{}
-	switch v.Kind {
-	case record.Hidden:
+	id := "#" + v.ID
+	kind := "PropertyValue"
+	switch {
+	case v.Kind == record.Hidden:
 		e["additionalType"] = ref(record.Terms + "Hidden")
-	case record.File:
-		if len(v.Members) == 0 {
-			id, kind = d.file(v, e, folder, top), "File"
-			break
-		}
-		main := entity{"item": v.Item}
-		members = append(members, d.emit(d.file(v, main, folder, top), "File", main))
-		for _, m := range v.Members {
-			members = append(members, d.value(m, folder, "", top))
-		}
-		id, kind, e["mainEntity"], e["hasPart"] = fresh(), "Collection", members[0], members
-	case record.Folder:
-		inside := d.freePath(folder, v.Name)
-		stored := false
-		v.Walk(func(m *record.Value) { stored = stored || m.Path != "" })
-		for _, m := range v.Members {
-			members = append(members, d.value(m, inside, "", false))
-		}
-		if kind, e["alternateName"], e["hasPart"] = "Dataset", v.Name, members; stored {
-			id = d.listed(escapePath(inside)+"/", top)
-		}
-	case record.List:
-		for i, m := range v.Members {
-			members = append(members, d.value(m, fmt.Sprint(folder, "/", i+1), "", top))
-		}
-		e["name"], e["value"], e["additionalType"] = cmp.Or(key, v.Item), members, ref(record.Terms+"List")
-	case record.Fields:
-		for i, m := range v.Members {
-			members = append(members, d.value(m, folder+"/"+fileName(v.Keys[i]), v.Keys[i], top))
-		}
-		e["name"], e["value"], e["additionalType"] = cmp.Or(key, v.Item), members, ref(record.Terms+"Record")
+	case v.Kind == record.File && len(v.Members) == 0:
+		id = d.file(v, e, folder, top)
+		kind = "File"
+	case v.Kind == record.File:
+		id = d.collection(v, e, folder, top)
+		kind = "Collection"
+	case v.Kind == record.Folder:
+		id = d.dataset(v, e, folder, top)
+		kind = "Dataset"
 	default:
-		if e["name"] = cmp.Or(key, v.Item); v.Scalar() {
-			e["value"] = v.JSON()
-		}
+		e["name"] = cmp.Or(key, v.Item)
+		d.property(v, e, folder, top)
 	}
 	d.ids[v] = id
 	return d.emit(id, kind, e)
 }
 
+// collection describes a file and its secondary files in e, and returns its id.
+func (d *data) collection(v *record.Value, e entity, folder string, top bool) string {
+	main := entity{"item": v.Item}
+	members := []any{d.emit(d.file(v, main, folder, top), "File", main)}
+	for _, m := range v.Members {
+		members = append(members, d.value(m, folder, "", top))
+	}
+	e["mainEntity"] = members[0]
+	e["hasPart"] = members
+	return fresh()
+}
+
+// dataset describes a folder in e, and returns its id. That is a path only if some file of it is in the crate.
+func (d *data) dataset(v *record.Value, e entity, folder string, top bool) string {
+	inside := d.freePath(folder, v.Name)
+	members := []any{}
+	for _, m := range v.Members {
+		members = append(members, d.value(m, inside, "", false))
+	}
+	e["alternateName"] = v.Name
+	e["hasPart"] = members
+	stored := false
+	v.Walk(func(m *record.Value) { stored = stored || m.Path != "" })
+	if !stored {
+		return "#" + v.ID
+	}
+	return d.listed(escapePath(inside)+"/", top)
+}
+
+// property describes a scalar, a list or a record in e.
+func (d *data) property(v *record.Value, e entity, folder string, top bool) {
+	members := []any{}
+	switch {
+	case v.Scalar():
+		e["value"] = v.JSON()
+	case v.Kind == record.List:
+		for i, m := range v.Members {
+			members = append(members, d.value(m, fmt.Sprint(folder, "/", i+1), "", top))
+		}
+		e["value"] = members
+		e["additionalType"] = ref(record.Terms + "List")
+	case v.Kind == record.Fields:
+		for i, m := range v.Members {
+			members = append(members, d.value(m, folder+"/"+fileName(v.Keys[i]), v.Keys[i], top))
+		}
+		e["value"] = members
+		e["additionalType"] = ref(record.Terms + "Record")
+	}
+}
+
 // file describes a file in e, copies its bytes if they are at hand, and returns its id.
 func (d *data) file(v *record.Value, e entity, folder string, top bool) string {
-	for property, text := range map[string]string{"alternateName": v.Name, "sha1": v.SHA1, "sha256": v.SHA256, "contentUrl": v.URL} {
-		if text != "" {
-			e[property] = text
-		}
-	}
+	e.setText("alternateName", v.Name)
+	e.setText("sha1", v.SHA1)
+	e.setText("sha256", v.SHA256)
+	e.setText("contentUrl", v.URL)
 	if v.Path == "" || d.err != nil {
 		return "#" + v.ID
 	}
 	name := d.freePath(folder, v.Name)
 	var written format.Digests
 	written, d.err = d.files.Copy(name, v)
-	e["sha1"], e["sha256"], e["contentSize"] = written.SHA1, written.SHA256, fmt.Sprint(written.Size)
+	e["sha1"] = written.SHA1
+	e["sha256"] = written.SHA256
+	e["contentSize"] = fmt.Sprint(written.Size)
 	return d.listed(escapePath(name), top)
 }
 
+// listed returns id, after adding it to the root dataset's parts if it is at the top.
 func (d *data) listed(id string, top bool) string {
 	if top {
 		d.parts = append(d.parts, ref(id))

@@ -17,7 +17,8 @@ func (e entity) id() string { return record.String(record.Object(e), "@id") }
 func (e entity) ids(property string) []string {
 	var ids []string
 	for _, v := range record.Many(e[property]) {
-		if id := record.String(v, "@id") + record.String(v); id != "" {
+		id := record.String(v, "@id") + record.String(v)
+		if id != "" {
 			ids = append(ids, id)
 		}
 	}
@@ -26,10 +27,18 @@ func (e entity) ids(property string) []string {
 
 // text returns a property's first reference or text.
 func (e entity) text(property string) string {
-	if ids := e.ids(property); ids != nil {
+	ids := e.ids(property)
+	if ids != nil {
 		return ids[0]
 	}
 	return ""
+}
+
+// setText sets a property, unless text is empty.
+func (e entity) setText(property, text string) {
+	if text != "" {
+		e[property] = text
+	}
 }
 
 func (e entity) is(types ...string) bool {
@@ -49,21 +58,32 @@ func (e entity) flag(property string) (value, set bool) {
 // paramType reads the type of a FormalParameter.
 func (e entity) paramType() record.Type {
 	var t record.Type
-	if types := e.ids("additionalType"); len(types) == 1 {
+	types := e.ids("additionalType")
+	if len(types) == 1 {
 		name := types[0][strings.LastIndexByte(types[0], '/')+1:]
-		t.Kind, t.Whole = kinds[name], name == "Integer"
+		t.Kind = kinds[name]
+		t.Whole = name == "Integer"
 	}
 	required, set := e.flag("valueRequired")
 	t.Optional = set && !required
 	t.List, _ = e.flag("multipleValues")
 	// An enum is given as a pattern such as A|B.
-	if pattern := e.text("valuePattern"); pattern != "" && !strings.ContainsAny(pattern, `\.+*?()[]{}^$`) {
+	pattern := e.text("valuePattern")
+	if pattern != "" && !strings.ContainsAny(pattern, `\.+*?()[]{}^$`) {
 		t.Symbols = strings.Split(pattern, "|")
 	}
 	return t
 }
 
+// kinds has the kind of value that each additionalType of a FormalParameter stands for.
 var kinds = map[string]record.Kind{
-	"File": record.File, "Collection": record.File, "Dataset": record.Folder, "PropertyValue": record.Fields,
-	"Text": record.Text, "Boolean": record.Bool, "Integer": record.Number, "Float": record.Number, "Number": record.Number,
+	"File":          record.File,
+	"Collection":    record.File,
+	"Dataset":       record.Folder,
+	"PropertyValue": record.Fields,
+	"Text":          record.Text,
+	"Boolean":       record.Bool,
+	"Integer":       record.Number,
+	"Float":         record.Number,
+	"Number":        record.Number,
 }

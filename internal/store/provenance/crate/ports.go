@@ -11,46 +11,61 @@ import (
 func (r *reader) execution(a action, tool entity, step string) (*record.Execution, error) {
 	e := &record.Execution{Summary: a.marked("Summary")}
 	var err error
-	if e.In, _, err = r.uses(a.entity, "object", tool.ids("input")); err != nil {
+	e.In, _, err = r.uses(a.entity, "object", tool.ids("input"))
+	if err != nil {
 		return nil, err
 	}
 	var unsure bool
 	e.Out, unsure, err = r.uses(a.entity, "result", tool.ids("output"))
 	if unsure && step != "" {
 		// A wrong guess would publish a hidden value under a visible name.
-		return nil, r.at.Errorf("the crate does not say which output of step %q a value is, as equal values share one entity", step).
+		return nil, r.at.Errorf("the crate does not say which output of step %q a value is, as equal values "+
+			"share one entity", step).
 			Hint("publish the CWLProv bag of the run instead")
 	}
 	return e, err
 }
 
-// uses puts an action's values at its tool's ports. An entity's exampleOfWork has
-// every port that it was at in the whole crate, so ports that another value must
-// have are ruled out. A value that is still in doubt gets no port.
-func (r *reader) uses(a entity, property string, ports []string) (uses []record.Use, unsure bool, err error) {
-	listed := map[string]int{}
-	candidates := map[string][]string{}
-	claims := map[string]int{} // on a port, by values that could be at others too
-	taken := map[string]bool{}
-	for _, id := range a.ids(property) {
-		if listed[id]++; listed[id] > 1 {
-			continue
-		}
+// portChoice works out which port of a tool each value of an action was at. An entity's
+// exampleOfWork has every port that it was at in the whole crate, which may be too many.
+type portChoice struct {
+	listed     map[string]int      // by value: how often the action lists it
+	candidates map[string][]string // by value: the tool's ports among its exampleOfWork
+	certain    map[string]bool     // ports that some value must be at
+	claims     map[string]int      // by port: the values that could be at it, and at others too
+}
+
+func (r *reader) newPortChoice(values, ports []string) *portChoice {
+	c := &portChoice{
+		listed:     map[string]int{},
+		candidates: map[string][]string{},
+		certain:    map[string]bool{},
+		claims:     map[string]int{},
+	}
+	for _, id := range values {
+		c.listed[id]++
 		for _, port := range r.entities[id].ids("exampleOfWork") {
-			if slices.Contains(ports, port) && !slices.Contains(candidates[id], port) {
-				candidates[id] = append(candidates[id], port)
+			if slices.Contains(ports, port) && !slices.Contains(c.candidates[id], port) {
+				c.candidates[id] = append(c.candidates[id], port)
 			}
 		}
 	}
-	for id, list := range candidates {
+	for id, list := range c.candidates {
 		for _, port := range list {
-			if len(list) <= listed[id] {
-				taken[port] = true
+			if len(list) <= c.listed[id] {
+				c.certain[port] = true
 			} else {
-				claims[port]++
+				c.claims[port]++
 			}
 		}
 	}
+	return c
+}
+
+// uses puts an action's values at its tool's ports. Ports that another value must have
+// are ruled out. A value that is still in doubt gets no port, and unsure is then set.
+func (r *reader) uses(a entity, property string, ports []string) (uses []record.Use, unsure bool, err error) {
+	choice := r.newPortChoice(a.ids(property), ports)
 	done := map[string]bool{}
 	for _, member := range record.Many(a[property]) {
 		v, err := r.value(member, record.Null)
@@ -62,18 +77,24 @@ func (r *reader) uses(a entity, property string, ports []string) (uses []record.
 			continue
 		}
 		done[id] = true
-		at := candidates[id]
-		if len(at) > listed[id] {
-			at = slices.DeleteFunc(slices.Clone(at), func(port string) bool { return taken[port] })
+		at := choice.candidates[id]
+		if len(at) > choice.listed[id] {
+			at = slices.DeleteFunc(slices.Clone(at), func(port string) bool { return choice.certain[port] })
 			doubtful := func(port string) bool {
-				return claims[port] > 1 || len(at) > 1 && r.entities[port].paramType().Optional
+				return choice.claims[port] > 1 || len(at) > 1 && r.entities[port].paramType().Optional
 			}
 			if len(at) == 0 || slices.ContainsFunc(at, doubtful) {
-				at, unsure = nil, true
+				at = nil
+				unsure = true
 			}
 		}
 		for _, port := range at {
-			uses = append(uses, record.Use{Port: cwl.Short(port), Value: v, Guessed: len(at) > listed[id], Default: r.entities[port]["defaultValue"] != nil})
+			uses = append(uses, record.Use{
+				Port:    cwl.Short(port),
+				Value:   v,
+				Guessed: len(at) > choice.listed[id],
+				Default: r.entities[port]["defaultValue"] != nil,
+			})
 		}
 		if at == nil {
 			uses = append(uses, record.Use{Value: v})
@@ -84,7 +105,13 @@ func (r *reader) uses(a entity, property string, ports []string) (uses []record.
 
 // connect builds a workflow's definition from the crate's ParameterConnections.
 func (r *reader) connect(workflow entity, steps []*step) (*record.Process, error) {
-	p := &record.Process{ID: workflow.id(), Name: toolName(workflow), Workflow: steps != nil, In: r.params(workflow, "input"), Out: r.params(workflow, "output")}
+	p := &record.Process{
+		ID:       workflow.id(),
+		Name:     toolName(workflow),
+		Workflow: steps != nil,
+		In:       r.params(workflow, "input"),
+		Out:      r.params(workflow, "output"),
+	}
 	if steps == nil {
 		p.ID += " " + workflow.text("sha1") + workflow.text("sha256")
 		return p, nil
@@ -100,11 +127,13 @@ func (r *reader) connect(workflow entity, steps []*step) (*record.Process, error
 		call := &record.Call{Name: s.name, Run: tool}
 		for _, port := range s.tool.ids("input") {
 			link := record.Link{Port: cwl.Short(port)}
-			if link.From, err = r.sources(workflow, steps, s, port); err != nil {
+			link.From, err = r.sources(workflow, steps, s, port)
+			if err != nil {
 				return nil, err
 			}
 			// A value that comes from nowhere is set in the definition, which is not here.
-			if link.Default = link.From == nil && r.had(s, port); link.From != nil || link.Default {
+			link.Default = link.From == nil && r.had(s, port)
+			if link.From != nil || link.Default {
 				call.In = append(call.In, link)
 			}
 		}
@@ -144,7 +173,9 @@ func (r *reader) sources(workflow entity, steps []*step, to *step, port string) 
 			ends = append(ends, record.End{Port: cwl.Short(source)})
 			continue
 		}
-		from := slices.DeleteFunc(slices.Clone(steps), func(s *step) bool { return s == to || !slices.Contains(s.tool.ids("output"), source) })
+		from := slices.DeleteFunc(slices.Clone(steps), func(s *step) bool {
+			return s == to || !slices.Contains(s.tool.ids("output"), source)
+		})
 		if len(from) > 1 {
 			from = slices.DeleteFunc(from, func(s *step) bool { return !r.arrived(s, source, to, port) })
 		}
@@ -162,8 +193,9 @@ func (r *reader) arrived(from *step, source string, to *step, port string) bool 
 	for _, a := range from.actions {
 		for _, id := range a.ids("result") {
 			ports := r.entities[id].ids("exampleOfWork")
-			if slices.Contains(ports, source) && slices.Contains(ports, port) &&
-				(to == nil || slices.ContainsFunc(to.actions, func(b entity) bool { return slices.Contains(b.ids("object"), id) })) {
+			reads := func(b entity) bool { return slices.Contains(b.ids("object"), id) }
+			atBoth := slices.Contains(ports, source) && slices.Contains(ports, port)
+			if atBoth && (to == nil || slices.ContainsFunc(to.actions, reads)) {
 				return true
 			}
 		}

@@ -37,7 +37,13 @@ type step struct {
 
 // read returns the runs that a crate records.
 func read(a *archive.Archive) ([]*record.Trace, error) {
-	r := &reader{a: a, at: a.In(Metadata), entities: map[string]entity{}, steps: map[string]*step{}, base: record.Trace{At: a.At}}
+	r := &reader{
+		a:        a,
+		at:       a.In(Metadata),
+		entities: map[string]entity{},
+		steps:    map[string]*step{},
+		base:     record.Trace{At: a.At},
+	}
 	r.values.At = r.at
 	if err := r.index(); err != nil {
 		return nil, err
@@ -91,9 +97,11 @@ func (r *reader) index() error {
 			continue
 		}
 		if r.entities[e.id()] != nil {
-			return r.at.Errorf("entity %d of @graph has the id of an earlier one", i+1).Hint("merge the two, as RO-Crate asks")
+			return r.at.Errorf("entity %d of @graph has the id of an earlier one", i+1).
+				Hint("merge the two, as RO-Crate asks")
 		}
-		r.entities[e.id()], r.order = e, append(r.order, e)
+		r.entities[e.id()] = e
+		r.order = append(r.order, e)
 	}
 	root := r.entities[cmp.Or(r.entities[Metadata].text("about"), "./")]
 	if root == nil {
@@ -101,7 +109,7 @@ func (r *reader) index() error {
 	}
 	r.main = r.entities[root.text("mainEntity")]
 	r.base.Name = strings.TrimSuffix(r.main.text("name"), ".cwl")
-	r.base.Credit.Licence = root.text("license")
+	r.base.Description.Licence = root.text("license")
 	people := slices.Concat(root.ids("author"), root.ids("creator"))
 	for _, e := range r.order {
 		if e.is("OrganizeAction") {
@@ -113,8 +121,8 @@ func (r *reader) index() error {
 		if strings.HasPrefix(id, "https://") {
 			author.URL = id
 		}
-		if author.Name != "" && !slices.Contains(r.base.Credit.Authors, author) {
-			r.base.Credit.Authors = append(r.base.Credit.Authors, author)
+		if author.Name != "" && !slices.Contains(r.base.Description.Authors, author) {
+			r.base.Description.Authors = append(r.base.Description.Authors, author)
 		}
 	}
 	return nil
@@ -127,14 +135,18 @@ func (r *reader) outline(workflow entity, at string, depth int) ([]*step, error)
 	for _, id := range workflow.ids("step") {
 		s := &step{entity: r.entities[id], tool: r.entities[r.entities[id].text("workExample")]}
 		s.name = record.Unique(cwl.Short(id), func(n string) bool { return taken[n] })
-		s.path, taken[s.name] = record.Within(at, s.name), true
+		s.path = record.Within(at, s.name)
+		taken[s.name] = true
 		if r.steps[id] != nil || depth == record.MaxDepth {
-			return nil, r.at.Errorf("step %q is in a workflow that runs at several places, and a crate does not say which place an execution is of", s.name).
+			return nil, r.at.Errorf("step %q is in a workflow that runs at several places, and a crate does not "+
+				"say which place an execution is of", s.name).
 				Hint("publish the CWLProv bag of the run instead")
 		}
-		r.steps[id], steps = s, append(steps, s)
+		r.steps[id] = s
+		steps = append(steps, s)
 		var err error
-		if s.inner, err = r.outline(s.tool, s.path, depth+1); err != nil {
+		s.inner, err = r.outline(s.tool, s.path, depth+1)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -157,7 +169,8 @@ func (r *reader) attribute(runs []entity) (map[string][]action, error) {
 			}
 		}
 	}
-	byRun, controlled := map[string][]action{}, map[string]bool{}
+	byRun := map[string][]action{}
+	controlled := map[string]bool{}
 	add := func(owner string, a action) error {
 		run := runOf[owner]
 		if len(runs) == 1 {
@@ -165,9 +178,11 @@ func (r *reader) attribute(runs []entity) (map[string][]action, error) {
 		} else if len(runs) == 0 {
 			run = ""
 		} else if run == "" {
-			return r.at.Errorf("the crate has several runs, and does not say which of them each action belongs to").Hint("give one crate for each run")
+			return r.at.Errorf("the crate has several runs, and does not say which of them each action belongs to").
+				Hint("give one crate for each run")
 		}
-		if byRun[run] = append(byRun[run], a); a.step != nil {
+		byRun[run] = append(byRun[run], a)
+		if a.step != nil {
 			a.step.actions = append(a.step.actions, a.entity)
 		}
 		return nil
@@ -196,7 +211,9 @@ func (r *reader) attribute(runs []entity) (map[string][]action, error) {
 				continue
 			}
 			if a.step != nil {
-				return nil, r.at.Errorf("several steps run one tool, and no ControlAction says which of them an execution is of").Hint("give a Provenance Run Crate")
+				return nil, r.at.Errorf("several steps run one tool, and no ControlAction says which of them an " +
+					"execution is of").
+					Hint("give a Provenance Run Crate")
 			}
 			a.step = s
 		}
@@ -219,7 +236,8 @@ func (r *reader) define(top []*step) error {
 		tools = append(tools, s.tool.id())
 	}
 	for _, id := range tools {
-		if file, folder, _ := r.locate(id); file != "" && !folder && !slices.Contains(r.base.Definitions, file) {
+		file, folder, _ := r.locate(id)
+		if file != "" && !folder && !slices.Contains(r.base.Definitions, file) {
 			r.base.Definitions = append(r.base.Definitions, file)
 		}
 	}
@@ -246,7 +264,8 @@ func (r *reader) define(top []*step) error {
 // declare lists the steps and their ports, for a crate that has no links.
 func (r *reader) declare(steps []*step) {
 	for _, s := range steps {
-		if r.declare(s.inner); s.inner != nil {
+		r.declare(s.inner)
+		if s.inner != nil {
 			continue
 		}
 		s.name = record.Unique(s.name, func(n string) bool {
@@ -270,7 +289,11 @@ func toolName(tool entity) string {
 func (r *reader) params(tool entity, side string) []record.Param {
 	var params []record.Param
 	for _, id := range tool.ids(side) {
-		params = append(params, record.Param{Name: cwl.Short(id), Type: r.entities[id].paramType(), Default: r.entities[id]["defaultValue"] != nil})
+		params = append(params, record.Param{
+			Name:    cwl.Short(id),
+			Type:    r.entities[id].paramType(),
+			Default: r.entities[id]["defaultValue"] != nil,
+		})
 	}
 	return params
 }
@@ -281,10 +304,12 @@ func (r *reader) trace(run entity, actions []action) (*record.Trace, error) {
 	if err != nil {
 		return nil, err
 	}
-	t.In, t.Out = whole.In, whole.Out
+	t.In = whole.In
+	t.Out = whole.Out
 	if t.Process != nil && !t.Process.Workflow {
 		name := t.Process.Name
-		t.Process, whole.Step = record.Alone(t.Process, name), record.Within("", name)
+		t.Process = record.Alone(t.Process, name)
+		whole.Step = record.Within("", name)
 		t.Executions = []*record.Execution{whole}
 		return &t, nil
 	}
@@ -292,7 +317,9 @@ func (r *reader) trace(run entity, actions []action) (*record.Trace, error) {
 		tool := r.entities[a.text("instrument")]
 		name := cmp.Or(toolName(tool), "action")
 		if a.step != nil {
-			if tool, name = a.step.tool, a.step.name; a.step.inner != nil {
+			tool = a.step.tool
+			name = a.step.name
+			if a.step.inner != nil {
 				continue // its steps have records of their own
 			}
 		}
@@ -300,7 +327,8 @@ func (r *reader) trace(run entity, actions []action) (*record.Trace, error) {
 		if err != nil {
 			return nil, err
 		}
-		if e.Step = name; t.Process != nil && a.step != nil {
+		e.Step = name
+		if t.Process != nil && a.step != nil {
 			e.Step = a.step.path
 		}
 		t.Executions = append(t.Executions, e)
@@ -315,7 +343,8 @@ func (r *reader) needed(actions []action, run entity) []action {
 	if run == nil {
 		return actions
 	}
-	keep, used := make([]bool, len(actions)), map[string]bool{}
+	keep := make([]bool, len(actions))
+	used := map[string]bool{}
 	if len(r.steps) == 0 && r.base.Process == nil {
 		r.contents(run.ids("result"), used)
 	}
@@ -325,7 +354,8 @@ func (r *reader) needed(actions []action, run entity) []action {
 			if keep[i] {
 				continue
 			}
-			if keep[i] = a.step != nil; !keep[i] {
+			keep[i] = a.step != nil
+			if !keep[i] {
 				for id := range r.contents(a.ids("result"), map[string]bool{}) {
 					keep[i] = keep[i] || used[id]
 				}

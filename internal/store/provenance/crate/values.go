@@ -18,10 +18,12 @@ func (r *reader) value(v any, kind record.Kind) (*record.Value, error) {
 	if list, ok := v.([]any); ok {
 		return r.list(list, kind)
 	}
-	if id := record.String(v, "@id"); id != "" {
+	id := record.String(v, "@id")
+	if id != "" {
 		return r.values.Get(id, func() (*record.Value, error) { return r.entityValue(id) })
 	}
-	if typed := record.Get(v, "@value"); typed != nil {
+	typed := record.Get(v, "@value")
+	if typed != nil {
 		v = typed
 	}
 	literal := record.Literal(v)
@@ -49,7 +51,8 @@ func (r *reader) list(members []any, kind record.Kind) (*record.Value, error) {
 }
 
 func (r *reader) entityValue(id string) (v *record.Value, err error) {
-	switch e := r.entities[id]; {
+	e := r.entities[id]
+	switch {
 	case e.marked("Hidden") && e["value"] == nil && !e.is("File", "Dataset", "Collection"):
 		v = &record.Value{Kind: record.Hidden}
 	case e.is("PropertyValue"):
@@ -84,7 +87,8 @@ func (r *reader) property(e entity) (*record.Value, error) {
 		keys = append(keys, key)
 	}
 	if keys != nil || e.marked("Record") {
-		v.Kind, v.Keys = record.Fields, keys
+		v.Kind = record.Fields
+		v.Keys = keys
 	}
 	return v, nil
 }
@@ -92,7 +96,9 @@ func (r *reader) property(e entity) (*record.Value, error) {
 // collection reads a file with its secondary files, or else a list.
 func (r *reader) collection(e entity) (*record.Value, error) {
 	main := e.text("mainEntity")
-	parts := slices.DeleteFunc(slices.Clone(record.Many(e["hasPart"])), func(p any) bool { return record.String(p, "@id") == main })
+	parts := slices.DeleteFunc(slices.Clone(record.Many(e["hasPart"])), func(p any) bool {
+		return record.String(p, "@id") == main
+	})
 	list, err := r.list(parts, record.Null)
 	if err != nil || main == "" {
 		return list, err
@@ -106,7 +112,14 @@ func (r *reader) collection(e entity) (*record.Value, error) {
 		return list, nil
 	}
 	return &record.Value{
-		Kind: record.File, ID: file.ID, Name: file.Name, SHA1: file.SHA1, SHA256: file.SHA256, Path: file.Path, URL: file.URL, Members: list.Members,
+		Kind:    record.File,
+		ID:      file.ID,
+		Name:    file.Name,
+		SHA1:    file.SHA1,
+		SHA256:  file.SHA256,
+		Path:    file.Path,
+		URL:     file.URL,
+		Members: list.Members,
 	}, nil
 }
 
@@ -142,10 +155,15 @@ func (r *reader) data(id string, e entity) (*record.Value, error) {
 		return nil, err
 	}
 	if name == "." || name == Metadata {
-		return nil, r.at.Errorf("a step's value is the crate itself, or its metadata").Hint("that would publish all that is hidden; record the files that the step used")
+		return nil, r.at.Errorf("a step's value is the crate itself, or its metadata").
+			Hint("that would publish all that is hidden; record the files that the step used")
 	}
 	base := cwl.Short(strings.TrimSuffix(id, "/"))
-	v := &record.Value{Kind: record.File, Name: path.Base(cmp.Or(e.text("alternateName"), name, base)), URL: e.text("contentUrl")}
+	v := &record.Value{
+		Kind: record.File,
+		Name: path.Base(cmp.Or(e.text("alternateName"), name, base)),
+		URL:  e.text("contentUrl"),
+	}
 	if hasScheme(id) {
 		v.URL = id
 	}
@@ -154,7 +172,8 @@ func (r *reader) data(id string, e entity) (*record.Value, error) {
 		return v, r.folder(v, e, name)
 	}
 	v.Path = name
-	v.SHA1, v.SHA256 = record.AsDigest(strings.ToLower(e.text("sha1")), record.SHA1Digits), record.AsDigest(strings.ToLower(e.text("sha256")), record.SHA256Digits)
+	v.SHA1 = record.AsDigest(strings.ToLower(e.text("sha1")), record.SHA1Digits)
+	v.SHA256 = record.AsDigest(strings.ToLower(e.text("sha256")), record.SHA256Digits)
 	if v.SHA1 == "" && name == "" {
 		v.SHA1 = record.AsDigest(base, record.SHA1Digits)
 	}

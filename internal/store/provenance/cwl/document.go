@@ -24,7 +24,7 @@ const maxImported = 1_000_000
 
 // document returns a file's content, with what it imports in place.
 func (l *loader) document(file string) (any, error) {
-	if doc, seen := l.documents[file]; seen {
+	if doc, ok := l.documents[file]; ok {
 		if doc == nil {
 			return nil, l.at.Errorf("%s is empty, or imports itself", file)
 		}
@@ -55,20 +55,24 @@ func (l *loader) expand(file string, v any) (any, error) {
 		}
 		return l.expand(file, o)
 	case record.Object:
-		if ref := record.String(v, "$import"); ref != "" {
+		ref := record.String(v, "$import")
+		if ref != "" {
 			return l.imported(file, ref)
 		}
-		if ref := record.String(v, "$include"); ref != "" {
+		ref = record.String(v, "$include")
+		if ref != "" {
 			return l.included(file, ref)
 		}
 		for key := range v {
-			if v[key], err = l.expand(file, v[key]); err != nil {
+			v[key], err = l.expand(file, v[key])
+			if err != nil {
 				return nil, err
 			}
 		}
 	case []any:
 		for i := range v {
-			if v[i], err = l.expand(file, v[i]); err != nil {
+			v[i], err = l.expand(file, v[i])
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -86,7 +90,8 @@ func (l *loader) imported(file, ref string) (any, error) {
 		return nil, err
 	}
 	doc, err := l.document(target)
-	if l.imports += size(doc); err == nil && l.imports > maxImported {
+	l.imports += size(doc)
+	if err == nil && l.imports > maxImported {
 		err = l.at.Errorf("the imports of %s are too large", file).Hint("pack the workflow with cwltool --pack")
 	}
 	return doc, err
@@ -113,7 +118,8 @@ func (l *loader) included(file, ref string) (any, error) {
 		return nil, err
 	}
 	data, err := l.files(target)
-	if l.imports += len(data) / 64; err == nil && l.imports > maxImported {
+	l.imports += len(data) / 64
+	if err == nil && l.imports > maxImported {
 		err = l.at.Errorf("the imports of %s are too large", file).Hint("pack the workflow with cwltool --pack")
 	}
 	return string(data), err

@@ -33,12 +33,19 @@ type loader struct {
 // Read returns the process that a CWL file defines, and the files that it read.
 // A lone tool comes back as it is; see record.Alone.
 func Read(at diag.Place, files Files, file string) (*record.Process, []string, error) {
-	l := &loader{at: at, files: files, documents: map[string]any{}, processes: map[string]*record.Process{}, types: map[string]record.Object{}}
+	l := &loader{
+		at:        at,
+		files:     files,
+		documents: map[string]any{},
+		processes: map[string]*record.Process{},
+		types:     map[string]record.Object{},
+	}
 	doc, err := l.document(file)
 	if err != nil {
 		return nil, nil, err
 	}
-	if l.version = record.String(doc, "cwlVersion"); l.version == "" {
+	l.version = record.String(doc, "cwlVersion")
+	if l.version == "" {
 		return nil, nil, at.Errorf("%s has no cwlVersion", file).Hint("check it with cwltool --validate")
 	}
 	p, err := l.reference(file, "", 0)
@@ -48,7 +55,7 @@ func Read(at diag.Place, files Files, file string) (*record.Process, []string, e
 // reference returns the process with an id in a file, or the file's main one.
 func (l *loader) reference(file, id string, depth int) (*record.Process, error) {
 	key := file + "#" + id
-	if p, seen := l.processes[key]; seen {
+	if p, ok := l.processes[key]; ok {
 		if p == nil {
 			return nil, l.at.Errorf("a workflow in %s runs itself", file)
 		}
@@ -60,15 +67,20 @@ func (l *loader) reference(file, id string, depth int) (*record.Process, error) 
 		return nil, err
 	}
 	name := record.Stem(file)
-	if graph := record.Many(record.Get(doc, "$graph")); graph != nil {
+	graph := record.Many(record.Get(doc, "$graph"))
+	if graph != nil {
 		for _, p := range graph {
 			l.learnTypes(p)
 		}
-		i := slices.IndexFunc(graph, func(p any) bool { return strings.TrimPrefix(record.String(p, "id"), "#") == cmp.Or(id, "main") })
+		i := slices.IndexFunc(graph, func(p any) bool {
+			return strings.TrimPrefix(record.String(p, "id"), "#") == cmp.Or(id, "main")
+		})
 		if i < 0 && (id != "" || len(graph) != 1) {
-			return nil, l.at.Errorf("%s has no process %q", file, cmp.Or(id, "main")).Hint("check it with cwltool --validate")
+			return nil, l.at.Errorf("%s has no process %q", file, cmp.Or(id, "main")).
+				Hint("check it with cwltool --validate")
 		}
-		if doc = graph[max(i, 0)]; id != "" {
+		doc = graph[max(i, 0)]
+		if id != "" {
 			name = strings.TrimSuffix(Short(id), ".cwl")
 		}
 	}
@@ -88,7 +100,8 @@ func (l *loader) process(file, name string, o record.Object, depth int) (*record
 	case "CommandLineTool", "ExpressionTool", "Operation":
 		return l.tool(name, o), nil
 	}
-	return nil, l.at.Errorf("%s holds a process that is neither a workflow nor a tool", file).Hint("check it with cwltool --validate")
+	return nil, l.at.Errorf("%s holds a process that is neither a workflow nor a tool", file).
+		Hint("check it with cwltool --validate")
 }
 
 // entries returns a list that CWL also allows as a map. A map's key goes under
@@ -97,9 +110,9 @@ func entries(v any, key, shorthand string) []record.Object {
 	var list []record.Object
 	if o, ok := v.(record.Object); ok {
 		for _, name := range slices.Sorted(maps.Keys(o)) {
-			entry, ok := o[name].(record.Object)
-			if entry = maps.Clone(entry); !ok {
-				entry = record.Object{shorthand: o[name]}
+			entry := record.Object{shorthand: o[name]}
+			if full, ok := o[name].(record.Object); ok {
+				entry = maps.Clone(full)
 			}
 			entry[key] = name
 			list = append(list, entry)
@@ -132,12 +145,20 @@ func pick(o record.Object, keys ...string) record.Object {
 func (l *loader) params(v any) ([]record.Param, []any) {
 	list := entries(v, "id", "type")
 	for _, o := range list {
-		o["id"], o["type"] = Short(record.String(o, "id")), l.plainType(o["type"], 0)
+		o["id"] = Short(record.String(o, "id"))
+		o["type"] = l.plainType(o["type"], 0)
 	}
-	slices.SortStableFunc(list, func(a, b record.Object) int { return strings.Compare(a["id"].(string), b["id"].(string)) })
-	params, definitions := []record.Param{}, []any{}
+	slices.SortStableFunc(list, func(a, b record.Object) int {
+		return strings.Compare(a["id"].(string), b["id"].(string))
+	})
+	params := []record.Param{}
+	definitions := []any{}
 	for _, o := range list {
-		params = append(params, record.Param{Name: o["id"].(string), Type: typeOf(o["type"]), Default: o["default"] != nil})
+		params = append(params, record.Param{
+			Name:    o["id"].(string),
+			Type:    typeOf(o["type"]),
+			Default: o["default"] != nil,
+		})
 		definitions = append(definitions, o)
 	}
 	return params, definitions
@@ -183,16 +204,23 @@ func (l *loader) workflow(file, name string, o record.Object, depth int) (*recor
 		w.Out[i].From = ends(record.Get(outputs[i], "outputSource"))
 	}
 	for _, s := range steps {
-		c := &record.Call{Name: Short(record.String(s, "id")), Conditional: s["when"] != nil, Wiring: pick(s, "when", "scatterMethod")}
+		c := &record.Call{
+			Name:        Short(record.String(s, "id")),
+			Conditional: s["when"] != nil,
+			Wiring:      pick(s, "when", "scatterMethod"),
+		}
 		var err error
-		if c.Run, err = l.run(file, s["run"], depth+1); err != nil {
+		c.Run, err = l.run(file, s["run"], depth+1)
+		if err != nil {
 			return nil, err
 		}
 		scattered := map[string]bool{}
 		for _, port := range record.Many(s["scatter"]) {
-			scattered[Short(record.String(port))], c.Scatter = true, true
+			scattered[Short(record.String(port))] = true
+			c.Scatter = true
 		}
-		c.Scatter, c.Items = c.Scatter || s[repeatedField] == true, map[string]string{}
+		c.Scatter = c.Scatter || s[repeatedField] == true
+		c.Items = map[string]string{}
 		for _, out := range c.Run.Out {
 			c.Items[out.Name] = record.String(s, itemsField, out.Name)
 		}
@@ -203,7 +231,8 @@ func (l *loader) workflow(file, name string, o record.Object, depth int) (*recor
 			}
 		}
 		if s["loop"] != nil {
-			return nil, l.at.Errorf("step %q is a loop, which cannot be modelled", c.Name).Hint("write each pass as a step of its own")
+			return nil, l.at.Errorf("step %q is a loop, which cannot be modelled", c.Name).
+				Hint("write each pass as a step of its own")
 		}
 		for _, in := range entries(s["in"], "id", "source") {
 			port := Short(record.String(in, "id"))
@@ -220,7 +249,8 @@ func (l *loader) workflow(file, name string, o record.Object, depth int) (*recor
 
 // end reads a link's source: "port", "step/port", or either after the workflow's own id.
 func end(source, workflow string, isStep map[string]bool) record.End {
-	if _, rest, absolute := strings.Cut(source, "#"); absolute {
+	_, rest, absolute := strings.Cut(source, "#")
+	if absolute {
 		source = strings.TrimPrefix(rest, workflow+"/")
 	}
 	parts := strings.Split(source, "/")

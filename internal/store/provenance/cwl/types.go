@@ -12,7 +12,8 @@ func (l *loader) learnTypes(process any) {
 	for _, r := range entries(record.Get(process, "requirements"), "class", "") {
 		for _, t := range record.Many(r["types"]) {
 			for _, t := range record.Many(t) { // an import may be a list
-				if name := record.String(t, "name"); name != "" {
+				name := record.String(t, "name")
+				if name != "" {
 					l.types[Short(name)] = record.Map(t)
 				}
 			}
@@ -33,8 +34,10 @@ func (l *loader) plainType(t any, depth int) any {
 		if base, ok := strings.CutSuffix(t, "[]"); ok {
 			return record.Object{"type": "array", "items": l.plainType(base, depth)}
 		}
-		if named := l.types[Short(t)]; named != nil {
-			if l.imports++; depth == maxTypeDepth || l.imports > maxImported {
+		named := l.types[Short(t)]
+		if named != nil {
+			l.imports++
+			if depth == maxTypeDepth || l.imports > maxImported {
 				return "Any"
 			}
 			return l.plainType(named, depth+1)
@@ -60,7 +63,8 @@ func (l *loader) plainSchema(t record.Object, depth int) record.Object {
 	case "enum":
 		symbols := []any{}
 		for _, symbol := range record.Many(t["symbols"]) {
-			if text := record.String(symbol); strings.Contains(text, "#") {
+			text := record.String(symbol)
+			if strings.Contains(text, "#") {
 				symbol = Short(text)
 			}
 			symbols = append(symbols, symbol)
@@ -69,7 +73,8 @@ func (l *loader) plainSchema(t record.Object, depth int) record.Object {
 	case "record":
 		fields := []any{}
 		for _, f := range entries(t["fields"], "name", "type") {
-			f["name"], f["type"] = Short(record.String(f, "name")), l.plainType(f["type"], depth)
+			f["name"] = Short(record.String(f, "name"))
+			f["type"] = l.plainType(f["type"], depth)
 			fields = append(fields, f)
 		}
 		t["fields"] = fields
@@ -96,7 +101,8 @@ func typeOf(t any) record.Type {
 	switch record.String(t, "type") {
 	case "array":
 		members := typeOf(record.Get(t, "items"))
-		members.List, members.Optional = true, false
+		members.List = true
+		members.Optional = false
 		return members
 	case "record":
 		return record.Type{Kind: record.Fields}

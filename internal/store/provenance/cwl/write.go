@@ -24,11 +24,14 @@ func ToolID(s *record.Step) string { return "#" + Escape(s.Tool) + ".cwl" }
 func Pack(g *record.Graph, view record.View) []byte {
 	version := cmp.Or(g.Version, "v1.2")
 	sources := map[string]string{}
-	inputs, outputs, steps := []any{}, []any{}, []any{}
+	inputs := []any{}
+	outputs := []any{}
+	steps := []any{}
 	for _, name := range g.Free() {
 		t := g.Item(name).Type
 		t.Optional = t.Optional || g.Item(name).Unused
-		sources[name], inputs = InputID(name), append(inputs, record.Object{"id": InputID(name), "type": spell(t)})
+		sources[name] = InputID(name)
+		inputs = append(inputs, record.Object{"id": InputID(name), "type": spell(t)})
 	}
 	for _, s := range g.Steps {
 		for _, p := range s.Out {
@@ -47,7 +50,11 @@ func Pack(g *record.Graph, view record.View) []byte {
 	}
 	for _, p := range g.Outputs {
 		if len(p.Items) > 0 {
-			outputs = append(outputs, record.Object{"id": "#main/" + Escape(p.Name), "type": spell(p.Type), "outputSource": source(p)})
+			outputs = append(outputs, record.Object{
+				"id":           "#main/" + Escape(p.Name),
+				"type":         spell(p.Type),
+				"outputSource": source(p),
+			})
 		}
 	}
 	var tools []any
@@ -59,7 +66,9 @@ func Pack(g *record.Graph, view record.View) []byte {
 		}
 	}
 	var requirements []any
-	for _, class := range []string{"InlineJavascript", "MultipleInputFeature", "ScatterFeature", "StepInputExpression"} {
+	for _, class := range []string{
+		"InlineJavascript", "MultipleInputFeature", "ScatterFeature", "StepInputExpression",
+	} {
 		requirements = append(requirements, record.Object{"class": class + "Requirement"})
 	}
 	main := record.Object{
@@ -67,34 +76,41 @@ func Pack(g *record.Graph, view record.View) []byte {
 		"inputs": inputs, "outputs": outputs, "steps": steps,
 	}
 	return record.Encode(record.Object{
-		"cwlVersion": version, "$namespaces": record.Object{"scrim": record.Terms}, "$graph": append([]any{main}, tools...),
+		"cwlVersion":  version,
+		"$namespaces": record.Object{"scrim": record.Terms},
+		"$graph":      append([]any{main}, tools...),
 	})
 }
 
 func packStep(s *record.Step, source func(record.Port) any) record.Object {
 	id := StepID(s.Name)
-	in, out := []any{}, []any{}
+	in := []any{}
+	out := []any{}
 	var scatter []any
 	for _, p := range s.In {
 		link := record.Object{"id": id + "/" + Escape(p.Name)}
-		if maps.Copy(link, p.Wiring); len(p.Items) > 0 {
+		maps.Copy(link, p.Wiring)
+		if len(p.Items) > 0 {
 			link["source"] = source(p)
 		} else if p.Wiring == nil {
 			continue
 		}
-		if in = append(in, link); p.Each {
+		in = append(in, link)
+		if p.Each {
 			scatter = append(scatter, link["id"])
 		}
 	}
 	items := record.Object{}
 	for _, p := range s.Out {
-		out, items[p.Name] = append(out, id+"/"+Escape(p.Name)), p.Items[0]
+		out = append(out, id+"/"+Escape(p.Name))
+		items[p.Name] = p.Items[0]
 	}
 	step := record.Object{"id": id, "run": ToolID(s), "in": in, "out": out, itemsField: items, repeatedField: s.Scatter}
 	if len(scatter) > 1 {
 		step["scatterMethod"] = "dotproduct"
 	}
-	if maps.Copy(step, s.Wiring); scatter != nil {
+	maps.Copy(step, s.Wiring)
+	if scatter != nil {
 		step["scatter"] = scatter
 	}
 	return step
@@ -110,7 +126,9 @@ func packTool(places []*record.Step, view record.View, version string) record.Ob
 		// A port that only some places have is theirs, as one for a condition is.
 		in := slices.DeleteFunc(slices.Clone(s.In), func(p record.Port) bool {
 			return slices.ContainsFunc(places, func(other *record.Step) bool {
-				return !slices.ContainsFunc(other.In, func(q record.Port) bool { return q.Name == p.Name && len(q.Items) > 0 })
+				return !slices.ContainsFunc(other.In, func(q record.Port) bool {
+					return q.Name == p.Name && len(q.Items) > 0
+				})
 			})
 		})
 		return record.Object{"id": ToolID(s), "class": class, "inputs": bare(in), "outputs": bare(s.Out)}
@@ -126,7 +144,8 @@ func packTool(places []*record.Step, view record.View, version string) record.Ob
 		}
 		inputs = append(inputs, in)
 	}
-	tool["id"], tool["inputs"] = ToolID(s), append([]any{}, inputs...)
+	tool["id"] = ToolID(s)
+	tool["inputs"] = append([]any{}, inputs...)
 	return tool
 }
 

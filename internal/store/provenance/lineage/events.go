@@ -65,20 +65,31 @@ func newEvents() *Events {
 func (e *Events) add(at diag.Place, v any) error {
 	for _, event := range record.Many(v) {
 		if !isEvent(event) {
-			return at.Errorf("this holds something that is not an OpenLineage event").Hint("keep the events in files of their own")
+			return at.Errorf("this holds something that is not an OpenLineage event").
+				Hint("keep the events in files of their own")
 		}
-		if dataset := record.Map(event, "dataset"); dataset != nil {
+		dataset := record.Map(event, "dataset")
+		if dataset != nil {
 			e.link(dataset)
 			continue
 		}
-		job, id := keyOf(record.Get(event, "job")), record.String(event, "run", "runId")
+		job := keyOf(record.Get(event, "job"))
+		id := record.String(event, "run", "runId")
 		if job.name == "" {
 			return at.Errorf("an event's job has no name").Hint("give the events as they were sent")
 		}
 		r := e.byID[[3]string{job.namespace, job.name, id}]
 		if r == nil {
-			r = &run{id: id, job: job, time: record.String(event, "eventTime"), facets: record.Object{}, in: map[key]record.Object{}, out: map[key]record.Object{}}
-			e.byID[[3]string{job.namespace, job.name, id}], e.runs = r, append(e.runs, r)
+			r = &run{
+				id:     id,
+				job:    job,
+				time:   record.String(event, "eventTime"),
+				facets: record.Object{},
+				in:     map[key]record.Object{},
+				out:    map[key]record.Object{},
+			}
+			e.byID[[3]string{job.namespace, job.name, id}] = r
+			e.runs = append(e.runs, r)
 		}
 		e.merge(r, event)
 	}
@@ -87,22 +98,27 @@ func (e *Events) add(at diag.Place, v any) error {
 
 func (e *Events) merge(r *run, event any) {
 	r.time = min(r.time, record.String(event, "eventTime"))
-	if kind := record.String(event, "eventType"); kind == "COMPLETE" || kind == "FAIL" || kind == "ABORT" {
+	kind := record.String(event, "eventType")
+	if kind == "COMPLETE" || kind == "FAIL" || kind == "ABORT" {
 		r.end = kind
 	}
-	if parent := record.Map(event, "run", "facets", "parent"); parent != nil {
+	parent := record.Map(event, "run", "facets", "parent")
+	if parent != nil {
 		r.parent = parent
 	}
 	facets := record.Map(event, "job", "facets")
 	maps.Copy(r.facets, facets)
-	for _, code := range []string{record.String(facets, "sql", "query"), record.String(facets, "sourceCode", "sourceCode")} {
+	for _, code := range []string{
+		record.String(facets, "sql", "query"), record.String(facets, "sourceCode", "sourceCode"),
+	} {
 		if code != "" && !slices.Contains(e.code[r.job], code) {
 			e.code[r.job] = append(e.code[r.job], code)
 		}
 	}
 	for side, known := range map[string]map[key]record.Object{"inputs": r.in, "outputs": r.out} {
 		for _, d := range record.Many(record.Get(event, side)) {
-			if e.link(d); known[keyOf(d)] == nil {
+			e.link(d)
+			if known[keyOf(d)] == nil {
 				known[keyOf(d)] = record.Object{}
 			}
 			for _, sort := range []string{"facets", "inputFacets", "outputFacets"} {
@@ -164,7 +180,9 @@ func sorted[V any](m map[key]V) []key { return slices.SortedFunc(maps.Keys(m), k
 
 // shortNames names each key without its namespace, unless two would then be alike.
 func shortNames(keys []key) map[key]string {
-	count, names, taken := map[string]int{}, map[key]string{}, map[string]bool{}
+	count := map[string]int{}
+	names := map[key]string{}
+	taken := map[string]bool{}
 	for _, k := range keys {
 		count[k.name]++
 	}

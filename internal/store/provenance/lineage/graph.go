@@ -77,8 +77,8 @@ func inputFields(facets record.Object) []any {
 	return fields
 }
 
-// survey finds the datasets, their columns and their writers.
-func (e *Events) survey() {
+// findDatasets finds the datasets, their columns and their writers.
+func (e *Events) findDatasets() {
 	e.datasets = map[key]*dataset{}
 	for _, r := range e.runs {
 		for _, side := range []map[key]record.Object{r.out, r.in} {
@@ -116,15 +116,17 @@ func (e *Events) graph(at diag.Place) (*record.Graph, error) {
 	if len(e.runs) == 0 {
 		return nil, at.Errorf("no event is of a job, so there is no record of any step").Hint("give the run events too")
 	}
-	e.survey()
+	e.findDatasets()
 	g := &record.Graph{Groups: map[string]*record.Group{}}
 	byJob := map[key][]*run{}
 	for _, r := range e.runs {
-		if byJob[r.job] = append(byJob[r.job], r); r.parent != nil && byJob[keyOf(r.parent["job"])] == nil {
+		byJob[r.job] = append(byJob[r.job], r)
+		if r.parent != nil && byJob[keyOf(r.parent["job"])] == nil {
 			byJob[keyOf(r.parent["job"])] = nil
 		}
 	}
-	jobs, datasets := shortNames(sorted(byJob)), shortNames(sorted(e.datasets))
+	jobs := shortNames(sorted(byJob))
+	datasets := shortNames(sorted(e.datasets))
 	for _, k := range sorted(e.datasets) {
 		addItems(g, e.datasets[k], datasets[k], jobs)
 	}
@@ -142,7 +144,8 @@ func (e *Events) graph(at diag.Place) (*record.Graph, error) {
 			g.Groups[jobs[parent]].Steps = append(g.Groups[jobs[parent]].Steps, jobs[job])
 		}
 	}
-	if step := g.Sort(); step != "" {
+	step := g.Sort()
+	if step != "" {
 		return nil, at.Errorf("job %q reads what other jobs made from its own output", step).
 			Hint("a workflow must be a DAG; give the events of one pass, or leave out the job that feeds back")
 	}
@@ -173,7 +176,8 @@ func (e *Events) ancestors(job key) []key {
 	if e.parents == nil {
 		e.parents = map[key][]key{}
 		for _, r := range e.runs {
-			if parent := keyOf(r.parent["job"]); r.parent != nil && !slices.Contains(e.parents[r.job], parent) {
+			parent := keyOf(r.parent["job"])
+			if r.parent != nil && !slices.Contains(e.parents[r.job], parent) {
 				e.parents[r.job] = append(e.parents[r.job], parent)
 			}
 		}
@@ -196,7 +200,8 @@ func read(job key, columns ...*column) []string {
 
 func (e *Events) step(job key, name string, runs []*run) *record.Step {
 	s := &record.Step{Name: name, Tool: name}
-	in, out := map[key]*dataset{}, map[key]*dataset{}
+	in := map[key]*dataset{}
+	out := map[key]*dataset{}
 	for _, r := range runs {
 		for k := range r.in {
 			in[e.find(k)] = e.dataset(k)
@@ -218,7 +223,8 @@ func (e *Events) step(job key, name string, runs []*run) *record.Step {
 		for _, c := range out[k].columns {
 			s.Out = append(s.Out, record.Port{Name: c.items[job], Items: []string{c.items[job]}})
 			// Where a job reads its own output, any column may go into any other.
-			if needs := e.needs(job, runs, in, out[k], c); needs != nil && !feedsItself {
+			needs := e.needs(job, runs, in, out[k], c)
+			if needs != nil && !feedsItself {
 				s.Depends[c.items[job]] = slices.DeleteFunc(s.Inputs(), func(item string) bool { return !needs[item] })
 			}
 		}
@@ -247,7 +253,8 @@ func (e *Events) needs(job key, runs []*run, in map[key]*dataset, d *dataset, c 
 			}
 			named := map[*dataset]bool{}
 			for _, field := range inputFields(facets) {
-				if named[e.dataset(keyOf(field))] = true; choosesRows(field) {
+				named[e.dataset(keyOf(field))] = true
+				if choosesRows(field) {
 					fields = append(fields, field)
 				}
 			}

@@ -13,7 +13,8 @@ import (
 func (w *writer) pooled() []*run {
 	type place struct{ job, parent key }
 	var runs []*run
-	pools, led := map[place]*run{}, map[key]bool{}
+	pools := map[place]*run{}
+	led := map[key]bool{}
 	for _, r := range w.runs {
 		if !w.guarded[r.job] {
 			runs = append(runs, r)
@@ -22,12 +23,22 @@ func (w *writer) pooled() []*run {
 		at := place{job: r.job, parent: keyOf(r.parent["job"])}
 		p := pools[at]
 		if p == nil {
-			p = &run{job: r.job, time: r.time, parent: r.parent, facets: record.Object{}, in: map[key]record.Object{}, out: map[key]record.Object{}}
-			pools[at], runs = p, append(runs, p)
+			p = &run{
+				job:    r.job,
+				time:   r.time,
+				parent: r.parent,
+				facets: record.Object{},
+				in:     map[key]record.Object{},
+				out:    map[key]record.Object{},
+			}
+			pools[at] = p
+			runs = append(runs, p)
 		}
 		if r.id != "" && p.id == "" {
-			if p.id = record.NewID(); !led[r.job] {
-				p.id, led[r.job] = w.id(r.job), true // its children name this one
+			p.id = record.NewID()
+			if !led[r.job] {
+				p.id = w.id(r.job)
+				led[r.job] = true // its children name this one
 			}
 		}
 		p.time = min(p.time, r.time)
@@ -40,7 +51,8 @@ func (w *writer) pooled() []*run {
 
 // parentID returns the id, before it is made fresh, of the run that r is a part of.
 func (w *writer) parentID(r *run) string {
-	if job := keyOf(r.parent["job"]); w.guarded[job] {
+	job := keyOf(r.parent["job"])
+	if w.guarded[job] {
 		return w.id(job)
 	}
 	return record.String(r.parent, "run", "runId")
@@ -55,16 +67,19 @@ func (w *writer) pool(into, from map[key]record.Object) {
 			known = record.Object{}
 			into[w.find(k)] = known
 		}
-		if lineage := record.Many(from[k]["columnLineage"]); len(lineage) > 0 {
+		lineage := record.Many(from[k]["columnLineage"])
+		if len(lineage) > 0 {
 			known["columnLineage"] = append(record.Many(known["columnLineage"]), lineage...)
 		}
-		fields, seen := record.Many(record.Get(known, "schema", "fields")), map[string]bool{}
-		fields = slices.DeleteFunc(slices.Concat(fields, record.Many(record.Get(from[k], "schema", "fields"))), func(f any) bool {
-			name := strings.ToLower(record.String(f, "name"))
-			again := seen[name]
-			seen[name] = true
-			return again
-		})
+		fields := record.Many(record.Get(known, "schema", "fields"))
+		seen := map[string]bool{}
+		fields = slices.DeleteFunc(slices.Concat(fields, record.Many(record.Get(from[k], "schema", "fields"))),
+			func(f any) bool {
+				name := strings.ToLower(record.String(f, "name"))
+				again := seen[name]
+				seen[name] = true
+				return again
+			})
 		known["schema"] = record.Object{"fields": fields}
 	}
 }

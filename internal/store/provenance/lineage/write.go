@@ -21,12 +21,21 @@ type allowed struct {
 }
 
 var facetsKept = map[string]allowed{
-	"jobType":              {schema: "2-0-4/JobTypeJobFacet", keys: []string{"processingType", "integration", "jobType"}},
-	"sql":                  {schema: "1-1-0/SQLJobFacet", keys: []string{"query"}},
-	"sourceCode":           {schema: "1-0-1/SourceCodeJobFacet", keys: []string{"language", "sourceCode"}},
-	"documentation":        {schema: "1-1-0/DocumentationJobFacet", keys: []string{"description"}},
-	"inputStatistics":      {schema: "1-0-0/InputStatisticsInputDatasetFacet", keys: []string{"rowCount", "size", "fileCount"}},
-	"outputStatistics":     {schema: "1-0-2/OutputStatisticsOutputDatasetFacet", keys: []string{"rowCount", "size", "fileCount"}},
+	"jobType": {
+		schema: "2-0-4/JobTypeJobFacet",
+		keys:   []string{"processingType", "integration", "jobType"},
+	},
+	"sql":           {schema: "1-1-0/SQLJobFacet", keys: []string{"query"}},
+	"sourceCode":    {schema: "1-0-1/SourceCodeJobFacet", keys: []string{"language", "sourceCode"}},
+	"documentation": {schema: "1-1-0/DocumentationJobFacet", keys: []string{"description"}},
+	"inputStatistics": {
+		schema: "1-0-0/InputStatisticsInputDatasetFacet",
+		keys:   []string{"rowCount", "size", "fileCount"},
+	},
+	"outputStatistics": {
+		schema: "1-0-2/OutputStatisticsOutputDatasetFacet",
+		keys:   []string{"rowCount", "size", "fileCount"},
+	},
 	"lifecycleStateChange": {schema: "1-0-1/LifecycleStateChangeDatasetFacet", keys: []string{"lifecycleStateChange"}},
 }
 
@@ -40,7 +49,8 @@ func facet(schema string, content record.Object) record.Object {
 func scalars(from any, keys ...string) record.Object {
 	kept := record.Object{}
 	for _, k := range keys {
-		if v := record.Literal(record.Get(from, k)); v.Scalar() {
+		v := record.Literal(record.Get(from, k))
+		if v.Scalar() {
 			kept[k] = v.JSON()
 		}
 	}
@@ -51,7 +61,8 @@ func scalars(from any, keys ...string) record.Object {
 func keep(from record.Object, names ...string) record.Object {
 	kept := record.Object{}
 	for _, name := range names {
-		if content := scalars(from[name], facetsKept[name].keys...); len(content) > 0 {
+		content := scalars(from[name], facetsKept[name].keys...)
+		if len(content) > 0 {
 			kept[name] = facet(facetsKept[name].schema, content)
 		}
 	}
@@ -86,7 +97,9 @@ func (e *Events) Redact(view record.View, today string) []record.Object {
 		return today
 	}
 	runs := w.pooled()
-	slices.SortStableFunc(runs, func(a, b *run) int { return cmp.Or(cmp.Compare(day(a), day(b)), a.job.compare(b.job)) })
+	slices.SortStableFunc(runs, func(a, b *run) int {
+		return cmp.Or(cmp.Compare(day(a), day(b)), a.job.compare(b.job))
+	})
 	var events []record.Object
 	for _, r := range runs {
 		event := w.event(r)
@@ -119,10 +132,15 @@ func (k key) object() record.Object { return record.Object{"namespace": k.namesp
 
 func (w *writer) event(r *run) record.Object {
 	job := r.job.object()
-	if job["facets"] = keep(r.facets, "jobType"); !w.guarded[r.job] {
+	job["facets"] = keep(r.facets, "jobType")
+	if !w.guarded[r.job] {
 		job["facets"] = keep(r.facets, "jobType", "sql", "sourceCode", "documentation")
 	}
-	event := record.Object{"producer": producer, "schemaURL": spec + "2-0-2/OpenLineage.json#/$defs/JobEvent", "job": job}
+	event := record.Object{
+		"producer":  producer,
+		"schemaURL": spec + "2-0-2/OpenLineage.json#/$defs/JobEvent",
+		"job":       job,
+	}
 	if r.id != "" {
 		facets := record.Object{}
 		if r.parent != nil {
@@ -130,10 +148,12 @@ func (w *writer) event(r *run) record.Object {
 				"run": record.Object{"runId": w.id(w.parentID(r))}, "job": keyOf(r.parent["job"]).object(),
 			})
 		}
-		event["run"], event["schemaURL"] = record.Object{"runId": w.id(r.id), "facets": facets}, spec+"2-0-2/OpenLineage.json#/$defs/RunEvent"
+		event["run"] = record.Object{"runId": w.id(r.id), "facets": facets}
+		event["schemaURL"] = spec + "2-0-2/OpenLineage.json#/$defs/RunEvent"
 	}
 	in := maps.Clone(r.in)
-	inputs, outputs := []any{}, []any{}
+	inputs := []any{}
+	outputs := []any{}
 	for _, k := range sorted(r.out) {
 		outputs = append(outputs, w.dataset(r, k, r.out[k], "output"))
 		for _, field := range inputFields(r.out[k]) {
@@ -146,7 +166,8 @@ func (w *writer) event(r *run) record.Object {
 	for _, k := range sorted(in) {
 		inputs = append(inputs, w.dataset(r, k, in[k], "input"))
 	}
-	event["inputs"], event["outputs"] = inputs, outputs
+	event["inputs"] = inputs
+	event["outputs"] = outputs
 	return event
 }
 
@@ -171,14 +192,16 @@ func (w *writer) name(k key) key {
 }
 
 func (w *writer) field(k key, name string) string {
-	if c := w.Events.dataset(k).column(name); w.hidden(c) {
+	c := w.Events.dataset(k).column(name)
+	if w.hidden(c) {
 		return "hidden-" + w.id(c)
 	}
 	return name
 }
 
 func (w *writer) dataset(r *run, k key, from record.Object, side string) record.Object {
-	d, o := w.Events.dataset(k), w.name(k).object()
+	d := w.Events.dataset(k)
+	o := w.name(k).object()
 	facets := record.Object{}
 	if !w.guarded[r.job] && !slices.ContainsFunc(d.writers, w.private) {
 		facets = keep(from, "lifecycleStateChange")
@@ -187,7 +210,8 @@ func (w *writer) dataset(r *run, k key, from record.Object, side string) record.
 	var fields []any
 	for _, f := range record.Many(record.Get(from, "schema", "fields")) {
 		field := scalars(f, "name", "type")
-		if name := w.field(k, record.String(f, "name")); name != field["name"] {
+		name := w.field(k, record.String(f, "name"))
+		if name != field["name"] {
 			field = record.Object{"name": name}
 		}
 		fields = append(fields, field)
@@ -196,7 +220,8 @@ func (w *writer) dataset(r *run, k key, from record.Object, side string) record.
 		facets["schema"] = facet("1-2-0/SchemaDatasetFacet", record.Object{"fields": fields})
 	}
 	if side == "output" && from["columnLineage"] != nil && !w.private(r.job) {
-		facets["columnLineage"] = facet("1-2-0/ColumnLineageDatasetFacet", record.Object{"fields": w.lineage(r, k, from)})
+		facets["columnLineage"] = facet("1-2-0/ColumnLineageDatasetFacet",
+			record.Object{"fields": w.lineage(r, k, from)})
 	}
 	o["facets"] = facets
 	return o
@@ -205,7 +230,8 @@ func (w *writer) dataset(r *run, k key, from record.Object, side string) record.
 // lineage returns the edges into each column. How a column is transformed is
 // kept only for a job that is not guarded.
 func (w *writer) lineage(r *run, k key, from record.Object) record.Object {
-	columns, d := record.Object{}, w.Events.dataset(k)
+	columns := record.Object{}
+	d := w.Events.dataset(k)
 	for _, c := range d.columns {
 		var edges []any
 		seen := map[*column]bool{}

@@ -20,7 +20,12 @@ type Builder struct {
 
 // NewBuilder returns a builder with no records.
 func NewBuilder() *Builder {
-	return &Builder{records: record.Object{}, prefixes: record.Object{}, written: map[*record.Value]string{}, named: map[string]bool{}}
+	return &Builder{
+		records:  record.Object{},
+		prefixes: record.Object{},
+		written:  map[*record.Value]string{},
+		named:    map[string]bool{},
+	}
 }
 
 // Object returns what has been built.
@@ -105,22 +110,25 @@ func (b *Builder) Relate(kind string, attributes record.Object) {
 // Entity adds a redacted value with its members, once, and returns its id. It
 // has the given types besides its own.
 func (b *Builder) Entity(v *record.Value, also ...string) string {
-	if id := b.written[v]; id != "" {
+	if id, ok := b.written[v]; ok {
 		return id
 	}
 	id := b.UUID(v.ID)
 	if v.Ref.Local != "" {
-		if own := b.Name(v.Ref); b.named[own] {
+		own := b.Name(v.Ref)
+		if b.named[own] {
 			b.Relate("specializationOf", record.Object{"prov:specificEntity": id, "prov:generalEntity": own})
 		} else {
-			id, b.named[own] = own, true
+			id = own
+			b.named[own] = true
 		}
 	}
 	b.written[v] = id
 	a := record.Object{b.Term(record.Terms, "item"): v.Item}
 	types := append(b.describe(v, id, a), also...)
 	for _, t := range v.Types {
-		if name := b.Name(t); !slices.Contains(types, name) {
+		name := b.Name(t)
+		if !slices.Contains(types, name) {
 			types = append(types, name)
 		}
 	}
@@ -156,11 +164,15 @@ func (b *Builder) describe(v *record.Value, id string, a record.Object) []string
 		a["prov:value"] = record.Object{"$": v.Text, "type": kind}
 	case record.File:
 		if v.Name != "" {
-			a["cwlprov:nameroot"], a["cwlprov:nameext"] = strings.TrimSuffix(v.Name, path.Ext(v.Name)), path.Ext(v.Name)
+			a["cwlprov:nameroot"] = strings.TrimSuffix(v.Name, path.Ext(v.Name))
+			a["cwlprov:nameext"] = path.Ext(v.Name)
 		}
 		if v.SHA1 != "" {
 			b.Element("entity", b.Term(SHA1Space, v.SHA1), record.Object{})
-			b.Relate("specializationOf", record.Object{"prov:specificEntity": id, "prov:generalEntity": "data:" + v.SHA1})
+			b.Relate("specializationOf", record.Object{
+				"prov:specificEntity": id,
+				"prov:generalEntity":  "data:" + v.SHA1,
+			})
 		}
 		return []string{b.Term(wf4ever, "File")}
 	case record.Folder:
@@ -179,17 +191,23 @@ func (b *Builder) members(v *record.Value, id string, a record.Object, also []st
 		member := b.Entity(m, also...)
 		if v.Kind == record.File {
 			b.Relate("wasDerivedFrom", record.Object{
-				"prov:generatedEntity": member, "prov:usedEntity": id, "prov:type": QName(b.Term(CWLProv, "SecondaryFile")),
+				"prov:generatedEntity": member,
+				"prov:usedEntity":      id,
+				"prov:type":            QName(b.Term(CWLProv, "SecondaryFile")),
 			})
 			continue
 		}
 		b.Relate("hadMember", record.Object{"prov:collection": id, "prov:entity": member})
 		if v.Kind == record.Folder || v.Kind == record.Fields {
-			key, pair := m.Name, b.UUID(record.NewID())
+			key := m.Name
+			pair := b.UUID(record.NewID())
 			if v.Kind == record.Fields {
 				key = v.Keys[i]
 			}
-			b.Element("entity", pair, record.Object{"prov:pairKey": key, "prov:pairEntity": QName(member)}, "prov:KeyEntityPair")
+			b.Element("entity", pair, record.Object{
+				"prov:pairKey":    key,
+				"prov:pairEntity": QName(member),
+			}, "prov:KeyEntityPair")
 			pairs = append(pairs, QName(pair))
 		}
 	}

@@ -38,7 +38,8 @@ type Literal struct {
 
 // Ref returns what the first value of an attribute names.
 func (a Attributes) Ref(attribute string) string {
-	if values := a[attribute]; len(values) > 0 {
+	values := a[attribute]
+	if len(values) > 0 {
 		return values[0].IRI
 	}
 	return ""
@@ -46,7 +47,8 @@ func (a Attributes) Ref(attribute string) string {
 
 // Text returns the first value of an attribute as it was written.
 func (a Attributes) Text(attribute string) string {
-	if values := a[attribute]; len(values) > 0 {
+	values := a[attribute]
+	if len(values) > 0 {
 		return values[0].Text
 	}
 	return ""
@@ -76,12 +78,17 @@ func (d *Document) Index(kind, attribute string) map[string][]Attributes {
 // of the first, as one document. It does not look into bundles. Nothing is
 // validated: most real documents break the published schema.
 func Parse(top record.Object, containers ...record.Object) *Document {
-	d := &Document{Elements: map[string]map[string]Attributes{}, Relations: map[string][]Attributes{}, Names: map[string]record.Name{}}
+	d := &Document{
+		Elements:  map[string]map[string]Attributes{},
+		Relations: map[string][]Attributes{},
+		Names:     map[string]record.Name{},
+	}
 	for _, c := range containers {
 		prefixes := record.Object{}
 		maps.Copy(prefixes, record.Map(top, "prefix"))
 		maps.Copy(prefixes, record.Map(c, "prefix"))
-		prefixes["prov"], prefixes["xsd"] = Prov, XSD
+		prefixes["prov"] = Prov
+		prefixes["xsd"] = XSD
 		p := parser{Document: d, prefixes: prefixes, expanded: map[string]string{}}
 		for kind, records := range c {
 			if kind != "prefix" && kind != "bundle" {
@@ -106,12 +113,14 @@ func (p parser) records(kind string, records record.Object) {
 	for _, id := range slices.SortedFunc(maps.Keys(records), record.Natural) {
 		for _, r := range record.Many(records[id]) {
 			a := Attributes{}
-			if !element {
-				p.Relations[kind] = append(p.Relations[kind], a)
-			} else if known := p.Elements[kind][p.expand(id)]; known != nil {
-				a = known
-			} else {
+			if element {
+				// Several records of one element add up.
+				if known, ok := p.Elements[kind][p.expand(id)]; ok {
+					a = known
+				}
 				p.Elements[kind][p.expand(id)] = a
+			} else {
+				p.Relations[kind] = append(p.Relations[kind], a)
 			}
 			for key, values := range record.Map(r) {
 				key = p.expand(key)
@@ -126,7 +135,8 @@ func (p parser) records(kind string, records record.Object) {
 func (p parser) literal(v any) Literal {
 	kind := ""
 	if o, ok := v.(record.Object); ok {
-		v, kind = o["$"], strings.TrimPrefix(p.expand(record.String(o, "type")), XSD)
+		v = o["$"]
+		kind = strings.TrimPrefix(p.expand(record.String(o, "type")), XSD)
 	}
 	l := Literal{Value: record.Literal(v)}
 	if l.Kind != record.Text {
@@ -158,7 +168,8 @@ func (p parser) expand(name string) string {
 		n = record.Name{Space: name[:i], Local: name[i:]}
 	}
 	iri := n.IRI()
-	if p.expanded[name] = iri; p.Names[iri].Prefix == "" {
+	p.expanded[name] = iri
+	if p.Names[iri].Prefix == "" {
 		p.Names[iri] = n
 	}
 	return iri

@@ -31,10 +31,15 @@ type Entities struct {
 // NewEntities returns a reader of d's entities.
 func NewEntities(at diag.Place, d *Document) *Entities {
 	same := map[string][]string{}
-	for kind, ends := range map[string][2]string{"specializationOf": {"specificEntity", "generalEntity"}, "alternateOf": {"alternate1", "alternate2"}} {
+	for kind, ends := range map[string][2]string{
+		"specializationOf": {"specificEntity", "generalEntity"},
+		"alternateOf":      {"alternate1", "alternate2"},
+	} {
 		for _, s := range d.Relations[kind] {
-			a, b := s.Ref(Prov+ends[0]), s.Ref(Prov+ends[1])
-			same[a], same[b] = append(same[a], b), append(same[b], a)
+			a := s.Ref(Prov + ends[0])
+			b := s.Ref(Prov + ends[1])
+			same[a] = append(same[a], b)
+			same[b] = append(same[b], a)
 		}
 	}
 	return &Entities{
@@ -49,18 +54,24 @@ func (e *Entities) Get(iri string) (*record.Value, error) {
 	return e.built.Get(iri, func() (*record.Value, error) {
 		a := e.d.Entity(iri)
 		v := e.describe(iri, a)
-		v.Item, v.Same = a.Text(record.Terms+"item"), e.same[iri]
+		v.Item = a.Text(record.Terms + "item")
+		v.Same = e.same[iri]
 		return v, e.fill(v, iri, a)
 	})
 }
 
 // describe reads all of an entity but its members.
 func (e *Entities) describe(iri string, a Attributes) *record.Value {
-	v := &record.Value{Kind: record.Thing, Name: cmp.Or(a.Text(CWLProv+"basename"), a.Text(Prov+"label")), URL: a.Text(Prov + "location")}
+	v := &record.Value{
+		Kind: record.Thing,
+		Name: cmp.Or(a.Text(CWLProv+"basename"), a.Text(Prov+"label")),
+		URL:  a.Text(Prov + "location"),
+	}
 	value := a[Prov+"value"]
 	// Many vocabularies have a value and a url of their own.
 	for _, key := range slices.Sorted(maps.Keys(a)) {
-		if local := e.d.Names[key].Local; local == "value" && value == nil {
+		local := e.d.Names[key].Local
+		if local == "value" && value == nil {
 			value = a[key]
 		} else if local == "url" {
 			v.URL = cmp.Or(v.URL, a.Text(key))
@@ -77,7 +88,9 @@ func (e *Entities) describe(iri string, a Attributes) *record.Value {
 	case iri == CWLProv+"None" || a.Is(record.Terms+"Null"):
 		return &record.Value{}
 	case value != nil:
-		v.Kind, v.Text, v.SHA1 = value[0].Kind, value[0].Text, ""
+		v.Kind = value[0].Kind
+		v.Text = value[0].Text
+		v.SHA1 = ""
 	case a.Is(researchOb + "Folder"):
 		v.Kind = record.Folder
 	case a.Is(Prov + "Dictionary"):
@@ -87,13 +100,16 @@ func (e *Entities) describe(iri string, a Attributes) *record.Value {
 	case v.SHA1 != "" || a.Is(wf4ever+"File"):
 		v.Kind = record.File
 	case strings.HasPrefix(iri, SHA1Space):
-		v.Kind, v.SHA1 = record.File, strings.ToLower(iri[len(SHA1Space):])
+		v.Kind = record.File
+		v.SHA1 = strings.ToLower(iri[len(SHA1Space):])
 	}
-	if n := e.d.Names[iri]; n.Space != SHA1Space && (n.Space != uuidSpace || v.Kind == record.Thing) {
+	n := e.d.Names[iri]
+	if n.Space != SHA1Space && (n.Space != uuidSpace || v.Kind == record.Thing) {
 		v.Ref = n
 	}
 	for _, t := range a[Prov+"type"] {
-		if n := e.d.Names[t.IRI]; n.Local != "" && !slices.Contains([]string{Prov, record.Terms, wf4ever, researchOb}, n.Space) {
+		n := e.d.Names[t.IRI]
+		if n.Local != "" && !slices.Contains([]string{Prov, record.Terms, wf4ever, researchOb}, n.Space) {
 			v.Types = append(v.Types, n)
 		}
 	}
@@ -113,7 +129,8 @@ func (e *Entities) fill(v *record.Value, iri string, a Attributes) error {
 		if err != nil {
 			return err
 		}
-		if v.Members = append(v.Members, m); v.Kind == record.Folder {
+		v.Members = append(v.Members, m)
+		if v.Kind == record.Folder {
 			m.Name = cmp.Or(m.Name, key(pair))
 		} else {
 			v.Keys = append(v.Keys, key(pair))

@@ -57,14 +57,16 @@ func trace(at diag.Place, d *Document) (*record.Trace, error) {
 	}
 	for activity, a := range d.Elements["activity"] {
 		if a.Is(WFProv+"ProcessRun") && a[Prov+"has_provenance"] != nil {
-			return nil, at.Errorf("the steps of a nested workflow are recorded in another document").Hint("give the whole CWLProv bag")
+			return nil, at.Errorf("the steps of a nested workflow are recorded in another document").
+				Hint("give the whole CWLProv bag")
 		}
 		if a[record.Terms+"step"] != nil {
 			active[activity] = true
 		}
 	}
 	order := slices.SortedFunc(maps.Keys(active), func(a, b string) int {
-		return cmp.Or(record.Natural(d.Activity(a).Text(record.Terms+"order"), d.Activity(b).Text(record.Terms+"order")), record.Natural(a, b))
+		return cmp.Or(record.Natural(d.Activity(a).Text(record.Terms+"order"),
+			d.Activity(b).Text(record.Terms+"order")), record.Natural(a, b))
 	})
 	steps := r.stepNames(order)
 	for _, activity := range order {
@@ -79,7 +81,8 @@ func trace(at diag.Place, d *Document) (*record.Trace, error) {
 		}
 		switch {
 		case a.Is(record.Terms + "Run"):
-			t.Name, t.In = a.Text(Prov+"label"), in
+			t.Name = a.Text(Prov + "label")
+			t.In = in
 			continue
 		case a.Is(WFProv + "WorkflowRun"):
 			t.In = append(t.In, in...)
@@ -91,7 +94,9 @@ func trace(at diag.Place, d *Document) (*record.Trace, error) {
 		})
 	}
 	for _, c := range d.Relations["wasInformedBy"] {
-		if from, to := steps[c.Ref(Prov+"informant")], steps[c.Ref(Prov+"informed")]; from != "" && to != "" {
+		from := steps[c.Ref(Prov+"informant")]
+		to := steps[c.Ref(Prov+"informed")]
+		if from != "" && to != "" {
 			t.Influences = append(t.Influences, [2]string{from, to})
 		}
 	}
@@ -177,7 +182,9 @@ func reach(start string, generated map[string]bool, edges ...map[string][]string
 		}
 		return neighbours
 	}
-	found := slices.DeleteFunc(graph.Reach([]string{start}, next), func(entity string) bool { return !generated[entity] })
+	found := slices.DeleteFunc(graph.Reach([]string{start}, next), func(entity string) bool {
+		return !generated[entity]
+	})
 	slices.Sort(found)
 	return found
 }
@@ -207,22 +214,26 @@ func isRandom(id string) bool {
 // stepNames names each activity's step: by its plan, where plans tell activities
 // apart; else by its type; else by its id, or its label if the id is random.
 func (r *reader) stepNames(activities []string) map[string]string {
-	plans, distinct := map[string]string{}, map[string]bool{}
+	plans := map[string]string{}
+	distinct := map[string]bool{}
 	associations := r.Index("wasAssociatedWith", "activity")
 	for _, activity := range activities {
 		for _, a := range associations[activity] {
 			plans[activity] = cmp.Or(plans[activity], a.Ref(Prov+"plan"))
 		}
-		if plan := plans[activity]; r.Entity(plan) == nil && r.Entity(record.Unnumbered(plan)) != nil {
+		plan := plans[activity]
+		if r.Entity(plan) == nil && r.Entity(record.Unnumbered(plan)) != nil {
 			plans[activity] = record.Unnumbered(plan)
 		}
 		distinct[plans[activity]] = true
 	}
-	names, owners := map[string]string{}, map[string]string{}
+	names := map[string]string{}
+	owners := map[string]string{}
 	for _, activity := range activities {
 		a := r.Activity(activity)
 		key := activity
-		if label := a.Text(Prov + "label"); label != "" && isRandom(activity) {
+		label := a.Text(Prov + "label")
+		if label != "" && isRandom(activity) {
 			key = a.Ref(Prov + "label")
 		}
 		for _, t := range slices.Backward(a[Prov+"type"]) {
@@ -233,8 +244,11 @@ func (r *reader) stepNames(activities []string) map[string]string {
 		if len(distinct) > 1 && plans[activity] != "" {
 			key = plans[activity]
 		}
-		name := record.Unique(record.Label(r.short(key)), func(n string) bool { return owners[n] != "" && owners[n] != key })
-		owners[name], names[activity] = key, cmp.Or(a.Text(record.Terms+"step"), name)
+		name := record.Unique(record.Label(r.short(key)), func(n string) bool {
+			return owners[n] != "" && owners[n] != key
+		})
+		owners[name] = key
+		names[activity] = cmp.Or(a.Text(record.Terms+"step"), name)
 	}
 	return names
 }
@@ -250,7 +264,8 @@ func (r *reader) settings(a Attributes) *record.Value {
 	v := &record.Value{Kind: record.Fields}
 	for _, key := range slices.Sorted(maps.Keys(a)) {
 		if !strings.HasPrefix(key, Prov) && !strings.HasPrefix(key, record.Terms) {
-			v.Keys, v.Members = append(v.Keys, r.Names[key].Local), append(v.Members, a[key][0].Value)
+			v.Keys = append(v.Keys, r.Names[key].Local)
+			v.Members = append(v.Members, a[key][0].Value)
 		}
 	}
 	if v.Keys == nil {

@@ -60,7 +60,10 @@ func build(g *record.Graph, r *record.Run) record.Object {
 	relate := func(kind, activity string, uses []record.Use) {
 		for _, u := range uses {
 			b.Relate(kind, record.Object{
-				"prov:activity": activity, "prov:entity": b.Entity(u.Value), "prov:role": QName(own("port", u.Port)), term("port"): u.Port,
+				"prov:activity": activity,
+				"prov:entity":   b.Entity(u.Value),
+				"prov:role":     QName(own("port", u.Port)),
+				term("port"):    u.Port,
 			})
 		}
 	}
@@ -72,7 +75,8 @@ func build(g *record.Graph, r *record.Run) record.Object {
 	activities := map[string]string{} // one of each step
 	for _, s := range g.Steps {
 		for i, e := range r.Executions[s.Name] {
-			id, types := b.UUID(record.NewID()), []string{own("step", s.Name)}
+			id := b.UUID(record.NewID())
+			types := []string{own("step", s.Name)}
 			if s.Private {
 				types = append(types, term("Private"))
 			}
@@ -91,7 +95,9 @@ func build(g *record.Graph, r *record.Run) record.Object {
 		}
 	}
 	for _, pair := range g.Influences {
-		if from, to := activities[pair[0]], activities[pair[1]]; from != "" && to != "" {
+		from := activities[pair[0]]
+		to := activities[pair[1]]
+		if from != "" && to != "" {
 			b.Relate("wasInformedBy", record.Object{"prov:informant": from, "prov:informed": to})
 		}
 	}

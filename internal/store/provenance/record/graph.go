@@ -92,7 +92,8 @@ func (g *Graph) Add(it Item) *Item {
 		g.items = map[string]*Item{}
 	}
 	it.Name = Unique(Label(it.Name), func(name string) bool { return g.items[name] != nil })
-	g.items[it.Name], g.Items = &it, append(g.Items, &it)
+	g.items[it.Name] = &it
+	g.Items = append(g.Items, &it)
 	return &it
 }
 
@@ -168,7 +169,8 @@ func itemsOf(ports []Port) []string {
 	for _, p := range ports {
 		for _, item := range p.Items {
 			if !seen[item] {
-				seen[item], items = true, append(items, item)
+				seen[item] = true
+				items = append(items, item)
 			}
 		}
 	}
@@ -192,11 +194,13 @@ func (g *Graph) Sort() (cycle string) {
 		}
 		state[s] = open
 		for _, item := range s.Inputs() {
-			if p := producers[item]; p != nil {
+			p := producers[item]
+			if p != nil {
 				visit(p)
 			}
 		}
-		state[s], sorted = done, append(sorted, s)
+		state[s] = done
+		sorted = append(sorted, s)
 	}
 	for _, s := range g.Steps {
 		visit(s)

@@ -8,7 +8,9 @@ func (g *Graph) ExposedSettings(v View) (items []string) {
 	for _, s := range g.Steps {
 		for _, p := range s.In {
 			if g.inferred && p.Name == SettingsPort && v.Touches(s) {
-				items = append(items, slices.DeleteFunc(slices.Clone(p.Items), func(item string) bool { return !g.Item(item).Setting })...)
+				items = append(items, slices.DeleteFunc(slices.Clone(p.Items), func(item string) bool {
+					return !g.Item(item).Setting
+				})...)
 			}
 		}
 	}
@@ -30,7 +32,7 @@ func (set *Set) Duplicates(v View) (duplicates []Duplicate) {
 	if !g.inferred {
 		return nil
 	}
-	loose := map[string]bool{}
+	loose := map[string]bool{} // the items that are neither a step's output nor the workflow's input
 	for _, item := range g.Free() {
 		loose[item] = !slices.Contains(g.Inputs, item)
 	}
@@ -38,10 +40,12 @@ func (set *Set) Duplicates(v View) (duplicates []Duplicate) {
 		if !v.Hidden[hidden.Name] || hidden.Setting {
 			continue
 		}
-		linked := g.beside(hidden.Name)
+		linked := g.linkedWith(hidden.Name)
 		for _, visible := range g.Items {
-			a, b := hidden.Name, visible.Name
-			if v.Hidden[b] || !linked[b] && !loose[a] && !loose[b] || !set.holds(a, b) && !set.holds(b, a) {
+			a := hidden.Name
+			b := visible.Name
+			originInDoubt := linked[b] || loose[a] || loose[b]
+			if v.Hidden[b] || !originInDoubt || !set.holds(a, b) && !set.holds(b, a) {
 				continue
 			}
 			// What a step makes of a value is for the plan to judge.
@@ -53,8 +57,8 @@ func (set *Set) Duplicates(v View) (duplicates []Duplicate) {
 	return duplicates
 }
 
-// beside returns the items that some port was linked to by value, together with a given one.
-func (g *Graph) beside(item string) map[string]bool {
+// linkedWith returns the items that some port was linked to by value, together with a given one.
+func (g *Graph) linkedWith(item string) map[string]bool {
 	others := map[string]bool{}
 	for _, s := range g.Steps {
 		for _, p := range s.In {

@@ -3,7 +3,6 @@ package record
 import (
 	"cmp"
 	"slices"
-	"strings"
 
 	"github.com/scrim/scrim/internal/diag"
 )
@@ -65,7 +64,8 @@ func Join(traces []*Trace) (*Set, error) {
 		r := newRun(t)
 		for _, e := range t.Executions {
 			if names[e.Step] == "" {
-				return nil, t.At.Errorf("the record has an execution of a step that the workflow does not define").Hint("give the package as its engine wrote it")
+				return nil, t.At.Errorf("the record has an execution of a step that the workflow does not define").
+					Hint("give the package as its engine wrote it")
 			}
 			r.Executions[names[e.Step]] = append(r.Executions[names[e.Step]], e)
 		}
@@ -89,7 +89,13 @@ func otherWorkflow(t, first *Trace, how string) error {
 }
 
 func newRun(t *Trace) *Run {
-	return &Run{At: t.At, Values: map[string]*Value{}, Executions: map[string][]*Execution{}, Definitions: t.Definitions, Credit: t.Credit}
+	return &Run{
+		At:          t.At,
+		Values:      map[string]*Value{},
+		Executions:  map[string][]*Execution{},
+		Definitions: t.Definitions,
+		Description: t.Description,
+	}
 }
 
 func (set *Set) findScatter() {
@@ -101,14 +107,15 @@ func (set *Set) findScatter() {
 	}
 }
 
-// across returns what a step had at a port, in all its executions.
-func across(listed bool, executions []*Execution, at func(*Execution) []*Value) *Value {
+// portValue returns what a step had at a port, in all its executions.
+func portValue(listed bool, executions []*Execution, at func(*Execution) []*Value) *Value {
 	if len(executions) == 1 && (!listed || executions[0].Summary) {
 		return one(at(executions[0]))
 	}
 	if !listed {
 		for _, e := range executions {
-			if values := at(e); len(values) > 0 {
+			values := at(e)
+			if len(values) > 0 {
 				return one(values)
 			}
 		}
@@ -131,11 +138,14 @@ func bind(g *Graph, r *Run, t *Trace) error {
 				Hint("loops and retries cannot be modelled; give a run without them")
 		}
 		for _, p := range s.Out {
-			r.Values[p.Items[0]] = across(s.Scatter, executions, func(e *Execution) []*Value { return valuesAt(e.Out, p.Name) })
+			r.Values[p.Items[0]] = portValue(s.Scatter, executions, func(e *Execution) []*Value {
+				return valuesAt(e.Out, p.Name)
+			})
 		}
 	}
 	for _, u := range t.In {
-		if name := Label(u.Port); slices.Contains(g.Inputs, name) && r.Values[name] == nil {
+		name := Label(u.Port)
+		if slices.Contains(g.Inputs, name) && r.Values[name] == nil {
 			r.Values[name] = one(valuesAt(t.In, u.Port))
 		}
 	}
@@ -145,14 +155,16 @@ func bind(g *Graph, r *Run, t *Trace) error {
 				continue
 			}
 			// Where the run left an input out, the step saw a default, of which only CWL would have told.
-			if g.Version == "" && len(t.In) > 0 && g.Item(p.Items[0]).Type.Optional && slices.Contains(g.Inputs, p.Items[0]) {
+			if g.Version == "" && len(t.In) > 0 && g.Item(p.Items[0]).Type.Optional &&
+				slices.Contains(g.Inputs, p.Items[0]) {
 				continue
 			}
 			// A wrong guess would publish a hidden value under a visible name.
 			sure := func(e *Execution) []*Value {
 				return valuesAt(slices.DeleteFunc(slices.Clone(e.In), func(u Use) bool { return u.Guessed }), p.Name)
 			}
-			if v := across(p.Each, r.Executions[s.Name], sure); v.Kind != Null {
+			v := portValue(p.Each, r.Executions[s.Name], sure)
+			if v.Kind != Null {
 				r.Values[p.Items[0]] = v
 			}
 		}
@@ -171,14 +183,16 @@ func checkFlow(g *Graph, r *Run) error {
 	holders := map[string][]string{}
 	for _, it := range g.Items {
 		r.Values[it.Name].Walk(func(v *Value) {
-			if c := v.Content(); c != "" && !it.Setting {
+			c := v.Content()
+			if c != "" && !it.Setting {
 				holders[c] = addOnce(holders[c], it.Name)
 			}
 		})
 	}
 	producers := g.Producers()
 	for _, s := range g.Steps {
-		inputs, stray := s.Inputs(), ""
+		inputs := s.Inputs()
+		stray := ""
 		for _, e := range r.Executions[s.Name] {
 			for _, u := range e.In {
 				u.Value.Walk(func(v *Value) {
@@ -187,7 +201,8 @@ func checkFlow(g *Graph, r *Run) error {
 						return
 					}
 					for _, item := range items {
-						if p := producers[item]; p != nil && p != s && v.SHA1 != emptySHA1 {
+						p := producers[item]
+						if p != nil && p != s && v.SHA1 != emptySHA1 {
 							stray = item
 						}
 					}
@@ -203,93 +218,3 @@ func checkFlow(g *Graph, r *Run) error {
 }
 
 const emptySHA1 = "da39a3ee5e6b4b0d3255bfef95601890afd80709"
-
-// Fold returns the set in which each nested workflow for which folded is true is
-// one step. Nothing of its inside is in the graph, not even a name.
-func (set *Set) Fold(folded func(name string) bool) (*Set, error) {
-	some := false
-	for name, group := range set.Graph.Groups {
-		some = some || group.Tool != "" && folded(name)
-	}
-	if !some {
-		return set, nil
-	}
-	g, _, err := Flatten(set.at, set.process, folded)
-	if err != nil {
-		return nil, err
-	}
-	out := &Set{Graph: g}
-	from := map[string][]string{} // the items of the full graph that each folded item is
-	was := map[string]*Step{}
-	for _, s := range set.Graph.Steps {
-		was[s.Name] = s
-	}
-	for _, s := range g.Steps {
-		for i, p := range s.Out {
-			if old := was[s.Name]; old != nil {
-				from[p.Items[0]] = old.Out[i].Items
-			} else {
-				from[p.Items[0]] = set.Graph.Groups[s.Name].Out[i].Items
-			}
-		}
-		if old := was[s.Name]; old != nil {
-			s.Scatter = old.Scatter
-		} else if set.process.Version == "" {
-			s.Scatter = slices.ContainsFunc(set.Graph.Groups[s.Name].Steps, func(inner string) bool { return was[inner].Scatter })
-		}
-	}
-	for _, r := range set.Runs {
-		out.Runs = append(out.Runs, foldRun(g, r, from))
-	}
-	return out, nil
-}
-
-// NamedFromInside returns the items with a file or a folder that may have its name from the
-// inside of a folded workflow. Where ids are digests, equal files are one entity,
-// with the name of any one of them.
-func (set *Set) NamedFromInside() (items []string) {
-	for _, r := range set.Runs {
-		inside := map[string]bool{}
-		for _, value := range r.Inner {
-			value.Walk(func(v *Value) {
-				if (v.Kind == File || v.Kind == Folder) && v.Name != "" && !strings.HasSuffix(v.ID, v.Name) && HasDigest(v.ID, SHA1Digits) {
-					inside[v.ID] = true
-				}
-			})
-		}
-		for i := 0; len(inside) > 0 && i < len(set.Graph.Items); i++ {
-			item := set.Graph.Items[i].Name
-			r.Values[item].Walk(func(v *Value) {
-				if inside[v.ID] {
-					items = addOnce(items, item)
-				}
-			})
-		}
-	}
-	return items
-}
-
-func foldRun(g *Graph, r *Run, from map[string][]string) *Run {
-	f := *r
-	f.Values, f.Inner = map[string]*Value{}, map[string]*Value{}
-	kept := map[string]bool{}
-	for _, it := range g.Items {
-		sources, made := from[it.Name]
-		if !made {
-			sources = []string{it.Name}
-		}
-		var values []*Value
-		for _, item := range sources {
-			if v := r.Values[item]; v != nil {
-				values, kept[item] = append(values, v), true
-			}
-		}
-		f.Values[it.Name] = one(values)
-	}
-	for item, v := range r.Values {
-		if !kept[item] {
-			f.Inner[item] = v
-		}
-	}
-	return &f
-}

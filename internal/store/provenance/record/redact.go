@@ -73,16 +73,19 @@ func (g *Graph) Public(view View) *Graph {
 	for _, it := range g.Items {
 		kept := *it
 		if view.Hidden[it.Name] && !declared {
-			kept.Type, kept.Unused = Type{}, false
+			kept.Type = Type{}
+			kept.Unused = false
 		}
 		if secret(it.Name) {
 			kept.Type = kept.Type.unlisted()
 		}
 		p.Add(kept)
 	}
-	tools, taken := map[string]string{}, map[string]bool{}
+	tools := map[string]string{}
+	taken := map[string]bool{}
 	for _, s := range g.Steps {
-		alias, private := s.Tool, view.Private[s.Name]
+		alias := s.Tool
+		private := view.Private[s.Name]
 		if private {
 			alias = s.Name
 		}
@@ -90,15 +93,25 @@ func (g *Graph) Public(view View) *Graph {
 			tools[s.Tool] = Unique(alias, func(name string) bool { return taken[name] })
 			taken[tools[s.Tool]] = true
 		}
-		kept := &Step{Name: s.Name, Tool: tools[s.Tool], In: slices.Clone(s.In), Out: s.Out, Scatter: s.Scatter, Private: private}
+		kept := &Step{
+			Name:    s.Name,
+			Tool:    tools[s.Tool],
+			In:      slices.Clone(s.In),
+			Out:     s.Out,
+			Scatter: s.Scatter,
+			Private: private,
+		}
 		if private {
 			for i := range kept.In {
-				if kept.In[i].Wiring = nil; slices.ContainsFunc(kept.In[i].Items, secret) {
+				kept.In[i].Wiring = nil
+				if slices.ContainsFunc(kept.In[i].Items, secret) {
 					kept.In[i].Type = kept.In[i].Type.unlisted()
 				}
 			}
 		} else {
-			kept.Definition, kept.Wiring, kept.Depends = s.Definition, s.Wiring, s.Depends
+			kept.Definition = s.Definition
+			kept.Wiring = s.Wiring
+			kept.Depends = s.Depends
 		}
 		p.Steps = append(p.Steps, kept)
 	}
@@ -109,7 +122,8 @@ func (g *Graph) Public(view View) *Graph {
 // its tool's definition, and the value is among them.
 func (t Type) unlisted() Type {
 	if t.Symbols != nil {
-		t.Kind, t.Symbols = Null, nil
+		t.Kind = Null
+		t.Symbols = nil
 	}
 	return t
 }
@@ -121,47 +135,70 @@ func (t Type) unlisted() Type {
 // items are not joined. A step that is private or touches a hidden item has
 // exactly one execution, whether it was skipped or ran for each member of a list.
 func (r *Run) Redact(g *Graph, view View) *Run {
-	p := &Run{At: r.At, ID: NewID(), Values: map[string]*Value{}, Executions: map[string][]*Execution{}, Credit: r.Credit}
-	copies := map[string]map[string]*Value{} // by item: the copy of each value in it, by copyKey
+	p := &Run{
+		At:          r.At,
+		ID:          NewID(),
+		Values:      map[string]*Value{},
+		Executions:  map[string][]*Execution{},
+		Description: r.Description,
+	}
 	for _, it := range g.Items {
 		if view.Hidden[it.Name] {
 			p.Values[it.Name] = &Value{Kind: Hidden, ID: NewID(), Item: it.Name}
-			continue
+		} else {
+			p.Values[it.Name] = show(r.Values[it.Name], it.Name)
 		}
-		p.Values[it.Name] = show(r.Values[it.Name], it.Name)
 	}
-	find := func(item string, v *Value) *Value {
-		if copies[item] == nil {
-			copies[item] = map[string]*Value{}
-			p.Values[item].Walk(func(c *Value) {
-				if copies[item][copyKey(c)] == nil {
-					copies[item][copyKey(c)] = c
-				}
-			})
-		}
-		return copies[item][copyKey(v)]
-	}
+	copies := &copyIndex{run: p, byItem: map[string]map[string]*Value{}}
 	for _, s := range g.Steps {
 		executions := r.Executions[s.Name]
 		guarded := view.Private[s.Name] || view.Touches(s)
-		if guarded || !s.Scatter || len(executions) == 0 || executions[0].Summary {
-			if guarded || s.Scatter || len(executions) > 0 || r.Executions == nil || made(s, r) {
-				p.Executions[s.Name] = []*Execution{{Step: s.Name, Summary: s.Scatter, In: p.Whole(s.In), Out: p.Whole(s.Out)}}
-			}
-			continue
-		}
-		for i, e := range executions {
-			each := &Execution{Step: s.Name}
-			for _, port := range s.In {
-				each.In = append(each.In, p.members(port, valuesAt(e.In, port.Name), find)...)
-			}
-			for _, port := range s.Out {
-				each.Out = append(each.Out, Use{Port: port.Name, Value: p.Values[port.Items[0]].Members[i]})
-			}
-			p.Executions[s.Name] = append(p.Executions[s.Name], each)
+		skipped := !s.Scatter && len(executions) == 0 && r.Executions != nil && !made(s, r)
+		switch {
+		case !guarded && s.Scatter && len(executions) > 0 && !executions[0].Summary:
+			p.Executions[s.Name] = copies.executions(s, executions)
+		case guarded || !skipped:
+			only := &Execution{Step: s.Name, Summary: s.Scatter, In: p.Whole(s.In), Out: p.Whole(s.Out)}
+			p.Executions[s.Name] = []*Execution{only}
 		}
 	}
 	return p
+}
+
+// copyIndex finds the published copy of a recorded value in a redacted run.
+type copyIndex struct {
+	run    *Run
+	byItem map[string]map[string]*Value // the copies in each item, by copyKey
+}
+
+func (c *copyIndex) find(item string, v *Value) *Value {
+	copies, ok := c.byItem[item]
+	if !ok {
+		copies = map[string]*Value{}
+		c.run.Values[item].Walk(func(published *Value) {
+			if copies[copyKey(published)] == nil {
+				copies[copyKey(published)] = published
+			}
+		})
+		c.byItem[item] = copies
+	}
+	return copies[copyKey(v)]
+}
+
+// executions returns the published form of each execution of a scattered step.
+func (c *copyIndex) executions(s *Step, recorded []*Execution) []*Execution {
+	var published []*Execution
+	for i, e := range recorded {
+		each := &Execution{Step: s.Name}
+		for _, port := range s.In {
+			each.In = append(each.In, c.run.members(port, valuesAt(e.In, port.Name), c.find)...)
+		}
+		for _, port := range s.Out {
+			each.Out = append(each.Out, Use{Port: port.Name, Value: c.run.Values[port.Items[0]].Members[i]})
+		}
+		published = append(published, each)
+	}
+	return published
 }
 
 // made reports whether a step has an output in a run. A folded workflow has no
@@ -228,6 +265,7 @@ func publicURL(address string) string {
 	if err != nil || u.Scheme == "" || u.Scheme == "file" {
 		return ""
 	}
-	u.User, u.RawQuery = nil, ""
+	u.User = nil
+	u.RawQuery = ""
 	return u.String()
 }

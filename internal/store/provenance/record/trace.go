@@ -17,11 +17,11 @@ type Trace struct {
 	Influences [][2]string // as in Graph
 	// Definitions has the files that define the workflow or its tools.
 	Definitions []string
-	Credit      Credit
+	Description Description
 }
 
-// Credit is what is kept of a package's description of itself.
-type Credit struct {
+// Description is what is kept of a package's description of itself.
+type Description struct {
 	Licence string
 	Authors []Author
 }
@@ -64,7 +64,7 @@ type Run struct {
 	// Inner has the values of the inside of nested workflows that were folded.
 	Inner       map[string]*Value
 	Definitions []string
-	Credit      Credit
+	Description Description
 }
 
 // Holders returns the item that has each value, by its Names, among some items.

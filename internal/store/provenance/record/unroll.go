@@ -14,27 +14,7 @@ import (
 func unroll(t *Trace) error {
 	before := predecessors(t)
 	for _, name := range cyclicSteps(before) {
-		passes := map[*Execution]int{} // the most executions of the step on a path to each one
-		var count func(e *Execution) int
-		count = func(e *Execution) int {
-			n, seen := passes[e]
-			if seen {
-				return n
-			}
-			passes[e] = 0 // a cycle of executions ends here, and Sort refuses it
-			for _, p := range before[e] {
-				n = max(n, count(p))
-			}
-			if e.Step == name {
-				n++
-			}
-			passes[e] = n
-			return n
-		}
-		most := 0
-		for _, e := range t.Executions {
-			most = max(most, count(e))
-		}
+		passes, most := countPasses(t, before, name)
 		if most < 2 {
 			continue
 		}
@@ -45,17 +25,43 @@ func unroll(t *Trace) error {
 		var places []string
 		for _, e := range t.Executions {
 			if e.Step == name {
-				e.Tool, e.Step = cmp.Or(e.Tool, name), fmt.Sprintf("%s_%d", name, passes[e])
+				e.Tool = cmp.Or(e.Tool, name)
+				e.Step = fmt.Sprintf("%s_%d", name, passes[e])
 				places = addOnce(places, e.Step)
 			}
 		}
-		t.Influences = spread(t.Influences, name, places)
+		t.Influences = replaceStep(t.Influences, name, places)
 	}
 	return nil
 }
 
-// spread replaces a step by all of its places, in each pair.
-func spread(pairs [][2]string, name string, places []string) [][2]string {
+// countPasses returns the most executions of a step on any path to each execution, and the highest of these.
+func countPasses(t *Trace, before map[*Execution][]*Execution, step string) (passes map[*Execution]int, most int) {
+	passes = map[*Execution]int{}
+	var count func(e *Execution) int
+	count = func(e *Execution) int {
+		n, seen := passes[e]
+		if seen {
+			return n
+		}
+		passes[e] = 0 // a cycle of executions ends here, and Sort refuses it
+		for _, p := range before[e] {
+			n = max(n, count(p))
+		}
+		if e.Step == step {
+			n++
+		}
+		passes[e] = n
+		return n
+	}
+	for _, e := range t.Executions {
+		most = max(most, count(e))
+	}
+	return passes, most
+}
+
+// replaceStep replaces a step by all of its places, in each pair.
+func replaceStep(pairs [][2]string, name string, places []string) [][2]string {
 	for side := range 2 {
 		var next [][2]string
 		for _, pair := range pairs {
@@ -63,7 +69,8 @@ func spread(pairs [][2]string, name string, places []string) [][2]string {
 				next = append(next, pair)
 				continue
 			}
-			for _, pair[side] = range places {
+			for _, place := range places {
+				pair[side] = place
 				next = append(next, pair)
 			}
 		}

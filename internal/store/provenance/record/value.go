@@ -143,7 +143,8 @@ func (v *Value) Walk(visit func(*Value)) {
 
 // Truth returns the value of a boolean in any engine's spelling, or else the text.
 func Truth(text string) *Value {
-	if lower := strings.ToLower(text); lower == "true" || lower == "false" {
+	lower := strings.ToLower(text)
+	if lower == "true" || lower == "false" {
 		return &Value{Kind: Bool, Text: lower}
 	}
 	return &Value{Kind: Text, Text: text}
@@ -175,7 +176,7 @@ type Values struct {
 
 // Get returns the value with an id, calling build the first time.
 func (b *Values) Get(id string, build func() (*Value, error)) (*Value, error) {
-	if v := b.done[id]; v != nil {
+	if v, ok := b.done[id]; ok {
 		return v, nil
 	}
 	if b.depth == MaxDepth {
@@ -193,7 +194,8 @@ func (b *Values) Get(id string, build func() (*Value, error)) (*Value, error) {
 	if b.done == nil {
 		b.done = map[string]*Value{}
 	}
-	v.ID, b.done[id] = cmp.Or(v.ID, id), v
+	v.ID = cmp.Or(v.ID, id)
+	b.done[id] = v
 	return v, nil
 }
 

@@ -74,7 +74,8 @@ func (c counted) Read(p []byte) (int, error) {
 // member searches one unpacked stream, then what is packed in it. open gives the
 // stream from its start, or nil.
 func (u *unpacker) member(open func() io.Reader, depth int) {
-	if r := open(); r != nil && u.hit == "" {
+	r := open()
+	if r != nil && u.hit == "" {
 		u.hit, _ = u.stream(counted{Reader: r, u: u})
 		u.inside(open, depth)
 	}
@@ -86,7 +87,8 @@ func (u *unpacker) inside(open func() io.Reader, depth int) {
 	}
 	head := make([]byte, 262)
 	n, _ := io.ReadFull(open(), head)
-	switch head = head[:n]; {
+	head = head[:n]
+	switch {
 	case bytes.HasPrefix(head, []byte("\x1f\x8b")):
 		u.member(func() io.Reader {
 			if z, err := gzip.NewReader(bufio.NewReader(open())); err == nil {
@@ -99,7 +101,8 @@ func (u *unpacker) inside(open func() io.Reader, depth int) {
 	case bytes.HasPrefix(head, []byte("\x28\xb5\x2f\xfd")):
 		u.member(func() io.Reader {
 			// With a concurrency of one it starts no goroutine, and needs no Close.
-			if z, err := zstd.NewReader(open(), zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(128<<20)); err == nil {
+			if z, err := zstd.NewReader(open(), zstd.WithDecoderConcurrency(1),
+				zstd.WithDecoderMaxWindow(128<<20)); err == nil {
 				return z
 			}
 			return nil

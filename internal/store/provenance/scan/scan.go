@@ -49,7 +49,11 @@ type pattern struct {
 
 // New returns a scanner with no secrets.
 func New() *Scanner {
-	return &Scanner{filter: make([]uint64, 1<<filterBits/64), anchors: map[uint64][]*pattern{}, patterns: map[string]*pattern{}}
+	return &Scanner{
+		filter:   make([]uint64, 1<<filterBits/64),
+		anchors:  map[uint64][]*pattern{},
+		patterns: map[string]*pattern{},
+	}
 }
 
 // Add adds a secret, unless it is shorter than Shortest. A hit returns what.
@@ -74,14 +78,17 @@ func (s *Scanner) Sampler(what string, size int64) *Sampler {
 
 func (m *Sampler) Write(p []byte) (int, error) {
 	for i := range m.parts {
-		from, to := int64(0), m.size
+		from := int64(0)
+		to := m.size
 		if m.size > maxPattern {
 			from = (m.size - sampleSize) * int64(i) / (samples - 1)
 			to = from + sampleSize
 		} else if i > 0 {
 			break
 		}
-		if from, to = max(from-m.written, 0), min(to-m.written, int64(len(p))); from < to {
+		from = max(from-m.written, 0)
+		to = min(to-m.written, int64(len(p)))
+		if from < to {
 			m.parts[i] = append(m.parts[i], p[from:to]...)
 		}
 	}
@@ -91,7 +98,8 @@ func (m *Sampler) Write(p []byte) (int, error) {
 
 // Close adds the secret to the scanner.
 func (m *Sampler) Close() {
-	if known := m.s.patterns[string(m.parts[0])]; known != nil && m.parts[1] == nil && known.secrets[0].patterns == 1 {
+	known := m.s.patterns[string(m.parts[0])]
+	if known != nil && m.parts[1] == nil && known.secrets[0].patterns == 1 {
 		return
 	}
 	hidden := &secret{what: m.what}
@@ -99,7 +107,8 @@ func (m *Sampler) Close() {
 		if len(text) < Shortest {
 			continue
 		}
-		if p := m.s.pattern(text); len(p.secrets) == 0 || p.secrets[len(p.secrets)-1] != hidden {
+		p := m.s.pattern(text)
+		if len(p.secrets) == 0 || p.secrets[len(p.secrets)-1] != hidden {
 			p.secrets = append(p.secrets, hidden)
 			hidden.patterns++
 		}
@@ -109,10 +118,11 @@ func (m *Sampler) Close() {
 // pattern returns the pattern of a text. Its anchor is a varied part of it that
 // few others have, so that common headers and padding do not slow the search.
 func (s *Scanner) pattern(text []byte) *pattern {
-	if p := s.patterns[string(text)]; p != nil {
+	if p, ok := s.patterns[string(text)]; ok {
 		return p
 	}
-	p, best := &pattern{text: text}, -1
+	p := &pattern{text: text}
+	best := -1
 	for offset := len(text) - anchorSize; offset >= 0 && best != 0; offset-- {
 		window := text[offset : offset+anchorSize]
 		cost := len(s.anchors[binary.LittleEndian.Uint64(window)])
@@ -120,12 +130,14 @@ func (s *Scanner) pattern(text []byte) *pattern {
 			cost += 2
 		}
 		if best < 0 || cost < best {
-			p.offset, best = offset, cost
+			p.offset = offset
+			best = cost
 		}
 	}
 	anchor := binary.LittleEndian.Uint64(text[p.offset:])
 	s.filter[slot(anchor)/64] |= 1 << (slot(anchor) % 64)
-	s.anchors[anchor], s.patterns[string(text)] = append(s.anchors[anchor], p), p
+	s.anchors[anchor] = append(s.anchors[anchor], p)
+	s.patterns[string(text)] = p
 	return p
 }
 
@@ -145,7 +157,8 @@ func (s *Scanner) stream(r io.Reader) (string, error) {
 	s.pass++
 	for kept := 0; ; {
 		n, err := io.ReadFull(r, s.buffer[kept:])
-		if what := s.search(s.buffer[:kept+n]); what != "" {
+		what := s.search(s.buffer[:kept+n])
+		if what != "" {
 			return what, nil
 		}
 		if err == io.EOF || err == io.ErrUnexpectedEOF {
@@ -164,7 +177,8 @@ func (s *Scanner) search(data []byte) string {
 	anySpent := false
 	for i := 0; i+anchorSize <= len(data); i++ {
 		anchor := binary.LittleEndian.Uint64(data[i:])
-		if bit := slot(anchor); filter[bit/64]&(1<<(bit%64)) == 0 || anySpent && anchor == spent {
+		bit := slot(anchor)
+		if filter[bit/64]&(1<<(bit%64)) == 0 || anySpent && anchor == spent {
 			continue
 		}
 		left := false
@@ -174,12 +188,16 @@ func (s *Scanner) search(data []byte) string {
 			}
 			if i < p.offset || !bytes.HasPrefix(data[i-p.offset:], p.text) {
 				left = true
-			} else if what := s.found(p); what != "" {
+				continue
+			}
+			what := s.found(p)
+			if what != "" {
 				return what
 			}
 		}
 		if !left {
-			spent, anySpent = anchor, true
+			spent = anchor
+			anySpent = true
 		}
 	}
 	return ""
@@ -189,9 +207,11 @@ func (s *Scanner) found(p *pattern) string {
 	p.pass = s.pass
 	for _, hidden := range p.secrets {
 		if hidden.pass != s.pass {
-			hidden.pass, hidden.seen = s.pass, 0
+			hidden.pass = s.pass
+			hidden.seen = 0
 		}
-		if hidden.seen++; hidden.seen == hidden.patterns {
+		hidden.seen++
+		if hidden.seen == hidden.patterns {
 			return hidden.what
 		}
 	}

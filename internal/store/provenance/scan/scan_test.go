@@ -45,7 +45,8 @@ func TestAgainstPlainSearch(t *testing.T) {
 	}
 	hits := 0
 	for range 300 {
-		s, secrets := New(), [][]byte{}
+		s := New()
+		secrets := [][]byte{}
 		for range 5 {
 			secrets = append(secrets, text(Shortest+random.IntN(12)))
 			s.Add("secret", secrets[len(secrets)-1])
@@ -53,7 +54,8 @@ func TestAgainstPlainSearch(t *testing.T) {
 		for range 5 {
 			data := text(random.IntN(200))
 			want := slices.ContainsFunc(secrets, func(secret []byte) bool { return bytes.Contains(data, secret) })
-			if got := s.Text(string(data)) != ""; got != want {
+			got := s.Text(string(data)) != ""
+			if got != want {
 				t.Fatalf("searching %s for %s gives %v", data, secrets, got)
 			} else if got {
 				hits++
@@ -67,9 +69,12 @@ func TestAgainstPlainSearch(t *testing.T) {
 
 func TestACopyIsFoundWhereverItLies(t *testing.T) {
 	for _, size := range []int{Shortest, maxPattern, maxPattern + 1, 2 * bufferSize} {
-		secret, s := noise(1, size), New()
+		secret := noise(1, size)
+		s := New()
 		s.Add("secret", secret)
-		for _, offset := range []int{0, bufferSize - 1, bufferSize + maxPattern - size%maxPattern/2 - 1, 2*bufferSize + maxPattern - 1} {
+		for _, offset := range []int{
+			0, bufferSize - 1, bufferSize + maxPattern - size%maxPattern/2 - 1, 2*bufferSize + maxPattern - 1,
+		} {
 			if scanFile(t, s, slices.Concat(noise(2, offset), secret)) != "secret" {
 				t.Errorf("%d bytes at %d were missed", size, offset)
 			}
@@ -109,14 +114,21 @@ func tarred(data []byte) []byte {
 var sentence = bytes.Repeat([]byte("a hidden sentence. "), 20)
 
 // bzipped is the sentence in bzip2, for which Go has no writer.
-var bzipped, _ = hex.DecodeString("425a683931415926535922bc0f72000031918040012e610c002000508069a680a5441934c1324d93d2764c9364d1344c1384e13d2709b2ac9364fc5dc914e142408af03dc8")
+var bzipped, _ = hex.DecodeString("425a683931415926535922bc0f72000031918040012e610c002000508069a680a54419" +
+	"34c1324d93d2764c9364d1344c1384e13d2709b2ac9364fc5dc914e142408af03dc8")
 
 func packed() map[string][]byte {
 	z, _ := zstd.NewWriter(nil)
 	return map[string][]byte{
-		"gzip": gzipped(sentence), "zip": zipped(sentence), "zstd": z.EncodeAll(sentence, nil), "zip in zip": zipped(zipped(sentence)),
-		"gzip in tar in gzip": gzipped(tarred(gzipped(sentence))), "gzip cut short": gzipped(slices.Concat(sentence, noise(3, 1<<17)))[:1<<16],
-		"bzip2": bzipped, "bzip2 in tar": tarred(bzipped), "bzip2 before noise": slices.Concat(bzipped, noise(5, 100)),
+		"gzip":                gzipped(sentence),
+		"zip":                 zipped(sentence),
+		"zstd":                z.EncodeAll(sentence, nil),
+		"zip in zip":          zipped(zipped(sentence)),
+		"gzip in tar in gzip": gzipped(tarred(gzipped(sentence))),
+		"gzip cut short":      gzipped(slices.Concat(sentence, noise(3, 1<<17)))[:1<<16],
+		"bzip2":               bzipped,
+		"bzip2 in tar":        tarred(bzipped),
+		"bzip2 before noise":  slices.Concat(bzipped, noise(5, 100)),
 	}
 }
 
@@ -128,7 +140,8 @@ func TestPackedCopies(t *testing.T) {
 			t.Errorf("missed in %s", name)
 		}
 	}
-	if what := scanFile(t, s, zipped(gzipped(noise(4, 1000)))); what != "" {
+	what := scanFile(t, s, zipped(gzipped(noise(4, 1000))))
+	if what != "" {
 		t.Errorf("found %s in noise", what)
 	}
 }
