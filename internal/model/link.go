@@ -15,7 +15,6 @@ func (w *Workflow) Link() diag.List {
 	problems := w.connect()
 	ordered := len(problems) == 0
 	oldNumber, cycle := w.order()
-	w.linkDemands(oldNumber)
 	if cycle != nil {
 		names := w.StepNames(append(cycle, cycle[0]))
 		if len(names) > 12 {
@@ -26,6 +25,7 @@ func (w *Workflow) Link() diag.List {
 		ordered = false
 	}
 	w.connect() // again, as the steps have new numbers
+	w.linkDemands(oldNumber)
 	w.items = make(map[string]int, len(w.Items))
 	w.steps = make(map[string]int, len(w.Steps))
 	for it := range w.Items {

@@ -2,6 +2,7 @@ package model
 
 import (
 	"encoding/binary"
+	"math"
 	"slices"
 
 	"github.com/scrim/scrim/internal/model/value"
@@ -90,13 +91,37 @@ func (w *Workflow) Size(item int, seen Seen) value.Count {
 		return 1
 	}
 	n := it.Domain.Size()
-	if n > 0 {
-		return n
+	if n == 0 && seen != nil {
+		n = seen[item]
 	}
-	if seen == nil {
-		return 1
+	if it.PublicNull && n < value.Many {
+		n-- // The empty cell is no candidate.
 	}
-	return max(seen[item], 1)
+	return max(n, 1)
+}
+
+// Extent returns the lowest and the highest number in an item's domain. It reports false
+// unless the domain is numbers, with or without the empty cell.
+func (w *Workflow) Extent(item int) (low, high float64, ok bool) {
+	domain := w.Items[item].Domain
+	if domain.Grid() != nil {
+		return domain.At(0).Float(), domain.At(domain.Points() - 1).Float(), true
+	}
+	if !domain.Listed() {
+		return 0, 0, false
+	}
+	low = math.Inf(1)
+	high = math.Inf(-1)
+	for i := range int64(domain.Size()) {
+		v := domain.At(i)
+		if v.Kind() == value.Number {
+			low = min(low, v.Float())
+			high = max(high, v.Float())
+		} else if v.Kind() != value.Null {
+			return 0, 0, false
+		}
+	}
+	return low, high, low <= high
 }
 
 // Uncounted returns the items whose Size matters to Γ and depends on the runs:

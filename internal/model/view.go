@@ -1,6 +1,7 @@
 package model
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/scrim/scrim/internal/diag"
@@ -48,7 +49,7 @@ func ParseRules(names []string) (Rules, error) {
 // Allow reports whether a rule may be used.
 func (rs Rules) Allow(r Rule) bool { return len(rs) == 0 || slices.Contains(rs, r) }
 
-// Cover is one private step's proof. What else must be hidden follows from the
+// Cover is one demand's proof. What else must be hidden follows from the
 // rule, and the checker works it out for itself.
 type Cover struct {
 	Step int
@@ -57,20 +58,57 @@ type Cover struct {
 	// coarsening the masked items of its cone.
 	Base []int
 	// Sealed is the hidden items of the sealed parts, under the closure rule.
-	Sealed  []int
-	AtLeast value.Count // the candidates proved
+	Sealed []int
+	// Cuts divides the ranges of some outputs into pieces, under coarsening. It has, by output,
+	// the rising numbers at which a new piece starts. An output that is not in it is listed value by value.
+	Cuts map[int][]float64
+	// AtLeast is the count proved, and Spread the spread, whichever the demand is for.
+	AtLeast value.Count
+	Spread  float64
 }
+
+// Amount returns what the cover proves for its demand.
+func (c Cover) Amount(d Demand) float64 {
+	if d.OnSpread() {
+		return c.Spread
+	}
+	return float64(c.AtLeast)
+}
+
+// SetAmount records what the cover proves for its demand.
+func (c *Cover) SetAmount(d Demand, amount float64) {
+	if d.OnSpread() {
+		c.Spread = amount
+	} else {
+		c.AtLeast = value.Count(amount)
+	}
+}
+
+// Meets reports whether the cover proves all that its demand asks.
+func (c Cover) Meets(d Demand) bool { return c.Amount(d) >= d.Required() }
 
 // View is a set of hidden items with its proofs.
 type View struct {
 	Scope  Scope
 	Hidden Set     // those marked show: never included
-	Covers []Cover // one for each private step, in the steps' order
+	Covers []Cover // one for each of the workflow's Demands, in their order
 	Cost   Cost
 	Bound  Cost // no view of the kinds searched is cheaper
 	// Optimal says that the search ended with Bound at Cost. It is false for a view
 	// that was given and not searched for.
 	Optimal bool
+}
+
+// StepCovers returns the covers of the private steps' own Γ, in the steps' order.
+// It leaves out the steps that only stand for secret inputs.
+func (v *View) StepCovers(w *Workflow) []Cover {
+	var covers []Cover
+	for i, cover := range v.Covers {
+		if w.Demands[i].Item == Joint && !w.Steps[cover.Step].Secret {
+			covers = append(covers, cover)
+		}
+	}
+	return covers
 }
 
 // Clone returns a copy that shares nothing with v.
@@ -81,6 +119,10 @@ func (v *View) Clone() *View {
 	for i, cover := range v.Covers {
 		clone.Covers[i].Base = slices.Clone(cover.Base)
 		clone.Covers[i].Sealed = slices.Clone(cover.Sealed)
+		clone.Covers[i].Cuts = maps.Clone(cover.Cuts)
+		for item, cuts := range cover.Cuts {
+			clone.Covers[i].Cuts[item] = slices.Clone(cuts)
+		}
 	}
 	return &clone
 }

@@ -19,8 +19,11 @@ type Workflow struct {
 	Items []Item
 	Steps []Step // after Link, every step comes after those that it reads from
 
-	// Demands is what every view must protect. After Link each private step has one, in the steps' order.
+	// Demands is what every view must protect. After Link it starts with one joint demand for
+	// each private step, in the steps' order. The demands on single items follow.
 	Demands []Demand
+	// Extended says that the file uses a key that format 1 of the certificate cannot describe.
+	Extended bool
 
 	Runs  []string // where the runs are kept: paths, globs or a URL
 	Files []string // the workflow file and its lookup tables, which no output may overwrite
@@ -46,6 +49,9 @@ type Item struct {
 	Domain *value.Domain // nil if neither declared nor implied by a public function
 	Grid   *value.Grid   // what a computed value is rounded to, or nil
 	Place  diag.Place
+	// PublicNull says that it is no secret whether the cell is empty. Demands are then
+	// waived for the runs where it is, and the empty cell is no candidate in the others.
+	PublicNull bool
 
 	// Set by Link.
 	Implied  bool  // Domain is a function's image or a table's keys
@@ -67,6 +73,16 @@ type Step struct {
 	Scatter         bool   // it runs once for each member of a list
 	Place           diag.Place
 
+	// Random says that a private step also reads the run's number, so equal inputs may give different outputs.
+	Random bool
+	// Secret says that the step is not in the workflow file. It is a Random step with no inputs,
+	// which stands for wherever a secret input, its one output, comes from.
+	Secret bool
+	// AcrossRows says that a public step's outputs may depend on its inputs in every run.
+	AcrossRows bool
+	// MaxLearned is the highest score, from 0 to 1, that a rehearsal may reach on a private step, or nil.
+	MaxLearned *float64
+
 	// At most one of these says what the step computes. Link clears Formulas and
 	// Table where it cannot use them.
 	Formulas []Formula // by output
@@ -86,6 +102,9 @@ func (s *Step) Known() bool { return s.Formulas != nil || s.Table != nil }
 // Shared reports whether the step's function runs more than once in a run.
 // Only the downstream rule protects such a step, and it cannot swap values back.
 func (s *Step) Shared() bool { return s.Scatter || len(s.Places) > 1 }
+
+// RowFunction reports whether equal inputs always give the step equal outputs.
+func (s *Step) RowFunction() bool { return !s.Random && !s.AcrossRows }
 
 // Items returns the step's inputs, then its outputs.
 func (s *Step) Items() []int { return slices.Concat(s.Inputs, s.Outputs) }

@@ -91,6 +91,9 @@ func (c *checker) sealedPart(private int, steps []int, base, sealed map[int]bool
 		if err := c.readsOnlyFrom(private, step, base, sealed); err != nil {
 			return err
 		}
+		if !step.RowFunction() {
+			return fmt.Errorf("step %q is not a function of one row, so it cannot be sealed", step.Name)
+		}
 		if !c.dSafe(step, sealed) || !c.uSafe(step, sealed) {
 			return fmt.Errorf("step %q is not UD-safe", step.Name)
 		}

@@ -68,7 +68,7 @@ func Alone(w *model.Workflow, runs *model.Runs, seen model.Seen, step int, base 
 			outputs = append(outputs, out)
 		}
 	}
-	if len(inputs) == len(s.Inputs) || runs.Len() == 0 || !runs.Has(inputs...) {
+	if len(inputs) == len(s.Inputs) || s.Random || runs.Len() == 0 || !runs.Has(inputs...) {
 		return gamma
 	}
 	groupOf, groups := runs.Group(inputs)

@@ -41,6 +41,9 @@ func Prove(w *model.Workflow, evidence Evidence, claimed *model.View) (*View, er
 	c := newChecker(w, evidence, checked.Hidden)
 	for i, demand := range w.Demands {
 		cover := &checked.Covers[i]
+		if demand.Item != model.Joint && !demand.Trivial() {
+			return nil, diag.Undecided("no proof was found for %s", w.Subject(demand))
+		}
 		count, err := c.count(*cover)
 		if err == nil && count < demand.Gamma {
 			err = fmt.Errorf("it gives %v candidates, and %v are required", count, demand.Gamma)

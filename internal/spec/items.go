@@ -40,7 +40,8 @@ func (l *loader) item(e entry) {
 	item := &l.w.Items[it]
 	before := len(l.problems)
 	f := l.fields(e.value, fmt.Sprintf("item %q", name),
-		"values", "range", "step", "nullable", "size", "cost", "show", "column")
+		"values", "range", "step", "nullable", "size", "cost", "show", "column", "gamma", "spread")
+	l.itemDemands(it, f)
 	l.domain(item, e.key, f)
 	if len(l.problems) > before {
 		if l.unsure == nil {
@@ -78,10 +79,14 @@ func (l *loader) domain(item *model.Item, key *yaml.Node, f map[string]*yaml.Nod
 			given = append(given, kind)
 		}
 	}
+	if n, ok := f["nullable"]; ok && strings.EqualFold(n.Value, "public") {
+		item.PublicNull = true
+		l.w.Extended = true
+	}
 	switch {
 	case len(given) > 1:
 		l.fail(key, "item %q has %s", item.Name, strings.Join(given, " and ")).Hint("give its domain in one way only")
-	case f["nullable"] != nil && f["range"] == nil:
+	case f["nullable"] != nil && f["range"] == nil && !item.PublicNull:
 		l.fail(f["nullable"], "item %q has nullable but no range", item.Name).
 			Hint("in values, list null for an empty cell")
 	case f["step"] != nil && (f["values"] != nil || f["size"] != nil):
@@ -118,6 +123,9 @@ func (l *loader) values(item *model.Item, n *yaml.Node) *value.Domain {
 	if len(values) == 0 {
 		return nil
 	}
+	if _, ok := positions[value.Value{}]; item.PublicNull && !ok {
+		values = append(values, value.Value{})
+	}
 	return value.List(values)
 }
 
@@ -139,7 +147,7 @@ func (l *loader) grid(item *model.Item, key *yaml.Node, f map[string]*yaml.Node)
 		low, _ = l.number(bounds.Content[0], "the start of a range")
 		high, _ = l.number(bounds.Content[1], "the end of a range")
 	}
-	nullable := f["nullable"] != nil && l.flag(f["nullable"], "nullable")
+	nullable := f["nullable"] != nil && l.word(f["nullable"], "nullable", "true", "false", "public") != 1
 	if len(l.problems) > before {
 		return
 	}

@@ -77,7 +77,8 @@ func unreadable(path string, err error) error {
 
 // Parse reads a workflow file's content. Paths in it are relative to path's folder.
 func Parse(path string, data []byte, o Options) (*model.Workflow, error) {
-	l := &loader{path: path, options: o, items: map[string]int{}, w: &model.Workflow{Files: []string{path}}}
+	l := &loader{path: path, options: o, items: map[string]int{}, demanded: map[int]bool{}}
+	l.w = &model.Workflow{Files: []string{path}}
 	root, err := l.document(data)
 	if err != nil {
 		return nil, err
@@ -85,6 +86,7 @@ func Parse(path string, data []byte, o Options) (*model.Workflow, error) {
 	l.top(root)
 	if len(l.w.Steps) > 0 {
 		l.problems = append(l.problems, l.w.Link()...)
+		l.checkDemands()
 	}
 	if err := l.problems.Err(); err != nil {
 		return nil, err
@@ -98,13 +100,15 @@ type loader struct {
 	w        *model.Workflow
 	items    map[string]int
 	problems diag.List
+	demanded map[int]bool // the items that have a demand of their own
+	ceiling  *float64     // the file's own max_learned
 	// unsure has the items whose domain could not be read. Functions of them are
 	// not checked, as that would only repeat the problem in other words.
 	unsure map[int]bool
 }
 
 func (l *loader) top(root *yaml.Node) {
-	f := l.fields(root, "the workflow file", "version", "name", "runs", "gamma", "data", "steps")
+	f := l.fields(root, "the workflow file", "version", "name", "runs", "gamma", "max_learned", "data", "steps")
 	if f == nil {
 		return
 	}
@@ -130,11 +134,14 @@ func (l *loader) top(root *yaml.Node) {
 			l.item(e)
 		}
 	}
-	if f["steps"] == nil {
+	l.ceiling = l.maxLearned(f, nil)
+	if n, ok := f["steps"]; ok {
+		l.steps(n, gamma)
+	} else if len(l.demanded) == 0 {
 		l.fail(root, "the workflow has no steps").Hint("add steps:, each with its visibility, inputs and outputs")
 		return
 	}
-	l.steps(f["steps"], gamma)
+	l.placeDemands()
 	l.checkColumns()
 	l.checkCosts()
 }

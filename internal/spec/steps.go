@@ -25,24 +25,26 @@ func (l *loader) steps(n *yaml.Node, gamma value.Count) {
 		}
 		names[name] = true
 		f := l.fields(e.value, fmt.Sprintf("step %q", name),
-			"visibility", "inputs", "outputs", "gamma", "expr", "table", "depends", "function", "scatter")
+			"visibility", "inputs", "outputs", "gamma", "expr", "table", "depends", "function", "scatter",
+			"random", "across_rows", "max_learned")
 		if f == nil {
 			continue
 		}
 		step := model.Step{Name: name, Place: l.at(e.key)}
-		demand := model.Demand{Step: len(l.w.Steps), Gamma: gamma, Default: true}
+		demand := model.Demand{Step: len(l.w.Steps), Item: model.Joint, Gamma: gamma, Default: true}
 		if l.visibility(&step, &demand, e.key, f) {
 			public++
 		}
-		if step.Private {
-			l.w.Demands = append(l.w.Demands, demand)
-		}
 		l.wiring(&step, e.key, f, step.Private && demand.Gamma > 1)
+		l.beyondOneRow(&step, f)
+		if step.Private {
+			l.protect(&step, demand, e.key, f)
+		}
 		l.w.Steps = append(l.w.Steps, step)
 	}
-	if public == len(entries) && (n.Kind == yaml.MappingNode || isNull(n)) {
+	if public == len(entries) && len(l.demanded) == 0 && (n.Kind == yaml.MappingNode || isNull(n)) {
 		l.fail(n, "no step is private, so there is nothing to protect").
-			Hint("write visibility: private on each proprietary step")
+			Hint("write visibility: private on each proprietary step, or give a secret input a gamma or a spread")
 	}
 }
 
@@ -62,15 +64,25 @@ func (l *loader) visibility(step *model.Step, demand *model.Demand, key *yaml.No
 	case !step.Private && own != nil:
 		l.fail(own, "step %q is public but has a gamma", step.Name).
 			Hint("make it private if it must be protected, or remove gamma")
+	case !step.Private && f["max_learned"] != nil:
+		l.fail(f["max_learned"], "step %q is public but has max_learned", step.Name).
+			Hint("make it private if it must be protected, or remove max_learned")
 	case own != nil:
 		demand.Gamma = l.count(own, "gamma")
 		demand.Default = false
-	case step.Private && demand.Gamma == 0:
+	}
+	return word == 1
+}
+
+// protect records a private step's demand. A step needs no gamma if one of its outputs has a demand.
+func (l *loader) protect(step *model.Step, demand model.Demand, key *yaml.Node, f map[string]*yaml.Node) {
+	if demand.Gamma == 0 && !slices.ContainsFunc(step.Outputs, func(out int) bool { return l.demanded[out] }) {
 		l.fail(key, "private step %q has no gamma", step.Name).
 			Hint("say how many outputs must stay possible for each input: " +
 				"add gamma: to the step or to the top of the file, or pass --gamma")
 	}
-	return word == 1
+	l.w.Demands = append(l.w.Demands, demand)
+	step.MaxLearned = l.maxLearned(f, l.ceiling)
 }
 
 func (l *loader) wiring(step *model.Step, key *yaml.Node, f map[string]*yaml.Node, protected bool) {

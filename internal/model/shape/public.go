@@ -22,7 +22,7 @@ type Part struct {
 	Steps []int // rising
 	Sinks []int // its outputs that none of its steps reads
 	// Source is the private step that writes all of its inputs from outside, or -1
-	// if no one step does.
+	// if no one step does, or if a step of the part is not a function of one row.
 	Source int
 }
 
@@ -54,7 +54,8 @@ func NewPublic(w *model.Workflow) *Public {
 			}
 		}
 		sources = slices.Compact(sources)
-		if len(sources) == 1 {
+		acrossRows := slices.ContainsFunc(group, func(s int) bool { return !w.Steps[s].RowFunction() })
+		if len(sources) == 1 && !acrossRows {
 			part.Source = sources[0]
 		}
 		p.Parts = append(p.Parts, part)

@@ -28,7 +28,7 @@ func Dependencies(w *model.Workflow, absent model.Set) []Dependency {
 	}
 	var all []Dependency
 	for s := range w.Steps {
-		if w.Steps[s].Places[0] == s && needsComparing(w, w.Steps[s].Places) {
+		if w.Steps[s].Places[0] == s && w.Steps[s].RowFunction() && needsComparing(w, w.Steps[s].Places) {
 			all = append(all, dependenciesOf(w, w.Steps[s].Places, absent)...)
 		}
 	}

@@ -14,7 +14,7 @@ func Proved(w *model.Workflow, hidden model.Set, scope model.Scope) *proof.View 
 		relaxed.Items[item].Show = model.Either
 	}
 	for i, demand := range relaxed.Demands {
-		relaxed.Demands[i] = model.Demand{Step: demand.Step, Gamma: 1}
+		relaxed.Demands[i] = model.Demand{Step: demand.Step, Item: demand.Item, Gamma: 1}
 		claimed.Covers = append(claimed.Covers, model.Cover{Step: demand.Step, Rule: model.NoRule})
 	}
 	proved, err := proof.Prove(relaxed, proof.Evidence{}, claimed)
