@@ -42,7 +42,9 @@ func (l *loader) steps(n *yaml.Node, gamma value.Count) {
 		}
 		l.w.Steps = append(l.w.Steps, step)
 	}
-	if public == len(entries) && len(l.demanded) == 0 && (n.Kind == yaml.MappingNode || isNull(n)) {
+	// A file that only keeps some items out claims nothing, and needs no private step.
+	omits := len(entries) > 0 && slices.Contains(l.w.Marked(model.Never), true)
+	if public == len(entries) && len(l.demanded) == 0 && !omits && (n.Kind == yaml.MappingNode || isNull(n)) {
 		l.fail(n, "no step is private, so there is nothing to protect").
 			Hint("write visibility: private on each proprietary step, or give a secret input a gamma or a spread")
 	}

@@ -84,6 +84,9 @@ func Varied(w *model.Workflow) []int {
 // Asked returns the Γ that the Varied steps ask for now, or 0 if they differ.
 func Asked(w *model.Workflow) value.Count {
 	steps := Varied(w)
+	if len(steps) == 0 {
+		return 0
+	}
 	gamma := w.Gamma(steps[0])
 	if slices.ContainsFunc(steps, func(p int) bool { return w.Gamma(p) != gamma }) {
 		return 0
