@@ -31,7 +31,7 @@ func (p *ownerPage) addRuns() {
 	for _, it := range shown {
 		r.Columns = append(r.Columns, p.w.Items[it].Column)
 	}
-	for _, values := range p.facts.Sample[:min(len(p.facts.Sample), previewRows)] {
+	for _, values := range p.facts.Head[:min(len(p.facts.Head), previewRows)] {
 		row := make([]string, len(shown))
 		for i, it := range shown {
 			row[i] = clip(values[it].String(), previewCell)

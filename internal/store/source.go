@@ -72,7 +72,7 @@ type Options struct {
 type Need struct {
 	Count []int // items whose distinct values must be counted
 	Runs  bool  // keep the distinct runs
-	// Sample is how many of the first rows to keep. A source that keeps its rows
+	// Sample is how many rows to keep in Facts.Sample, and in Facts.Head. A source that keeps its rows
 	// on a server may give fewer, or none.
 	Sample int
 	// Redacted allows columns to be missing, or blank in every row, as those of a
@@ -90,7 +90,8 @@ type Facts struct {
 
 	Seen   model.Seen      // for Need.Count; values with one Fold count once
 	Runs   *model.Runs     // for Need.Runs
-	Sample [][]value.Value // for Need.Sample: rows in their order, each by item
+	Sample [][]value.Value // for Need.Sample: rows from all over the table, in their order, each by item
+	Head   [][]value.Value // for Need.Sample: the first rows
 	// Reordered says that a view's rows are not published in the order of Sample.
 	Reordered bool
 }

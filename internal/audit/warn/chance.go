@@ -19,6 +19,9 @@ func logFactorial(n int) float64 {
 	return f
 }
 
+// logChoose returns the logarithm of the number of ways to choose k of n.
+func logChoose(n, k int) float64 { return logFactorial(n) - logFactorial(k) - logFactorial(n-k) }
+
 // arrangements returns the logarithm of the number of ways to deal the rows' codes to them, and
 // the number of distinct codes. Equal codes must be adjacent, as they are in sorted rows.
 func arrangements(rows, codes []int32) (logWays float64, distinct int) {

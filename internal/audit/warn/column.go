@@ -25,6 +25,8 @@ type column struct {
 	orders      [][]int32     // codes, and the rows' ranks in other orders that a program might sort them in
 	maxSurprise float64       // the most surprise that any pattern of its cells can have
 	grouped     bool          // at least a third of the rows repeat the one before
+	uncommon    int           // how many rows have a value other than the commonest
+	related     map[int]bool  // what relatedItems gives; it is costly, so it is left until a pattern is found
 }
 
 // newColumn returns nil if the item has no value in any row.
@@ -65,6 +67,10 @@ func newColumn(w *model.Workflow, item int, rows [][]value.Value) *column {
 	col.grouped = 3*changes <= 2*len(rows)
 	slices.SortFunc(col.byCode, func(a, b int32) int { return int(col.codes[a] - col.codes[b]) })
 	col.maxSurprise, _ = arrangements(col.byCode, col.codes)
+	col.uncommon = len(col.byCode)
+	for _, same := range cut(col.byCode, func(a, b int32) bool { return col.codes[a] != col.codes[b] }) {
+		col.uncommon = min(col.uncommon, len(col.byCode)-len(same))
+	}
 	return col
 }
 

@@ -2,40 +2,83 @@ package warn
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 )
 
 // minCopied is how many different values two columns must share to be copies without further evidence.
 const minCopied = 5
 
+// A finding is a relation between a hidden and a visible item. The zero value is none.
+type finding struct {
+	kind  Kind
+	how   string
+	odd   int     // rows that do not follow it
+	bands int     // how many parts it cuts the hidden item into; within groups, their mean
+	group *column // it holds within the groups of this visible item, if not nil
+}
+
 // findCopies warns of visible items that follow a hidden one although no path of dependence
 // joins them. It names one hidden item for each, a copied one if there is any.
 func (c *checker) findCopies() {
+	warned := map[*column]bool{}
 	for _, v := range c.visible {
-		var related map[int]bool // costly, so left until a pattern is found
-		for _, compare := range []func(h, v *column) (Kind, string){c.copied, c.follows} {
-			i := slices.IndexFunc(c.hidden, func(h *column) bool {
-				if c.done() || len(h.values) == 1 || len(v.values) == 1 || related[h.item] {
-					return false
-				}
-				c.work += mapCost
-				kind, how := compare(h, v)
-				if kind != "" && related == nil {
-					related = c.relatedItems(v.item)
-				}
-				if kind == "" || related[h.item] {
-					return false
-				}
-				c.warn(kind, []int{h.item, v.item},
-					fmt.Sprintf("in %s, %s, but the workflow has no path between them", c.sampleName(), how),
-					fmt.Sprintf("declare the step that makes one from the other, or give %q show: never", v.name))
-				return true
-			})
-			if i >= 0 {
-				break
-			}
+		warned[v] = c.compareWithHidden(v, c.copied) || c.compareWithHidden(v, c.follows)
+	}
+	c.findGroupedCopies(warned)
+}
+
+// compareWithHidden warns of the first hidden item that has a relation to v which the workflow
+// does not explain, and reports whether there is one.
+func (c *checker) compareWithHidden(v *column, compare func(h, v *column) finding) bool {
+	for _, h := range c.hidden {
+		if c.done() || len(h.values) == 1 || len(v.values) == 1 || v.related[h.item] {
+			continue
+		}
+		c.work += mapCost
+		found := compare(h, v)
+		if found.kind == "" {
+			continue
+		}
+		if v.related == nil {
+			v.related = c.relatedItems(v.item)
+		}
+		if v.related[h.item] || c.addsLittle(found, h, v) {
+			continue
+		}
+		items := []int{h.item, v.item}
+		if found.group != nil {
+			items = append(items, found.group.item)
+		}
+		rows := c.sampleName()
+		if found.odd > 0 {
+			rows = fmt.Sprintf("all but %d of %s", found.odd, rows)
+		}
+		c.warn(found.kind, items,
+			fmt.Sprintf("in %s, %s%s, but the workflow has no path between them",
+				rows, found.how, withinEach(found.group)),
+			fmt.Sprintf("declare the step that makes one from the other, or give %q show: never", v.name))
+		return true
+	}
+	return false
+}
+
+// addsLittle reports whether an inexact or grouped finding says less of h than the workflow declares. The outputs
+// of one model are often correlated. That is no news if a visible item that is made from h follows it more finely.
+func (c *checker) addsLittle(found finding, h, v *column) bool {
+	if found.odd == 0 && found.group == nil || c.w.Items[v.item].Producer < 0 {
+		return false
+	}
+	for _, it := range slices.Sorted(maps.Keys(c.reach(h.item, feeds))) {
+		made := c.columns[it]
+		if made == nil || c.isHidden[it] || len(made.values) < found.bands {
+			continue
+		}
+		if c.follows(h, made).kind != "" {
+			return true
 		}
 	}
+	return false
 }
 
 // relatedItems returns the items that the workflow itself leads one to expect to move with an item:
@@ -58,18 +101,25 @@ func (c *checker) relatedItems(item int) map[int]bool {
 	return related
 }
 
-// copied tests whether v and h are equal wherever both have a value.
-func (c *checker) copied(h, v *column) (Kind, string) {
-	for _, r := range h.byCode {
+// copied tests whether v and h are equal in nearly all the rows where both have a value.
+func (c *checker) copied(h, v *column) finding {
+	equal := func(r int32) bool { return v.values[v.codes[r]] == h.values[h.codes[r]] }
+	allowed := oddRowsAllowed(len(h.byCode), h)
+	odd := 0
+	for seen := range h.byCode {
 		c.work++
-		if v.codes[r] != empty && v.values[v.codes[r]] != h.values[h.codes[r]] {
-			return "", ""
+		r := h.byCode[(seen+len(h.byCode)/3)%len(h.byCode)] // odd rows tend to gather at the ends
+		if v.codes[r] != empty && !equal(r) {
+			odd++
+		}
+		if odd > min(allowed, 4+seen/4) {
+			return finding{}
 		}
 	}
-	if len(h.values) < minCopied && h.maxSurprise < c.threshold {
-		return "", ""
+	rows := slices.DeleteFunc(slices.Clone(h.byCode), func(r int32) bool { return v.codes[r] == empty || !equal(r) })
+	if odd > oddRowsAllowed(len(rows)+odd, h) || len(h.values) < minCopied && h.maxSurprise < c.threshold {
+		return finding{}
 	}
-	rows := rowsWithBoth(h, v)
 	// Equal spellings are seldom an accident of a small function, so an outside column needs less to show.
 	if c.w.Items[v.item].Producer < 0 {
 		rows = c.distinctRows(rows, c.sameRow)
@@ -77,72 +127,68 @@ func (c *checker) copied(h, v *column) (Kind, string) {
 		rows = c.independentRows(rows, h, v)
 	}
 	ways, distinct := arrangements(rows, h.codes)
-	if distinct < minCopied && ways < c.threshold {
-		return "", ""
+	if ways-logChoose(len(rows)+odd, odd) < c.threshold && (distinct < minCopied || odd > 0) {
+		return finding{}
 	}
-	return Copy, fmt.Sprintf("the visible %q is a copy of the hidden %q", v.name, h.name)
+	how := fmt.Sprintf("the visible %q is a copy of the hidden %q", v.name, h.name)
+	return finding{kind: Copy, how: how, odd: odd, bands: distinct}
 }
 
 // follows tests whether either column is a monotone function of the other, or v names bands of h.
-func (c *checker) follows(h, v *column) (Kind, string) {
-	monotone, banded := c.bands(h, v)
-	if banded {
-		rows := c.independentRows(rowsWithBoth(h, v), h, v)
-		surprise, bands := arrangements(rows, v.codes)
-		_, values := arrangements(rows, h.codes)
-		inAnyOrder := surprise-logFactorial(bands) >= c.threshold
-		switch {
-		case monotone && surprise >= c.threshold:
-			return Monotone, fmt.Sprintf("the visible %q is a monotone function of the hidden %q", v.name, h.name)
-		case inAnyOrder && bands == values:
-			return Copy, fmt.Sprintf("the visible %q is a copy of the hidden %q under other names", v.name, h.name)
-		case inAnyOrder:
-			return Monotone, fmt.Sprintf("each value of the visible %q stands for one band of the hidden %q",
-				v.name, h.name)
-		}
+func (c *checker) follows(h, v *column) finding {
+	forwards := &comparison{x: h, y: v, rows: h.byCode}
+	found := c.monotone(forwards, h, v)
+	if found.kind == "" {
+		found = c.banded(forwards)
 	}
-	monotone, _ = c.bands(v, h)
-	if monotone {
-		surprise, _ := arrangements(c.independentRows(rowsWithBoth(v, h), h, v), h.codes)
-		if surprise >= c.threshold {
-			return Monotone, fmt.Sprintf("the hidden %q is a monotone function of the visible %q", h.name, v.name)
-		}
+	if found.kind == "" {
+		found = c.monotone(&comparison{x: v, y: h, rows: v.byCode}, h, v)
 	}
-	return "", ""
+	return found
 }
 
-// bands reports whether y is a function of x that takes each value on one interval of x,
-// and whether it is also monotone. A y that hardly varies does not count.
-func (c *checker) bands(x, y *column) (monotone, banded bool) {
-	if y.maxSurprise < c.threshold {
-		return false, false
+// monotone tests whether m's y is a monotone function of its x. One of them is h, and the other v.
+func (c *checker) monotone(m *comparison, h, v *column) finding {
+	if m.y.maxSurprise < c.threshold {
+		return finding{}
 	}
-	var met [maxRows/64 + 1]uint64 // a set of y's codes
-	var trends [maxOrders]trend
-	last := int32(-1)
-	for _, r := range x.byCode {
-		c.work++
-		code := y.codes[r]
-		if code == empty {
+	for _, ranks := range m.y.orders {
+		if !c.mayBeMonotone(m, ranks) {
 			continue
 		}
-		if last >= 0 && code != y.codes[last] {
-			if x.codes[r] == x.codes[last] || met[code/64]>>(code%64)&1 == 1 {
-				return false, false
-			}
-			for i, ranks := range y.orders {
-				trends[i] |= direction(ranks[last], ranks[r])
-			}
+		f := c.fitMonotone(m, ranks)
+		e := c.weigh(m, f, h, v)
+		if e.surprise < c.threshold {
+			continue
 		}
-		met[code/64] |= 1 << (code % 64)
-		last = r
+		how := fmt.Sprintf("the visible %q is a monotone function of the hidden %q", v.name, h.name)
+		if m.y == h {
+			how = fmt.Sprintf("the hidden %q is a monotone function of the visible %q", h.name, v.name)
+		}
+		return finding{kind: Monotone, how: how, odd: len(f.odd), bands: e.yValues / len(f.kept), group: m.group}
 	}
-	return slices.ContainsFunc(trends[:len(y.orders)], func(t trend) bool { return t != bothWays }), true
+	return finding{}
 }
 
-// rowsWithBoth returns the rows where neither column is empty, in rising order of x.
-func rowsWithBoth(x, y *column) []int32 {
-	return slices.DeleteFunc(slices.Clone(x.byCode), func(r int32) bool { return y.codes[r] == empty })
+// banded tests whether each value of m's visible y stands for one interval of its hidden x, in any order.
+func (c *checker) banded(m *comparison) finding {
+	h, v := m.x, m.y
+	if v.maxSurprise-logFactorial(len(v.values)) < c.threshold || !c.mayBeBanded(m) {
+		return finding{}
+	}
+	f := c.fitBands(m)
+	e := c.weigh(m, f, h, v)
+	found := finding{kind: Monotone, odd: len(f.odd), bands: e.yValues}
+	switch {
+	case e.surprise-logFactorial(e.yValues) < c.threshold:
+		return finding{}
+	case e.yValues == e.xValues:
+		found.kind = Copy
+		found.how = fmt.Sprintf("the visible %q is a copy of the hidden %q under other names", v.name, h.name)
+	default:
+		found.how = fmt.Sprintf("each value of the visible %q stands for one band of the hidden %q", v.name, h.name)
+	}
+	return found
 }
 
 // independentRows keeps the rows that are separate chances for a pattern between h and v to fail.

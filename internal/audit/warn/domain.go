@@ -48,7 +48,7 @@ func (c *checker) findLooseDomains() {
 			how = "under a tenth of them keep recurring"
 			hint = "declare only the values that an observer would think possible"
 		}
-		if how == "" || c.partial() && c.startIsSkewed(h) {
+		if how == "" {
 			continue
 		}
 		declared := size.String() + " values"
@@ -82,21 +82,4 @@ func gridUse(d *value.Domain, col *column) (span, spacing int64) {
 func singletons(rows, codes []int32) int {
 	groups := cut(rows, func(a, b int32) bool { return codes[a] != codes[b] })
 	return len(slices.DeleteFunc(groups, func(group []int32) bool { return len(group) > 1 }))
-}
-
-// startIsSkewed reports whether the first rows are in the order of h or of something made
-// from it, in which case they show only one end of its values.
-func (c *checker) startIsSkewed(h *column) bool {
-	for it := range c.reach(h.item, feeds) {
-		col := c.columns[it]
-		if col == nil {
-			continue
-		}
-		rows := slices.Sorted(slices.Values(col.byCode))
-		sorted := func(ranks []int32) bool { return c.sortedWithin(rows, ranks, nil) != nil }
-		if len(col.values) == 1 || slices.ContainsFunc(col.orders, sorted) {
-			return true
-		}
-	}
-	return false
 }

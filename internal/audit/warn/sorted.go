@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/scrim/scrim/internal/model"
 )
 
 const (
@@ -20,17 +22,23 @@ type sorting struct {
 	within    *column // the visible item that is constant in each stretch, if any
 }
 
-// findSorted warns where a row's position tells the rank of a hidden cell.
-func (c *checker) findSorted(shuffled bool) {
+// findSorted warns where a row's position tells the rank of a hidden cell. It leaves out the items
+// in warned, and adds those that it warns of.
+func (c *checker) findSorted(shuffled bool, warned model.Set) {
 	for _, h := range c.hidden {
 		if c.done() {
 			return
 		}
+		if warned[h.item] {
+			continue
+		}
+		before := len(c.found)
 		if len(h.values) > 1 {
 			c.checkOrder(h, shuffled)
-		} else if !shuffled {
+		} else if !shuffled && c.firstRows {
 			c.checkConstantStart(h)
 		}
+		warned[h.item] = len(c.found) > before
 	}
 }
 
@@ -74,7 +82,7 @@ func (c *checker) checkOrder(h *column, shuffled bool) {
 	c.warn(Sorted, items, message, hint)
 }
 
-// checkConstantStart covers the long table whose first value of h fills the whole sample.
+// checkConstantStart covers the long table whose first value of h fills all the first rows.
 func (c *checker) checkConstantStart(h *column) {
 	others := c.distinct(h.item) > 1 || c.distinct(h.item) == 0 && c.w.Items[h.item].Domain.Size() > 1
 	if !c.partial() || !others || len(h.byCode) < max(len(c.rows), minConstant) {

@@ -58,7 +58,7 @@ const (
 	maxFound = 20      // warnings of one search; more would not be read
 )
 
-// SampleRows returns how many rows Check wants in Facts.Sample. Wide workflows get fewer,
+// SampleRows returns how many rows Check wants in Facts.Sample and Facts.Head. Wide workflows get fewer,
 // which bounds the memory.
 func SampleRows(w *model.Workflow) int {
 	return min(max(maxCells/max(len(w.Items), 1), minRows), maxRows)
@@ -67,17 +67,31 @@ func SampleRows(w *model.Workflow) int {
 // Check returns the warnings for the view that hides the given items. Shuffled says that its rows
 // are published in an order that says nothing. Without facts, only the workflow is looked at.
 func Check(w *model.Workflow, hidden model.Set, facts *store.Facts, shuffled bool) []Warning {
-	c := newChecker(w, hidden, facts)
+	if facts == nil {
+		facts = &store.Facts{}
+	}
+	c := newChecker(w, hidden, facts, thin(facts.Sample, SampleRows(w)))
 	var warnings []Warning
 	complete := true
-	findSorted := func() { c.findSorted(shuffled || c.facts.Reordered) }
-	for _, search := range []func(){findSorted, c.findCopies, c.findComputable, c.findLooseDomains} {
+	run := func(c *checker, search func()) {
 		c.found = nil
 		c.work = 0
 		search()
 		warnings = append(warnings, c.found...)
 		complete = complete && c.work <= maxWork
 	}
+	// A sample of the whole table shows an order that spans it. The first rows show one within short stretches.
+	shuffled = shuffled || facts.Reordered
+	sorted := w.Set()
+	if c.partial() && len(facts.Head) > 0 {
+		head := newChecker(w, hidden, facts, facts.Head[:min(len(facts.Head), SampleRows(w))])
+		head.firstRows = true
+		run(head, func() { head.findSorted(shuffled, sorted) })
+	}
+	run(c, func() { c.findSorted(shuffled, sorted) })
+	run(c, c.findCopies)
+	run(c, c.findComputable)
+	run(c, c.findLooseDomains)
 	if !complete {
 		warnings = append(warnings, Warning{
 			Kind: Incomplete, Items: []string{},
@@ -91,10 +105,11 @@ func Check(w *model.Workflow, hidden model.Set, facts *store.Facts, shuffled boo
 
 // checker holds a sample of the rows by column, for the searches to share.
 type checker struct {
-	w        *model.Workflow
-	isHidden model.Set
-	facts    *store.Facts
-	rows     [][]value.Value
+	w         *model.Workflow
+	isHidden  model.Set
+	facts     *store.Facts
+	rows      [][]value.Value
+	firstRows bool // rows is the start of the table, and not a sample of all of it
 
 	columns         []*column // by item; nil where the sample has no value
 	hidden, visible []*column
@@ -106,13 +121,22 @@ type checker struct {
 	work  int
 }
 
-func newChecker(w *model.Workflow, hidden model.Set, facts *store.Facts) *checker {
-	if facts == nil {
-		facts = &store.Facts{}
+// thin returns at most n of the rows, evenly spaced.
+func thin(rows [][]value.Value, n int) [][]value.Value {
+	if len(rows) <= n {
+		return rows
 	}
+	some := make([][]value.Value, n)
+	for i := range some {
+		some[i] = rows[i*len(rows)/n]
+	}
+	return some
+}
+
+func newChecker(w *model.Workflow, hidden model.Set, facts *store.Facts, rows [][]value.Value) *checker {
 	c := &checker{
 		w: w, isHidden: w.Marked(model.Never), facts: facts,
-		rows: facts.Sample[:min(len(facts.Sample), SampleRows(w))], columns: make([]*column, len(w.Items)),
+		rows: rows, columns: make([]*column, len(w.Items)),
 	}
 	c.isHidden.Add(hidden.List()...)
 	for it := range w.Items {
@@ -126,14 +150,14 @@ func newChecker(w *model.Workflow, hidden model.Set, facts *store.Facts) *checke
 			c.visible = append(c.visible, col)
 		}
 	}
-	rows := make([]int32, len(c.rows))
-	for r := range rows {
-		rows[r] = int32(r)
+	numbers := make([]int32, len(rows))
+	for r := range numbers {
+		numbers[r] = int32(r)
 	}
 	all := w.Set().Complement().List()
-	c.sameRow = firstEqual(rows, c.codesOf(all)...)
+	c.sameRow = firstEqual(numbers, c.codesOf(all)...)
 	inSteps := slices.DeleteFunc(all, func(it int) bool { return !w.Items[it].InStep() })
-	c.sameRun = firstEqual(rows, c.codesOf(inSteps)...)
+	c.sameRun = firstEqual(numbers, c.codesOf(inSteps)...)
 	c.threshold = surpriseNeeded(len(c.hidden) * (len(c.visible) + 1))
 	return c
 }
@@ -150,10 +174,14 @@ func (c *checker) partial() bool { return c.facts.Rows > int64(len(c.rows)) }
 
 // sampleName says which rows a finding rests on.
 func (c *checker) sampleName() string {
-	if c.partial() {
-		return fmt.Sprintf("the first %s rows", value.Count(len(c.rows)))
+	n := value.Count(len(c.rows))
+	switch {
+	case c.firstRows:
+		return fmt.Sprintf("the first %s rows", n)
+	case c.partial():
+		return fmt.Sprintf("the %s sampled rows", n)
 	}
-	return fmt.Sprintf("the %s rows", value.Count(len(c.rows)))
+	return fmt.Sprintf("the %s rows", n)
 }
 
 // distinct returns how many values an item is known to have in all the rows, or 0.

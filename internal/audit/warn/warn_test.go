@@ -64,7 +64,8 @@ func checkLoans(t *testing.T, domain string, rows []loan, shuffled bool) []Warni
 }
 
 func factsOf(c cases.Case) *store.Facts {
-	return &store.Facts{Rows: int64(len(c.Rows)), Sample: c.Rows[:min(len(c.Rows), SampleRows(c.W))]}
+	n := SampleRows(c.W)
+	return &store.Facts{Rows: int64(len(c.Rows)), Sample: thin(c.Rows, n), Head: c.Rows[:min(len(c.Rows), n)]}
 }
 
 func summary(warnings []Warning) string {

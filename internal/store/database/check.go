@@ -79,7 +79,7 @@ func (p *pass) check(ctx context.Context, need store.Need) (*store.Facts, error)
 			p.o.Notify("left out: %v", e)
 		}
 	}
-	facts.Sample, err = p.sample(ctx, need.Sample)
+	err = p.sample(ctx, need.Sample, facts)
 	if err != nil {
 		return nil, err
 	}
@@ -183,28 +183,6 @@ func (p *pass) judge(
 		}
 	}
 	return facts, found, err
-}
-
-// sample returns the good ones of the first n rows, in the order of the table.
-func (p *pass) sample(ctx context.Context, n int) ([][]value.Value, error) {
-	if n == 0 {
-		return nil, nil
-	}
-	r, err := p.read(ctx, p.sampleQuery(n), p.columns(p.binding.Order), false)
-	if err != nil {
-		return nil, err
-	}
-	defer r.Close()
-	items := p.w.Set(p.binding.Order...)
-	facts, _, err := validate.Part(ctx, r, p.w, items, store.Need{Sample: n}, store.Options{Options: p.o.Options})
-	if err != nil {
-		return nil, err
-	}
-	return facts.Sample, nil
-}
-
-func (p *pass) sampleQuery(n int) string {
-	return fmt.Sprintf("%s LIMIT %d", p.rowQuery(p.columns(p.binding.Order), nil), n)
 }
 
 // namedLines is how many lines of a query a message names.

@@ -293,19 +293,41 @@ func TestNoGoodRowIsAnErrorEvenWhenSkipping(t *testing.T) {
 	})
 }
 
-func TestTheSampleIsTheFirstRows(t *testing.T) {
+func TestTheHeadAndTheSampleAreRows(t *testing.T) {
 	servers.Each(t, func(t *testing.T, db *servers.Database) {
 		p := loansIn(t, db)
 		facts, err := openRuns(t, p.runs, p.o).Check(t.Context(), p.w, store.Need{Sample: 3})
 		ok(t, err)
-		if len(facts.Sample) != 3 {
-			t.Fatalf("the sample has %d rows", len(facts.Sample))
+		if len(facts.Head) != 3 || len(facts.Sample) > 3 {
+			t.Fatalf("the head has %d rows, and the sample %d", len(facts.Head), len(facts.Sample))
 		}
 		all := cases.New(t, lending, loans).Rows
-		for _, got := range facts.Sample {
+		for _, got := range slices.Concat(facts.Head, facts.Sample) {
 			if !slices.ContainsFunc(all, func(row []value.Value) bool { return slices.Equal(row, got) }) {
 				t.Errorf("%v is not a row", got)
 			}
+		}
+	})
+}
+
+func TestTheSampleSpansTheTable(t *testing.T) {
+	servers.Each(t, func(t *testing.T, db *servers.Database) {
+		var text strings.Builder
+		text.WriteString("x,y")
+		for i := range 2000 {
+			fmt.Fprintf(&text, "\n%d,a", i)
+		}
+		db.Load("runs", rowsOf(t, text.String()))
+		w := cases.Parse(t, oneStep)
+		facts, err := openRuns(t, db.URL("table", "runs"), store.Options{}).Check(t.Context(), w, store.Need{Sample: 200})
+		ok(t, err)
+		x, _ := w.Item("x")
+		quarters := map[int]bool{}
+		for _, row := range facts.Sample {
+			quarters[int(row[x].Float())/500] = true
+		}
+		if len(quarters) != 4 {
+			t.Errorf("%d rows come from the quarters %v", len(facts.Sample), quarters)
 		}
 	})
 }

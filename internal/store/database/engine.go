@@ -56,6 +56,8 @@ type Dialect interface {
 	Keys(c Column) []string
 	// Text returns what to select for a column that is grouped by its Keys.
 	Text(c Column) string
+	// OneIn returns a condition that holds at random for about one row in every n.
+	OneIn(n int64) string
 	// Begin returns the statements that come before a pass over the runs.
 	Begin() []string
 	// Settings returns the SETTINGS, if any, under which a query fails rather than

@@ -71,7 +71,9 @@ func Script(
 		section("The distinct runs, to find the rows to leave out.", p.groupQuery(p.columns(p.checked(need))))
 	}
 	if need.Sample > 0 {
-		section("The first rows, to look for leaks that lie outside the model.", p.sampleQuery(need.Sample))
+		section("The first rows, to look for leaks that lie outside the model.", p.headQuery(need.Sample))
+		section("If there are more, as many from the whole table. This is for a table with 100 times as many.",
+			p.sampleQuery(100))
 	}
 	if out != nil && !store.IsURL(out.Location) {
 		section("The rows. Scrim checks each, and writes its visible cells to the file.",

@@ -14,6 +14,7 @@ type collector struct {
 	facts    store.Facts
 	problems problems
 	history  *history
+	sampler  *sampler
 	counters []counter // by counted item
 
 	// For Facts.Runs.
@@ -25,6 +26,7 @@ type collector struct {
 func newCollector(r *rules, keep int) *collector {
 	c := &collector{
 		rules:    r,
+		sampler:  newSampler(r.need.Sample),
 		problems: problems{keep: keep, groups: map[cause]*Problem{}},
 		counters: make([]counter, len(r.counted)),
 	}
@@ -72,8 +74,8 @@ func (c *collector) add(k *checker) {
 			continue
 		}
 		c.facts.Rows += k.weight(row)
-		if len(c.facts.Sample) < c.need.Sample {
-			c.facts.Sample = append(c.facts.Sample, k.sample(row))
+		if c.sampler.wants() {
+			c.sampler.take(k.sample(row))
 		}
 		if c.need.Runs {
 			c.addRun(k, row)

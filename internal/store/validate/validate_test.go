@@ -324,7 +324,7 @@ func TestPartCountsWeights(t *testing.T) {
 func TestSampleHasItemsThatNoRuleReads(t *testing.T) {
 	g := gridOf("n|x|y / 1.0|a|b / two|c|d / 3|e|f")
 	facts, err := Rows(t.Context(), g, secret(t, "n: {show: always}"), store.Need{Sample: 2}, store.Options{})
-	if err != nil || fmt.Sprint(facts.Sample) != "[[1 a b] [two c d]]" {
+	if err != nil || fmt.Sprint(facts.Head) != "[[1 a b] [two c d]]" {
 		t.Errorf("got %+v, %v", facts, err)
 	}
 }

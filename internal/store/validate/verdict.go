@@ -12,6 +12,8 @@ import (
 // finish returns the facts, or the problems that no skipping of rows can mend. name is the table's.
 func (c *collector) finish(name string) (*store.Facts, error) {
 	var fatal diag.List
+	c.facts.Sample = c.sampler.rows()
+	c.facts.Head = c.sampler.head
 	c.facts.Seen = make(model.Seen, len(c.w.Items))
 	for i, it := range c.counted {
 		item := &c.w.Items[it]

@@ -2,6 +2,7 @@ package clickhouse
 
 import (
 	"context"
+	"fmt"
 	"strings"
 
 	"github.com/scrim/scrim/internal/store/database"
@@ -69,6 +70,8 @@ func (d dialect) Text(c database.Column) string {
 func (dialect) Begin() []string { return nil }
 
 func (d dialect) Settings() string { return d.settings }
+
+func (dialect) OneIn(n int64) string { return fmt.Sprintf("rand() %% %d = 0", n) }
 
 func (d dialect) CreateView(name, query string, replace bool) []string {
 	create := "CREATE VIEW " + name + " AS " + query

@@ -2,6 +2,7 @@ package postgres
 
 import (
 	"bytes"
+	"fmt"
 	"strings"
 
 	"github.com/jackc/pgx/v5/pgtype"
@@ -85,6 +86,8 @@ func (dialect) Begin() []string {
 }
 
 func (dialect) Settings() string { return "" }
+
+func (dialect) OneIn(n int64) string { return fmt.Sprintf("random() * %d < 1", n) }
 
 // CreateView puts the view behind a security barrier, so that the planner never
 // merges a reader's query with the scan of the table.
