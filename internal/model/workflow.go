@@ -53,6 +53,9 @@ type Item struct {
 	// waived for the runs where it is, and the empty cell is no candidate in the others.
 	PublicNull bool
 
+	Levels []int // the items that are its bands, from finest to coarsest
+	Band   *Band // set if this item is one of those
+
 	// Set by Link.
 	Implied  bool  // Domain is a function's image or a table's keys
 	Producer int   // a step, or -1

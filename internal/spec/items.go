@@ -40,7 +40,7 @@ func (l *loader) item(e entry) {
 	item := &l.w.Items[it]
 	before := len(l.problems)
 	f := l.fields(e.value, fmt.Sprintf("item %q", name),
-		"values", "range", "step", "nullable", "size", "cost", "show", "column", "gamma", "spread")
+		"values", "range", "step", "nullable", "size", "cost", "show", "column", "gamma", "spread", "bands")
 	l.itemDemands(it, f)
 	l.domain(item, e.key, f)
 	if len(l.problems) > before {
@@ -64,6 +64,9 @@ func (l *loader) item(e entry) {
 		case 1:
 			item.Show = model.Never
 		}
+	}
+	if n, ok := f["bands"]; ok {
+		l.banded = append(l.banded, banded{item: it, given: n})
 	}
 	if n, ok := f["column"]; ok {
 		if column, ok := l.text(n, "column"); ok {

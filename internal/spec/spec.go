@@ -32,7 +32,7 @@ type Options struct {
 	// each row, with the row's line.
 	ReadTable func(path string, items []model.Item) (rows [][]value.Value, lines []int, err error)
 
-	inFS bool // paths are those of an fs.FS, and not of the disk
+	fsys fs.FS // where paths lead; nil for the disk
 }
 
 // Load reads the workflow file at path.
@@ -53,7 +53,7 @@ func LoadFS(fsys fs.FS, path string, o Options) (*model.Workflow, error) {
 		return nil, unreadable(path, err)
 	}
 	defer file.Close()
-	o.inFS = true
+	o.fsys = fsys
 	return Read(path, file, o)
 }
 
@@ -102,6 +102,7 @@ type loader struct {
 	problems diag.List
 	demanded map[int]bool // the items that have a demand of their own
 	ceiling  *float64     // the file's own max_learned
+	banded   []banded
 	// unsure has the items whose domain could not be read. Functions of them are
 	// not checked, as that would only repeat the problem in other words.
 	unsure map[int]bool
@@ -144,6 +145,7 @@ func (l *loader) top(root *yaml.Node) {
 	l.placeDemands()
 	l.checkColumns()
 	l.checkCosts()
+	l.bands()
 }
 
 func (l *loader) runs(n *yaml.Node) {
@@ -159,7 +161,7 @@ func (l *loader) locate(location string) string {
 	if location == "-" || strings.Contains(location, "://") || filepath.IsAbs(location) {
 		return location
 	}
-	if l.options.inFS {
+	if l.options.fsys != nil {
 		return slashpath.Join(slashpath.Dir(l.path), strings.ReplaceAll(location, `\`, "/"))
 	}
 	path := filepath.Join(filepath.Dir(l.path), location)

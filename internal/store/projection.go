@@ -47,7 +47,7 @@ type Create func(header Header) (table.Writer, error)
 // Header describes the table of a view.
 type Header struct {
 	Columns []table.Column
-	Items   []int // by column: the item that it publishes
+	Items   []int // by column: the item, or the level of bands, that it publishes
 
 	// Transfer, if set, asks the source to write the view to out by itself, in the
 	// named format, without taking its pages apart. It returns nil if the source cannot.

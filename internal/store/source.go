@@ -78,6 +78,9 @@ type Need struct {
 	// Redacted allows columns to be missing, or blank in every row, as those of a
 	// published view are. Checks that would need them are left out.
 	Redacted bool
+	// Levels is, under Redacted, the levels of bands that the table has in place of their items.
+	// If it is nil, they are worked out from the cells.
+	Levels []int
 }
 
 // Facts is what a pass over the runs found. Skipped rows have no part in it.

@@ -29,6 +29,9 @@ func Bind(w *model.Workflow, name string, columns []table.Column, optional model
 	var missing []string
 	for it := range w.Items {
 		item := &w.Items[it]
+		if item.Band != nil {
+			continue // see BindLevels
+		}
 		found := index.Find(columnOf(item))
 		if len(found) == 0 {
 			if optional == nil || !optional[it] {
@@ -52,13 +55,23 @@ func Bind(w *model.Workflow, name string, columns []table.Column, optional model
 			b.Order = append(b.Order, it)
 		}
 	}
+	b.arrange(columns)
+	return b, append(problems, b.explainMissing(at, missing)...).Err()
+}
+
+// arrange puts b.Order in the order of the columns, and lists the other columns.
+func (b *Binding) arrange(columns []table.Column) {
 	slices.SortFunc(b.Order, func(x, y int) int { return cmp.Compare(b.Column[x], b.Column[y]) })
+	named := make([]bool, len(columns))
+	for _, it := range b.Order {
+		named[b.Column[it]] = true
+	}
+	b.Unnamed = nil
 	for i, c := range columns {
-		if _, ok := owner[i]; !ok {
+		if !named[i] {
 			b.Unnamed = append(b.Unnamed, printableName(c.Name, i))
 		}
 	}
-	return b, append(problems, b.explainMissing(at, missing)...).Err()
 }
 
 // printableName returns the name of a column as a message may give it.
@@ -102,18 +115,26 @@ func quoted(names []string) []string {
 	return out
 }
 
-// Visible returns the items of a view, in the order of their columns, and those
-// columns under the names that the workflow gives them.
+// Visible returns the items of a view, in the order of their columns, and those columns under the
+// names that the workflow gives them. Where a hidden item has a visible level of bands, the finest
+// such level stands in its place. That level has no column in b.
 func (b *Binding) Visible(w *model.Workflow, columns []table.Column, hidden model.Set) ([]int, []table.Column) {
+	withheld := w.Marked(model.Never)
+	withheld.Add(hidden.List()...)
 	var items []int
 	var visible []table.Column
 	for _, it := range b.Order {
-		if !hidden[it] && w.Items[it].Show != model.Never {
-			c := columns[b.Column[it]]
-			c.Name = columnOf(&w.Items[it])
-			items = append(items, it)
-			visible = append(visible, c)
+		form, ok := w.PublishedAs(it, withheld)
+		if !ok {
+			continue
 		}
+		c := table.Column{Type: table.String}
+		if form == it {
+			c = columns[b.Column[it]]
+		}
+		c.Name = columnOf(&w.Items[form])
+		items = append(items, form)
+		visible = append(visible, c)
 	}
 	return items, visible
 }

@@ -83,6 +83,11 @@ func (k *checker) examine(b *table.Batch) {
 		}
 	}
 	k.findHeaders()
+	for it := range k.columns {
+		if k.columns[it].derived {
+			k.deriveLevel(it)
+		}
+	}
 	k.checkFunctions()
 	k.digestCalls()
 	k.digestFolds()

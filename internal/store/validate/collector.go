@@ -89,7 +89,7 @@ func (k *checker) sample(row int) []value.Value {
 	for it := range k.columns {
 		c := &k.columns[it]
 		switch {
-		case c.read:
+		case c.read || c.derived:
 			values[it] = c.at(row).Clone()
 		case c.sampled:
 			v, _ := c.Value(k.batch.Columns[c.column].Cell(row).Text, k.style)

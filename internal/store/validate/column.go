@@ -12,8 +12,9 @@ import (
 // field is how the cells of one item are read during a pass.
 type field struct {
 	value.Reader
-	column  int
+	column  int  // -1 if it has none
 	read    bool // whether any rule looks at its cells
+	derived bool // whether it is a level of bands that the checker computes
 	sampled bool // whether Facts.Sample has them
 }
 

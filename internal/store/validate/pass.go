@@ -41,6 +41,7 @@ type turn struct{ collected, written chan struct{} }
 func newTurn() turn { return turn{collected: make(chan struct{}), written: make(chan struct{})} }
 
 func newPass(w *model.Workflow, b *Binding, absent model.Set, need store.Need, o store.Options) *pass {
+	absent = withLevels(w, b, absent)
 	r := newRules(w, b, absent, need, o)
 	keep := fewRows
 	if o.AllBadRows {
@@ -98,7 +99,9 @@ func (p *pass) wanted(columns int) []bool {
 	}
 	if p.view != nil && !p.view.transferred {
 		for _, it := range p.view.items {
-			wanted[p.rules.fields[it].column] = true
+			if !p.rules.fields[it].derived {
+				wanted[p.rules.fields[it].column] = true
+			}
 		}
 	}
 	return wanted

@@ -134,6 +134,10 @@ func describeContradiction(w *model.Workflow, use Use) (what, hint string) {
 func (c cause) describeCell(w *model.Workflow) (what, hint string) {
 	item := &w.Items[c.index]
 	column := fmt.Sprintf("column %q", columnOf(item))
+	if item.Band != nil {
+		return fmt.Sprintf("%s has a cell that is no band of %q", column, w.Items[item.Band.Of].Name),
+			"use the workflow file that the view was published with"
+	}
 	switch c.kind {
 	case ambiguousNumber:
 		return column + " has a number whose comma may be a decimal or a thousands separator",

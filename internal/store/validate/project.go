@@ -3,6 +3,7 @@ package validate
 import (
 	"context"
 	"io"
+	"slices"
 
 	"github.com/scrim/scrim/internal/store"
 	"github.com/scrim/scrim/internal/table"
@@ -18,6 +19,11 @@ func Project(ctx context.Context, t Table, view *store.Projection, create store.
 	defer r.Close()
 
 	header := headerOf(view, p.binding, r)
+	for _, it := range header.Items {
+		if view.Workflow.Items[it].Band != nil {
+			p.rules.mustDerive(it)
+		}
+	}
 	out, err := create(header)
 	if err != nil {
 		return nil, err
@@ -50,6 +56,9 @@ func headerOf(view *store.Projection, b *Binding, r table.Reader) store.Header {
 	var from []int
 	for _, it := range header.Items {
 		from = append(from, b.Column[it])
+	}
+	if slices.Contains(from, -1) {
+		return header // bands are not in the source
 	}
 	header.Transfer = func(format string, out io.Writer) table.Projected {
 		return source.Project(format, from, header.Columns, out)
@@ -106,7 +115,11 @@ func (p *projector) encode() {
 	p.batch.Rows = k.batch.Rows
 	for i, it := range p.items {
 		c := &k.columns[it]
-		p.batch.Columns[i] = c.published(&k.batch.Columns[c.column], &p.buffers[i])
+		if c.derived {
+			p.batch.Columns[i] = c.labelled(&p.buffers[i])
+		} else {
+			p.batch.Columns[i] = c.published(&k.batch.Columns[c.column], &p.buffers[i])
+		}
 	}
 	if chunks, ok := p.out.(table.ChunkWriter); ok {
 		p.encoded = chunks.Encode(p.encoded[:0], &p.batch, p.all, k.bad)

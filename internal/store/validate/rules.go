@@ -43,7 +43,7 @@ func newRules(w *model.Workflow, b *Binding, absent model.Set, need store.Need, 
 		}
 	}
 	for s := range w.Steps {
-		if w.Steps[s].Known() {
+		if w.Steps[s].Known() && !w.IsBandStep(s) {
 			r.addFunctions(s, absent)
 		}
 	}
@@ -61,6 +61,16 @@ func newRules(w *model.Workflow, b *Binding, absent model.Set, need store.Need, 
 func (r *rules) addItem(it int, asked bool) {
 	item := &r.w.Items[it]
 	f := &r.fields[it]
+	if item.Band != nil && f.column < 0 {
+		f.Domain = item.Domain
+		if r.need.Runs {
+			r.inRuns = append(r.inRuns, it)
+		}
+		if r.need.Runs || r.need.Sample > 0 {
+			r.mustDerive(it)
+		}
+		return
+	}
 	f.sampled = r.need.Sample > 0
 	if item.Domain.Listed() {
 		f.Domain = item.Domain

@@ -13,6 +13,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"slices"
 
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/store"
@@ -38,9 +39,11 @@ func Expecting(t Table, w *model.Workflow) Table {
 	if !ok {
 		return t
 	}
-	columns := make([]string, len(w.Items))
+	var columns []string
 	for it := range w.Items {
-		columns[it] = columnOf(&w.Items[it])
+		if w.Items[it].Band == nil {
+			columns = append(columns, columnOf(&w.Items[it]))
+		}
 	}
 	return TableFunc(func(ctx context.Context) (table.Reader, error) { return searcher.RowsWith(ctx, columns) })
 }
@@ -72,7 +75,7 @@ func begin(
 	b, err := Bind(w, name, r.Columns(), optional)
 	absent := w.Set()
 	if err == nil && need.Redacted {
-		absent, err = absentItems(ctx, t, b)
+		absent, err = bindRedacted(ctx, t, w, b, r.Columns(), need.Levels)
 	}
 	if err != nil {
 		r.Close()
@@ -103,25 +106,34 @@ func Part(
 	return facts, p.collector.problems.list(p.rules), nil
 }
 
-// absentItems returns the items with no column, or one that is blank in every row.
-func absentItems(ctx context.Context, t Table, b *Binding) (model.Set, error) {
-	r, err := t.Rows(ctx)
+// bindRedacted returns the items that a view lacks, and binds the bands that it has in their place.
+// levels is those bands, or nil if they must be worked out from the cells.
+func bindRedacted(
+	ctx context.Context, t Table, w *model.Workflow, b *Binding, columns []table.Column, levels []int,
+) (model.Set, error) {
+	absent, err := absentItems(ctx, t, b)
 	if err != nil {
 		return nil, err
 	}
-	defer r.Close()
-	absent := make(model.Set, len(b.Column)).Complement()
-	for left := len(b.Order); left > 0; {
-		cells, err := r.Next()
-		if err == io.EOF {
-			break
-		}
-		if _, ok := errors.AsType[*table.Broken](err); ok {
-			continue
-		}
+	if levels == nil {
+		levels, err = levelsIn(ctx, t, w, columns, absent)
 		if err != nil {
 			return nil, err
 		}
+	}
+	levels = slices.DeleteFunc(slices.Clone(levels), func(level int) bool { return !absent[w.Items[level].Band.Of] })
+	b.BindLevels(w, columns, levels)
+	return absent, nil
+}
+
+// absentItems returns the items with no column, or one that is blank in every row.
+func absentItems(ctx context.Context, t Table, b *Binding) (model.Set, error) {
+	absent := make(model.Set, len(b.Column)).Complement()
+	left := len(b.Order)
+	if left == 0 {
+		return absent, nil
+	}
+	err := eachRow(ctx, t, func(cells []table.Cell) bool {
 		for _, it := range b.Order {
 			cell := cells[b.Column[it]]
 			if absent[it] && !cell.Null && len(bytes.TrimSpace(cell.Text)) > 0 {
@@ -129,9 +141,29 @@ func absentItems(ctx context.Context, t Table, b *Binding) (model.Set, error) {
 				left--
 			}
 		}
-		if err := ctx.Err(); err != nil {
-			return nil, err
+		return left > 0
+	})
+	return absent, err
+}
+
+// eachRow calls more with the cells of each row of t that is not malformed, until it returns false.
+func eachRow(ctx context.Context, t Table, more func(cells []table.Cell) bool) error {
+	r, err := t.Rows(ctx)
+	if err != nil {
+		return err
+	}
+	defer r.Close()
+	for ctx.Err() == nil {
+		cells, err := r.Next()
+		if _, ok := errors.AsType[*table.Broken](err); ok {
+			continue
+		}
+		if err != nil && err != io.EOF {
+			return err
+		}
+		if err == io.EOF || !more(cells) {
+			return nil
 		}
 	}
-	return absent, nil
+	return ctx.Err()
 }

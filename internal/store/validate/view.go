@@ -63,6 +63,13 @@ func bindView(
 		return nil, err
 	}
 	var problems diag.List
+	levels := w.PublishedLevels(absent)
+	b.BindLevels(w, columns, levels)
+	for _, level := range levels {
+		if b.Column[level] < 0 {
+			problems.Add(at.Errorf("there is no column %q", w.Items[level].Column).Hint(publishAgain))
+		}
+	}
 	for _, it := range b.Order {
 		if absent[it] {
 			name := w.Items[it].Name

@@ -1,0 +1,68 @@
+package model
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/scrim/scrim/internal/diag"
+)
+
+// ParseHidden returns the items that a user's names hide. A name hides its item and all of that
+// item's bands. ITEM:LEVEL, such as score:50, hides the item but leaves that level to be published.
+func (w *Workflow) ParseHidden(names []string) ([]int, error) {
+	var items []int
+	var problems diag.List
+	for _, name := range names {
+		hidden, err := w.parseHidden(name)
+		items = append(items, hidden...)
+		if err != nil {
+			problems = append(problems, diag.Flatten(err)...)
+		}
+	}
+	return items, problems.Err()
+}
+
+func (w *Workflow) parseHidden(name string) ([]int, error) {
+	if item, ok := w.Item(name); ok {
+		if w.Items[item].Band != nil { // hiding a level is of no use while a finer form shows
+			return append(w.Finer(item), item), nil
+		}
+		return append([]int{item}, w.Items[item].Levels...), nil
+	}
+	colon := strings.LastIndex(name, ":")
+	item, ok := w.Item(name[:max(colon, 0)])
+	if !ok {
+		return w.Resolve([]string{name})
+	}
+	var choices []string
+	for _, level := range w.Items[item].Levels {
+		if w.bandedName(level) == name {
+			return w.Finer(level), nil
+		}
+		choices = append(choices, w.bandedName(level))
+	}
+	if choices == nil {
+		return nil, diag.New("item %q has no bands", w.Items[item].Name).Hint("give it bands: in the workflow file")
+	}
+	return nil, diag.New("item %q has no bands of %q", w.Items[item].Name, name[colon+1:]).
+		Hint("choose one of %s", strings.Join(choices, ", "))
+}
+
+func (w *Workflow) bandedName(level int) string {
+	band := w.Items[level].Band
+	return w.Items[band.Of].Name + ":" + band.Name
+}
+
+// SpellHidden returns the names that ParseHidden reads as a view, in order.
+func (w *Workflow) SpellHidden(hidden Set) []string {
+	names := []string{}
+	for _, item := range w.WithoutLevels(hidden.List()) {
+		if level, ok := w.PublishedAs(item, hidden); ok {
+			names = append(names, w.bandedName(level))
+		} else {
+			names = append(names, w.Items[item].Name)
+		}
+	}
+	slices.Sort(names)
+	return names
+}
