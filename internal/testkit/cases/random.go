@@ -3,6 +3,7 @@ package cases
 import (
 	"fmt"
 	"math/rand/v2"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -16,13 +17,18 @@ import (
 type Shape struct {
 	Functions bool // one private function in several places
 	Demands   bool // show: always and show: never
+	// Closeness allows an item's own gamma, absolute and relative spreads, secret inputs, random steps and,
+	// without Functions, empty cells and nullable: public.
+	Closeness  bool
+	AcrossRows bool // public steps with across_rows: true, which have no function
 }
 
 type draftStep struct {
-	private         bool
-	function        int // the step whose function this one runs
-	inputs, outputs []int
-	table           [][]int // the outputs for each combination of the inputs
+	private            bool
+	random, acrossRows bool
+	function           int // the step whose function this one runs
+	inputs, outputs    []int
+	table              [][]int // the outputs for each combination of the inputs
 }
 
 // A draft is a random workflow while it is being made.
@@ -31,13 +37,22 @@ type draft struct {
 	sizes []int // by item, named d0, d1, ...
 	read  []bool
 	steps []draftStep
+
+	numbers []int          // what each item's values 0, 1, ... are written as
+	empty   map[int]bool   // by item: its last value is the empty cell
+	keys    map[int]string // by item: further keys for its entry
 }
 
 // Random returns a workflow small enough for brute force. The same seed and
 // shape give the same case.
 func Random(t testing.TB, seed uint64, shape Shape) Case {
 	t.Helper()
-	d := &draft{r: rand.New(rand.NewPCG(seed, 1))}
+	d := &draft{
+		r:       rand.New(rand.NewPCG(seed, 1)),
+		numbers: []int{0, 1, 2, 3},
+		empty:   map[int]bool{},
+		keys:    map[int]string{},
+	}
 	for s := range 2 + d.r.IntN(4) {
 		if len(d.sizes) > 8 {
 			break
@@ -51,16 +66,27 @@ func Random(t testing.TB, seed uint64, shape Shape) Case {
 	if !slices.ContainsFunc(d.steps, func(s draftStep) bool { return s.private }) {
 		d.add(true)
 	}
+	if shape.Closeness {
+		d.addCloseness(shape)
+	}
+	for i := range d.steps {
+		d.steps[i].acrossRows = shape.AcrossRows && !d.steps[i].private && d.r.IntN(3) == 0
+	}
 	c := Case{Name: fmt.Sprint("seed-", seed), YAML: d.yaml(shape)}
 	c.W = Parse(t, c.YAML)
 	c.Rows = d.runs()
 	return c
 }
 
+var tableKey = regexp.MustCompile(`    table:\n(    - .*\n)*`)
+
 // Withheld returns the case's workflow with its public functions left out.
 // Items and steps keep their numbers.
 func (c Case) Withheld(t testing.TB) *model.Workflow {
 	t.Helper()
+	if c.W.Extended { // Only a random case has keys that would be lost below.
+		return Parse(t, tableKey.ReplaceAllString(c.YAML, ""))
+	}
 	var b strings.Builder
 	b.WriteString("data:\n")
 	for _, item := range c.W.Items {
@@ -183,10 +209,10 @@ func (d *draft) repeat() {
 	d.steps = append(d.steps, s)
 }
 
-func list(prefix string, numbers []int) string {
+func names(numbers []int) string {
 	words := make([]string, len(numbers))
 	for i, n := range numbers {
-		words[i] = fmt.Sprint(prefix, n)
+		words[i] = fmt.Sprint("d", n)
 	}
 	return "[" + strings.Join(words, ", ") + "]"
 }
@@ -199,28 +225,36 @@ func (d *draft) yaml(shape Shape) string {
 		if shape.Demands {
 			show = map[int]string{0: ", show: always", 1: ", show: always", 2: ", show: never"}[d.r.IntN(20)]
 		}
-		values := list("", []int{0, 1, 2, 3}[:size])
 		cost := d.pick(1, 1, 2, 3, 8, 20)
-		fmt.Fprintf(&b, "  d%d: {values: %s, cost: %d%s}\n", it, values, cost, show)
+		values := d.list(slices.Repeat([]int{it}, size), []int{0, 1, 2, 3})
+		fmt.Fprintf(&b, "  d%d: {values: %s, cost: %d%s%s}\n", it, values, cost, show, d.keys[it])
 	}
 	b.WriteString("steps:\n")
 	for i, s := range d.steps {
-		fmt.Fprintf(&b, "  s%d:\n    inputs: %s\n    outputs: %s\n", i, list("d", s.inputs), list("d", s.outputs))
+		fmt.Fprintf(&b, "  s%d:\n    inputs: %s\n    outputs: %s\n", i, names(s.inputs), names(s.outputs))
 		if s.private {
 			gamma := min(d.pick(1, 2, 2, 2, 3, 4), d.combinations(s.outputs))
 			fmt.Fprintf(&b, "    visibility: private\n    gamma: %d\n", gamma)
 			if shape.Functions {
 				fmt.Fprintf(&b, "    function: f%d\n", s.function)
 			}
-			if d.r.IntN(4) > 0 {
+			if s.random {
+				b.WriteString("    random: true\n")
+			}
+			if d.r.IntN(4) > 0 || s.random {
 				continue // else the owner gives the function, to sharpen dependence
 			}
 		} else {
 			b.WriteString("    visibility: public\n")
 		}
+		if s.acrossRows {
+			b.WriteString("    across_rows: true\n")
+			continue
+		}
 		b.WriteString("    table:\n")
 		for row, outputs := range s.table {
-			fmt.Fprintf(&b, "    - %s\n", list("", append(d.digits(s.inputs, row), outputs...)))
+			fmt.Fprintf(&b, "    - %s\n",
+				d.list(slices.Concat(s.inputs, s.outputs), append(d.digits(s.inputs, row), outputs...)))
 		}
 	}
 	return b.String()
@@ -250,13 +284,16 @@ func (d *draft) runs() [][]value.Value {
 			for _, in := range s.inputs {
 				row = row*d.sizes[in] + run[in]
 			}
+			if s.random || s.acrossRows {
+				row = d.r.IntN(len(s.table))
+			}
 			for o, out := range s.outputs {
 				run[out] = s.table[row][o]
 			}
 		}
 		values := make([]value.Value, len(run))
 		for it, v := range run {
-			values[it] = value.Num(float64(v))
+			values[it] = d.value(it, v)
 		}
 		rows = append(rows, values)
 	}

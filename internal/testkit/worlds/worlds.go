@@ -4,7 +4,11 @@
 //
 // A world fills in the hidden cells of the runs so that every public step
 // computes its function and every private step is still some function. Every
-// domain must be listed and every public function known.
+// domain must be listed and every public function known, except across rows.
+//
+// A random step, and the step behind a secret input, also read the run's number.
+// No world changes what a step across rows reads or writes, unless everything
+// that its output reaches is hidden. That output may then have any value.
 package worlds
 
 import (
@@ -24,31 +28,55 @@ type filling []call
 
 // Search holds the worlds of one view.
 type Search struct {
-	w      *model.Workflow
-	ids    map[string]int
-	actual []filling   // the runs as they were
-	rows   [][]filling // for each distinct visible row, the ways to fill it in
+	w       *model.Workflow
+	ids     map[string]int
+	outputs map[int][]value.Value // by a call's output
+	actual  []filling             // the runs as they were
+	rows    [][]filling           // for each distinct visible row, the ways to fill it in
 }
 
 // New prepares the search. Each run gives every item a value.
 func New(w *model.Workflow, runs [][]value.Value, hidden model.Set) *Search {
-	s := &Search{w: w, ids: map[string]int{}}
-	seen := map[int]bool{}
+	s := &Search{w: w, ids: map[string]int{}, outputs: map[int][]value.Value{}}
+	free := changeable(w, hidden)
+	// Runs that look alike need only one row, unless a step can tell them apart by their numbers.
+	telling := free.Complement().List()
+	if slices.ContainsFunc(w.Steps, func(step model.Step) bool { return step.Random }) {
+		telling = w.Set().Complement().List()
+	}
+	numbers := map[int]int{}
 	for _, run := range runs {
-		s.actual = append(s.actual, s.calls(run))
-		visible := s.id(-1, hidden.Complement().List(), run)
-		if !seen[visible] {
-			seen[visible] = true
-			s.rows = append(s.rows, s.fillings(run, hidden))
+		row := s.id(-1, telling, run)
+		number, seen := numbers[row]
+		if !seen {
+			number = len(numbers)
+			numbers[row] = number
+			s.rows = append(s.rows, s.fillings(run, number, free))
 		}
+		s.actual = append(s.actual, s.calls(run, number))
 	}
 	return s
+}
+
+// changeable returns the hidden items that a world may change.
+func changeable(w *model.Workflow, hidden model.Set) model.Set {
+	free := slices.Clone(hidden)
+	for _, step := range w.Steps {
+		for _, out := range step.Outputs {
+			if step.AcrossRows && !hidden.Has(w.Downward(out).List()...) {
+				for _, it := range append([]int{out}, w.Items[out].Needs...) {
+					free[it] = false
+				}
+			}
+		}
+	}
+	return free
 }
 
 func (s *Search) id(function int, items []int, run []value.Value) int {
 	key := fmt.Append(nil, function)
 	for _, it := range items {
-		key = append(append(key, 0), run[it].String()...)
+		key = run[it].AppendKey(append(key, 0))
 	}
 	id, ok := s.ids[string(key)]
 	if !ok {
@@ -58,23 +86,29 @@ func (s *Search) id(function int, items []int, run []value.Value) int {
 	return id
 }
 
-func (s *Search) calls(run []value.Value) filling {
+// calls returns what a run asks of the private steps.
+func (s *Search) calls(run []value.Value, number int) filling {
 	var f filling
 	for _, p := range s.w.Privates() {
 		step := &s.w.Steps[p]
 		function := step.Places[0]
-		f = append(f, call{
-			step:   function,
-			input:  s.id(function, step.Inputs, run),
-			output: s.id(-2, step.Outputs, run),
-		})
+		c := call{step: function, input: s.id(function, step.Inputs, run), output: s.id(-2, step.Outputs, run)}
+		if step.Random {
+			c.input = s.id(function+(number+1)*len(s.w.Steps), step.Inputs, run)
+		}
+		if s.outputs[c.output] == nil {
+			for _, out := range step.Outputs {
+				s.outputs[c.output] = append(s.outputs[c.output], run[out])
+			}
+		}
+		f = append(f, c)
 	}
 	return f
 }
 
 // fillings tries every value in every hidden cell of one run, and keeps the
 // results that obey the public steps.
-func (s *Search) fillings(run []value.Value, hidden model.Set) []filling {
+func (s *Search) fillings(run []value.Value, number int, hidden model.Set) []filling {
 	w := s.w
 	var order []int
 	for it := range w.Items {
@@ -90,7 +124,7 @@ func (s *Search) fillings(run []value.Value, hidden model.Set) []filling {
 	var fill func(n int)
 	fill = func(n int) {
 		if n == len(order) {
-			f := s.calls(row)
+			f := s.calls(row, number)
 			if agree(f, f) {
 				found = append(found, f)
 			}
@@ -98,7 +132,7 @@ func (s *Search) fillings(run []value.Value, hidden model.Set) []filling {
 		}
 		it := order[n]
 		p := w.Items[it].Producer
-		if p >= 0 && !w.Steps[p].Private {
+		if p >= 0 && !w.Steps[p].Private && !w.Steps[p].AcrossRows {
 			row[it] = Compute(w, it, row)
 			if hidden[it] || row[it] == run[it] {
 				fill(n + 1)
@@ -181,64 +215,3 @@ func count(rows [][]filling, limit int) int {
 
 // Count returns the number of worlds.
 func (s *Search) Count() int { return count(s.rows, 1<<62) }
-
-// candidates counts the outputs for which some world makes the call, up to limit.
-func (s *Search) candidates(input int, limit value.Count) value.Count {
-	found := map[int]bool{}
-	for r, row := range s.rows {
-		for _, f := range row {
-			i := slices.IndexFunc(f, func(c call) bool { return c.input == input })
-			if i < 0 || found[f[i].output] {
-				continue
-			}
-			rows := slices.Clone(s.rows)
-			rows[r] = []filling{f}
-			if count(rows, 1) > 0 {
-				found[f[i].output] = true
-			}
-			if value.Count(len(found)) >= limit {
-				return limit
-			}
-		}
-	}
-	return value.Count(len(found))
-}
-
-// avoidable reports whether some world never makes a call with this input.
-func (s *Search) avoidable(input int) bool {
-	return count(narrow(s.rows, func(f filling) bool {
-		return !slices.ContainsFunc(f, func(c call) bool { return c.input == input })
-	}), 1) > 0
-}
-
-func (s *Search) fewest(step int, limit value.Count, lenient bool) value.Count {
-	least := min(limit, s.w.Combinations(s.w.Steps[step].Outputs))
-	done := map[int]bool{}
-	for _, f := range s.actual {
-		for _, c := range f {
-			if c.step == s.w.Steps[step].Places[0] && !done[c.input] && !(lenient && s.avoidable(c.input)) {
-				least = s.candidates(c.input, least)
-			}
-			done[c.input] = true
-		}
-	}
-	return least
-}
-
-// Gamma returns a private step's Γ: the fewest candidates over the inputs that
-// its function had, at any of its places.
-func (s *Search) Gamma(step int) value.Count { return s.fewest(step, value.Many, false) }
-
-// Lenient returns Γ by the paper's Definition 5, under which every output is a
-// candidate once some world does not run the input at all.
-func (s *Search) Lenient(step int) value.Count { return s.fewest(step, value.Many, true) }
-
-// Keeps reports whether a private step's Γ is at least gamma.
-func (s *Search) Keeps(step int, gamma value.Count) bool {
-	return s.fewest(step, gamma, false) == gamma
-}
-
-// Safe reports whether every private step has the Γ that it asks for.
-func (s *Search) Safe() bool {
-	return !slices.ContainsFunc(s.w.Privates(), func(p int) bool { return !s.Keeps(p, s.w.Gamma(p)) })
-}
