@@ -41,6 +41,9 @@ type Release struct {
 	Unnamed       []string // columns of the runs that were left out, as the workflow does not name them
 	// CertificateJSON is the certificate's content, to hand out with the view.
 	CertificateJSON []byte
+	// Rehearsal is what a rival could learn from the view. It is short unless the workflow sets
+	// max_learned, and nil for a release that was only verified.
+	Rehearsal *Rehearsal
 }
 
 // Warning is a sign of a leak that lies outside the model, and so outside the proof.
@@ -106,6 +109,7 @@ func (w *Workflow) Publish(ctx context.Context, out Output) (*Release, error) {
 			Columns:         written.Columns,
 			Unnamed:         published.Unnamed,
 			CertificateJSON: published.Certificate.Encode(),
+			Rehearsal:       rehearsalOf(job.W, published.Rehearsal),
 		}, nil
 	})
 }

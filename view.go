@@ -24,6 +24,7 @@ type View struct {
 	LowerBound float64
 	Optimal    bool
 	Steps      map[string]Proof // by private step
+	Purchases  []Purchase       // what is hidden to meet max_learned
 
 	w       *model.Workflow
 	view    *model.View
@@ -49,6 +50,7 @@ func viewOf(w *model.Workflow, v *model.View) *View {
 		Cost:       s.Cost.Float(),
 		LowerBound: s.LowerBound.Float(),
 		Optimal:    s.Optimal,
+		Purchases:  purchasesOf(s.Purchases),
 		Steps:      make(map[string]Proof, len(s.Steps)),
 		w:          w,
 		view:       v,
@@ -110,11 +112,14 @@ func (v *View) Save(to io.Writer) error {
 // Plan returns the cheapest safe view. At the time limit, or when ctx ends, it returns
 // the best that it has. If there is no safe view, the error is an [ErrUnsafe], and its
 // [Error] has the [Conflict].
+//
+// If the workflow sets max_learned, Plan reads the runs, and hides more until the view passes its
+// rehearsal. See [Workflow.Rehearse].
 func (w *Workflow) Plan(ctx context.Context) (*View, error) {
 	return w.choose(ctx, release.Choice{})
 }
 
-// Prove returns the view that hides the given items, if it is proved safe.
+// Prove returns the view that hides the given items, if it is proved safe and meets any max_learned.
 func (w *Workflow) Prove(ctx context.Context, hidden ...string) (*View, error) {
 	return w.choose(ctx, release.Choice{Hide: append([]string{}, hidden...)})
 }

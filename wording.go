@@ -58,6 +58,7 @@ var libraryWords = map[string]string{
 	"scrim plan -o FILE":          "View.Save",
 	"scrim plan --scope recorded": "Workflow.Plan in the Recorded scope",
 	"scrim publish":               "Workflow.Publish",
+	"scrim rehearse":              "Workflow.Rehearse",
 	"scrim verify":                "Workflow.Verify",
 	"scrim audit":                 "Workflow.Audit",
 	"scrim audit --hide":          "Workflow.Audit",

@@ -22,7 +22,11 @@ func publishCommand(con *console) *cobra.Command {
 		Long: `Plan a view, check every run against the workflow, check the proof, and write
 the view and OUT.certificate.json. Both appear whole or not at all.
 
-A view given by --plan or --hide must be proved safe first.`,
+A view given by --plan or --hide must be proved safe first.
+
+It also prints a short rehearsal of what a rival could learn from the view. That
+changes nothing unless the workflow sets max_learned: then nothing is written
+unless a full rehearsal passes.`,
 		Example: `  scrim publish workflow.yaml -o view.csv
   scrim publish workflow.yaml -o view.parquet --runs 'runs/*.csv.gz'
   scrim publish workflow.yaml -o view.csv --hide score,rate --strict`,
@@ -68,6 +72,7 @@ A view given by --plan or --hide must be proved safe first.`,
 			note = searchNote(&published.View, wf)
 		}
 		con.printView(w, &published.View, note)
+		con.printRehearsal(published.Rehearsal)
 		con.printf("\nWrote %s (%s, %s) and %s.\n", store.Display(out.Path),
 			plural(published.Rows, "run"), plural(len(published.Columns), "item"), published.Certificate)
 		return nil
@@ -84,6 +89,7 @@ type publishJSON struct {
 	Columns     []string      `json:"columns"`
 	Unnamed     []string      `json:"unnamed"`
 	Warnings    []warningJSON `json:"warnings"`
+	Rehearsal   rehearsalJSON `json:"rehearsal"`
 }
 
 func newPublishJSON(r *scrim.Release, location string) publishJSON {
@@ -96,6 +102,7 @@ func newPublishJSON(r *scrim.Release, location string) publishJSON {
 		Columns:     orEmpty(r.Columns),
 		Unnamed:     orEmpty(r.Unnamed),
 		Warnings:    warningsJSON(r.Warnings),
+		Rehearsal:   newRehearsalJSON(r.Rehearsal),
 	}
 }
 

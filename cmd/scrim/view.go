@@ -20,6 +20,10 @@ func safeFor[S ~string](scope S) string {
 // searchNote says how sure it is that a view that was searched for is the cheapest.
 func searchNote(v *scrim.View, wf *workflowFlags) string {
 	switch {
+	case len(v.Purchases) > 0:
+		return fmt.Sprintf(
+			"It passes its rehearsal. It is not known to be the cheapest that does; none costs less than %v.\n",
+			model.CostOf(v.LowerBound))
 	case !v.Optimal:
 		return fmt.Sprintf(
 			"Not proved cheapest: the search was cut short, and no view that it could find costs less than %v.\n",
@@ -43,6 +47,7 @@ func (con *console) printView(w *scrim.Workflow, v *scrim.View, note string) {
 		})
 	}
 	con.printProofs(w, v)
+	con.printPurchases(v.Purchases)
 }
 
 // printProofs says what a view proves, for plan, publish and verify alike.

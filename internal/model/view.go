@@ -97,6 +97,8 @@ type View struct {
 	// Optimal says that the search ended with Bound at Cost. It is false for a view
 	// that was given and not searched for.
 	Optimal bool
+	// Purchases is what the view hides to meet max_learned. No proof rests on it.
+	Purchases []Purchase
 }
 
 // StepCovers returns the covers of the private steps' own Γ, in the steps' order.

@@ -45,7 +45,16 @@ func (j *Job) Chosen(c Choice) ([]int, error) {
 }
 
 // Choose returns the view that the user named, if it is proved safe, or else the cheapest.
+// If the workflow sets max_learned, the view has passed its rehearsal too.
 func (j *Job) Choose(ctx context.Context, c Choice) (*model.View, error) {
+	v, err := j.chooseProved(ctx, c)
+	if err != nil || !j.HasCeilings() {
+		return v, err
+	}
+	return j.meetCeilings(ctx, v, !c.Given())
+}
+
+func (j *Job) chooseProved(ctx context.Context, c Choice) (*model.View, error) {
 	if !c.Given() {
 		v, err := j.Plan(ctx)
 		return v, j.Advise(ctx, err)

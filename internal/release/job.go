@@ -45,7 +45,8 @@ type Job struct {
 	runs    *runs // shared with the job's variants
 	earlier history
 	// latest is the view that Plan or Judge proved last. It spares Publish a search for the same worlds.
-	latest *proof.View
+	latest   *proof.View
+	ceilings ceilingWork
 }
 
 // New starts a job. The caller must Close it.
@@ -83,6 +84,7 @@ func (j *Job) With(w *model.Workflow, scope model.Scope, rules model.Rules) *Job
 	variant.Scope = scope
 	variant.Rules = rules
 	variant.latest = nil
+	variant.ceilings = ceilingWork{}
 	return &variant
 }
 

@@ -27,6 +27,7 @@ type Published struct {
 	CertificatePath string
 	Unnamed         []string // the columns that the workflow does not name
 	Warnings        []warn.Warning
+	Rehearsal       *Rehearsal
 }
 
 // Publish writes a view of the runs with its certificate, whole or not at all. Every
@@ -64,6 +65,10 @@ func (j *Job) Publish(ctx context.Context, v *model.View, out Output) (*Publishe
 			return nil, err
 		}
 	}
+	p.Rehearsal, err = j.rehearseWritten(ctx, v, facts)
+	if err != nil {
+		return nil, err
+	}
 	p.Certificate = proved.Certify(staged.View())
 	p.CertificatePath, err = staged.Commit(ctx, p.Certificate.Encode())
 	if err != nil {
@@ -72,9 +77,9 @@ func (j *Job) Publish(ctx context.Context, v *model.View, out Output) (*Publishe
 	return p, nil
 }
 
-// PublishNeed returns what Publish collects from the runs, for the proof and the warnings.
+// PublishNeed returns what Publish collects from the runs, for the proof, the warnings and the rehearsal.
 func (j *Job) PublishNeed(scope model.Scope) store.Need {
 	need := proofNeed(j.W, scope)
-	need.Sample = warn.SampleRows(j.W)
+	need.Sample = max(warn.SampleRows(j.W), j.publishedSample())
 	return need
 }

@@ -25,6 +25,7 @@ type Summary struct {
 	LowerBound model.Cost             `json:"lower_bound"`
 	Optimal    bool                   `json:"optimal"`
 	Steps      map[string]StepSummary `json:"steps"`
+	Purchases  []PurchaseSummary      `json:"purchases,omitempty"` // what is hidden for max_learned
 }
 
 // StepSummary is what a view proves for one private step.
@@ -45,6 +46,7 @@ func Summarize(w *model.Workflow, v *model.View) Summary {
 		Cost:       v.Cost,
 		LowerBound: v.Bound,
 		Optimal:    v.Optimal,
+		Purchases:  summarizePurchases(w, v.Purchases),
 		Steps:      make(map[string]StepSummary, len(v.Covers)),
 	}
 	for _, cover := range v.Covers {

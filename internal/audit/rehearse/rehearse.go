@@ -20,11 +20,18 @@ import (
 // MinRows is the fewest rows on which an item is scored.
 const MinRows = 40
 
+// Most is the score above which a rival is said to learn most of an item.
+const Most = 0.5
+
+// Nearly is the score above which an item is said to be as good as known.
+const Nearly = 0.9
+
 // Options says how much of a rehearsal to make. Its zero value asks for all of it.
 type Options struct {
 	Rows         int  // use at most this many rows of the sample, if above zero
 	Quick        bool // use smaller models
 	SkipUnlinked bool
+	OnlyUnlinked bool // do not fit the step, and always measure Item.Related
 	// Items is the items to score. If it is nil, all those of Targets are.
 	Items []int
 	// MaxCells, if above zero, bounds the work. An item takes one cell for each row and input of
@@ -66,6 +73,7 @@ type Item struct {
 	Shown    bool // the view publishes it in full
 	Numeric  bool
 	Unscored Unscored // empty if there are scores
+	Ceiling  *float64 // its max_learned, or nil
 
 	// Told is the score of the middle of what each row leaves possible.
 	Told Score
@@ -73,7 +81,9 @@ type Item struct {
 	Learned Score
 	Learner string // that model, or empty if none did better than chance
 	// Relies has, by visible or guessed item, how much the rival's trees relied on it.
-	Relies   map[int]float64
+	Relies map[int]float64
+	// Related is the score of a model that is fitted on true values and on every visible column.
+	Related  float64
 	Unlinked *Unlinked
 	// Points has some of the rows, for charts. It holds hidden values.
 	Points []Point
@@ -98,7 +108,7 @@ type rehearsal struct {
 	learning learn.Effort
 	rows     [][]value.Value
 	view     rival.View
-	rival    *rival.Rival
+	rival    *rival.Rival // nil if there are too few rows
 }
 
 // Run rehearses the view that hides the given items. Each row of the sample has a value for every
@@ -115,10 +125,13 @@ func Run(ctx context.Context, w *model.Workflow, hidden model.Set, sample [][]va
 	for _, item := range hidden.Complement().List() {
 		r.view.Columns[item] = r.column(item)
 	}
-	r.rival = rival.New(ctx, w, r.view, r.learning)
+	if len(r.rows) >= MinRows {
+		r.rival = rival.New(ctx, w, r.view, r.learning)
+	}
 
 	targets, leftOut := r.targets()
-	result := &Result{Rows: len(r.rows), Items: make([]Item, len(targets)), LeftOut: leftOut, GaveUp: r.rival.GaveUp()}
+	result := &Result{Rows: len(r.rows), Items: make([]Item, len(targets)), LeftOut: leftOut, GaveUp: r.rival != nil &&
+		r.rival.GaveUp()}
 	var group sync.WaitGroup
 	turns := make(chan struct{}, runtime.GOMAXPROCS(0))
 	for i, item := range targets {
@@ -145,10 +158,7 @@ func (r *rehearsal) targets() (items []int, leftOut int) {
 	}
 	cells := 0
 	for i, item := range items {
-		inputs := 0
-		if r.w.Items[item].Producer >= 0 {
-			inputs = len(r.w.Steps[r.w.Items[item].Producer].Inputs)
-		}
+		inputs := len(r.w.Steps[r.w.Items[item].Producer].Inputs)
 		// Even a small fit has a fixed cost.
 		cells += max(len(r.rows), 200) * max(inputs, 10)
 		if r.options.MaxCells > 0 && cells > r.options.MaxCells && i > 0 {
@@ -168,7 +178,7 @@ func (r *rehearsal) column(item int) []value.Value {
 
 func (r *rehearsal) rehearse(ctx context.Context, item int) Item {
 	s := newScorer(r.column(item))
-	found := Item{Item: item, Shown: r.view.Columns[item] != nil, Numeric: s.numeric}
+	found := Item{Item: item, Shown: r.view.Columns[item] != nil, Numeric: s.numeric, Ceiling: Ceiling(r.w, item)}
 	switch {
 	case len(s.rows) < MinRows:
 		found.Unscored = TooFewRows
@@ -180,7 +190,10 @@ func (r *rehearsal) rehearse(ctx context.Context, item int) Item {
 	told := r.rival.Told(item)
 	found.Told = s.score(told)
 
-	estimates := r.rival.Learn(ctx, item)
+	var estimates []learn.Estimate
+	if !r.options.OnlyUnlinked {
+		estimates = r.rival.Learn(ctx, item)
+	}
 	best, score := s.best(estimates)
 	found.Learned = score
 	found.Learner = best.Learner
@@ -191,7 +204,7 @@ func (r *rehearsal) rehearse(ctx context.Context, item int) Item {
 	}
 	found.Points = r.points(item, s, best.Cells)
 	if !found.Shown && !r.options.SkipUnlinked {
-		found.Unlinked = r.findUnlinked(ctx, item, s, told)
+		found.Unlinked, found.Related = r.findUnlinked(ctx, item, s, told)
 	}
 	return found
 }

@@ -84,9 +84,13 @@ func (s *scorer) score(cells []value.Value) Score {
 		squares += distance * distance
 		blindSquares += blind * blind
 	}
-	score := Score{Error: distances / float64(len(s.rows))}
+	score := Score{Error: roundDigits(distances/float64(len(s.rows)), 4)}
 	if squares < blindSquares {
-		score.Share = 1 - squares/blindSquares
+		// Rounding keeps the last bits of the arithmetic, which differ among processors, out of a verdict.
+		score.Share = math.Round(1000*(1-squares/blindSquares)) / 1000
+		if squares > 0 {
+			score.Share = min(score.Share, 0.999)
+		}
 	}
 	if math.IsInf(score.Error, 0) {
 		score.Error = math.MaxFloat64

@@ -21,9 +21,25 @@ type Unlinked struct {
 	Without, With Score
 }
 
+// Names returns the names of the columns. All levels of an item's bands share one.
+func (u *Unlinked) Names(w *model.Workflow) []string {
+	var names []string
+	for _, item := range u.Columns {
+		name := w.Items[item].Name
+		if w.Items[item].Band != nil {
+			name = w.Items[item].Column
+		}
+		if !slices.Contains(names, name) {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
 // findUnlinked plays an observer who knows how the columns relate. Unlike the rival, it is fitted
 // on the true values. It reports the unlinked columns if they remove half of the remaining error.
-func (r *rehearsal) findUnlinked(ctx context.Context, item int, s *scorer, told []value.Value) *Unlinked {
+// It also returns the score with every column.
+func (r *rehearsal) findUnlinked(ctx context.Context, item int, s *scorer, told []value.Value) (*Unlinked, float64) {
 	linked := linkedItems(r.w, item, s.numeric || r.w.Items[item].Domain.Listed())
 	rows := len(s.truth)
 	if !s.numeric {
@@ -35,35 +51,40 @@ func (r *rehearsal) findUnlinked(ctx context.Context, item int, s *scorer, told 
 
 	base := learn.Features(item, told)
 	var extra []learn.Feature
-	for column, cells := range r.view.Columns {
-		switch {
-		case cells == nil:
-		case linked[column]:
-			base = append(base, learn.Features(column, thin(cells, rows))...)
-		default:
-			extra = append(extra, learn.Features(column, thin(cells, rows))...)
+	for other, cells := range r.view.Columns {
+		source := other
+		if clue, ok := r.rival.Clue(other); ok && other != item {
+			// What the public steps give back of another hidden item is as good as a column.
+			source = clue
+			cells = r.rival.Told(other)
+		}
+		features := learn.Features(source, thin(cells, rows))
+		if linked[source] {
+			base = append(base, features...)
+		} else {
+			extra = append(extra, features...)
 		}
 	}
-	const nothingLeft = 0.995 // a score that is shown as 1.00
-	if len(extra) == 0 || s.score(told).Share >= nothingLeft {
-		return nil
+	const nothingLeft = 0.995 // past this score, halving the error tells an owner nothing new
+	if s.score(told).Share >= nothingLeft || len(extra) == 0 && !r.options.OnlyUnlinked {
+		return nil, s.score(told).Share
 	}
 	fits := learn.Column(ctx, slices.Concat(base, extra), s.truth, r.learning)
 	with, withScore := s.best(fits)
-	if withScore.Share < 0.5 {
-		return nil
+	if withScore.Share < 0.5 || len(extra) == 0 {
+		return nil, withScore.Share
 	}
 	baseFits := append(learn.Column(ctx, base, s.truth, r.learning), learn.Estimate{Cells: told})
 	without, withoutScore := s.best(baseFits)
 	halved := 1-withScore.Share <= (1-withoutScore.Share)/2
 	if !halved || withoutScore.Share >= nothingLeft || !s.improves(without.Cells, with.Cells) {
-		return nil
+		return nil, withScore.Share
 	}
 	columns := tellingColumns(fits, linked)
 	if len(columns) == 0 {
-		return nil
+		return nil, withScore.Share
 	}
-	return &Unlinked{Columns: columns, Without: withoutScore, With: withScore}
+	return &Unlinked{Columns: columns, Without: withoutScore, With: withScore}, withScore.Share
 }
 
 // maxClassCells bounds the rows times the classes of a category that findUnlinked fits.

@@ -121,6 +121,12 @@ func (r *Reasons) Cover(c model.Cover) []int {
 // Of returns an item's reason.
 func (r *Reasons) Of(item int) Reason {
 	w := r.w
+	for _, p := range r.v.Purchases {
+		if slices.Contains(p.Items, item) {
+			text := fmt.Sprintf("would help a rival to learn %s, which max_learned limits", w.Items[p.For].Name)
+			return Reason{Step: -1, Text: text}
+		}
+	}
 	switch {
 	case !r.v.Hidden[item] && w.Items[item].Show == model.Always:
 		return Reason{Step: -1, Text: "marked show: always"}

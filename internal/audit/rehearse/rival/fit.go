@@ -62,9 +62,6 @@ func (r *Rival) features(item int) []learn.Feature {
 		features = append(features, learn.Features(source, r.view.Columns[source])...)
 	}
 	producer := r.w.Items[item].Producer
-	if producer < 0 {
-		return features
-	}
 	for _, input := range r.w.Steps[producer].Inputs {
 		if !r.view.shows(input) {
 			features = append(features, learn.Features(input, r.guess(input))...)
@@ -78,9 +75,6 @@ func (r *Rival) features(item int) []learn.Feature {
 // from or that public steps made from it, such as its band.
 func Sources(w *model.Workflow, item int, visible func(item int) bool) []int {
 	producer := w.Items[item].Producer
-	if producer < 0 {
-		return nil
-	}
 	later := w.Set(graph.Reach(w.Steps[producer].Outputs, func(item int) []int {
 		var outputs []int
 		for _, reader := range w.Items[item].Readers {

@@ -3,6 +3,7 @@ package rival
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/scrim/scrim/internal/audit/rehearse/learn"
@@ -79,10 +80,11 @@ func (r *Rival) narrowBy(ctx context.Context, p *program, item, budget int) {
 		u.possible = slices.Repeat([]spans{u.axis.whole}, r.view.Rows)
 	}
 	spent := 0
+	ruledOut := 0.0
 	for _, rows := range groups {
 		if spent > 4*budget || ctx.Err() != nil {
 			r.gaveUp = true
-			return
+			break
 		}
 		alike := groupRows(rows, func(key []byte, row int) []byte { return r.appendCells(key, p.results, row) })
 		s := r.newSearch(p, item, others, rows[0], budget/len(groups), len(alike))
@@ -92,11 +94,16 @@ func (r *Rival) narrowBy(ctx context.Context, p *program, item, budget int) {
 				// A search can miss a narrow solution. It then says nothing, as some value must be true.
 				left := u.possible[row].intersect(found)
 				if len(left) > 0 {
+					ruledOut += math.Log(float64(u.possible[row].count()) / float64(left.count()))
 					u.possible[row] = left
 				}
 			}
 		}
 		spent += s.evaluations
+	}
+	if ruledOut > u.ruledOut {
+		u.clue = p.results[0]
+		u.ruledOut = ruledOut
 	}
 }
 

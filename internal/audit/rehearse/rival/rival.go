@@ -37,6 +37,10 @@ type Rival struct {
 type unknown struct {
 	axis     *axis
 	possible []spans // by row; nil until some row is narrowed
+	// clue is the visible item that ruled out most, and ruledOut how much: the sum over the rows of
+	// the log of the factor by which it narrowed them.
+	clue     int
+	ruledOut float64
 }
 
 func (u *unknown) in(row int) spans {
@@ -67,6 +71,15 @@ func Computed(w *model.Workflow, item int) bool {
 // GaveUp reports whether some public steps were too costly to invert. A patient observer may
 // then be told more than this one.
 func (r *Rival) GaveUp() bool { return r.gaveUp }
+
+// Clue returns the visible item that says most about a hidden one, if the rival has found any.
+func (r *Rival) Clue(item int) (visible int, ok bool) {
+	u := r.unknowns[item]
+	if u == nil || u.ruledOut == 0 {
+		return 0, false
+	}
+	return u.clue, true
+}
 
 // Told returns the middle of what remains possible in each row, for an item that no public
 // function computes. The cell is empty where the rival has no idea.

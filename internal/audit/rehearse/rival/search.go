@@ -225,11 +225,10 @@ func (s *search) compare(result int, got value.Value) relation {
 		}
 		return different
 	}
-	tolerance := 0.0 // TOLERANCE
 	switch {
-	case got.Float() < wanted.Float()-tolerance:
+	case got.Float() < wanted.Float():
 		return below
-	case got.Float() > wanted.Float()+tolerance:
+	case got.Float() > wanted.Float():
 		return above
 	}
 	return equal
