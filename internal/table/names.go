@@ -1,6 +1,8 @@
 package table
 
 import (
+	"cmp"
+	"fmt"
 	"slices"
 	"strings"
 	"unicode"
@@ -36,9 +38,13 @@ type Index struct{ exact, folded map[string][]int }
 func NewIndex(columns []Column) Index {
 	x := Index{exact: map[string][]int{}, folded: map[string][]int{}}
 	for i, c := range columns {
-		exact := strings.TrimSpace(c.Name)
-		folded := FoldName(c.Name)
-		x.exact[exact] = append(x.exact[exact], i)
+		name := strings.TrimSpace(c.Name)
+		if name == "" {
+			x.exact[name] = append(x.exact[name], i)
+			name = UnnamedColumn(i)
+		}
+		x.exact[name] = append(x.exact[name], i)
+		folded := FoldName(name)
 		if folded != "" {
 			x.folded[folded] = append(x.folded[folded], i)
 		}
@@ -74,4 +80,19 @@ func Expected(columns []Column, names []string) []bool {
 		}
 	}
 	return marked
+}
+
+// UnnamedColumn is what a column with an empty header is called, in messages and in a workflow file.
+// Its position is counted from 0.
+func UnnamedColumn(position int) string { return fmt.Sprintf("(column %d)", position+1) }
+
+// PrintableName returns the name of a column as a message may give it.
+func PrintableName(name string, position int) string {
+	name = strings.TrimSpace(name)
+	// After a stray quote, what follows a line end in a name is rows.
+	end := strings.IndexAny(name, "\r\n")
+	if end >= 0 {
+		name = name[:end] + "..."
+	}
+	return cmp.Or(name, UnnamedColumn(position))
 }

@@ -32,6 +32,12 @@ type Column struct {
 	// Native is the format's own description of the column's type, for a writer
 	// of the same format. It holds no metadata or statistics.
 	Native any
+	// Grouped says that the rows are stored in groups by this column's value, as in folders
+	// such as year=2024. Their order then tells which rows share a value.
+	Grouped bool
+	// KeepsText tells a writer that the workflow goes by the text of the column's cells. It must
+	// not give them a type that would read back in another spelling, as a timestamp may.
+	KeepsText bool
 }
 
 // Cell is one cell. A typed cell's Text is its plain spelling: 1234.5, true,

@@ -20,6 +20,10 @@ type file struct {
 	size   int64     // -1 for a pipe or a stream
 	stream io.Reader // nil for a file that has a path
 
+	named      bool // by its path or a pattern, and not just by its folder
+	partitions []partition
+	label      string // its name in messages, where its path will not do
+
 	// A pipe gives its bytes once, so they are kept in a temporary file.
 	kept   *io.SectionReader
 	remove func()
@@ -63,7 +67,12 @@ func lone(path string, input *store.Input) (*file, error) {
 	return &file{path: path, size: -1}, nil
 }
 
-func (f *file) name() string { return f.path }
+func (f *file) name() string {
+	if len(f.partitions) > 0 {
+		return cmp.Or(f.label, withoutValues(f.path))
+	}
+	return f.path
+}
 
 func (f *file) close() {
 	if f.remove != nil {
@@ -81,12 +90,12 @@ func (f *file) bytes(ctx context.Context) (*io.SectionReader, func(), error) {
 	}
 	opened, err := os.Open(f.path)
 	if err != nil {
-		return nil, nil, unreadable(f.path, err)
+		return nil, nil, unreadable(f.name(), err)
 	}
 	info, err := opened.Stat()
 	if err != nil {
 		opened.Close()
-		return nil, nil, unreadable(f.path, err)
+		return nil, nil, unreadable(f.name(), err)
 	}
 	return io.NewSectionReader(opened, 0, info.Size()), func() { opened.Close() }, nil
 }

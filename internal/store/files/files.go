@@ -24,11 +24,16 @@ type runs struct {
 	o store.Options
 }
 
-func open(_ context.Context, locations []string, o store.Options) (store.Source, error) {
+func open(ctx context.Context, locations []string, o store.Options) (store.Source, error) {
 	o.Notice = once(o.Notice)
 	l, err := list(locations, o)
 	if err != nil {
 		return nil, err
+	}
+	if !o.Published {
+		if err := l.followLogs(ctx, o.Options); err != nil {
+			return nil, err
+		}
 	}
 	return &runs{listing: l, o: o}, nil
 }

@@ -48,15 +48,16 @@ func (l *listing) add(location string, o table.Options) error {
 	case err == nil && info.IsDir():
 		return l.addFolder(location, o)
 	}
-	return l.addFile(location)
+	return l.addFile(location, true)
 }
 
-func (l *listing) addFile(path string) error {
+func (l *listing) addFile(path string, named bool) error {
 	f, err := lone(path, l.input)
 	key := filepath.Clean(path)
 	if err != nil || l.taken[key] {
 		return err
 	}
+	f.named = named
 	l.taken[key] = true
 	l.files = append(l.files, f)
 	switch {
@@ -123,6 +124,7 @@ func (l *listing) Matching(path string) string {
 // names. Where none has a table's extension, all files are taken for tables.
 func (l *listing) addFolder(folder string, o table.Options) error {
 	var tables, others []string
+	var shown []string // the others, as a message may name them
 	err := fs.WalkDir(os.DirFS(folder), ".", func(name string, entry fs.DirEntry, err error) error {
 		path := filepath.Join(folder, name)
 		if err != nil {
@@ -131,13 +133,14 @@ func (l *listing) addFolder(folder string, o table.Options) error {
 		format, _ := table.ByExtension(name)
 		switch {
 		case name == ".":
-		case entry.IsDir() && incidental(entry.Name()):
+		case entry.IsDir() && incidental(entry.Name()) && !strings.Contains(entry.Name(), "="):
 			return fs.SkipDir
 		case entry.IsDir() || incidental(entry.Name()):
 		case format != nil && !strings.EqualFold(filepath.Ext(name), ".txt"):
 			tables = append(tables, path)
 		default:
 			others = append(others, path)
+			shown = append(shown, withoutValues(path))
 		}
 		return nil
 	})
@@ -150,11 +153,11 @@ func (l *listing) addFolder(folder string, o table.Options) error {
 	case len(tables) == 0:
 		tables = others
 	case len(others) > 0:
-		o.Notify("%s: left out what is not named as a table file: %s", folder, diag.Some(others, 5))
+		o.Notify("%s: left out what is not named as a table file: %s", folder, diag.Some(shown, 5))
 	}
 	l.paths = append(l.paths, folder)
 	for _, path := range tables {
-		if err := l.addFile(path); err != nil {
+		if err := l.addFile(path, false); err != nil {
 			return err
 		}
 	}

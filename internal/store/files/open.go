@@ -77,7 +77,7 @@ func (p *part) open(ctx context.Context, f *file, stored *io.SectionReader, o ta
 	}
 	r, err := format.Open(ctx, in, o)
 	if err == nil {
-		p.Reader = r
+		p.Reader = withPartitions(r, f.name(), f.partitions)
 	}
 	return err
 }

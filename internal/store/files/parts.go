@@ -21,6 +21,7 @@ type parts struct {
 	first   string // the name of the file that they are from
 	files   []*file
 	total   int64
+	seen    map[string]bool // the FoldName of each column of the parts so far
 
 	mu      sync.Mutex
 	open    []*joined // the last is being read; the others still have a decoder
@@ -76,8 +77,28 @@ func (r *parts) advance() error {
 			p.Close()
 			return err
 		}
+		r.noteNewColumns(f.name(), p.Columns())
 		r.open = append(r.open, &joined{part: p, from: from, number: r.next})
 		return nil
+	}
+}
+
+// noteNewColumns gives notice of the columns that a later part is the first to have.
+func (r *parts) noteNewColumns(name string, columns []table.Column) {
+	first := r.seen == nil
+	if first {
+		r.seen = map[string]bool{}
+	}
+	var added []string
+	for i, c := range columns {
+		if !r.seen[table.FoldName(c.Name)] {
+			r.seen[table.FoldName(c.Name)] = true
+			added = append(added, table.PrintableName(c.Name, i))
+		}
+	}
+	if !first && added != nil {
+		r.o.Notify("%s: columns that %s lacks are not read, and never published: %s",
+			name, r.first, diag.Some(added, 8))
 	}
 }
 

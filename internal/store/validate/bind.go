@@ -69,20 +69,9 @@ func (b *Binding) arrange(columns []table.Column) {
 	b.Unnamed = nil
 	for i, c := range columns {
 		if !named[i] {
-			b.Unnamed = append(b.Unnamed, printableName(c.Name, i))
+			b.Unnamed = append(b.Unnamed, table.PrintableName(c.Name, i))
 		}
 	}
-}
-
-// printableName returns the name of a column as a message may give it.
-func printableName(name string, position int) string {
-	name = strings.TrimSpace(name)
-	// After a stray quote, what follows a line end in a name is rows.
-	end := strings.IndexAny(name, "\r\n")
-	if end >= 0 {
-		name = name[:end] + "..."
-	}
-	return cmp.Or(name, fmt.Sprintf("(column %d)", position+1))
 }
 
 // explainMissing words the errors for columns that the table lacks. Where most are missing, what
@@ -91,7 +80,8 @@ func (b *Binding) explainMissing(at diag.Place, missing []string) diag.List {
 	var problems diag.List
 	if len(missing) > 0 && len(b.Order) == 0 {
 		problems.Add(at.Errorf("none of the workflow's columns is here: %s", diag.Some(quoted(missing), 6)).
-			Hint("check that these are the workflow's runs, and that a header names their columns"))
+			Hint("check that these are the workflow's runs, and that a header names their columns; "+
+				"the limit for a title above the header is %d rows", table.HeaderRows-1))
 		return problems
 	}
 	for _, column := range missing {
@@ -133,6 +123,7 @@ func (b *Binding) Visible(w *model.Workflow, columns []table.Column, hidden mode
 			c = columns[b.Column[it]]
 		}
 		c.Name = columnOf(&w.Items[form])
+		c.KeepsText = goesByText(w, form)
 		items = append(items, form)
 		visible = append(visible, c)
 	}

@@ -18,6 +18,9 @@ func Project(ctx context.Context, t Table, view *store.Projection, create store.
 	}
 	defer r.Close()
 
+	if err := checkGrouping(view, p.binding, r.Columns()); err != nil {
+		return nil, err
+	}
 	header := headerOf(view, p.binding, r)
 	for _, it := range header.Items {
 		if view.Workflow.Items[it].Band != nil {

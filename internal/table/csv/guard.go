@@ -2,6 +2,7 @@ package csv
 
 import (
 	"bytes"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -65,3 +66,35 @@ func (r *reader) shifted(line int64) error {
 	return r.at(line).Errorf("the rows have one cell more than the header has names, and here it is not empty").
 		Hint("name every column in the header, that of row names too")
 }
+
+// hasRowNames reports whether several rows all have one cell more than the header, as R writes them.
+// Scrim does not take the first for a row's name: if it is the last name that is missing, every cell
+// would stand under the wrong one.
+func hasRowNames(header []string, rows [][]string) bool {
+	return len(rows) > 1 && !slices.ContainsFunc(rows, func(row []string) bool { return len(row) != len(header)+1 })
+}
+
+const rowNamesHint = "if R wrote the file, use write.csv, or give write.table col.names = NA or row.names = FALSE"
+
+func (r *reader) rowNames() error {
+	return r.at(r.line-1).
+		Errorf("every row has one cell more than the header, as when the first column holds row names").
+		Hint("add the missing name to the header; %s", rowNamesHint)
+}
+
+// spacedNames matches the header of R's write.table, whose delimiter is a space unless it is told otherwise.
+var spacedNames = regexp.MustCompile(`^"[^"\r\n]*"( "[^"\r\n]*")+\r?\n`)
+
+func (r *reader) spaced() error {
+	return r.at(1).Errorf("the cells are separated by spaces, and the rows may start with row names").
+		Hint("separate them by commas or tabs; if R wrote the file, use write.csv")
+}
+
+// Spark and R's write.table put a backslash before a quote in a cell. To any other writer a
+// backslash is text, so "C:\" is a whole cell, and the two forms cannot always be told apart.
+const (
+	backslashWhy  = `a quoted cell seems to use backslash escapes, such as \"`
+	backslashHint = `write each quote inside a cell twice: in Spark, set the option escape to "; in R, use write.csv`
+)
+
+func hasBackslashQuote(text []byte) bool { return bytes.Contains(text, []byte(`\"`)) }

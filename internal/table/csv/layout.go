@@ -73,6 +73,9 @@ func (r *reader) readHeader(usual byte) error {
 	if !sure && !r.o.TrailingSeparator {
 		return r.uneven()
 	}
+	if !r.o.Published && !r.overhang && hasRowNames(header, rows) {
+		return r.rowNames()
+	}
 	r.decimals = r.findDecimals(rows)
 	return nil
 }
@@ -103,6 +106,8 @@ func (r *reader) checkHeader(s *sample, head []byte) error {
 	case s.matches == 0 && binary:
 		return r.at(0).Errorf("this is not a table in a format that Scrim reads").
 			Hint("save it as CSV, or name its format with --format")
+	case s.matches == 0 && !r.o.Published && spacedNames.Match(head):
+		return r.spaced()
 	case !allFound && !utf8.ValidString(strings.Join(header, "")):
 		return text.NotUTF8(r.at(r.line - 1))
 	}
@@ -167,6 +172,11 @@ func (r *reader) sample(head []byte, delimiter byte) *sample {
 	s.header = min(0, len(s.records)-1)
 	if !r.o.Published {
 		s.header = table.FindHeader(s.records, r.o.Expect)
+	}
+	// R's header is one cell short, which would make it a title.
+	if s.header == 1 && len(r.o.Expect) == 0 && head[0] == '"' && bytes.HasPrefix(head[s.ends[0]:], []byte(`"`)) &&
+		len(s.records[0]) > 1 && hasRowNames(s.records[0], s.records[1:]) {
+		s.header = 0
 	}
 	if s.header < 0 {
 		return s

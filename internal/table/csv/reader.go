@@ -140,6 +140,9 @@ func (d *decoder) split(s *scanner) (record, error) {
 		start := s.pos
 		span := s.cell()
 		switch {
+		case s.flaw == unclosed && hasBackslashQuote(d.data[start:]):
+			return rec, r.at(line).Errorf("a quote is opened here and never closed: " + backslashWhy).
+				Hint(backslashHint)
 		case s.flaw == unclosed:
 			return rec, r.at(line).Errorf("a quote is opened here and never closed").Hint(quoteHint)
 		case s.flaw == stray:
@@ -216,6 +219,7 @@ func (d *decoder) Decode() (*table.Batch, error) {
 func (d *decoder) row(s *scanner) error {
 	r := d.r
 	b := &d.batch
+	start := s.pos
 	rec, err := d.split(s)
 	if err != nil {
 		return err
@@ -237,6 +241,10 @@ func (d *decoder) row(s *scanner) error {
 	default:
 		b.Rows = append(b.Rows, rec.line)
 		return nil
+	}
+	if hasBackslashQuote(d.data[start:s.pos]) {
+		rec.why = backslashWhy
+		rec.hint = backslashHint
 	}
 	b.Broken = append(b.Broken, table.Broken{Name: r.name, Row: rec.line, Why: rec.why, Hint: rec.hint})
 	return nil

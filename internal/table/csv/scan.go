@@ -68,7 +68,7 @@ func (s *scanner) cell() table.Span {
 	after := s.literal(end + 1)
 	if after.End > after.Start && len(bytes.Trim(data[after.Start:after.End], " \t")) > 0 {
 		// Text such as "Big" Jim is itself, unless the quotes would have mattered.
-		if breaks > 0 || bytes.IndexByte(text, s.delimiter) >= 0 {
+		if breaks > 0 || bytes.IndexByte(text, s.delimiter) >= 0 || data[end-1] == '\\' {
 			s.flaw = stray
 		}
 		return table.Span{Start: uint32(start), End: after.End}

@@ -10,9 +10,11 @@ import (
 	"github.com/scrim/scrim/internal/table"
 )
 
+var extensions = []string{".jsonl", ".ndjson"}
+
 func init() {
 	table.Register(&table.Format{
-		Name: "jsonl", Extensions: []string{".jsonl", ".ndjson"},
+		Name: "jsonl", Extensions: extensions,
 		Sniff: sniff, Open: open, Create: create,
 	})
 }

@@ -94,6 +94,12 @@ func valueLength(text []byte) int {
 
 // nestedLength returns where the string, object or array that text starts with is closed, or -1.
 func nestedLength(text []byte) int {
+	length, _ := measureNested(text)
+	return length
+}
+
+// measureNested is nestedLength, and also returns how many levels deep the value goes.
+func measureNested(text []byte) (length, deepest int) {
 	depth := 0
 	quoted := false
 	for i := 0; i < len(text); i++ {
@@ -106,14 +112,15 @@ func nestedLength(text []byte) int {
 		case quoted:
 		case c == '{' || c == '[':
 			depth++
+			deepest = max(deepest, depth)
 		case c == '}' || c == ']':
 			depth--
 		}
 		if depth == 0 && !quoted {
-			return i + 1
+			return i + 1, deepest
 		}
 	}
-	return -1
+	return -1, deepest
 }
 
 // unquote returns the text of a valid string. Bytes that are not UTF-8 stay so.

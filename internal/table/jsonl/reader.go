@@ -3,8 +3,8 @@ package jsonl
 import (
 	"bufio"
 	"bytes"
-	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -47,7 +47,8 @@ func open(_ context.Context, in table.Input, o table.Options) (table.Reader, err
 	}
 	spread := isSpread(head) && !o.Published
 	r := &reader{keys: newKeys(o.Expect), o: o, marks: typed.NewMarks(o)}
-	if err := r.findKeys(newRecords(in.Name, io.TeeReader(buffered, &r.ahead), spread)); err != nil {
+	mayBeTable := mayBeWholeTable(in.Name, head) && !o.Published
+	if err := r.findKeys(newRecords(in.Name, io.TeeReader(buffered, &r.ahead), spread), mayBeTable); err != nil {
 		r.Close()
 		return nil, err
 	}
@@ -58,19 +59,24 @@ func open(_ context.Context, in table.Input, o table.Options) (table.Reader, err
 }
 
 // findKeys reads ahead, as a row may leave out the keys of its empty cells.
-func (r *reader) findKeys(records *records) error {
+func (r *reader) findKeys(records *records, mayBeTable bool) error {
 	var row []member
 	var size int
-	var firstBad int64 // the line of the first record that is no object
+	var firstBad *table.Broken // the first record that is no object
+	nested := false            // the last row had nothing but objects and arrays, and was no run of one column
 	for (size < headSize || len(r.missing) > 0) && records.Scan() {
 		pastHead := size >= headSize
 		size += len(records.Bytes())
 		var ok bool
 		row, ok = members(row[:0], records.Bytes())
+		if !ok && firstBad == nil {
+			firstBad = &table.Broken{Name: records.name, Row: records.line}
+			firstBad.Why, firstBad.Hint = whyNoObject(records.Bytes())
+		}
 		if !ok {
-			firstBad = cmp.Or(firstBad, records.line)
 			continue
 		}
+		nested = allNested(row) && (len(row) > 1 || len(r.missing) > 1)
 		r.learn(row, pastHead)
 		if len(r.columns) > table.MaxColumns {
 			return table.TooWide(records.at())
@@ -84,11 +90,15 @@ func (r *reader) findKeys(records *records) error {
 			}
 		}
 	}
-	if records.Err() != nil {
+	switch {
+	case mayBeTable && r.rows == 0 && errors.Is(records.Err(), bufio.ErrTooLong):
+		return wholeTable(records.name)
+	case records.Err() != nil:
 		return records.end()
-	}
-	if r.rows == 0 && firstBad > 0 {
-		return diag.Place{File: records.name, Line: int(firstBad)}.Errorf(notObject).Hint(objectHint)
+	case r.rows == 0 && firstBad != nil:
+		return firstBad.Unwrap()
+	case mayBeTable && r.rows == 1 && nested && !records.Scan():
+		return wholeTable(records.name)
 	}
 	return nil
 }
@@ -233,7 +243,7 @@ func (d *decoder) split(record []byte) (why, hint string) {
 	var ok bool
 	d.row, ok = members(d.row[:0], record)
 	if !ok {
-		return notObject, objectHint
+		return whyNoObject(record)
 	}
 	clear(d.values)
 	usual := len(d.row) == len(r.columns)

@@ -36,6 +36,8 @@ func openChunk(file *io.SectionReader, leaf *node, c columnChunk) (*chunk, error
 	switch {
 	case c.File != "" || c.Encrypted != nil:
 		return nil, errElsewhere
+	case !leaf.readable():
+		return nil, errPeriod
 	case start < 0 || size < 0 || start > file.Size() || size > file.Size()-start || c.Place.Type != leaf.physical:
 		return nil, errDamaged
 	}

@@ -44,7 +44,7 @@ func (d *decoder) Claim() error {
 	if d.stretches == nil {
 		d.stretches = make([]stretch, len(r.fields))
 		d.spellers = make([]speller, len(r.fields))
-		d.batch = table.Batch{Name: r.name, Columns: make([]table.Vector, len(r.fields))}
+		d.batch = table.Batch{Name: r.name, Columns: make([]table.Vector, len(r.columns))}
 	}
 	for r.left == 0 {
 		if err := d.nextGroup(); err != nil {
@@ -167,6 +167,9 @@ func (d *decoder) Decode() (*table.Batch, error) {
 	b.Rows = b.Rows[:0]
 	for row := range int64(d.rows) {
 		b.Rows = append(b.Rows, d.first+row)
+	}
+	if d.r.index != nil {
+		d.r.index.fill(&b.Columns[len(d.r.fields)], b.Rows)
 	}
 	for c, s := range d.stretches {
 		if s.page == nil || !d.wanted[c] {

@@ -36,6 +36,8 @@ var (
 	errElsewhere = errors.New("encrypted, or in another file")
 	errPageSize  = errors.New("page too large")
 	errTooLong   = errors.New("row too long")
+	errNesting   = errors.New("nested too deeply")
+	errPeriod    = errors.New("unknown frequency")
 	errNotUTF8   = errors.New("not UTF-8")
 )
 

@@ -40,6 +40,9 @@ func (r *reader) Project(name string, from []int, to []table.Column, out io.Writ
 	}
 	columns := make([]*column, len(from))
 	for i, c := range from {
+		if c >= len(r.fields) {
+			return nil // an index that is not stored
+		}
 		n := r.fields[c]
 		if !n.flat() || !n.storedOneWay() {
 			return nil
@@ -66,7 +69,7 @@ func (r *reader) Project(name string, from []int, to []table.Column, out io.Writ
 // their spelling. Otherwise the bytes could say more than the cells that were checked.
 func (t *leafType) storedOneWay() bool {
 	switch t.logical {
-	case jsonKind, timeKind, halfKind:
+	case jsonKind, timeKind, halfKind, intervalKind, durationKind, periodKind:
 		return false
 	case decimalKind:
 		return t.physical != format.ByteArray

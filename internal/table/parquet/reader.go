@@ -27,6 +27,7 @@ type reader struct {
 	footer  footer
 	fields  []*node // by column
 	leaves  []*node
+	index   *rangeIndex // the last column, if pandas left one out
 	columns []table.Column
 
 	// Where the next claim starts.
@@ -71,7 +72,8 @@ func newReader(ctx context.Context, name string, file *io.SectionReader, o table
 	case o.Published && !r.asWritten(stored):
 		return nil, typed.NotAsWritten(at)
 	}
-	for c, named := range table.Expected(r.columns, o.Expect) {
+	r.readMetadata(stored, o)
+	for c, named := range table.Expected(r.columns, o.Expect)[:len(r.fields)] {
 		n := r.fields[c]
 		if n.flat() {
 			if named && !o.Published && r.holdsText(n) {
@@ -198,6 +200,12 @@ func (r *reader) explain(err error, column int) error {
 		return at.Errorf("%s has pages past the limit of %d MB or %d values each, or %d GB side by side",
 			what, maxPageBytes>>20, maxPageValues, maxOpenBytes>>30).
 			Hint("export the file with smaller row groups")
+	case errNesting:
+		return at.Errorf("a column is nested past the limit of %d levels", maxNesting).
+			Hint("export the file without it, or with it as JSON text")
+	case errPeriod:
+		return at.Errorf("%s holds pandas periods of a frequency that Scrim does not read", what).
+			Hint("convert it with astype(str) before writing the file")
 	case errTooLong:
 		return table.TooLong(at)
 	case errNotUTF8:

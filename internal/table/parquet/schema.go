@@ -31,8 +31,11 @@ func (s *schema) children(parent *node, count int32, depth int) error {
 	parent.first = len(s.leaves)
 	parent.children = []*node{}
 	for range count {
-		if len(s.rest) == 0 || depth > maxNesting {
+		if len(s.rest) == 0 {
 			return errDamaged
+		}
+		if depth > maxNesting {
+			return errNesting
 		}
 		e := s.rest[0]
 		s.rest = s.rest[1:]
@@ -134,6 +137,7 @@ func (t *leafType) annotate(old deprecated.ConvertedType) {
 			deprecated.Json: jsonKind,
 
 			deprecated.Decimal:     decimalKind,
+			deprecated.Interval:    intervalKind,
 			deprecated.Date:        dateKind,
 			deprecated.List:        listKind,
 			deprecated.Map:         mapKind,

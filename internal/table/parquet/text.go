@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"encoding/hex"
 	"encoding/json"
+	"fmt"
 	"math"
 	"math/big"
 	"strconv"
@@ -17,16 +18,7 @@ import (
 	"github.com/scrim/scrim/internal/table/typed"
 )
 
-const (
-	secondsADay = 24 * 60 * 60
-	julianEpoch = 2440588 // the Julian day of 1970-01-01
-	clockLayout = "15:04:05.999999999"
-)
-
-var (
-	le        = binary.LittleEndian
-	perSecond = [...]int64{millis: 1e3, micros: 1e6, nanos: 1e9}
-)
+var le = binary.LittleEndian
 
 // integer reads a value of 4 or 8 bytes.
 func integer(raw []byte) int64 {
@@ -48,24 +40,19 @@ func (t *leafType) appendText(dst, raw []byte) []byte {
 		return append(dst, raw...)
 	case decimalKind:
 		return t.appendDecimal(dst, raw)
-	case dateKind:
-		return time.Unix(integer(raw)*secondsADay, 0).UTC().AppendFormat(dst, time.DateOnly)
-	case timeKind, instantKind:
-		v := integer(raw)
-		per := perSecond[t.unit]
-		at := time.Unix(v/per, v%per*(1e9/per)).UTC()
-		if t.logical == instantKind {
-			return value.AppendTimestamp(dst, at, t.zoned)
-		} else if v == secondsADay*per {
-			return append(dst, "24:00:00"...)
-		}
-		return at.AppendFormat(dst, clockLayout)
+	case dateKind, instantKind:
+		return t.appendMoment(dst, integer(raw))
+	case timeKind:
+		return t.appendClock(dst, integer(raw))
+	case intervalKind:
+		return appendInterval(dst, raw)
+	case durationKind:
+		return typed.AppendDuration(dst, integer(raw), uint64(perSecond[t.unit]))
+	case periodKind:
+		dst, _ = appendPeriod(dst, t.frequency, integer(raw))
+		return dst
 	case uuidKind:
-		for _, n := range []int{4, 2, 2, 2} {
-			dst = append(hex.AppendEncode(dst, raw[:n]), '-')
-			raw = raw[n:]
-		}
-		return hex.AppendEncode(dst, raw)
+		return fmt.Appendf(dst, "%x-%x-%x-%x-%x", raw[:4], raw[4:6], raw[6:8], raw[8:10], raw[10:])
 	case halfKind:
 		return value.AppendFloat(dst, half(le.Uint16(raw)), 32)
 	}
@@ -78,8 +65,8 @@ func (t *leafType) appendText(dst, raw []byte) []byte {
 		}
 		return strconv.AppendInt(dst, integer(raw), 10)
 	case format.Int96:
-		return value.AppendTimestamp(dst, time.Unix((integer(raw[8:])-julianEpoch)*secondsADay, integer(raw[:8])),
-			false)
+		days := integer(raw[8:]) - julianEpoch
+		return value.AppendTimestamp(dst, time.Unix(days*secondsADay, integer(raw[:8])), false)
 	case format.Float:
 		return value.AppendFloat(dst, float64(math.Float32frombits(le.Uint32(raw))), 32)
 	case format.Double:
@@ -144,21 +131,17 @@ func (t *leafType) appendStored(dst, text []byte) ([]byte, bool) {
 		return append(dst, text...), t.length == 0 || t.length == len(text)
 	case decimalKind:
 		return t.appendUnscaled(dst, text)
-	case dateKind:
-		at, _, ok := value.ParseTime(text)
-		return t.appendInteger(dst, at.Unix()/secondsADay), ok
+	case dateKind, instantKind:
+		stored, exact := t.storedMoment(text)
+		return t.appendInteger(dst, stored), exact
 	case timeKind:
 		at, err := time.Parse(clockLayout, string(text))
 		v, exact := t.ticks(at.AddDate(1970, 0, 0))
 		return t.appendInteger(dst, v), err == nil && exact
-	case instantKind:
-		at, zoned, ok := value.ParseTime(text)
-		v, exact := t.ticks(at)
-		return t.appendInteger(dst, v), ok && exact && zoned == t.zoned
 	case uuidKind:
 		dst, err := hex.AppendDecode(dst, bytes.ReplaceAll(text, []byte("-"), nil))
 		return dst, err == nil && len(text) == 36 && bytes.Count(text, []byte("-")) == 4
-	case halfKind:
+	case halfKind, intervalKind, durationKind, periodKind:
 		return dst, false
 	}
 	switch t.physical {
@@ -201,13 +184,6 @@ func (t *leafType) appendInteger(dst []byte, v int64) []byte {
 		return le.AppendUint32(dst, uint32(v))
 	}
 	return le.AppendUint64(dst, uint64(v))
-}
-
-// ticks counts t's units from 1970 to an instant, and reports whether that is exact.
-func (t *leafType) ticks(at time.Time) (int64, bool) {
-	per := perSecond[t.unit]
-	v := at.Unix()*per + int64(at.Nanosecond())/(1e9/per)
-	return v, time.Unix(v/per, v%per*(1e9/per)).Equal(at)
 }
 
 func (t *leafType) appendUnscaled(dst, text []byte) ([]byte, bool) {

@@ -22,6 +22,11 @@ const (
 	jsonKind    = 12
 	uuidKind    = 14
 	halfKind    = 15
+
+	// These have no field there.
+	intervalKind = -1
+	durationKind = -2
+	periodKind   = -3
 )
 
 // maxPrecision is the most digits that a decimal has, in any program that writes Parquet.
@@ -29,7 +34,8 @@ const maxPrecision = 76
 
 // Units of time, by their field in the format's TimeUnit union.
 const (
-	millis = iota + 1
+	seconds = iota // only a duration has it
+	millis
 	micros
 	nanos
 )
@@ -45,6 +51,7 @@ type leafType struct {
 	zoned            bool
 	bits             int
 	unsigned         bool
+	frequency        string // of a period, as pandas names it. A view has such a column as text
 }
 
 // width returns the bytes that a value takes in memory, or 0 if that varies.
@@ -100,6 +107,8 @@ func (t leafType) checked() (leafType, bool) {
 		if !t.unsigned && t.bits >= 32 {
 			u = leafType{physical: t.physical}
 		}
+	case intervalKind:
+		ok = u.length == 12
 	case uuidKind:
 		ok = u.length == 16
 	case halfKind:
@@ -112,7 +121,7 @@ func (t leafType) checked() (leafType, bool) {
 
 func (t leafType) cellType() table.Type {
 	switch t.logical {
-	case stringKind, timeKind, uuidKind:
+	case stringKind, timeKind, uuidKind, intervalKind, durationKind, periodKind:
 		return table.String
 	case jsonKind:
 		return table.JSON

@@ -248,7 +248,7 @@ func textual(text []byte, meant table.Type) table.Cell {
 			return table.Cell{Text: nested, Type: meant}
 		}
 	case meant == table.Date || meant == table.Timestamp:
-		at, zoned, ok := value.ParseTime(bytes.Replace(text, []byte(" "), []byte("T"), 1))
+		at, zoned, ok := typed.ParseTime(text)
 		if ok && len(text) == len(time.DateOnly) {
 			return table.Cell{Text: text, Type: table.Date}
 		} else if ok {

@@ -4,7 +4,6 @@
 package typed
 
 import (
-	"bytes"
 	"time"
 
 	"github.com/scrim/scrim/internal/model/value"
@@ -36,12 +35,14 @@ func guess(text []byte) table.Type {
 	if _, ok := value.ParseBool(string(text)); ok {
 		return table.Bool
 	}
-	at, zoned, ok := value.ParseTime(text)
-	var buf [40]byte
-	switch {
-	case ok && len(text) == len(time.DateOnly):
+	_, _, ok := ParseTime(text)
+	if !ok {
+		return table.String
+	}
+	if len(text) == len(time.DateOnly) {
 		return table.Date
-	case ok && bytes.Equal(value.AppendTimestamp(buf[:0], at, zoned), text):
+	}
+	if _, ok := formOf(text); ok {
 		return table.Timestamp
 	}
 	return table.String

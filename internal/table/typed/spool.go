@@ -39,7 +39,7 @@ type Spool struct {
 func NewSpool(ctx context.Context, columns []table.Column, finish func(*Spool) error) *Spool {
 	s := &Spool{ctx: ctx, surveys: make([]survey, len(columns)), finish: finish}
 	for i, c := range columns {
-		s.surveys[i] = survey{Column: Column{Name: c.Name, Native: c.Native}, declared: c.Type}
+		s.surveys[i] = survey{Column: Column{Name: c.Name, Native: c.Native}, declared: c.Type, keepsText: c.KeepsText}
 	}
 	return s
 }

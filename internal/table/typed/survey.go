@@ -46,8 +46,10 @@ type survey struct {
 	exponent    bool // some number has an exponent, or is NaN or infinite
 	beyondInt   bool
 	beyondFloat bool
-	local       bool // some timestamp has no zone
-	badTime     bool // some date is outside the years 0 to 9999
+	local       bool      // some timestamp has no zone
+	forms       timeForms // of the timestamps that came as text
+	keepsText   bool      // see table.Column.KeepsText
+	badTime     bool      // some date is outside the years 0 to 9999
 }
 
 func (s *survey) add(c table.Cell) {
@@ -64,7 +66,10 @@ func (s *survey) add(c table.Cell) {
 	case table.Integer, table.Float, table.Decimal:
 		s.addNumber(c.Text, t)
 	case table.Date, table.Timestamp:
-		at, zoned, ok := value.ParseTime(c.Text)
+		at, zoned, ok := ParseTime(c.Text)
+		if c.Type == table.Untyped && t == table.Timestamp {
+			s.forms.add(c.Text, at)
+		}
 		s.badTime = s.badTime || !ok
 		s.Zoned = s.Zoned || zoned
 		s.local = s.local || !zoned
@@ -125,7 +130,7 @@ func (s *survey) common() table.Type {
 		return table.Float
 	case all.within(table.Integer, table.Float, table.Decimal) && !s.exponent:
 		return table.Decimal
-	case s.badTime || s.Zoned && s.local:
+	case s.badTime || s.Zoned && s.local || !s.forms.oneSpellingEach() || s.keepsText && !s.forms.plain():
 		return table.Untyped
 	}
 	for _, t := range []table.Type{table.String, table.Bool, table.Date, table.Timestamp, table.Bytes, table.JSON} {

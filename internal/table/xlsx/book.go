@@ -29,6 +29,7 @@ type book struct {
 	sheets []typed.Candidate
 	paths  []string // by sheet
 
+	stale  bool // the workbook says that the saved results of its formulas may be out of date
 	epoch  epoch
 	styles []style
 	shared []byte
@@ -71,6 +72,8 @@ func (b *book) readWorkbook(name string, related relations) error {
 		switch {
 		case t.is("workbookPr") && t.isSet("date1904"):
 			b.epoch = epoch1904
+		case t.is("calcPr"):
+			b.stale = t.isSet("fullCalcOnLoad") || t.attribute("calcMode") == "manual"
 		case t.is("sheet") && target != "":
 			state := t.attribute("state")
 			hidden := state != "" && state != "visible"

@@ -2,7 +2,6 @@ package xlsx
 
 import (
 	"bytes"
-	"fmt"
 	"math"
 	"strings"
 	"time"
@@ -15,40 +14,56 @@ import (
 // style is what a cell's number format says of its meaning.
 type style struct {
 	date, clock bool
-	digits      int // that an identifier such as 00501 is filled up to
+	elapsed     bool   // a length of time, such as [h]:mm
+	masks       []mask // of an identifier, such as 00000
 }
 
+func (s style) plain() bool { return !s.date && !s.clock && !s.elapsed && s.masks == nil }
+
+// builtInStyle returns the style of a number format that a workbook need not spell out.
 func builtInStyle(id int) style {
 	within := func(first, last int) bool { return id >= first && id <= last }
-	clock := within(18, 21) || within(32, 35) || id == 45 || id == 47 || id == 55 || id == 56
-	date := within(14, 17) || within(27, 36) || within(50, 58)
-	return style{date: date && !clock || id == 22, clock: clock || id == 22}
+	switch {
+	case id == 22:
+		return style{date: true, clock: true}
+	case id == 46:
+		return style{elapsed: true}
+	case within(18, 21) || within(32, 35) || id == 45 || id == 47 || id == 55 || id == 56:
+		return style{clock: true}
+	}
+	return style{date: within(14, 17) || within(27, 36) || within(50, 58)}
 }
 
 func styleOf(code string) style {
-	if len(code) > 1 && len(code) <= 32 && strings.Trim(code, "0") == "" {
-		return style{digits: len(code)}
+	const longestFormat = 255 // that Excel allows
+	if len(code) <= longestFormat {
+		masks := masksOf(code)
+		if masks != nil {
+			return style{masks: masks}
+		}
 	}
 	code = strings.ToLower(code)
-	var letters []byte
+	var symbols []byte // of the first section, without its literal text
 	for i := 0; i < len(code) && code[i] != ';'; i++ {
-		c := code[i]
-		switch c {
+		switch code[i] {
 		case '\\', '_', '*':
 			i++
-		case '"', '[':
-			inside, _, _ := strings.Cut(code[i+1:], map[byte]string{'"': `"`, '[': "]"}[c])
-			if c == '[' && strings.Trim(inside, "hms") == "" {
-				return style{} // a length of time, which stays a number of days
+		case '"':
+			inside, _, _ := strings.Cut(code[i+1:], `"`)
+			i += len(inside) + 1
+		case '[':
+			inside, _, _ := strings.Cut(code[i+1:], "]")
+			if inside != "" && strings.Trim(inside, "hms") == "" {
+				return style{elapsed: true}
 			}
 			i += len(inside) + 1
 		default:
-			letters = append(letters, c)
+			symbols = append(symbols, code[i])
 		}
 	}
-	s := style{date: bytes.ContainsAny(letters, "yd"), clock: bytes.ContainsAny(letters, "hs")}
-	s.date = s.date || !s.clock && bytes.ContainsAny(letters, "m")
-	if bytes.ContainsAny(letters, "#?") || !s.clock && bytes.ContainsAny(letters, "0") {
+	s := style{date: bytes.ContainsAny(symbols, "yd"), clock: bytes.ContainsAny(symbols, "hs")}
+	s.date = s.date || !s.clock && bytes.ContainsAny(symbols, "m")
+	if bytes.ContainsAny(symbols, "#?") || !s.clock && bytes.ContainsAny(symbols, "0") {
 		return style{} // a number with its unit
 	}
 	return s
@@ -69,7 +84,7 @@ const (
 
 // serial returns a date or a timestamp as a number of days, if one holds it exactly.
 func serial(text []byte) (float64, bool) {
-	at, zoned, ok := value.ParseTime(text)
+	at, zoned, ok := typed.ParseTime(text)
 	days := float64(at.UnixMilli()+unixDay*millisADay) / millisADay
 	return days, ok && !zoned && days >= firstDay && at.Nanosecond()%1e6 == 0
 }
@@ -80,7 +95,7 @@ func (s style) appendStored(dst, stored []byte, from epoch) ([]byte, table.Type)
 	switch {
 	case isNumeral && n.IsInteger() && len(n.Whole) > value.Digits:
 		return append(dst, stored...), table.Integer // an identifier that a program wrote in full
-	case isNumeral && s == style{} && isShortest(n):
+	case isNumeral && s.plain() && isShortest(n):
 		return append(dst, stored...), typed.NumberType(n, stored)
 	}
 	if days, ok := serial(bytes.TrimSuffix(stored, []byte("Z"))); ok {
@@ -123,10 +138,14 @@ func (s style) appendNumber(dst []byte, f float64, from epoch) ([]byte, table.Ty
 		return at.AppendFormat(dst, "15:04:05.999"), table.String
 	}
 	switch {
+	case s.elapsed && math.Abs(f) <= lastDay:
+		return typed.AppendDuration(dst, int64(math.Round(f*millisADay)), 1000), table.String
 	case !whole || math.Abs(f) > 1<<53:
 		return value.AppendFloat(dst, f, 64), table.Float
-	case s.digits > 0 && f >= 0 && f < math.Pow10(s.digits-1):
-		return fmt.Appendf(dst, "%0*d", s.digits, int64(f)), table.String
+	case f >= 0:
+		if shown, ok := appendMasked(dst, s.masks, f); ok {
+			return shown, table.String
+		}
 	}
 	return value.AppendFloat(dst, f, 64), table.Integer
 }

@@ -34,7 +34,12 @@ type reader struct {
 	merged map[int]merged // by column
 	cells  []table.Cell
 
-	hiddenRows sync.Once
+	// placeholders says that no formula in the first rows has a result other than 0, in a workbook
+	// that asks to be worked out again. That is how XlsxWriter and others save a formula.
+	placeholders bool
+
+	hiddenRows   sync.Once
+	staleResults sync.Once
 
 	done  atomic.Int64
 	total int64
@@ -93,6 +98,9 @@ func (r *reader) start() error {
 			r.marks.See(cell)
 		}
 	}
+	r.placeholders = b.stale && !slices.ContainsFunc(r.ahead, func(row *row) bool {
+		return len(row.formulas) > len(row.zeros)+len(row.unsaved)
+	})
 	r.merges, err = b.merges(i)
 	return err
 }
@@ -169,7 +177,7 @@ func (r *reader) read() (*row, error) {
 		switch {
 		case err != nil:
 			return nil, err
-		case r.o.Published && (row.formulas || row.hidden):
+		case r.o.Published && (row.formulas != nil || row.hidden):
 			return nil, typed.NotAsWritten(diag.Place{File: r.name})
 		case r.o.Published || r.o.EmptyRuns && r.view || row.unsaved != nil || slices.ContainsFunc(row.cells, filled):
 			return row, nil
@@ -222,6 +230,12 @@ func (r *reader) Next() ([]table.Cell, error) {
 	if broken != nil {
 		return nil, broken
 	}
+	if r.sheet.stale && slices.ContainsFunc(row.formulas, r.isNamed) {
+		r.staleResults.Do(func() {
+			r.o.Notify("%s: the workbook says that its formulas must be worked out again, and Scrim reads their "+
+				"saved results; if those may be stale, open it in a spreadsheet, recalculate and save it", r.name)
+		})
+	}
 	at := diag.Place{File: r.name, Line: int(row.number)}
 	for c := 0; c < len(r.cells) && !r.marks.Idle(); c++ {
 		if err := r.marks.Settle(&r.cells[c], at, r.columns[c].Name); err != nil && r.named[c] {
@@ -230,6 +244,8 @@ func (r *reader) Next() ([]table.Cell, error) {
 	}
 	return r.cells, nil
 }
+
+func (r *reader) isNamed(column int) bool { return column < len(r.named) && r.named[column] }
 
 // broken says why a row cannot be a run, or returns nil.
 func (r *reader) broken(row *row) *table.Broken {
@@ -243,8 +259,12 @@ func (r *reader) broken(row *row) *table.Broken {
 			Hint: "move the row's cells back under their names; or, if that column holds notes, give it a name",
 		}
 	}
-	for _, c := range row.unsaved {
-		if c < width && r.named[c] {
+	unsaved := row.unsaved
+	if r.placeholders {
+		unsaved = slices.Concat(unsaved, row.zeros)
+	}
+	for _, c := range unsaved {
+		if r.isNamed(c) {
 			return &table.Broken{
 				Name: r.name,
 				Row:  row.number,

@@ -15,8 +15,9 @@ type row struct {
 	cells    []table.Cell
 	text     []byte // of the cells that are not shared strings
 	hidden   bool
-	formulas bool
+	formulas []int // the columns that have one
 	unsaved  []int // the columns with a formula whose result is not in the file
+	zeros    []int // the columns with a formula whose saved result is 0
 }
 
 func (r *row) texts() []string {
@@ -145,18 +146,22 @@ func (s *sheet) addCell(t *tag, r *row) error {
 	}
 	kind := kindOf(t)
 	style := s.styleOf(t)
-	var formula, saved bool
+	var formula, saved, inline bool
 	s.value = s.value[:0]
 	err := s.part.children(func(t *tag) (err error) {
 		switch string(t.name) {
 		case "f":
 			formula = true
-			r.formulas = true
+			r.formulas = append(r.formulas, column)
 		case "v":
+			if inline { // some writers leave a placeholder beside an inline string
+				return nil
+			}
 			s.value, err = s.part.appendText(s.value)
 			saved = len(s.value) > 0 || kind == textKind
 		case "is":
-			s.value, err = s.part.appendString(s.value)
+			s.value, err = s.part.appendString(s.value[:0])
+			inline = true
 			saved = true
 			kind = textKind
 		}
@@ -166,6 +171,9 @@ func (s *sheet) addCell(t *tag, r *row) error {
 		r.cells[column], err = s.cell(r, kind, style)
 	} else if formula {
 		r.unsaved = append(r.unsaved, column)
+	}
+	if formula && string(s.value) == "0" {
+		r.zeros = append(r.zeros, column)
 	}
 	return err
 }
