@@ -11,27 +11,30 @@ import (
 // tables that read it: the observer knows that it can have no others.
 func (w *Workflow) adoptKeys(it int) {
 	item := &w.Items[it]
-	if item.Domain.Listed() {
+	if item.Domain.Listed() || item.Domain.Continuous() {
 		return
 	}
 	var keys []value.Value
-	var seen map[value.Value]bool
+	var seen map[value.Value]value.Value // by Fold, and codes by themselves too
 	for _, s := range item.Readers {
 		step := &w.Steps[s]
 		if step.Private || step.Table == nil {
 			continue
 		}
 		if seen == nil {
-			seen = map[value.Value]bool{}
+			seen = map[value.Value]value.Value{}
 		}
 		port := slices.Index(step.Inputs, it)
 		for _, row := range step.Table.Rows {
 			// Keys that differ only in spelling are one value. A file that means
-			// them as two declares them.
-			key := row[port].Fold()
-			if !seen[key] {
-				seen[key] = true
-				keys = append(keys, row[port])
+			// them as two declares them, or quotes both as codes.
+			key := row[port]
+			first, similar := seen[key.Fold()]
+			_, same := seen[key]
+			if !similar || first.IsCode() && key.IsCode() && !same {
+				seen[key] = key
+				seen[key.Fold()] = key
+				keys = append(keys, key)
 			}
 		}
 	}
@@ -53,7 +56,7 @@ func (w *Workflow) tabulateTable(step *Step) diag.List {
 		if !item.Domain.Listed() {
 			return step.incomplete(table.Place.
 				Errorf("the table of step %q does not have a key for each value of %q", step.Name, item.Name).
-				Hint("remove the size of %q, so that the table's keys are its domain, or list its values", item.Name))
+				Hint("remove the size or range of %q, so that the table's keys are its domain, or list its values", item.Name))
 		}
 	}
 	total := w.Combinations(step.Inputs)
@@ -75,8 +78,8 @@ func (w *Workflow) tabulateTable(step *Step) diag.List {
 				step.Name, w.describe(step, ports, inputs), total-value.Count(len(rowOf)), total).
 				Hint("add a row for every combination of the inputs, or narrow their domains"))...)
 	}
-	for o, out := range step.Outputs {
-		c := newColumn(&w.Items[out], int(total))
+	for o := range step.Outputs {
+		c := w.newColumn(step, o, int(total))
 		whole := true
 		for key := 0; key < int(total) && whole; key++ {
 			row := rowOf[int64(key)] - 1

@@ -69,7 +69,7 @@ func (r *Runs) Seen() Seen {
 	for it, values := range r.Values {
 		folds := map[value.Value]bool{}
 		for _, v := range values {
-			folds[v.Fold()] = true
+			folds[v.Counted()] = true
 		}
 		seen[it] = value.Count(len(folds))
 	}

@@ -73,13 +73,15 @@ func (w *Workflow) tabulate() (problems diag.List) {
 
 // column collects one output's results and numbers them.
 type column struct {
-	item  *Item
-	codes []int32
-	image *value.Index // nil where the item's own domain numbers the results
+	item    *Item
+	codes   []int32
+	image   *value.Index // nil where the item's own domain numbers the results
+	implies bool         // the image is to be the item's domain
 }
 
-func newColumn(item *Item, rows int) *column {
-	c := &column{item: item, codes: make([]int32, rows)}
+func (w *Workflow) newColumn(step *Step, o, rows int) *column {
+	item := &w.Items[step.Outputs[o]]
+	c := &column{item: item, codes: make([]int32, rows), implies: item.Domain == nil && !step.Private}
 	if !item.Domain.Listed() || item.Domain.Size() > math.MaxInt32 {
 		c.image = value.NewIndex(min(rows, 1<<14))
 	}
@@ -94,7 +96,10 @@ func (c *column) set(row int, v value.Value) bool {
 		c.codes[row] = int32(code)
 		return ok
 	}
-	v, ok := d.Admit(v)
+	ok := true
+	if !c.implies {
+		v, ok = d.Admit(v)
+	}
 	c.codes[row] = c.image.Add(v)
 	return ok && (d == nil || value.Count(c.image.Len()) <= d.Size())
 }
@@ -110,7 +115,7 @@ func (c *column) domain() *value.Domain {
 // finish makes the column output o's Tab, over the ports that change it.
 func (w *Workflow) finish(step *Step, o int, c *column, ports []int) {
 	tab := &Tab{Codes: c.codes, Of: c.domain()}
-	if c.item.Domain == nil && !step.Private {
+	if c.implies {
 		c.item.Domain = tab.Of
 		c.item.Implied = true
 	}
@@ -155,7 +160,7 @@ func (w *Workflow) assign(step *Step, ports []int, row int64, inputs []value.Val
 }
 
 func (w *Workflow) tabulateFormula(step *Step, o, rows int) *diag.Error {
-	c := newColumn(&w.Items[step.Outputs[o]], rows)
+	c := w.newColumn(step, o, rows)
 	ports := step.Formulas[o].Reads
 	fill := func(from, to int) *diag.Error {
 		// Spare capacity keeps two workers' inputs off one cache line.
@@ -202,7 +207,7 @@ func (w *Workflow) spotCheck(step *Step, o int) *diag.Error {
 	}
 	random := rand.New(rand.NewPCG(1, 1))
 	inputs := make([]value.Value, len(step.Inputs))
-	c := newColumn(&w.Items[step.Outputs[o]], spotChecks)
+	c := w.newColumn(step, o, spotChecks)
 	for try := range spotChecks {
 		for _, port := range step.Formulas[o].Reads {
 			inputs[port] = spot(w.Items[step.Inputs[port]].Domain, random, try)

@@ -75,7 +75,12 @@ func (l *loader) expressions(step *model.Step, n *yaml.Node) {
 		if o < 0 || !ok {
 			continue
 		}
-		tree, problem := expr.Parse(source, expr.Options{Inputs: l.w.Names(step.Inputs), Private: step.Private})
+		output := &l.w.Items[step.Outputs[o]]
+		tree, problem := expr.Parse(source, expr.Options{
+			Inputs:  l.w.Names(step.Inputs),
+			Private: step.Private,
+			Rounded: output.Grid != nil || output.Domain.Listed(),
+		})
 		if problem != nil {
 			l.fail(e.value, "the expression for %q cannot be used: %s", e.key.Value, problem.Message).
 				Hint("%s", problem.Remedy)
@@ -136,6 +141,12 @@ func (l *loader) table(step *model.Step, n *yaml.Node) {
 
 func (l *loader) tableInPlace(step *model.Step, n *yaml.Node) {
 	width := len(step.Inputs) + len(step.Outputs)
+	codes := make([]bool, width) // by column
+	for _, row := range n.Content {
+		for i, cell := range row.Content[:min(width, len(row.Content))] {
+			codes[i] = codes[i] || needsQuotes(cell)
+		}
+	}
 	for _, row := range n.Content {
 		if row.Kind != yaml.SequenceNode || len(row.Content) != width {
 			l.fail(row, "a row of the table of step %q is not a list of %d values", step.Name, width).
@@ -144,7 +155,10 @@ func (l *loader) tableInPlace(step *model.Step, n *yaml.Node) {
 		}
 		values := make([]value.Value, width)
 		for i, cell := range row.Content {
-			values[i], _ = l.value(cell, "a cell of a table")
+			values[i], _ = l.value(cell, "a cell of a table", codes[i])
+			if codes[i] && values[i].Kind() == value.Number {
+				values[i] = value.Code(values[i].String()) // 1.1 and "1.1" would be published alike
+			}
 		}
 		step.Table.Rows = append(step.Table.Rows, values)
 		step.Table.Places = append(step.Table.Places, l.at(row))

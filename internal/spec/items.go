@@ -2,6 +2,7 @@ package spec
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"go.yaml.in/yaml/v4"
@@ -112,14 +113,16 @@ func (l *loader) values(item *model.Item, n *yaml.Node) *value.Domain {
 	}
 	values := make([]value.Value, 0, len(n.Content))
 	positions := make(map[value.Value]int, len(n.Content))
+	codes := slices.ContainsFunc(n.Content, needsQuotes)
 	for i, entry := range n.Content {
-		v, ok := l.value(entry, "each of values")
-		first, twice := positions[v]
+		v, ok := l.value(entry, "each of values", codes)
+		spelt := value.Verbatim(v.String()) // "1.1" and 1.1 would be published alike
+		first, twice := positions[spelt]
 		if ok && twice {
 			l.fail(entry, "values %d and %d of %q are the same value", first+1, i+1, item.Name).
-				Hint("list it once, as each counts towards Γ; 1.0 is 1, and TRUE is true")
+				Hint(`list it once, as each counts towards Γ; TRUE is true, and 1.0 is 1 unless in quotes`)
 		} else if ok {
-			positions[v] = i
+			positions[spelt] = i
 			values = append(values, v)
 		}
 	}
@@ -137,7 +140,8 @@ func (l *loader) grid(item *model.Item, key *yaml.Node, f map[string]*yaml.Node)
 	var low, high float64
 	step := 1.0
 	before := len(l.problems)
-	if n, ok := f["step"]; ok {
+	continuous := f["step"] != nil && strings.EqualFold(f["step"].Value, "any")
+	if n, ok := f["step"]; ok && !continuous {
 		step, _ = l.number(n, "step")
 	}
 	bounds := f["range"]
@@ -155,13 +159,19 @@ func (l *loader) grid(item *model.Item, key *yaml.Node, f map[string]*yaml.Node)
 		return
 	}
 	var err error
-	item.Grid, err = value.NewGrid(low, step)
-	if err == nil && bounds != nil {
-		item.Domain, err = value.Range(item.Grid, high, nullable)
+	switch {
+	case continuous && bounds != nil:
+		item.Domain, err = value.Continuum(low, high, nullable)
+		l.w.Extended = true
+	case !continuous:
+		item.Grid, err = value.NewGrid(low, step)
+		if err == nil && bounds != nil {
+			item.Domain, err = value.Range(item.Grid, high, nullable)
+		}
 	}
 	if err != nil {
 		l.fail(key, "the range of %q cannot be used: %v", item.Name, err).
-			Hint("write it like range: [0, 30], step: 0.01, or give only its size")
+			Hint("write it like range: [0, 30], step: 0.01; with step: any it has every number between its ends")
 	}
 }
 

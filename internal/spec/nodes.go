@@ -133,16 +133,28 @@ func (l *loader) word(n *yaml.Node, what string, words ...string) int {
 
 func (l *loader) flag(n *yaml.Node, what string) bool { return l.word(n, what, "true", "false") == 0 }
 
-func (l *loader) value(n *yaml.Node, what string) (value.Value, bool) {
+// value reads one value of a list. codes says whether the quoted numbers in that list are codes.
+func (l *loader) value(n *yaml.Node, what string, codes bool) (value.Value, bool) {
 	switch {
 	case n.Kind != yaml.ScalarNode:
 		l.fail(n, "%s must be a single value", what).Hint("put quotes around text that has brackets or a colon")
 		return value.Value{}, false
 	case isNull(n):
 		return value.Value{}, true
+	case codes && isQuoted(n):
+		return value.Code(n.Value), true
 	}
 	return value.Parse(n.Value), true
 }
+
+func isQuoted(n *yaml.Node) bool {
+	return n.Kind == yaml.ScalarNode && (n.Style&(yaml.SingleQuotedStyle|yaml.DoubleQuotedStyle) != 0 ||
+		n.Style&yaml.TaggedStyle != 0 && n.ShortTag() == "!!str")
+}
+
+// needsQuotes reports whether n is a quoted text, such as "1.10", that would lose its spelling as a number.
+// The quoted numbers in a list that has one are all codes. In any other list, "1" is simply 1.
+func needsQuotes(n *yaml.Node) bool { return isQuoted(n) && value.Verbatim(n.Value).IsCode() }
 
 func (l *loader) number(n *yaml.Node, what string) (float64, bool) {
 	v := value.Parse(strings.ReplaceAll(n.Value, "_", ""))

@@ -1,8 +1,6 @@
 package expr
 
 import (
-	"fmt"
-
 	"github.com/scrim/scrim/internal/model/value"
 )
 
@@ -36,9 +34,14 @@ func (e *evaluator) eval(n *node) (scalar, error) {
 	}
 	first, err := e.eval(n.args[0])
 	if err != nil {
+		if n.form == tryForm {
+			return e.eval(n.args[1])
+		}
 		return scalar{}, err
 	}
 	switch n.form {
+	case tryForm:
+		return first, nil
 	case letForm:
 		e.locals[n.index] = first
 		return e.eval(n.args[1])
@@ -58,10 +61,12 @@ func (e *evaluator) eval(n *node) (scalar, error) {
 	case lookupForm:
 		return e.lookup(first, n.args[1:])
 	}
-	if len(n.args) == 1 {
+	switch {
+	case len(n.args) == 1 && n.function.one != nil:
 		return n.function.one(first)
-	}
-	if n.args[1].form == constantForm {
+	case len(n.args) != 2 || n.function.two == nil:
+		return e.call(n, first)
+	case n.args[1].form == constantForm:
 		return n.function.two(first, n.args[1].constant)
 	}
 	second, err := e.eval(n.args[1])
@@ -85,6 +90,18 @@ func (e *evaluator) lookup(wanted scalar, cases []*node) (scalar, error) {
 	return e.eval(cases[0])
 }
 
-func notCondition(s scalar) error {
-	return fmt.Errorf("a condition is %s, not true or false", s.kindName())
+// call applies a function of three or more arguments, or of any number, of which the first is known.
+func (e *evaluator) call(n *node, first scalar) (result scalar, err error) {
+	args := make([]scalar, len(n.args))
+	args[0] = first
+	for i := 1; i < len(args); i++ {
+		args[i], err = e.eval(n.args[i])
+		if err != nil {
+			return scalar{}, err
+		}
+	}
+	if n.function.all != nil {
+		return n.function.all(args)
+	}
+	return n.function.three(args[0], args[1], args[2])
 }

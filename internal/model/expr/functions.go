@@ -2,83 +2,123 @@ package expr
 
 import (
 	"math"
+	"regexp"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/scrim/scrim/internal/model/value"
 )
 
-// function has a form for one argument, for two, or both. A folding function
-// takes any number, two at a time.
+// function is an operator or a named function: how to compute it, and how to bound it.
 type function struct {
-	one   func(scalar) (scalar, error)
-	two   operator
-	folds bool
+	one   func(a scalar) (scalar, error)       // for one argument
+	two   func(a, b scalar) (scalar, error)    // for two
+	three func(a, b, c scalar) (scalar, error) // for three
+	// all takes any number of arguments, and allBounds bounds it.
+	all       func(args []scalar) (scalar, error)
+	allBounds func(args []Bounds) (Bounds, Failure)
+
+	// rule bounds the result where some argument is not known exactly.
+	rule rule
+	// relation is set for a comparison.
+	relation relation
+	// jumps says that the least change to a number in its arguments can change the result by much.
+	jumps bool
+	// decimal is the form to use where the result is rounded or compared. See useDecimals.
+	decimal *function
 }
 
-func numeric(f func(float64) float64) func(scalar) (scalar, error) {
-	return func(s scalar) (scalar, error) {
-		if s.kind != value.Number {
-			return scalar{}, notNumber(s)
-		}
-		return finite(f(s.num))
-	}
+// takes reports whether f can be called with n arguments.
+func (f *function) takes(n int) bool {
+	return n == 1 && f.one != nil || n == 2 && f.two != nil || n == 3 && f.three != nil || n > 0 && f.all != nil
 }
 
-// settled applies f to a number's 15 digits, so that floor(0.29 * 100) is 29.
-func settled(f func(float64) float64) func(scalar) (scalar, error) {
-	return numeric(func(x float64) float64 { return f(value.Round(x)) })
-}
+var (
+	multiplication = &function{two: arithmetic(multiply), rule: onTwoIntervals(product)}
+	exponentiation = &function{two: arithmetic(power), rule: onTwoIntervals(powerInterval)}
+)
 
-func respelt(f func(string) string) func(scalar) (scalar, error) {
-	return func(s scalar) (scalar, error) { return text(f(s.spelling())), nil }
-}
-
-func bitwise(f func(a, b int64) int64) operator {
-	return arithmetic(func(a, b float64) (scalar, error) {
-		x, y, err := wholes(a, b)
-		return number(float64(f(x, y))), err
-	})
-}
-
-// converted reads text as a number first.
-func converted(f func(scalar) (scalar, error)) func(scalar) (scalar, error) {
-	return func(s scalar) (scalar, error) {
-		if s.kind == value.Text {
-			s = scalarOf(s.value())
-		}
-		return f(s)
-	}
-}
-
-func roundTo(x, places float64) (scalar, error) {
-	scale := math.Pow(10, places)
-	return finite(math.Round(value.Round(x*scale)) / scale)
+var operators = map[string]*function{
+	"+": {
+		two: joining(add), rule: joiningRule(sumInterval),
+		decimal: &function{two: joining(addDecimals), rule: joiningRule(decimalSumInterval)},
+	},
+	"-": {
+		two:  arithmetic(func(a, b float64) (scalar, error) { return finite(a - b) }),
+		rule: onTwoIntervals(negating(sumInterval)),
+		decimal: &function{
+			two:  arithmetic(func(a, b float64) (scalar, error) { return addDecimals(a, -b) }),
+			rule: onTwoIntervals(negating(decimalSumInterval)),
+		},
+	},
+	"*":          multiplication,
+	"/":          {two: arithmetic(divide), rule: onTwoIntervals(quotient)},
+	"%":          {two: arithmetic(remainder), rule: onTwoIntervals(remainderInterval), jumps: true},
+	"**":         exponentiation,
+	"^":          exponentiation,
+	"==":         comparisons[same],
+	"!=":         comparisons[below|above],
+	"<":          comparisons[below],
+	"<=":         comparisons[below|same],
+	">":          comparisons[above],
+	">=":         comparisons[above|same],
+	"contains":   textTest(strings.Contains),
+	"startsWith": textTest(strings.HasPrefix),
+	"endsWith":   textTest(strings.HasSuffix),
 }
 
 var functions = map[string]*function{
-	"abs":    {one: numeric(math.Abs)},
-	"sqrt":   {one: numeric(math.Sqrt)},
-	"exp":    {one: numeric(math.Exp)},
-	"log":    {one: numeric(math.Log)},
-	"log10":  {one: numeric(math.Log10)},
-	"floor":  {one: settled(math.Floor)},
-	"ceil":   {one: settled(math.Ceil)},
-	"round":  {one: settled(math.Round), two: arithmetic(roundTo)},
-	"int":    {one: converted(settled(math.Trunc))},
-	"float":  {one: converted(numeric(value.Round))},
-	"min":    {two: arithmetic(func(a, b float64) (scalar, error) { return number(min(a, b)), nil }), folds: true},
-	"max":    {two: arithmetic(func(a, b float64) (scalar, error) { return number(max(a, b)), nil }), folds: true},
-	"bitand": {two: bitwise(func(a, b int64) int64 { return a & b })},
-	"bitor":  {two: bitwise(func(a, b int64) int64 { return a | b })},
-	"bitxor": {two: bitwise(func(a, b int64) int64 { return a ^ b })},
-	"string": {one: respelt(strings.Clone)},
-	"lower":  {one: respelt(strings.ToLower)},
-	"upper":  {one: respelt(strings.ToUpper)},
-	"trim":   {one: respelt(strings.TrimSpace)},
-	"len":    {one: length},
+	"abs":    {one: numeric(math.Abs), rule: onInterval(absInterval)},
+	"sqrt":   {one: numeric(math.Sqrt), rule: onInterval(sqrtInterval)},
+	"exp":    {one: numeric(math.Exp), rule: onInterval(expInterval)},
+	"log":    {one: numeric(math.Log), rule: onInterval(logInterval(math.Log, 0))},
+	"log10":  {one: numeric(math.Log10), rule: onInterval(logInterval(math.Log10, 1e-15))},
+	"sign":   toWhole(sign),
+	"floor":  toWhole(math.Floor),
+	"ceil":   toWhole(math.Ceil),
+	"round":  {one: toWhole(math.Round).one, two: arithmetic(roundTo), rule: roundRule, jumps: true},
+	"int":    converting(toWhole(math.Trunc)),
+	"float":  converting(&function{one: numeric(value.Round), rule: onInterval(digitsInterval)}),
+	"number": {one: toNumber, rule: numberRule},
+	"mod":    {two: arithmetic(modulo), rule: onTwoIntervals(moduloInterval), jumps: true},
+
+	"bitand": bitwise(func(a, b int64) int64 { return a & b }),
+	"bitor":  bitwise(func(a, b int64) int64 { return a | b }),
+	"bitxor": bitwise(func(a, b int64) int64 { return a ^ b }),
+
+	"min":   extreme(math.Min),
+	"max":   extreme(math.Max),
+	"sum":   withDecimal(total),
+	"mean":  withDecimal(average),
+	"count": {all: count, allBounds: countBounds},
+
+	"isNumber": {one: isNumber, rule: isNumberRule},
+
+	"string":  respelling(strings.Clone),
+	"lower":   respelling(strings.ToLower),
+	"upper":   respelling(strings.ToUpper),
+	"trim":    respelling(strings.TrimSpace),
+	"len":     {one: length, rule: givesWhole(0, math.MaxInt32, 0)},
+	"left":    {two: left, rule: partRule},
+	"right":   {two: right, rule: partRule},
+	"mid":     {three: mid, rule: partRule},
+	"indexOf": {two: indexOf, rule: givesWhole(-1, math.MaxInt32, 0)},
+	"find":    {two: find, rule: givesWhole(0, math.MaxInt32, 0)},
+	"replace": {three: replace, rule: givesText(Huge)},
+
+	"year":  datePart(yearOf, 0, 9999),
+	"month": datePart(monthOf, 1, 12),
+	"day":   datePart(dayOf, 1, 31),
+	"days":  {one: serialOf, rule: givesNumbers(interval{low: firstSerial, high: lastSerial + 1}, WrongType)},
+	"date":  {one: dateOfSerial, three: dateOfParts, rule: givesText(WrongType | Undefined), jumps: true},
 }
 
-func length(s scalar) (scalar, error) {
-	return number(float64(utf8.RuneCountInString(s.spelling()))), nil
+// These have syntax of their own: text[from:to] and split(text, separator)[i].
+var (
+	slicing   = &function{three: slice, rule: partRule}
+	splitting = &function{three: splitAt, rule: splitRule}
+)
+
+func matcher(re *regexp.Regexp) *function {
+	matches := func(s scalar) (scalar, error) { return boolean(re.MatchString(s.spelling())), nil }
+	return &function{one: matches, rule: givesBoolean}
 }

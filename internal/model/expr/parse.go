@@ -3,16 +3,19 @@ package expr
 import (
 	"errors"
 	"maps"
+	"math"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/expr-lang/expr/ast"
+	"github.com/expr-lang/expr/conf"
 	"github.com/expr-lang/expr/file"
 	"github.com/expr-lang/expr/parser"
 
 	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model/value"
 )
 
 const (
@@ -22,10 +25,17 @@ const (
 
 const splitHint = "split it into several steps, or use a table"
 
+// parserConfig makes sum, count and find plain functions, where the library would take a closure.
+var parserConfig = &conf.Config{
+	Functions: conf.FunctionsTable{"sum": nil, "count": nil, "find": nil},
+	MaxNodes:  conf.DefaultMaxNodes,
+}
+
 // Options describes the step that an expression belongs to.
 type Options struct {
 	Inputs  []string // the names that the expression may read, in the step's order
 	Private bool     // errors must quote nothing of the source
+	Rounded bool     // the result is rounded to a step, or looked up in a list of values
 }
 
 // Parse checks source and returns its tree. The error has no place yet.
@@ -33,7 +43,7 @@ func Parse(source string, o Options) (*Tree, *diag.Error) {
 	if len(source) > maxSource {
 		return nil, diag.New("it is longer than %d bytes", maxSource).Hint(splitHint)
 	}
-	parsed, err := parser.Parse(source)
+	parsed, err := parser.ParseWithConfig(source, parserConfig)
 	if err != nil {
 		return nil, syntaxError(err, source)
 	}
@@ -42,6 +52,7 @@ func Parse(source string, o Options) (*Tree, *diag.Error) {
 	if b.problem != nil {
 		return nil, b.problem
 	}
+	useDecimals(root, o.Rounded, make([]bool, b.locals))
 	return &Tree{root: root, reads: slices.Sorted(maps.Keys(b.reads)), locals: b.locals}, nil
 }
 
@@ -125,6 +136,8 @@ func (b *builder) build(term ast.Node) *node {
 		return b.binary(t)
 	case *ast.MemberNode:
 		return b.member(t)
+	case *ast.SliceNode:
+		return b.slice(t)
 	case *ast.BuiltinNode:
 		return b.named(t.Name, t.Arguments)
 	case *ast.CallNode:
@@ -167,9 +180,12 @@ func (b *builder) unary(t *ast.UnaryNode) *node {
 	case "!", "not":
 		return choice(operand, constant(boolean(false)), constant(boolean(true)))
 	case "-":
-		return call(operators["*"], constant(number(-1)), operand)
+		if operand.form == constantForm && operand.constant.kind == value.Number {
+			return constant(number(-operand.constant.num))
+		}
+		return call(multiplication, constant(number(-1)), operand)
 	case "+":
-		return call(operators["*"], constant(number(1)), operand)
+		return call(multiplication, constant(number(1)), operand)
 	}
 	return b.unsupported()
 }
@@ -213,7 +229,7 @@ func (b *builder) membership(wanted *node, in ast.Node) *node {
 	return &node{form: lookupForm, args: append(args, constant(boolean(false)))}
 }
 
-// member builds [a, b][i] and {"k": a}[key]. With no such member they give nil.
+// member builds [a, b][i], {"k": a}[key] and split(text, separator)[i]. With no such member they give nil.
 func (b *builder) member(t *ast.MemberNode) *node {
 	args := []*node{nil}
 	switch from := t.Node.(type) {
@@ -226,6 +242,11 @@ func (b *builder) member(t *ast.MemberNode) *node {
 			pair := pair.(*ast.PairNode)
 			args = append(args, b.build(pair.Key), b.build(pair.Value))
 		}
+	case *ast.BuiltinNode:
+		if from.Name != "split" || len(from.Arguments) != 2 {
+			return b.unsupported()
+		}
+		return call(splitting, append(b.buildAll(from.Arguments), b.build(t.Property))...)
 	default:
 		return b.unsupported()
 	}
@@ -246,23 +267,37 @@ func (b *builder) match(subject *node, pattern ast.Node) *node {
 	return call(matcher(re), subject)
 }
 
+// slice builds text[from:to]. Either position may be left out.
+func (b *builder) slice(t *ast.SliceNode) *node {
+	args := []*node{b.build(t.Node), constant(number(0)), constant(number(math.MaxInt32))}
+	for i, end := range []ast.Node{t.From, t.To} {
+		if end != nil {
+			args[1+i] = b.build(end)
+		}
+	}
+	return call(slicing, args...)
+}
+
 // named builds a call of a function by its name.
 func (b *builder) named(name string, arguments []ast.Node) *node {
-	f, ok := functions[name]
-	if !ok {
+	f, known := functions[name]
+	if !known && name != "try" {
+		names := append(slices.Collect(maps.Keys(functions)), "try", "split(text, separator)[i]")
+		slices.Sort(names)
 		return b.refuse(diag.New("%s is not a function that Scrim allows", b.quote(name)).
-			Hint("the functions are %s", strings.Join(slices.Sorted(maps.Keys(functions)), ", ")))
+			Hint("the functions are %s", strings.Join(names, ", ")))
+	}
+	if known && f.all != nil && len(arguments) == 1 {
+		if list, ok := arguments[0].(*ast.ArrayNode); ok { // mean([a, b]) is mean(a, b)
+			arguments = list.Nodes
+		}
 	}
 	args := b.buildAll(arguments)
 	switch {
-	case len(args) == 1 && f.one != nil, len(args) == 2 && f.two != nil:
+	case known && f.takes(len(args)):
 		return call(f, args...)
-	case len(args) > 2 && f.folds:
-		result := args[0]
-		for _, next := range args[1:] {
-			result = call(f, result, next)
-		}
-		return result
+	case !known && len(args) == 2:
+		return &node{form: tryForm, args: args}
 	}
 	return b.refuse(diag.New("%s is called with the wrong number of arguments", b.quote(name)).
 		Hint("see docs/workflow-file.md for the functions"))

@@ -5,7 +5,8 @@
 // loop or look at the clock. All numbers are floating point, so nothing wraps around; a result that
 // is not a finite number is an error. No error from evaluation holds a value.
 //
-// Parse checks an expression once. Each use of it is then a separate pass over the tree.
+// Parse checks an expression once. Each use of it is then a separate pass over the tree: Eval computes
+// a value, and EvalBounds bounds the values for whole sets of inputs.
 package expr
 
 // Tree is a checked expression. It does not change, so goroutines may share it.
@@ -30,6 +31,7 @@ const (
 	letForm                  // binds args[0] to variable number node.index, then gives args[1]
 	choiceForm               // args[0] ? args[1] : args[2]
 	defaultForm              // args[0] ?? args[1]
+	tryForm                  // args[0], or args[1] if that fails
 	lookupForm               // args holds the wanted key, then key and result pairs, then the result for no match
 	callForm                 // node.function applied to args
 )
@@ -41,9 +43,10 @@ type node struct {
 	args     []*node
 	function *function
 	constant scalar
+	bounds   Bounds // of the constant
 }
 
-func constant(s scalar) *node { return &node{form: constantForm, constant: s} }
+func constant(s scalar) *node { return &node{form: constantForm, constant: s, bounds: exactly(s)} }
 
 func choice(condition, yes, no *node) *node {
 	return &node{form: choiceForm, args: []*node{condition, yes, no}}

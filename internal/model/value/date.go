@@ -141,3 +141,18 @@ func month(s string) int {
 	}
 	return 0
 }
+
+// ReadTime reads a date or a timestamp in any spelling that has only one reading. A time with a zone
+// is given in UTC, so that every spelling of one instant has the same date.
+func ReadTime(s string) (time.Time, bool) {
+	s = strings.TrimSpace(s)
+	if t, _, ok := ParseTime([]byte(s)); ok {
+		return t.UTC(), true
+	}
+	reading := Interpret(s, Style{}, Possible)
+	if !reading.Date || reading.Or != "" {
+		return time.Time{}, false
+	}
+	t, _, ok := ParseTime([]byte(reading.Plain))
+	return t, ok
+}

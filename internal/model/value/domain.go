@@ -3,20 +3,27 @@ package value
 import (
 	"errors"
 	"math"
+	"slices"
 )
 
 // Domain is the values that an item can take. A nil *Domain is undeclared: all
 // that is known of it is the values seen in the runs.
 //
-// A domain is listed (its values are known and numbered from 0) or only sized.
+// A domain is listed (its values are known and numbered from 0), continuous, or only sized.
 type Domain struct {
 	size     Count
 	values   []Value
 	index    *Index
 	folded   map[Value]int32 // -1 where two values share a fold
-	grid     *Grid
-	points   int64
-	nullable bool
+	hasCodes bool            // some listed value is a Code
+
+	// For a range.
+	grid       *Grid // nil if it is continuous
+	continuous bool
+	low, high  float64
+	first      int64 // the ordinal of low, if it is continuous
+	points     int64
+	nullable   bool
 }
 
 // Sized returns a domain of which only the number of values is known.
@@ -28,7 +35,7 @@ const shortList = 8
 // List returns the domain of the given values, which must be distinct.
 func List(values []Value) *Domain {
 	if len(values) <= shortList {
-		return &Domain{size: Count(len(values)), values: values}
+		return &Domain{size: Count(len(values)), values: values, hasCodes: slices.ContainsFunc(values, Value.IsCode)}
 	}
 	index := &Index{values: values}
 	index.rehash(len(values))
@@ -40,6 +47,7 @@ func indexed(index *Index) *Domain {
 	d := &Domain{size: Count(len(index.values)), values: index.values, index: index, folded: map[Value]int32{}}
 	for i, v := range d.values {
 		if v.kind == Text {
+			d.hasCodes = d.hasCodes || v.code
 			f := v.Fold()
 			if _, ok := d.folded[f]; ok {
 				d.folded[f] = -1
@@ -62,6 +70,8 @@ func Range(g *Grid, high float64, nullable bool) (*Domain, error) {
 		return nil, errors.New("its end is below its start")
 	}
 	d := &Domain{grid: g, points: (int64(top)-g.origin)/g.step + 1, nullable: nullable}
+	d.low = g.point(0).num
+	d.high = g.point(d.points - 1).num
 	d.size = Count(d.points)
 	if nullable {
 		d.size++
@@ -92,9 +102,6 @@ func (d *Domain) Grid() *Grid {
 	return d.grid
 }
 
-// Points returns how many numbers a range has.
-func (d *Domain) Points() int64 { return d.points }
-
 // At returns value number i of a listed domain.
 func (d *Domain) At(i int64) Value {
 	switch {
@@ -106,9 +113,12 @@ func (d *Domain) At(i int64) Value {
 	return Value{}
 }
 
-// Find returns the number of v in a listed domain. Text matches in any letter
-// case, unless that would match two values.
+// Find returns the number of v in a listed domain. Text matches in any letter case, and a Code
+// matches the number that it spells, unless that would match two values.
 func (d *Domain) Find(v Value) (int64, bool) {
+	if v.code || d.hasCodes {
+		return d.findAmongCodes(v)
+	}
 	switch {
 	case d.grid != nil:
 		if v.kind != Number {
@@ -138,11 +148,15 @@ func (d *Domain) Find(v Value) (int64, bool) {
 	return int64(found), matches == 1
 }
 
-// Admit returns v as d spells it, and whether d allows it. A domain that is not
-// listed allows anything.
+// Admit returns v as d spells it, and whether d allows it. A domain that is undeclared or only
+// sized allows anything. It has no codes, as no cell would be read as one.
 func (d *Domain) Admit(v Value) (Value, bool) {
 	if !d.Listed() {
-		return v, true
+		v = v.Plain()
+		if !d.Continuous() {
+			return v, true
+		}
+		return v, v.kind == Null && d.nullable || v.kind == Number && v.num >= d.low && v.num <= d.high
 	}
 	i, ok := d.Find(v)
 	if !ok {
@@ -155,6 +169,9 @@ func (d *Domain) Admit(v Value) (Value, bool) {
 func (d *Domain) Equal(e *Domain) bool {
 	if d.Size() != e.Size() || d.Listed() != e.Listed() {
 		return false
+	}
+	if d.Continuous() || e.Continuous() {
+		return d.continuous == e.continuous && d.low == e.low && d.high == e.high && d.nullable == e.nullable
 	}
 	if !d.Listed() {
 		return true

@@ -36,6 +36,12 @@ func NewGrid(origin, step float64) (*Grid, error) {
 // and scale is a power of ten.
 func (g *Grid) Units() (origin, step, scale int64) { return g.origin, g.step, int64(g.scale) }
 
+// Whole reports whether all of the grid's points are whole numbers.
+func (g *Grid) Whole() bool { return g.scale == 1 }
+
+// Step returns the distance between two points.
+func (g *Grid) Step() float64 { return float64(g.step) / g.scale }
+
 func (g *Grid) point(k int64) Value {
 	return Value{kind: Number, num: float64(g.origin+k*g.step) / g.scale}
 }
@@ -53,8 +59,9 @@ func (g *Grid) find(f float64) (int64, bool) {
 }
 
 // Nearest returns the point nearest to the number v; a tie goes away from zero.
-// Anything else is returned as it is.
+// Anything else, and a number too large for the grid's 15 digits, is returned as it is.
 func (g *Grid) Nearest(v Value) Value {
+	v = v.Plain()
 	if v.kind != Number || math.Abs(v.num*g.scale) >= 1e15 {
 		return v
 	}

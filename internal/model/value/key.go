@@ -7,9 +7,13 @@ import (
 	"strings"
 )
 
-// Fold returns v without regard to letter case or to runs of spaces. Values with one Fold may be
-// spellings of one value, so unless a domain lists them apart they must never count as two candidates.
+// Fold returns v without regard to letter case, to runs of spaces, or to how a Code spells its number.
+// Values with one Fold may be spellings of one value, so unless a domain lists them apart they must
+// never count as two candidates.
 func (v Value) Fold() Value {
+	if v.code {
+		return v.Plain()
+	}
 	if v.kind == Text {
 		v.text = strings.Join(strings.Fields(strings.ToLower(strings.ToUpper(v.text))), " ")
 	}
@@ -47,6 +51,7 @@ func (v Value) AppendKey(key []byte) []byte {
 
 // AppendFoldedKey is v.Fold().AppendKey(key), but allocates nothing for plain ASCII words.
 func (v Value) AppendFoldedKey(key []byte) []byte {
+	v = v.Plain()
 	start := len(key)
 	key = v.AppendKey(key)
 	if v.kind != Text {

@@ -23,6 +23,8 @@ const (
 type Reader struct {
 	// Domain is the item's domain if that is listed, and otherwise nil.
 	Domain *Domain
+	// Range is the item's domain if that is continuous, and otherwise nil.
+	Range *Domain
 	// Least is how certain a reading such as 1234.5 for "1,234.5" must be for Value to take it.
 	Least Certainty
 
@@ -33,9 +35,34 @@ type Reader struct {
 // borrow returns b as a string that is valid for as long as b is unchanged.
 func borrow(b []byte) string { return unsafe.String(unsafe.SliceData(b), len(b)) }
 
-// Value reads a cell without regard to the domain. The text of the result shares the cell's
+// Value reads a cell whose domain is not listed. The text of the result shares the cell's
 // memory, so Clone a value that is kept.
 func (r *Reader) Value(cell []byte, style Style) (Value, Problem) {
+	if r.Range != nil {
+		return r.number(cell, style)
+	}
+	return read(cell, style, r.Least)
+}
+
+// number reads a cell of a continuous range.
+func (r *Reader) number(cell []byte, style Style) (Value, Problem) {
+	v, problem := read(cell, style, Likely)
+	if v.kind == Text && Missing(v.text) {
+		v = Value{}
+	}
+	_, inside := r.Range.Admit(v)
+	switch {
+	case problem != NoProblem || inside:
+		return v, problem
+	case v.kind == Null:
+		return v, Blank
+	case v.kind == Number:
+		return v, Outside
+	}
+	return v, NotNumber
+}
+
+func read(cell []byte, style Style, least Certainty) (Value, Problem) {
 	if mantissa, places, ok := Decimal(cell); ok {
 		return Value{kind: Number, num: float64(mantissa) / float64(Powers[places])}, NoProblem
 	}
@@ -43,7 +70,7 @@ func (r *Reader) Value(cell []byte, style Style) (Value, Problem) {
 	if v.kind != Text {
 		return v, NoProblem
 	}
-	reading := Interpret(v.text, style, r.Least)
+	reading := Interpret(v.text, style, least)
 	switch {
 	case reading.Certainty == NoReading:
 		return v, NoProblem
@@ -64,16 +91,19 @@ func (r Reading) ambiguity() Problem {
 // counts only where its own spelling is not in the domain, and just one of its readings is.
 func (r *Reader) Code(cell []byte, style Style) (int64, Problem) {
 	v := Parse(borrow(cell))
+	if v.kind == Number && r.Domain.hasCodes {
+		v = Code(borrow(cell))
+	}
 	if code, ok := r.find(v, style); ok {
 		return code, NoProblem
 	}
-	switch v.kind {
+	switch v.Plain().kind {
 	case Null:
 		return 0, Blank
 	case Number:
 		// SQLite keeps booleans as 0 and 1.
 		code, ok := r.Domain.Find(Truth(v.num == 1))
-		if ok && (v.num == 0 || v.num == 1) {
+		if ok && !v.code && (v.num == 0 || v.num == 1) {
 			return code, NoProblem
 		}
 	case Text:

@@ -92,12 +92,3 @@ func narrow(s string) string {
 		return r
 	}, s)
 }
-
-// Missing reports whether s is what programs write where a number is missing.
-func Missing(s string) bool {
-	switch strings.ToLower(s) {
-	case "na", "n/a", "#n/a", "nan", "null", "none", `\n`:
-		return true
-	}
-	return false
-}

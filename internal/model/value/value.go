@@ -31,6 +31,7 @@ const Digits = 15
 // ==. The zero Value is the empty cell.
 type Value struct {
 	kind Kind
+	code bool // it is a Text that Parse would read as a number
 	num  float64
 	text string
 }
@@ -146,7 +147,8 @@ func (v Value) Kind() Kind { return v.kind }
 // Float returns a Number's value, 1 for true, and 0 for anything else.
 func (v Value) Float() float64 { return v.num }
 
-// String returns the one spelling of v that Parse reads back as v.
+// String returns the one spelling of v. Parse reads it back as v, and so does the Reader of an item
+// that can have v. Only the Reader reads back a Code.
 func (v Value) String() string {
 	switch v.kind {
 	case Number:

@@ -28,7 +28,7 @@ func Lookup(r table.Reader, items []model.Item, o table.Options) (rows [][]value
 	if err != nil {
 		return nil, nil, err
 	}
-	rows, lines, err = readValues(r, b.Column)
+	rows, lines, err = readValues(r, items, b.Column)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -44,7 +44,7 @@ func Lookup(r table.Reader, items []model.Item, o table.Options) (rows [][]value
 }
 
 // readValues returns the values in some columns of every row, and the rows' lines.
-func readValues(r table.Reader, columns []int) (rows [][]value.Value, lines []int, err error) {
+func readValues(r table.Reader, items []model.Item, columns []int) (rows [][]value.Value, lines []int, err error) {
 	const cellBytes = 40 // besides its text
 	size := 0
 	for {
@@ -58,7 +58,11 @@ func readValues(r table.Reader, columns []int) (rows [][]value.Value, lines []in
 		row := make([]value.Value, len(columns))
 		for it, c := range columns {
 			size += cellBytes + len(cells[c].Text)
-			if !cells[c].Null {
+			switch {
+			case cells[c].Null:
+			case items[it].Domain.HasCodes():
+				row[it] = value.Code(string(cells[c].Text))
+			default:
 				row[it] = value.Parse(string(cells[c].Text))
 			}
 		}

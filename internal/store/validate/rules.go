@@ -76,6 +76,10 @@ func (r *rules) addItem(it int, asked bool) {
 		f.Domain = item.Domain
 		f.read = true
 	}
+	if item.Domain.Continuous() {
+		f.Range = item.Domain
+		f.read = true
+	}
 	if r.need.Runs && item.InStep() {
 		r.inRuns = append(r.inRuns, it)
 		f.read = true

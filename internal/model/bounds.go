@@ -1,0 +1,84 @@
+package model
+
+import (
+	"github.com/scrim/scrim/internal/model/expr"
+	"github.com/scrim/scrim/internal/model/value"
+)
+
+// EvalBounds is Eval for whole sets of inputs, by interval evaluation. Whatever values within their
+// bounds the inputs take, Eval gives a value within the result, rounded and spelt as a run has it.
+// If Eval could fail instead, or leave the output's domain, mayFail is true.
+//
+// Only the inputs that the output Needs are looked at, and only values of their domains count.
+// If each of them is one value, the answer is exactly that of Eval.
+func (w *Workflow) EvalBounds(step, o int, inputs []expr.Bounds) (result expr.Bounds, mayFail bool) {
+	s := &w.Steps[step]
+	if s.Tabs[o] != nil {
+		return w.listedBounds(s, o, inputs), false
+	}
+	item := &w.Items[s.Outputs[o]]
+	tree := s.Formulas[o].Tree
+	if tree == nil {
+		return expr.OfDomain(item.Domain), true
+	}
+	result, failure := tree.EvalBounds(inputs)
+	result, outside := result.Rounded(item.Grid).Admitted(item.Domain)
+	return result, outside || failure != 0
+}
+
+// fewRows is how many rows of a listed expression are read before its tree is used instead.
+const fewRows = 256
+
+// listedBounds bounds an output whose function is listed, and so cannot fail.
+func (w *Workflow) listedBounds(s *Step, o int, inputs []expr.Bounds) expr.Bounds {
+	tab := s.Tabs[o]
+	spans := make([][]expr.Span, len(tab.ports))
+	rows := value.Count(1)
+	for i, port := range tab.ports {
+		spans[i] = inputs[port].Codes(w.Items[tab.Inputs[i]].Domain)
+		var values int64
+		for _, span := range spans[i] {
+			values += span.Last - span.First + 1
+		}
+		rows = rows.Times(value.Count(values))
+	}
+	if rows > fewRows && s.Formulas != nil && s.Formulas[o].Tree != nil {
+		return w.treeBounds(s, o, inputs)
+	}
+	seen := map[int32]bool{}
+	var results []value.Value
+	var visit func(i int, row int64)
+	visit = func(i int, row int64) {
+		if i == len(spans) {
+			code := tab.Codes[row]
+			if !seen[code] {
+				seen[code] = true
+				results = append(results, tab.Of.At(int64(code)))
+			}
+			return
+		}
+		row *= int64(w.Items[tab.Inputs[i]].Domain.Size())
+		for _, span := range spans[i] {
+			for code := span.First; code <= span.Last; code++ {
+				visit(i+1, row+code)
+			}
+		}
+	}
+	visit(0, 0)
+	return expr.Exactly(results...)
+}
+
+// treeBounds bounds a listed expression by its tree.
+func (w *Workflow) treeBounds(s *Step, o int, inputs []expr.Bounds) expr.Bounds {
+	// An input that the expression names but does not depend on may be given any of its values.
+	given := make([]expr.Bounds, len(inputs))
+	for _, port := range s.Formulas[o].Reads {
+		given[port] = expr.Exactly(w.Items[s.Inputs[port]].Domain.At(0))
+	}
+	for _, port := range s.Tabs[o].ports {
+		given[port] = inputs[port]
+	}
+	result, _ := s.Formulas[o].Tree.EvalBounds(given)
+	result, _ = result.Rounded(w.Items[s.Outputs[o]].Grid).Admitted(s.Tabs[o].Of)
+	return result
+}
