@@ -62,6 +62,9 @@ type Options struct {
 type Reading struct {
 	Format, Table, Encoding, Delimiter, Decimal, Dates string
 	TrailingSeparator, TrustQuotes, SkipBadRows        bool
+	// MaxBadShare is the share of the rows that SkipBadRows may leave out, such as "20%" or "0.2".
+	// Empty means 5%, or two rows of a short table. With more bad rows, the model is taken to be wrong.
+	MaxBadShare string
 }
 
 // settle checks the options, and returns them as a job takes them.

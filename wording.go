@@ -35,6 +35,7 @@ var libraryWords = map[string]string{
 	"--dates mdy":          `Reading.Dates = "mdy"`,
 	"--trailing-separator": "Reading.TrailingSeparator",
 	"--trust-quotes":       "Reading.TrustQuotes",
+	"--max-bad-share":      "Reading.MaxBadShare",
 	"--skip-bad-rows":      "Reading.SkipBadRows",
 
 	"-o":           "Output.Path",

@@ -56,7 +56,7 @@ events it has the steps too.`,
 	f.StringVar(&gamma, "gamma", "10", "`number` of outputs that must stay possible for each input of a private step")
 	f.BoolVar(&target.Force, "force", false, "overwrite an earlier draft; an input is never overwritten")
 	addReadingFlags(cmd, &options.Reading)
-	hideFlags(cmd, "skip-bad-rows")
+	hideFlags(cmd, "skip-bad-rows", "max-bad-share")
 	cmd.RunE = func(cmd *cobra.Command, locations []string) error {
 		if target.Path == output.Stdout {
 			con.leaveStdout()

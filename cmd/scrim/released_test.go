@@ -3,6 +3,7 @@ package main
 import (
 	"archive/zip"
 	"bytes"
+	"crypto/sha256"
 	"encoding/json"
 	"errors"
 	"flag"
@@ -12,6 +13,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"reflect"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -71,8 +73,7 @@ func compareWrittenFiles(t *testing.T, stored, written fs.FS) {
 		if !isCSV && !isJSON {
 			continue
 		}
-		before, err := fs.ReadFile(stored, name)
-		failOn(t, err)
+		before := corrected(t, stored, name)
 		now, err := fs.ReadFile(written, name)
 		failOn(t, err)
 		if isCSV {
@@ -88,6 +89,27 @@ func compareWrittenFiles(t *testing.T, stored, written fs.FS) {
 			t.Errorf("%s: %s", name, difference)
 		}
 	}
+}
+
+// instalmentZeros matches the zeros that end an instalment, which is the last cell of a loan.
+var instalmentZeros = regexp.MustCompile(`(?m)(\.\d*[1-9])0+$|\.0+$`)
+
+// corrected returns a stored file with the one change that was made on purpose. The release copied
+// a step's output as it was spelt, which could leak, and 841.60 is now published as 841.6.
+func corrected(t *testing.T, stored fs.FS, name string) []byte {
+	data, err := fs.ReadFile(stored, name)
+	failOn(t, err)
+	if bytes.Contains(data, []byte(",instalment\n")) {
+		return instalmentZeros.ReplaceAll(data, []byte("$1"))
+	}
+	view, isCertificate := strings.CutSuffix(name, ".certificate.json")
+	if !isCertificate {
+		return data
+	}
+	released, err := fs.ReadFile(stored, view)
+	failOn(t, err)
+	digest := func(file []byte) []byte { return fmt.Appendf(nil, "%x", sha256.Sum256(file)) }
+	return bytes.ReplaceAll(data, digest(released), digest(corrected(t, stored, view)))
 }
 
 // proseKeys hold sentences for people. They must stay, but may be reworded.

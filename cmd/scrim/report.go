@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -58,7 +59,7 @@ that the page is of that very view.`,
 		case chosen.View == nil:
 			err = chosen.Refusal
 		default:
-			page, err = report.Public(job.W, chosen.View)
+			page, err = publicPage(cmd.Context(), job, chosen.View, vf.choice(cmd))
 			what = "the page to hand out"
 		}
 		if err == nil {
@@ -75,6 +76,14 @@ that the page is of that very view.`,
 		return nil
 	}
 	return cmd
+}
+
+func publicPage(ctx context.Context, job *release.Job, v *model.View, choice release.Choice) ([]byte, error) {
+	skipped, err := job.Skipped(ctx, choice)
+	if err != nil {
+		return nil, err
+	}
+	return report.Public(job.W, v, skipped)
 }
 
 // openToShow starts the job of a command that writes one file about a view, and

@@ -52,6 +52,11 @@ receives the view can run it. It exits with 1 if anything does not match.`,
 		if len(verified.Hidden) > 0 {
 			con.printf("It hides %s.\n", diag.Some(verified.Hidden, mostRows))
 		}
+		if verified.Skipped == 1 {
+			con.printf("1 row that broke the model was left out of it.\n")
+		} else if verified.Skipped > 1 {
+			con.printf("%s that broke the model were left out of it.\n", plural(verified.Skipped, "row"))
+		}
 		con.printProofs(w, &verified.View)
 		return nil
 	}
@@ -63,10 +68,11 @@ type verifyJSON struct {
 	Scope   scrim.Scope                    `json:"scope"`
 	Hidden  []string                       `json:"hidden"`
 	Rows    int64                          `json:"rows"`
+	Skipped int64                          `json:"skipped"`
 	Steps   map[string]release.StepSummary `json:"steps"`
 }
 
 func newVerifyJSON(r *scrim.Release) verifyJSON {
 	summary := bridge.Summary(&r.View)
-	return verifyJSON{Verdict: "safe", Scope: r.Scope, Hidden: summary.Hidden, Rows: r.Rows, Steps: summary.Steps}
+	return verifyJSON{Verdict: "safe", Scope: r.Scope, Hidden: summary.Hidden, Rows: r.Rows, Skipped: r.Skipped, Steps: summary.Steps}
 }

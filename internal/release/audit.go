@@ -53,6 +53,9 @@ func (j *Job) Audit(ctx context.Context, o AuditOptions) (*Audited, error) {
 	if err := j.earlier.checkIncluded(ctx, j.W, facts, j.Source); err != nil {
 		return nil, err
 	}
+	if err := j.checkSkipped(facts, hidden); err != nil {
+		return nil, err
+	}
 	hidden = j.earlier.stillSecret(j.W, hidden)
 	// The view's items are paid for, which leaves the cost of any others.
 	paid := j.earlier.apply(j.W)
@@ -121,6 +124,7 @@ func (j *Job) auditedRuns(ctx context.Context, given model.Set) (*store.Facts, m
 			asView := table.ViewOptions(cert.View.Format, cert.View.Columns, cert.View.Reading)
 			asView.Notice = j.Source.Notice
 			asView.SkipBadRows = j.Source.SkipBadRows
+			asView.MaxBadShare = j.Source.MaxBadShare
 			j.Source.Options = asView
 		}
 	}

@@ -57,7 +57,11 @@ func (j *Job) search(ctx context.Context, items []int, find finder) (*model.View
 		names := diag.Some(j.W.Names(tooLate), 12)
 		j.Source.Notify("an earlier release already shows %s, so no proof counts on hiding it", names)
 	}
-	j.latest = proved.AlsoHiding(j.W, slices.Concat(items, never))
+	proved = proved.AlsoHiding(j.W, slices.Concat(items, never))
+	if err := j.checkSkipped(facts, proved.Hidden()); err != nil {
+		return nil, err
+	}
+	j.latest = proved
 	return j.latest.Describe(), nil
 }
 

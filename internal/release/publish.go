@@ -54,6 +54,9 @@ func (j *Job) Publish(ctx context.Context, v *model.View, out Output) (*Publishe
 	if err := findGaps(j.W, facts); err != nil {
 		return nil, err
 	}
+	if err := j.checkSkipped(facts, v.Hidden); err != nil {
+		return nil, err
+	}
 	// The runs may have changed since the view was planned, so it is proved again on those just written.
 	proved, err = j.prove(ctx, proved.Describe(), facts)
 	if err != nil {

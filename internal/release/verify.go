@@ -117,7 +117,10 @@ func (v verification) recorded(ctx context.Context) (*proof.View, error) {
 		}
 		return v.onVisibleCells(ctx, view)
 	}
-	job.Source.SkipBadRows = job.Source.SkipBadRows || v.cert.View.Skipped > 0
+	if v.cert.View.Skipped > 0 { // the publisher chose the share, and the rows that remain are held against the view
+		job.Source.SkipBadRows = true
+		job.Source.MaxBadShare = "100%"
+	}
 	facts, err := job.proofFacts(ctx, model.Recorded)
 	if err != nil {
 		return nil, err

@@ -19,13 +19,16 @@ type public struct {
 	required map[int]value.Count // the Γ that each private step asks for, by node
 	// declared says that every item that counts towards Γ has a declared domain.
 	declared bool
+	skipped  int64 // as the certificate gives it
 }
 
 // Public returns the page that can be handed out with a view that a job has proved safe.
-func Public(w *model.Workflow, v *model.View) ([]byte, error) {
+// skipped is how many bad rows the release leaves out.
+func Public(w *model.Workflow, v *model.View, skipped int64) ([]byte, error) {
 	p := public{
 		graph:    drawing.Of(w, v.Hidden),
 		scope:    v.Scope,
+		skipped:  skipped,
 		required: map[int]value.Count{},
 		declared: len(v.Hidden.Among(w.Uncounted())) == 0,
 	}
@@ -87,6 +90,13 @@ func (p public) render() ([]byte, error) {
 	page.Facts = []fact{
 		{Label: "Published", Value: plural(visible, "item"), Note: "With their true values: no noise is added."},
 		scopeFact(p.scope),
+	}
+	if p.skipped > 0 {
+		page.Facts = append(page.Facts, fact{
+			Label: "Skipped",
+			Value: plural(int(p.skipped), "row") + " left out",
+			Note:  "They broke the model in the workflow file. The guarantee assumes that the model is right.",
+		})
 	}
 	return render("public.html", page)
 }

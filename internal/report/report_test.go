@@ -75,7 +75,7 @@ func ownerPageOf(t *testing.T, job *release.Job, chosen Outcome) []byte {
 
 func publicPageOf(t *testing.T, job *release.Job) []byte {
 	t.Helper()
-	page, err := Public(job.W, planned(t, job).View)
+	page, err := Public(job.W, planned(t, job).View, 0)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -13,6 +13,7 @@ import (
 	"context"
 	"io"
 
+	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/table"
@@ -97,4 +98,15 @@ type Facts struct {
 	Head   [][]value.Value // for Need.Sample: the first rows
 	// Reordered says that a view's rows are not published in the order of Sample.
 	Reordered bool
+
+	// Contradicted has the steps that gave two outputs for one input, in rows that were then skipped.
+	// A view must pass validate.CheckSkipped before it relies on the other rows.
+	Contradicted []Contradiction
+}
+
+// Contradiction says that some outputs of a step are no function of the inputs that they should depend on.
+type Contradiction struct {
+	Step            int
+	Inputs, Outputs []int
+	Rows            diag.Error // names the rows
 }

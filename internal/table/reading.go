@@ -27,6 +27,9 @@ type Reading struct {
 	TrustQuotes bool
 	// SkipBadRows leaves out rows that break the model, from both the proof and the view.
 	SkipBadRows bool
+	// MaxBadShare is the share of the rows that may be skipped, such as "20%" or "0.2".
+	// Empty means 5%, or two rows of a short table.
+	MaxBadShare string
 }
 
 // Setting is one field of a Reading, as users name it. Exactly one of Text and Switch is set.
@@ -66,6 +69,8 @@ func (r *Reading) Settings() []Setting {
 			Usage: "take a quoted cell as it is, even if it seems to hold other rows"},
 		{Name: "skip-bad-rows", Switch: &r.SkipBadRows,
 			Usage: "leave out rows that break the model, from both the proof and the view"},
+		{Name: "max-bad-share", Text: &r.MaxBadShare,
+			Usage: "`share` of the rows that --skip-bad-rows may leave out, in place of 5%"},
 	}
 }
 
@@ -87,6 +92,10 @@ func (r *Reading) Validate() error {
 		return diag.New("--dates must be dmy or mdy, not %q", r.Dates).
 			Hint("dmy has the day first, and mdy the month")
 	}
+	if _, ok := r.BadShare(); !ok && r.MaxBadShare != "" {
+		return diag.New("--max-bad-share must be from 0%% to 100%%, not %q", r.MaxBadShare).
+			Hint("write it as 20%% or as 0.2")
+	}
 	if r.Encoding != "" {
 		if _, err := text.Encoding(r.Encoding); err != nil {
 			return err
@@ -98,6 +107,17 @@ func (r *Reading) Validate() error {
 		}
 	}
 	return nil
+}
+
+// BadShare returns MaxBadShare as a number from 0 to 1, and whether it is one.
+func (r Reading) BadShare() (float64, bool) {
+	number, percent := strings.CutSuffix(strings.TrimSpace(r.MaxBadShare), "%")
+	v := value.Parse(number)
+	share := v.Float()
+	if percent {
+		share /= 100
+	}
+	return share, v.Kind() == value.Number && share >= 0 && share <= 1
 }
 
 // Or returns r with each setting that it leaves open taken from defaults.

@@ -23,6 +23,8 @@ type pass struct {
 
 	rows int64 // in the table when the pass began
 	grew bool  // a later query met more
+
+	outvotedIn []store.Contradiction // the steps whose rarer outputs fileRows leaves out
 }
 
 // newPass finds the workflow's columns. The items in optional may lack one.
@@ -73,6 +75,9 @@ func (p *pass) check(ctx context.Context, need store.Need) (*store.Facts, error)
 	if len(problems) > 0 {
 		if !p.o.SkipBadRows || facts.Rows == 0 {
 			return nil, problems
+		}
+		if err := validate.CheckShare(facts, p.o); err != nil {
+			return nil, append(problems, err)
 		}
 		p.o.Notify("left out %v %s that broke the model", value.Count(facts.Skipped), plural("row", facts.Skipped))
 		for _, e := range problems {
@@ -153,6 +158,7 @@ func (p *pass) checkPart(ctx context.Context, items []int, need store.Need, prob
 		}
 		p.grew = true
 	}
+	facts.Contradicted = p.contradictions(found, r)
 	for _, problem := range found {
 		// An item of several steps is checked with each.
 		same := func(e *diag.Error) bool { return strings.HasPrefix(e.Message, problem.What+" in ") }
@@ -161,6 +167,18 @@ func (p *pass) checkPart(ctx context.Context, items []int, need store.Need, prob
 		}
 	}
 	return facts, nil
+}
+
+// contradictions returns the steps that some problems contradict, with the rows named as explain names them.
+func (p *pass) contradictions(problems []validate.Problem, r *reader) []store.Contradiction {
+	var all []store.Contradiction
+	for _, problem := range problems {
+		if c, ok := problem.Contradiction(); ok {
+			c.Rows = *p.explain(problem, r)
+			all = append(all, c)
+		}
+	}
+	return all
 }
 
 // judge holds the groups of some items against the workflow, and closes r.

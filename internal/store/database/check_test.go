@@ -271,6 +271,10 @@ func TestSkippedRowsCountForNoStep(t *testing.T) {
 		db.Load("runs", rows)
 		var notices []string
 		o := store.Options{Options: table.Options{Reading: table.Reading{SkipBadRows: true}}}
+		if sameAsCSV(t, db.URL("table", "runs"), rows, cases.Parse(t, lending), o) {
+			t.Error("half of the rows were skipped")
+		}
+		o.MaxBadShare = "50%"
 		o.Notice = func(message string) { notices = append(notices, message) }
 		if !sameAsCSV(t, db.URL("table", "runs"), rows, cases.Parse(t, lending), o) {
 			t.Error("the runs are refused")

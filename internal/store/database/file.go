@@ -37,6 +37,7 @@ func (r *runs) Project(ctx context.Context, p *store.Projection, create store.Cr
 		return nil, err
 	}
 	facts.Unnamed = last.binding.Unnamed
+	facts.Contradicted = append(facts.Contradicted, last.outvotedIn...)
 	if facts.Skipped > 0 {
 		r.o.Notify("those rows are numbered as lines of: %s", last.fileQuery(hidden))
 	}
@@ -87,6 +88,7 @@ func (p *pass) outvoted(ctx context.Context, items []int) (map[string]*validate.
 	if err != nil {
 		return nil, err
 	}
+	p.outvotedIn = p.contradictions(problems, r)
 	lines := map[int64]*validate.Problem{}
 	for i, problem := range problems {
 		for _, offence := range problem.First {

@@ -87,6 +87,7 @@ func TestDamageNeverShowsAHiddenCell(t *testing.T) {
 		var said strings.Builder
 		var o store.Options
 		o.SkipBadRows = true
+		o.MaxBadShare = "100%"
 		o.Expect = []string{"id", "a", "b", "hidden"}
 		o.Notice = func(m string) { said.WriteString(m) }
 		runs := validate.TableFunc(func(ctx context.Context) (table.Reader, error) {

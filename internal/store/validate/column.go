@@ -16,6 +16,10 @@ type field struct {
 	read    bool // whether any rule looks at its cells
 	derived bool // whether it is a level of bands that the checker computes
 	sampled bool // whether Facts.Sample has them
+
+	// canonical says that the cells are published in the one spelling of their value.
+	canonical  bool
+	columnType table.Type // of the view's column, if canonical
 }
 
 // Each cell gets a code. It is the number of the cell's value in a listed domain, 0 where the
@@ -41,6 +45,8 @@ type column struct {
 	codes   []int64       // by row
 	values  []value.Value // by row, if the domain is not listed; their text is the batch's
 	respelt []int         // the rows whose cell a view spells differently
+
+	typedCells bool // whether the source's format gives cells types
 
 	// The entries of the last dictionary are read only once.
 	dictionary  int64
@@ -95,13 +101,14 @@ func (c *column) readEntries(v *table.Vector, codes []int64, values []value.Valu
 		for i := range v.Spans {
 			values[i], codes[i] = c.readUnlisted(v.Text(i))
 		}
-		return codes, values
-	}
-	c.cache.prepare(c.Domain.Size(), len(codes))
-	if c.Domain.Grid() != nil {
+	} else if c.Domain.Grid() != nil {
 		c.readRange(v, codes)
 	} else {
 		c.readList(v, codes)
+	}
+	c.typedCells = v.Tags != nil
+	if c.canonical {
+		c.markRetyped(v, codes)
 	}
 	return codes, values
 }
@@ -112,6 +119,9 @@ func (c *column) readUnlisted(cell []byte) (v value.Value, code int64) {
 	if problem != value.NoProblem {
 		return v, badCode(causeOf[problem])
 	}
+	if c.canonical && c.mayRespell(cell, v) {
+		return v, respelt
+	}
 	return v, 0
 }
 
@@ -121,16 +131,15 @@ func (c *column) readListed(cell []byte) int64 {
 	if problem != value.NoProblem {
 		return badCode(causeOf[problem])
 	}
-	v := c.Domain.At(code)
-	plainNumber := v.Kind() == value.Number && v == value.Parse(borrow(cell))
-	if plainNumber || v.String() == string(cell) {
-		return code
+	if c.mayRespell(cell, c.Domain.At(code)) {
+		return code + respelt
 	}
-	return code + respelt
+	return code
 }
 
 // readRange finds plain decimals on a range by arithmetic on whole units of its last decimal place.
 func (c *column) readRange(v *table.Vector, codes []int64) {
+	c.cache.prepare(c.Domain.Size(), len(codes))
 	origin, step, scale := c.Domain.Grid().Units()
 	scalePlaces := slices.Index(value.Powers[:], scale)
 	points := uint64(c.Domain.Points())
@@ -154,6 +163,9 @@ func (c *column) readRange(v *table.Vector, codes []int64) {
 				code /= step
 			}
 			if ok && uint64(code) < points {
+				if c.canonical && !isCanonical(cell, mantissa, places) {
+					code += respelt
+				}
 				codes[i] = code
 				continue
 			}
@@ -165,6 +177,7 @@ func (c *column) readRange(v *table.Vector, codes []int64) {
 // readList is readCached for each entry, with the commonest case in line.
 func (c *column) readList(v *table.Vector, codes []int64) {
 	data := v.Data[:cap(v.Data)]
+	c.cache.prepare(c.Domain.Size(), len(codes))
 	short := c.cache.short
 	codes = codes[:len(v.Spans)]
 	for i, span := range v.Spans {

@@ -24,6 +24,9 @@ func fastColumns(t testing.TB) []*column {
 		}
 		columns = append(columns, &column{field: &field{Reader: value.Reader{Domain: d}}})
 	}
+	for _, c := range columns[:len(columns):len(columns)] {
+		columns = append(columns, &column{field: &field{Reader: value.Reader{Domain: c.Domain}, canonical: true}})
+	}
 	return columns
 }
 
@@ -38,6 +41,11 @@ func agreeWithParse(t *testing.T, columns []*column, cell, after string) {
 		if got != want {
 			t.Fatalf("%q before %q has code %d in domain %d, want %d", cell, after, got, i, want)
 		}
+	}
+	parsed := value.Parse(cell)
+	n := shortened([]byte(cell), parsed)
+	if n >= 0 && cell[:n] != parsed.String() {
+		t.Fatalf("%q is shortened to %q, and its value is spelt %q", cell, cell[:n], parsed)
 	}
 	mantissa, places, ok := value.Decimal([]byte(cell))
 	if ok && value.Num(float64(mantissa)/float64(value.Powers[places])) != value.Parse(cell) {
@@ -55,7 +63,10 @@ func TestFastCellsAgreeWithParse(t *testing.T) {
 		}
 		return string(b)
 	}
-	for range 100_000 {
+	for _, cell := range []string{"0.000000001", "0.0000000001", "0.0000000010", "0.0000000000", "-0.0", "-.5", "100"} {
+		agreeWithParse(t, columns, cell, "")
+	}
+	for range 50_000 {
 		agreeWithParse(t, columns, text(r.IntN(10)), text(r.IntN(40)))
 	}
 }

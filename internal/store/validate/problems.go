@@ -26,6 +26,7 @@ type Problem struct {
 	First      []Offence
 
 	fatal  bool  // the rows may be good, or others bad unseen, so skipping mends nothing
+	use    *Use  // for a contradiction, the step that it is of
 	listed int64 // how many rows those in First stand for
 }
 
@@ -91,6 +92,9 @@ func (p *problems) list(r *rules) []Problem {
 	}) {
 		g := p.groups[c]
 		g.What, g.Hint = c.describe(r)
+		if c.kind == twoOutputs {
+			g.use = &r.dependencies[c.index].Uses[c.use]
+		}
 		list = append(list, *g)
 	}
 	return list

@@ -4,7 +4,9 @@ import (
 	"context"
 	"io"
 	"slices"
+	"sync/atomic"
 
+	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/store"
 	"github.com/scrim/scrim/internal/table"
 	"github.com/scrim/scrim/internal/table/shuffle"
@@ -22,11 +24,7 @@ func Project(ctx context.Context, t Table, view *store.Projection, create store.
 		return nil, err
 	}
 	header := headerOf(view, p.binding, r)
-	for _, it := range header.Items {
-		if view.Workflow.Items[it].Band != nil {
-			p.rules.mustDerive(it)
-		}
-	}
+	p.rules.publish(header.Items, header.Columns)
 	out, err := create(header)
 	if err != nil {
 		return nil, err
@@ -36,6 +34,7 @@ func Project(ctx context.Context, t Table, view *store.Projection, create store.
 		out = shuffle.NewWriter(ctx, out)
 	}
 	p.view = &viewWriter{out: out, items: header.Items, transferred: transferred}
+	p.view.respelt = make([]atomic.Bool, len(header.Items))
 
 	facts, err := p.check(ctx, r)
 	if shuffled, ok := out.(*shuffle.Writer); ok && err != nil {
@@ -45,6 +44,9 @@ func Project(ctx context.Context, t Table, view *store.Projection, create store.
 	if err == nil && closing != nil {
 		return nil, closing
 	}
+	if err == nil {
+		p.view.notifyRespelt(view.Options, header)
+	}
 	return facts, err
 }
 
@@ -52,6 +54,11 @@ func Project(ctx context.Context, t Table, view *store.Projection, create store.
 func headerOf(view *store.Projection, b *Binding, r table.Reader) store.Header {
 	var header store.Header
 	header.Items, header.Columns = b.Visible(view.Workflow, r.Columns(), view.Shows().Complement())
+	for i, it := range header.Items {
+		if header.Columns[i].Type == table.Untyped && holdsCodes(&view.Workflow.Items[it]) {
+			header.Columns[i].Type = table.String
+		}
+	}
 	source, ok := r.(table.Projector)
 	if !ok || view.Options.SkipBadRows || view.Options.Shuffle {
 		return header
@@ -75,6 +82,20 @@ type viewWriter struct {
 	items []int // by column of the view
 	// transferred says that the reader writes the view by itself, so the pass only checks it.
 	transferred bool
+	respelt     []atomic.Bool // by column: whether checker.respeltNumber was true of any batch
+}
+
+func (v *viewWriter) notifyRespelt(o store.Options, header store.Header) {
+	var names []string
+	for i := range v.respelt {
+		if v.respelt[i].Load() {
+			names = append(names, header.Columns[i].Name)
+		}
+	}
+	if names != nil {
+		o.Notify("numbers in %s are published in their shortest form, such as 1.1 for 1.10; "+
+			"if they are codes, list them in quotes under values", diag.Some(quoted(names), 8))
+	}
 }
 
 // projector turns one checker's batches into batches of the view.
@@ -122,6 +143,9 @@ func (p *projector) encode() {
 			p.batch.Columns[i] = c.labelled(&p.buffers[i])
 		} else {
 			p.batch.Columns[i] = c.published(&k.batch.Columns[c.column], &p.buffers[i])
+		}
+		if !p.respelt[i].Load() && k.respeltNumber(it) {
+			p.respelt[i].Store(true)
 		}
 	}
 	if chunks, ok := p.out.(table.ChunkWriter); ok {

@@ -102,6 +102,7 @@ func (l *lines) Write(row []table.Cell) error {
 func skipping() store.Options {
 	var o store.Options
 	o.SkipBadRows = true
+	o.MaxBadShare = "100%"
 	return o
 }
 
@@ -142,7 +143,7 @@ func TestCells(t *testing.T) {
 		{
 			name: "numbers", data: "y: {range: [-5, 2000], step: 0.5}",
 			runs: "x|y / 1|1.50 / 1|15e-1 / 1|1,5 / 2|1 234 / 3|(5)",
-			want: "1|1.50 / 1|15e-1 / 1|1.5 / 2|1234 / 3|-5",
+			want: "1|1.5 / 1|1.5 / 1|1.5 / 2|1234 / 3|-5",
 		},
 		{name: "settled by the domain", data: "y: {range: [0, 2000]}", runs: "x|y / 1|1,234", want: "1|1234"},
 		{

@@ -36,6 +36,11 @@ func (c *collector) finish(name string) (*store.Facts, error) {
 	if len(fatal) > 0 || slices.ContainsFunc(problems, func(p Problem) bool { return p.fatal }) {
 		return nil, append(fatal, errorsOf(problems)...)
 	}
+	for _, problem := range problems {
+		if contradiction, ok := problem.Contradiction(); ok {
+			c.facts.Contradicted = append(c.facts.Contradicted, contradiction)
+		}
+	}
 	return &c.facts, nil
 }
 
@@ -55,6 +60,9 @@ func (p *pass) judgeBadRows(facts *store.Facts) error {
 	problems := p.collector.problems.list(p.rules)
 	list := errorsOf(problems)
 	if p.o.SkipBadRows && facts.Rows > 0 {
+		if err := CheckShare(facts, p.o); err != nil {
+			return append(list, err)
+		}
 		p.o.Notify("left out %s that broke the model", countOf(facts.Skipped, "row"))
 		for _, e := range list {
 			p.o.Notify("left out: %s: %s", e.File, e.Message)
