@@ -11,6 +11,7 @@ import (
 	"github.com/scrim/scrim/internal/spec"
 	"github.com/scrim/scrim/internal/store"
 	"github.com/scrim/scrim/internal/store/files"
+	"github.com/scrim/scrim/internal/table"
 )
 
 // Load reads a workflow file. Its error lists all of the file's problems, each with its
@@ -57,9 +58,13 @@ func load(
 	if err != nil {
 		return nil, errorOf(err)
 	}
+	reading := options.Source.Options
 	w, err := read(spec.Options{
 		Gamma:     value.Count(o.Gamma),
-		ReadTable: files.LookupReaderFS(ctx, fsys, options.Source.Options),
+		OnReading: func(stored table.Reading) { reading.Reading = reading.Or(stored) },
+		ReadTable: func(path string, items []model.Item) ([][]value.Value, []int, error) {
+			return files.LookupReaderFS(ctx, fsys, reading)(path, items)
+		},
 	})
 	if err != nil {
 		return nil, errorOf(err)

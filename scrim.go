@@ -58,13 +58,17 @@ type Options struct {
 }
 
 // Reading settles how to read the runs, where their files do not. Each field is the
-// program's flag of the same name, which docs/runs.md describes.
+// program's flag of the same name, which docs/runs.md describes. A field that is left
+// empty takes what the workflow file says under reading:.
 type Reading struct {
 	Format, Table, Encoding, Delimiter, Decimal, Dates string
 	TrailingSeparator, TrustQuotes, SkipBadRows        bool
 	// MaxBadShare is the share of the rows that SkipBadRows may leave out, such as "20%" or "0.2".
 	// Empty means 5%, or two rows of a short table. With more bad rows, the model is taken to be wrong.
 	MaxBadShare string
+
+	Range         string
+	CheckFormulas bool
 }
 
 // settle checks the options, and returns them as a job takes them.

@@ -25,6 +25,8 @@ var libraryWords = map[string]string{
 
 	"--format":             "Reading.Format",
 	"--table":              "Reading.Table",
+	"--range":              "Reading.Range",
+	"--check-formulas":     "Reading.CheckFormulas",
 	"--encoding":           "Reading.Encoding",
 	"--delimiter":          "Reading.Delimiter",
 	"--decimal":            "Reading.Decimal",

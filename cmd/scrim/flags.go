@@ -73,6 +73,7 @@ func addReadingFlags(cmd *cobra.Command, reading *table.Reading) {
 			offer(cmd, s.Name, s.Choices...)
 		}
 	}
+	cmd.Flags().StringVar(&reading.Table, "sheet", "", "the same as --table, for the `name` of a sheet")
 }
 
 // options returns the library's options, with notices and progress going to the console.

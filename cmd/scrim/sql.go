@@ -31,7 +31,8 @@ the recorded scope, or for a private output with no declared domain.`,
 	cmd.Flags().StringVarP(&location, "output", "o", "",
 		"`location` that publish would be given: a database URL or a file")
 	vf := addViewFlags(cmd)
-	wf := addWorkflowFlags(cmd, "format", "table", "encoding", "delimiter", "trailing-separator", "trust-quotes")
+	wf := addWorkflowFlags(cmd, "format", "table", "sheet", "range", "check-formulas",
+		"encoding", "delimiter", "trailing-separator", "trust-quotes")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		job, err := wf.open(cmd, con, args[0])
 		if err != nil {

@@ -27,6 +27,8 @@ type Workflow struct {
 
 	Runs  []string // where the runs are kept: paths, globs or a URL
 	Files []string // the workflow file and its lookup tables, which no output may overwrite
+	// Reading has what the file says about reading the runs, by the name of each setting.
+	Reading map[string]string
 
 	items, steps map[string]int
 }

@@ -54,6 +54,7 @@ func New(w *model.Workflow, o Options) (*Job, error) {
 	if len(o.Runs) == 0 {
 		o.Runs = w.Runs
 	}
+	o.Source.Reading = o.Source.Reading.Or(spec.StoredReading(w))
 	if o.TimeLimit == 0 {
 		o.TimeLimit = DefaultTimeLimit
 	}

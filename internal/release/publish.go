@@ -41,6 +41,9 @@ func (j *Job) Publish(ctx context.Context, v *model.View, out Output) (*Publishe
 	if err != nil {
 		return nil, err
 	}
+	if err := j.checkFormulas(ctx, src); err != nil {
+		return nil, err
+	}
 	staged, err := store.Stage(ctx, src, j.W, j.PublishNeed(v.Scope), store.Output{
 		Location: out.Location, Writer: out.Writer, Certificate: out.Certificate, View: proved,
 		Force: out.Force, Protect: slices.Concat(j.Inputs(ctx), out.Protect),

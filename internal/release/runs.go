@@ -15,6 +15,8 @@ type runs struct {
 	need      store.Need // what facts has
 	facts     *store.Facts
 	announced bool // the user has been told which columns are left out
+
+	formulasChecked bool
 }
 
 // Close lets go of the runs.
@@ -75,6 +77,9 @@ func (j *Job) Facts(ctx context.Context, need store.Need) (*store.Facts, error) 
 	}
 	source, err := j.Open(ctx)
 	if err != nil {
+		return nil, err
+	}
+	if err := j.checkFormulas(ctx, source); err != nil {
 		return nil, err
 	}
 	facts, err := source.Check(ctx, j.W, need)

@@ -17,6 +17,7 @@ import (
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/model/value"
+	"github.com/scrim/scrim/internal/table"
 )
 
 // version is the format that this program reads. A file that names none has it.
@@ -31,6 +32,8 @@ type Options struct {
 	// ReadTable reads a lookup table's file, and returns the items' values in
 	// each row, with the row's line.
 	ReadTable func(path string, items []model.Item) (rows [][]value.Value, lines []int, err error)
+	// OnReading, if set, is told what the file says under reading:, before any table is read.
+	OnReading func(table.Reading)
 
 	fsys fs.FS // where paths lead; nil for the disk
 }
@@ -109,7 +112,7 @@ type loader struct {
 }
 
 func (l *loader) top(root *yaml.Node) {
-	f := l.fields(root, "the workflow file", "version", "name", "runs", "gamma", "max_learned", "data", "steps")
+	f := l.fields(root, "the workflow file", "version", "name", "runs", "reading", "gamma", "max_learned", "data", "steps")
 	if f == nil {
 		return
 	}
@@ -125,6 +128,9 @@ func (l *loader) top(root *yaml.Node) {
 	}
 	if n, ok := f["runs"]; ok {
 		l.runs(n)
+	}
+	if n, ok := f["reading"]; ok {
+		l.reading(n)
 	}
 	gamma := l.options.Gamma
 	if n, ok := f["gamma"]; ok {

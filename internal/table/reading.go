@@ -30,6 +30,10 @@ type Reading struct {
 	// MaxBadShare is the share of the rows that may be skipped, such as "20%" or "0.2".
 	// Empty means 5%, or two rows of a short table.
 	MaxBadShare string
+	// Range is the cells of a sheet that hold the runs, header included, such as B4:K20.
+	Range string
+	// CheckFormulas compares the formulas of a workbook with the workflow's steps.
+	CheckFormulas bool
 }
 
 // Setting is one field of a Reading, as users name it. Exactly one of Text and Switch is set.
@@ -55,6 +59,8 @@ func (r *Reading) Settings() []Setting {
 			Usage: "`format` of the runs, where neither extension nor content settles it"},
 		{Name: "table", Text: &r.Table,
 			Usage: "`name` of the sheet or table that has the runs"},
+		{Name: "range", Text: &r.Range,
+			Usage: "`cells` of a sheet that hold the runs, header included: B4:K20, or B4:K to the end"},
 		{Name: "encoding", Text: &r.Encoding,
 			Usage: "`name` of the encoding of text that is not UTF-8, such as windows-1252"},
 		{Name: "delimiter", Text: &r.Delimiter,
@@ -71,6 +77,8 @@ func (r *Reading) Settings() []Setting {
 			Usage: "leave out rows that break the model, from both the proof and the view"},
 		{Name: "max-bad-share", Text: &r.MaxBadShare,
 			Usage: "`share` of the rows that --skip-bad-rows may leave out, in place of 5%"},
+		{Name: "check-formulas", Switch: &r.CheckFormulas,
+			Usage: "refuse a workbook whose formulas do not match the workflow's steps"},
 	}
 }
 
@@ -98,6 +106,11 @@ func (r *Reading) Validate() error {
 	}
 	if r.Encoding != "" {
 		if _, err := text.Encoding(r.Encoding); err != nil {
+			return err
+		}
+	}
+	if r.Range != "" {
+		if _, err := ParseRange(r.Range); err != nil {
 			return err
 		}
 	}

@@ -250,7 +250,8 @@ func (c code) asText() code {
 		return c
 	}
 	// Even a column of text may have a cell that the workflow reads as a number.
-	if c.kind == Text && strings.HasSuffix(c.text, ")") && !c.blank || c.kind == Text && c.level == sumLevel {
+	isCall := c.level == atomLevel && strings.HasSuffix(c.text, ")") && !strings.HasPrefix(c.text, "(")
+	if c.kind == Text && (isCall || c.level == sumLevel) {
 		return c
 	}
 	return apply(Text, "string", c)

@@ -23,6 +23,7 @@ type reader struct {
 	o       table.Options
 	file    *os.File
 	sheet   *sheet
+	window  window
 	columns []table.Column
 	named   []bool // by column
 	ahead   []*row // read while looking for the header
@@ -70,6 +71,9 @@ func (r *reader) start() error {
 	if err != nil {
 		return err
 	}
+	if err := r.useRange(); err != nil {
+		return err
+	}
 	i, err := typed.Choose(b.at, "sheet", b.sheets, r.o, func(i int) ([]string, error) {
 		header, err := r.findHeader(b, i)
 		if err != nil || header < 0 {
@@ -85,7 +89,7 @@ func (r *reader) start() error {
 	case err != nil:
 		return err
 	case header < 0:
-		return b.at.Errorf("the sheet %q is empty", b.sheets[i].Name).Hint("its first row must name the columns")
+		return r.noHeader(b.at, b.sheets[i].Name)
 	case header > 0:
 		r.o.Notify("%s: the header is in row %d; what is above it is left out", r.name, r.ahead[header].number)
 	}
@@ -102,6 +106,7 @@ func (r *reader) start() error {
 		return len(row.formulas) > len(row.zeros)+len(row.unsaved)
 	})
 	r.merges, err = b.merges(i)
+	r.window.shift(r.merges)
 	return err
 }
 
@@ -135,7 +140,15 @@ func (r *reader) findHeader(b *book, i int) (header int, err error) {
 	if err != nil {
 		return 0, err
 	}
+	r.sheet.window = r.window
 	r.ahead = nil
+	if r.o.Range != "" {
+		named, err := r.rangeHeader()
+		if named == nil {
+			return -1, err
+		}
+		r.ahead = []*row{named}
+	}
 	var texts [][]string
 	for size := 0; len(texts) < table.HeaderRows && size < table.MaxRow; {
 		row, err := r.read()
@@ -150,8 +163,8 @@ func (r *reader) findHeader(b *book, i int) (header int, err error) {
 			size += len(cell.Text)
 		}
 	}
-	if r.o.Published {
-		return min(0, len(texts)-1), nil
+	if r.o.Published || r.o.Range != "" {
+		return min(0, len(r.ahead)-1), nil
 	}
 	return table.FindHeader(texts, r.o.Expect), nil
 }
@@ -177,6 +190,8 @@ func (r *reader) read() (*row, error) {
 		switch {
 		case err != nil:
 			return nil, err
+		case row.number > r.window.bottom && r.o.Range != "":
+			r.sheet.spare = row
 		case r.o.Published && (row.formulas != nil || row.hidden):
 			return nil, typed.NotAsWritten(diag.Place{File: r.name})
 		case r.o.Published || r.o.EmptyRuns && r.view || row.unsaved != nil || slices.ContainsFunc(row.cells, filled):

@@ -35,6 +35,10 @@ type sheet struct {
 	last  int64  // the number of the last row
 	spare *row   // one that is no longer needed, whose memory the next may have
 	value []byte // of the cell being read
+
+	window     window       // cells outside its columns are skipped, and the others count from its left
+	nextColumn int          // that of a cell which does not give its own
+	formulas   *formulaList // nil unless their text is wanted
 }
 
 // rowDepth is how deep a row lies: in sheetData, in worksheet.
@@ -45,7 +49,7 @@ func (b *book) openSheet(i int) (*sheet, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &sheet{book: b, part: newPart(b.ctx, file)}, nil
+	return &sheet{book: b, part: newPart(b.ctx, file), window: wholeSheet}, nil
 }
 
 // next reads on to the end of the part before it returns io.EOF, so that the
@@ -67,7 +71,8 @@ func (s *sheet) next() (*row, error) {
 		if !t.is("c") {
 			return nil
 		}
-		if err := s.addCell(t, r); err != nil {
+		before := len(r.cells)
+		if err := s.addCell(t, r); err != nil || len(r.cells) == before {
 			return err
 		}
 		size += len(r.cells[len(r.cells)-1].Text)
@@ -94,6 +99,7 @@ func (s *sheet) startRow(t *tag) (*row, error) {
 		r.number = int64(number)
 	}
 	s.last = r.number
+	s.nextColumn = 0
 	return r, nil
 }
 
@@ -132,15 +138,20 @@ func (s *sheet) styleOf(t *tag) style {
 
 // addCell reads the cell that t opens, and adds it to r after any empty ones before it.
 func (s *sheet) addCell(t *tag, r *row) error {
-	column := len(r.cells)
+	column := s.nextColumn
 	ok := column < maxColumns
 	ref := t.raw("r")
 	if len(ref) > 0 {
 		column, _, ok = parseReference(ref)
 	}
-	if !ok || column < len(r.cells) {
+	if !ok || column < s.nextColumn {
 		return errDamaged
 	}
+	s.nextColumn = column + 1
+	if column < s.window.left || column > s.window.right {
+		return nil
+	}
+	column -= s.window.left
 	for len(r.cells) <= column {
 		r.cells = append(r.cells, table.Cell{Null: true})
 	}
@@ -153,6 +164,7 @@ func (s *sheet) addCell(t *tag, r *row) error {
 		case "f":
 			formula = true
 			r.formulas = append(r.formulas, column)
+			err = s.formulas.read(s.part, t, column)
 		case "v":
 			if inline { // some writers leave a placeholder beside an inline string
 				return nil
