@@ -111,9 +111,9 @@ type rehearsal struct {
 	rival    *rival.Rival // nil if there are too few rows
 }
 
-// Run rehearses the view that hides the given items. Each row of the sample has a value for every
-// item. The same arguments always give the same result. The only error is that of ctx.
-func Run(ctx context.Context, w *model.Workflow, hidden model.Set, sample [][]value.Value, o Options) (*Result, error) {
+// newRehearsal cuts the view out of the sample, and hands it to a rival.
+func newRehearsal(ctx context.Context, w *model.Workflow, hidden model.Set, sample [][]value.Value,
+	o Options) *rehearsal {
 	r := &rehearsal{w: w, options: o, rows: sample}
 	if o.Rows > 0 {
 		r.rows = thin(sample, o.Rows)
@@ -128,7 +128,13 @@ func Run(ctx context.Context, w *model.Workflow, hidden model.Set, sample [][]va
 	if len(r.rows) >= MinRows {
 		r.rival = rival.New(ctx, w, r.view, r.learning)
 	}
+	return r
+}
 
+// Run rehearses the view that hides the given items. Each row of the sample has a value for every
+// item. The same arguments always give the same result. The only error is that of ctx.
+func Run(ctx context.Context, w *model.Workflow, hidden model.Set, sample [][]value.Value, o Options) (*Result, error) {
+	r := newRehearsal(ctx, w, hidden, sample, o)
 	targets, leftOut := r.targets()
 	result := &Result{Rows: len(r.rows), Items: make([]Item, len(targets)), LeftOut: leftOut, GaveUp: r.rival != nil &&
 		r.rival.GaveUp()}
