@@ -24,19 +24,20 @@ type scorer struct {
 	numeric bool
 	rows    []int       // those that count: for a number, the ones that are not empty
 	blind   value.Value // the best guess that is the same for all rows
+	// unit is what distances are measured in, so that their squares neither vanish nor overflow.
+	unit float64
 }
 
 func newScorer(truth []value.Value) *scorer {
 	s := &scorer{truth: truth, numeric: learn.Numeric(truth)}
 	counts := map[value.Value]int{}
-	mean := 0.0
 	for row, cell := range truth {
 		if s.numeric && cell.Kind() == value.Null {
 			continue
 		}
 		s.rows = append(s.rows, row)
 		if s.numeric {
-			mean += (cell.Float() - mean) / float64(len(s.rows))
+			s.unit = max(s.unit, math.Abs(cell.Float()))
 			continue
 		}
 		counts[cell]++
@@ -45,7 +46,13 @@ func newScorer(truth []value.Value) *scorer {
 		}
 	}
 	if s.numeric {
+		mean := 0.0
+		for _, row := range s.rows {
+			mean += truth[row].Float() / float64(len(s.rows))
+		}
 		s.blind = value.Num(mean)
+	} else {
+		s.unit = 1
 	}
 	return s
 }
@@ -67,7 +74,7 @@ func (s *scorer) distance(cells []value.Value, row int) float64 {
 	estimate := s.estimate(cells, row)
 	switch {
 	case s.numeric:
-		return math.Abs(estimate.Float() - s.truth[row].Float())
+		return math.Abs(estimate.Float()/s.unit - s.truth[row].Float()/s.unit)
 	case estimate == s.truth[row]:
 		return 0
 	}
@@ -84,16 +91,13 @@ func (s *scorer) score(cells []value.Value) Score {
 		squares += distance * distance
 		blindSquares += blind * blind
 	}
-	score := Score{Error: roundDigits(distances/float64(len(s.rows)), 4)}
+	score := Score{Error: roundDigits(min(distances/float64(len(s.rows))*s.unit, 1e308), 4)}
 	if squares < blindSquares {
 		// Rounding keeps the last bits of the arithmetic, which differ among processors, out of a verdict.
 		score.Share = math.Round(1000*(1-squares/blindSquares)) / 1000
 		if squares > 0 {
 			score.Share = min(score.Share, 0.999)
 		}
-	}
-	if math.IsInf(score.Error, 0) {
-		score.Error = math.MaxFloat64
 	}
 	return score
 }

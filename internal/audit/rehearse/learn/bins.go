@@ -9,9 +9,10 @@ import (
 // all features together are the slots of a histogram.
 type bins struct {
 	features []Feature
-	byRow    [][]uint8 // by feature, then row
-	start    []int     // by feature: its first slot. One more entry gives the number of slots
-	slots    []uint32  // row by row: the slot of each feature
+	byRow    [][]uint8   // by feature, then row
+	tops     [][]float64 // by feature, then bin: the highest number in it
+	start    []int       // by feature: its first slot. One more entry gives the number of slots
+	slots    []uint32    // row by row: the slot of each feature
 }
 
 func newBins(features []Feature, rows int, effort Effort) *bins {
@@ -22,9 +23,11 @@ func newBins(features []Feature, rows int, effort Effort) *bins {
 	b := &bins{features: features, start: []int{0}, slots: make([]uint32, rows*len(features))}
 	for i, f := range features {
 		codes := f.codes
+		var tops []float64
 		if f.numbers != nil {
-			codes = quantileBins(f.numbers, limit)
+			codes, tops = quantileBins(f.numbers, limit)
 		}
+		b.tops = append(b.tops, tops)
 		for row, code := range codes {
 			b.slots[row*len(features)+i] = uint32(b.start[i]) + uint32(code)
 		}
@@ -36,10 +39,10 @@ func newBins(features []Feature, rows int, effort Effort) *bins {
 
 // quantileBins puts missing numbers in bin 0, and the others in at most limit bins after it. Each
 // distinct number has a bin of its own if there is room, and otherwise the bins are equally full.
-func quantileBins(numbers []float64, limit int) []uint8 {
+func quantileBins(numbers []float64, limit int) (codes []uint8, tops []float64) {
 	sorted := slices.DeleteFunc(slices.Clone(numbers), math.IsNaN)
 	slices.Sort(sorted)
-	tops := slices.Compact(slices.Clone(sorted))
+	tops = slices.Compact(slices.Clone(sorted))
 	if len(tops) > limit {
 		tops = tops[:limit]
 		for i := range tops {
@@ -47,14 +50,14 @@ func quantileBins(numbers []float64, limit int) []uint8 {
 		}
 		tops = slices.Compact(tops)
 	}
-	codes := make([]uint8, len(numbers))
+	codes = make([]uint8, len(numbers))
 	for row, x := range numbers {
 		if !math.IsNaN(x) {
 			bin, _ := slices.BinarySearch(tops, x)
 			codes[row] = uint8(bin + 1)
 		}
 	}
-	return codes
+	return codes, slices.Insert(tops, 0, math.Inf(-1))
 }
 
 // A tally packs a count of rows and the sum of their slopes into one integer, so that adding a row

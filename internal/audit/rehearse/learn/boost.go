@@ -49,10 +49,17 @@ func newBooster(t *task, b *bins, l loss, start [][]float64, shape treeShape) *b
 
 // run boosts, and returns the best fit that it passed through.
 func (b *booster) run(ctx context.Context, estimate func(scores []float64) float64) Fit {
-	roundsPerCheck, checks := 8, 40
-	if b.effort == Quick {
-		roundsPerCheck, checks = 4, 6
+	roundsPerCheck := 8
+	checks := 40
+	patience := 1 // checks in a row that may gain next to nothing
+	switch {
+	case b.effort == Quick:
+		roundsPerCheck = 4
+		checks = 6
+	case b.rows() <= fewRows:
+		patience = 2
 	}
+	stale := 0
 	first := b.advance(0)
 	lowest := first
 	fit := b.fit(estimate)
@@ -63,7 +70,11 @@ func (b *booster) run(ctx context.Context, estimate func(scores []float64) float
 			lowest = now
 			fit = b.fit(estimate)
 		}
-		if gained < 0.001*first || ctx.Err() != nil {
+		stale++
+		if gained >= 0.001*first {
+			stale = 0
+		}
+		if stale == patience || ctx.Err() != nil {
 			break
 		}
 	}

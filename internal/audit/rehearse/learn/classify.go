@@ -35,7 +35,7 @@ func Classify(ctx context.Context, features []Feature, labels []ClassSet, sizes 
 	fits := []Fit{c.fitDesign(ctx, plainDesign(features, t.rows()), linearName)}
 	shapes := []treeShape{t.usualTrees()}
 	if t.small() && t.rows()*len(sizes) <= 20_000 {
-		shapes = append(shapes, shallowTrees)
+		shapes = append(shapes, t.otherTrees()...)
 		if curved, ok := curvedDesign(features, t.rows()); ok {
 			fits = append(fits, c.fitDesign(ctx, curved, curvedName))
 		}

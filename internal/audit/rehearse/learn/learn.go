@@ -17,7 +17,7 @@ import (
 type Effort uint8
 
 const (
-	// Thorough uses five folds and every learner.
+	// Thorough uses at least five folds, and every learner.
 	Thorough Effort = iota
 	// Quick uses three folds, smaller trees and fewer rounds.
 	Quick
@@ -55,14 +55,20 @@ type task struct {
 	effort   Effort
 }
 
+// fewRows is the size up to which a table gets more folds and more patience.
+const fewRows = 600
+
 // minLabels is the fewest labelled rows that anything is fitted on.
 const minLabels = 10
 
 // newTask deals the rows into folds. It returns nil if there is nothing to fit.
 func newTask(features []Feature, labelled []bool, effort Effort) *task {
 	count := 5
-	if effort == Quick {
+	switch {
+	case effort == Quick:
 		count = 3
+	case len(labelled) <= fewRows:
+		count = 10 // A real rival trains on every row, and here each one counts.
 	}
 	foldOf := make([]int, len(labelled))
 	labels := 0

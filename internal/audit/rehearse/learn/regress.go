@@ -131,18 +131,29 @@ func (r *regression) fitTrees(ctx context.Context, linear [][]float64) {
 	}
 	middles := squaredLoss{labels: r.labels}
 	zero := slices.Repeat([][]float64{make([]float64, r.rows())}, len(r.folds))
+	firstTrees := len(r.fits)
 	boost(treesName, middles, zero, r.usualTrees())
 	if !r.small() {
 		return
 	}
-	if r.rows() <= 5000 {
-		boost(treesName, middles, zero, shallowTrees)
+	for _, shape := range r.otherTrees() {
+		boost(treesName, middles, zero, shape)
 	}
+	r.fits = append(r.fits, average(r.fits[firstTrees:]))
 	if r.coarse {
 		boost(combinedName, intervalLoss{labels: r.labels}, linear, shallowTrees)
 	} else {
 		boost(combinedName, middles, linear, shallowTrees)
 	}
+}
+
+// average returns the mean of some fits by one learner, which is often better than any of them.
+func average(fits []Fit) Fit {
+	mean := Fit{Learner: fits[0].Learner, Estimates: make([]float64, len(fits[0].Estimates))}
+	for _, fit := range fits {
+		addScaled(mean.Estimates, fit.Estimates, 1/float64(len(fits)))
+	}
+	return mean
 }
 
 // squaredLoss measures the distance to the middle of each label.

@@ -2,6 +2,7 @@ package learn
 
 import (
 	"cmp"
+	"math/rand/v2"
 	"slices"
 )
 
@@ -10,10 +11,28 @@ type treeShape struct {
 	leaves  int
 	minRows int     // in a leaf
 	rate    float64 // the share of each tree's correction that is applied
+	// dropped is the share of the features that each split ignores, so that the trees differ.
+	dropped float64
 }
 
 // shallowTrees suit a step that is close to a sum of terms, and a small table.
 var shallowTrees = treeShape{leaves: 5, minRows: 2, rate: 0.15}
+
+var mediumTrees = treeShape{leaves: 9, minRows: 1, rate: 0.15}
+
+// sharpTrees suit a step that is itself a decision tree, and a small table.
+var sharpTrees = treeShape{leaves: 20, minRows: 1, rate: 0.3, dropped: 0.35}
+
+// otherTrees returns the shapes that are worth trying besides the usual one.
+func (t *task) otherTrees() []treeShape {
+	switch {
+	case !t.small() || t.rows() > 5000:
+		return nil
+	case t.rows() > 2*fewRows:
+		return []treeShape{shallowTrees}
+	}
+	return []treeShape{shallowTrees, mediumTrees, sharpTrees}
+}
 
 func (t *task) usualTrees() treeShape {
 	minRows := min(max(t.rows()/200, 3), 20)
@@ -34,6 +53,7 @@ type leaf struct {
 type split struct {
 	feature int
 	gain    float64 // 0 if there is no split
+	cut     int     // for a number, how many bins must go left; 0 for a category
 	left    [256]bool
 }
 
@@ -45,10 +65,12 @@ type grower struct {
 	train, held []int32 // reordered so that each leaf's rows lie together
 	histograms  [][]tally
 	spare       []int32
+	random      *rand.Rand
 }
 
 func newGrower(b *bins, f fold, shape treeShape) *grower {
 	g := &grower{bins: b, shape: shape, train: slices.Clone(f.train), held: slices.Clone(f.held)}
+	g.random = rand.New(rand.NewPCG(3, 3))
 	for range shape.leaves {
 		g.histograms = append(g.histograms, make([]tally, b.start[len(b.features)]))
 	}
@@ -124,12 +146,18 @@ func (g *grower) findSplit(l *leaf) {
 		total += t
 	}
 	for feature := range g.bins.features {
+		if g.shape.dropped > 0 && g.random.Float64() < g.shape.dropped {
+			continue
+		}
 		histogram := l.histogram[g.bins.start[feature]:g.bins.start[feature+1]]
 		if g.bins.features[feature].numbers != nil {
 			g.tryNumber(&l.split, feature, histogram, total)
 		} else {
 			g.tryCategory(&l.split, feature, histogram, total)
 		}
+	}
+	if l.split.gain > 0 && l.split.cut > 0 {
+		g.placeThreshold(&l.split, l.histogram[g.bins.start[l.split.feature]:])
 	}
 }
 
@@ -162,14 +190,19 @@ func (g *grower) bestCut(histogram []tally, total tally) (cut int, gain float64)
 // tryNumber replaces best if a threshold on the feature gains more.
 func (g *grower) tryNumber(best *split, feature int, histogram []tally, total tally) {
 	cut, gain := g.bestCut(histogram, total)
-	if gain <= best.gain {
-		return
+	if gain > best.gain {
+		*best = split{feature: feature, gain: gain, cut: cut}
 	}
-	// The threshold goes halfway across the bins that no training row is in.
-	empty := slices.IndexFunc(histogram[cut:], func(t tally) bool { return t != 0 })
-	*best = split{feature: feature, gain: gain}
-	for bin := range cut + empty/2 {
-		best.left[bin] = true
+}
+
+// placeThreshold finishes a split on a number. The threshold goes halfway between the training
+// rows on its two sides.
+func (g *grower) placeThreshold(s *split, histogram []tally) {
+	tops := g.bins.tops[s.feature]
+	next := s.cut + slices.IndexFunc(histogram[s.cut:], func(t tally) bool { return t != 0 })
+	halfway := tops[s.cut-1]/2 + tops[next]/2
+	for bin := range next {
+		s.left[bin] = bin < s.cut || tops[bin] <= halfway
 	}
 }
 

@@ -27,6 +27,8 @@ func (a *axis) numeric() bool { return a.numbers > 0 }
 func newAxis(d *value.Domain) *axis {
 	var a *axis
 	switch {
+	case d.Continuous():
+		a = continuousAxis(d)
 	case !d.Listed():
 		a = unboundedAxis()
 	case d.Grid() != nil:
@@ -54,6 +56,24 @@ func listedAxis(d *value.Domain) *axis {
 		if v.Kind() == value.Number {
 			a.numbers++
 		}
+	}
+	return a
+}
+
+// continuousAxis samples a continuous range at even distances.
+func continuousAxis(d *value.Domain) *axis {
+	const last = 1 << 24
+	low, high := d.Ends()
+	a := &axis{size: last + 1, numbers: last + 1, approximate: true}
+	if d.Nullable() {
+		a.size++
+	}
+	a.at = func(position int64) value.Value {
+		if position > last {
+			return value.Value{}
+		}
+		share := float64(position) / last
+		return value.Num(low*(1-share) + high*share)
 	}
 	return a
 }
