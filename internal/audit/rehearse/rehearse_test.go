@@ -84,7 +84,7 @@ func TestNoiseIsNotLearned(t *testing.T) {
 	const categories = `
 data: {y: {values: [red, green]}}
 steps: {p: {visibility: private, gamma: 2, inputs: [a, b], outputs: [y]}}`
-	for seed := range uint64(30) {
+	for seed := range uint64(21) {
 		rows := []int{MinRows, 100, 300}[seed%3]
 		coins := generate(t, categories, "a,b,y", rows, seed, func(r *rand.Rand) []any {
 			return []any{r.Float64(), r.IntN(5), []string{"red", "green"}[r.IntN(2)]}

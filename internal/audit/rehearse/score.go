@@ -102,8 +102,9 @@ func (s *scorer) score(cells []value.Value) Score {
 	return score
 }
 
-// significant is how many standard errors a result must be from what chance would give.
-const significant = 3
+// significant is how many standard errors a result must be from what chance would give. It is
+// high because the best of many learners is taken.
+const significant = 3.75
 
 // best returns the estimate with the highest score, among those that do better than chance. If
 // there is none, it returns an estimate without cells and the score of the blind guess.

@@ -69,23 +69,44 @@ func (r *rehearsal) findUnlinked(ctx context.Context, item int, s *scorer, told 
 	if s.score(told).Share >= nothingLeft || len(extra) == 0 && !r.options.OnlyUnlinked {
 		return nil, s.score(told).Share
 	}
-	fits := learn.Column(ctx, slices.Concat(base, extra), s.truth, r.learning)
-	with, withScore := s.best(fits)
-	if withScore.Share < 0.5 || len(extra) == 0 {
-		return nil, withScore.Share
+	fit := func(features []learn.Feature, effort learn.Effort) related {
+		m := related{fits: append(learn.Column(ctx, features, s.truth, effort), learn.Estimate{Cells: told})}
+		m.best, m.Score = s.best(m.fits)
+		return m
 	}
-	baseFits := append(learn.Column(ctx, base, s.truth, r.learning), learn.Estimate{Cells: told})
-	without, withoutScore := s.best(baseFits)
-	halved := 1-withScore.Share <= (1-withoutScore.Share)/2
-	if !halved || withoutScore.Share >= nothingLeft || !s.improves(without.Cells, with.Cells) {
-		return nil, withScore.Share
+	all := slices.Concat(base, extra)
+
+	// Quick models are enough to see that the columns add nothing, which is the usual case.
+	with := fit(all, learn.Quick)
+	if len(extra) == 0 || with.Share < 0.15 {
+		return nil, with.Share
 	}
-	columns := tellingColumns(fits, linked)
-	if len(columns) == 0 {
-		return nil, withScore.Share
+	without := fit(base, learn.Quick)
+	if with.errorLeft() > 0.9*without.errorLeft() {
+		return nil, with.Share
 	}
-	return &Unlinked{Columns: columns, Without: withoutScore, With: withScore}, withScore.Share
+	if r.learning != learn.Quick {
+		with = fit(all, r.learning)
+		if with.Share >= 0.5 {
+			without = fit(base, r.learning)
+		}
+	}
+	halved := with.errorLeft() <= without.errorLeft()/2
+	columns := tellingColumns(with.fits, linked)
+	if !halved || without.Share >= nothingLeft || columns == nil || !s.improves(without.best.Cells, with.best.Cells) {
+		return nil, with.Share
+	}
+	return &Unlinked{Columns: columns, Without: without.Score, With: with.Score}, with.Share
 }
+
+// related is the models of an item that were fitted on its true values, with the score of the best.
+type related struct {
+	Score
+	fits []learn.Estimate
+	best learn.Estimate
+}
+
+func (r related) errorLeft() float64 { return 1 - r.Share }
 
 // maxClassCells bounds the rows times the classes of a category that findUnlinked fits.
 const maxClassCells = 60_000
