@@ -29,6 +29,9 @@ type Vector struct {
 	// Bare, if not 0, promises that no entry holds this byte, a double quote or a
 	// line end, or has a space or a tab at either end.
 	Bare byte
+	// Stored is what the reader knows of how the entries are spelt in its file, for a writer of
+	// the same format. The writer ignores it once Spans has been replaced.
+	Stored any
 }
 
 // Span is a stretch of bytes.

@@ -27,6 +27,7 @@ type reader struct {
 	line      int64  // of the start of pending
 	chunkSize int
 	splitter  splitter
+	scanOnly  bool // for tests: take no chunk for regular
 }
 
 func open(in table.Input, usual byte, chunkSize int, o table.Options) (table.Reader, error) {
@@ -81,6 +82,11 @@ type decoder struct {
 	data        []byte
 	line, lines int64 // the first of data, and how many it has
 	loose       bool  // whether data may have a quote inside an unquoted cell
+	regular     bool  // whether outline describes data
+
+	outline   outline
+	ends      []uint32   // of the outline's cells, after that of one before the first
+	spellings []spelling // by column, if the chunk is regular
 
 	stops  []byte
 	spans  []table.Span // by column, then row
@@ -99,9 +105,8 @@ func (d *decoder) Claim() error {
 		if err != nil {
 			return err
 		}
-		whole = r.splitter.whole(d.data)
+		whole = d.measure()
 		if r.ended {
-			whole = len(d.data)
 			break
 		}
 		if whole == 0 && len(d.data) >= table.MaxRow+2 {
@@ -114,10 +119,28 @@ func (d *decoder) Claim() error {
 		return io.EOF
 	}
 	d.line = r.line
-	d.lines = lineEnds(d.data)
-	d.loose = r.splitter.loose
 	r.line += d.lines
 	return nil
+}
+
+// measure returns the length of the whole records at the start of d.data, and counts their lines.
+func (d *decoder) measure() int {
+	r := d.r
+	whole := bytes.LastIndexByte(d.data, '\n') + 1
+	complete := whole == len(d.data) || whole > 0 && !r.ended
+	d.regular = complete && !r.scanOnly && d.outline.trace(d.data[:whole], r.delimiter)
+	if d.regular {
+		d.lines = int64(d.outline.lines)
+		d.loose = false
+		return whole
+	}
+	whole = r.splitter.whole(d.data)
+	if r.ended {
+		whole = len(d.data)
+	}
+	d.lines = lineEnds(d.data[:whole])
+	d.loose = r.splitter.loose
+	return whole
 }
 
 // record is what was found in splitting one record.
@@ -175,44 +198,70 @@ func (d *decoder) Decode() (*table.Batch, error) {
 		b.Name = r.name
 		b.Columns = make([]table.Vector, len(r.columns))
 		d.quoted = make([]bool, r.width)
+		d.spellings = make([]spelling, r.width)
 	}
 	// A row takes at least a line, and a byte for each cell.
 	d.stride = min(int(d.lines), len(d.data)/r.width) + 1
-	d.spans = slices.Grow(d.spans[:0], d.stride*r.width)[:d.stride*r.width]
+	d.spans = resize(d.spans, d.stride*r.width)
 	b.Rows = b.Rows[:0]
 	b.Broken = b.Broken[:0]
-	clear(d.quoted)
-	d.stops = findStops(d.stops[:0], d.data, r.delimiter)
-	valid := utf8.Valid(d.data)
-	s := scanner{data: d.data, line: d.line, delimiter: r.delimiter, exact: r.o.Published}
-	for s.pos < len(s.data) {
-		if err := d.row(&s); err != nil {
+	allUTF8 := utf8.Valid(d.data)
+	d.regular = d.regular && d.splitRegular()
+	if !d.regular {
+		if err := d.scan(); err != nil {
 			return nil, err
 		}
 	}
 	for c := range b.Columns {
-		v := &b.Columns[c]
-		*v = table.Vector{Data: d.data, Spans: d.spans[c*d.stride:][:len(b.Rows)]}
-		if !d.quoted[c] && !d.loose {
-			v.Bare = r.delimiter
-		}
-		if !r.named[c] {
-			continue
-		}
-		for row := 0; !valid && row < len(b.Rows); row++ {
-			if !utf8.Valid(v.Text(row)) {
-				return nil, text.NotUTF8(r.at(b.Rows[row]))
-			}
-		}
-		if r.o.Published && !r.o.Verbatim {
-			unescape(v)
-		}
-		row := r.decimals[c].apply(v)
-		if row >= 0 {
-			return nil, table.TwoMarks(r.at(b.Rows[row]), r.columns[c].Name)
+		if err := d.finishColumn(c, allUTF8); err != nil {
+			return nil, err
 		}
 	}
 	return b, nil
+}
+
+// scan splits any chunk, record by record.
+func (d *decoder) scan() error {
+	clear(d.quoted)
+	d.data = slices.Grow(d.data, padding)
+	d.stops = findStops(d.stops[:0], d.data, d.r.delimiter)
+	s := scanner{data: d.data, line: d.line, delimiter: d.r.delimiter, exact: d.r.o.Published}
+	for s.pos < len(s.data) {
+		if err := d.row(&s); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// finishColumn makes a vector of a column's spans.
+func (d *decoder) finishColumn(c int, allUTF8 bool) error {
+	r := d.r
+	b := &d.batch
+	v := &b.Columns[c]
+	*v = table.Vector{Data: d.data, Spans: d.column(c, len(b.Rows))}
+	if !d.quoted[c] && !d.loose {
+		v.Bare = r.delimiter
+	}
+	if d.regular && !r.o.Published && r.decimals[c] == (decimals{}) { // so no cell is rewritten below
+		v.Stored = &d.spellings[c]
+	}
+	if !r.named[c] {
+		return nil
+	}
+	for row := 0; !allUTF8 && row < len(b.Rows); row++ {
+		if !utf8.Valid(v.Text(row)) {
+			return text.NotUTF8(r.at(b.Rows[row]))
+		}
+	}
+	if r.o.Published && !r.o.Verbatim {
+		unescape(v)
+	}
+	row := r.decimals[c].apply(v)
+	if row >= 0 {
+		return table.TwoMarks(r.at(b.Rows[row]), r.columns[c].Name)
+	}
+	return nil
 }
 
 // row adds the next record to the batch, as a row or a broken one, unless it is empty.
@@ -253,14 +302,8 @@ func (d *decoder) row(s *scanner) error {
 // isFiller reports whether the record just split is an empty row that is no run.
 func (d *decoder) isFiller(rec record) bool {
 	r := d.r
-	if r.o.Published || rec.surplus {
+	if r.o.Published || rec.surplus || !d.isEmpty(len(d.batch.Rows), min(rec.cells, r.width)) {
 		return false
-	}
-	for c := range min(rec.cells, r.width) {
-		span := d.spans[c*d.stride+len(d.batch.Rows)]
-		if span.End > span.Start {
-			return false
-		}
 	}
 	isRun := r.o.EmptyRuns && rec.cells == r.width && (rec.cells > 1 || rec.quoted)
 	return !isRun

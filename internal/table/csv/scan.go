@@ -39,7 +39,10 @@ const (
 )
 
 func isBlank(c, delimiter byte) bool { return (c == ' ' || c == '\t') && c != delimiter }
-func isLineEnd(c byte) bool          { return c == '\n' || c == '\r' }
+func hasOuterBlank(text []byte) bool {
+	return len(text) > 0 && (isBlank(text[0], 0) || isBlank(text[len(text)-1], 0))
+}
+func isLineEnd(c byte) bool { return c == '\n' || c == '\r' }
 
 // cell reads one cell, and leaves pos at the delimiter or line end after it.
 func (s *scanner) cell() table.Span {

@@ -75,7 +75,7 @@ func (w *writer) cell(dst, text []byte) []byte {
 	for _, c := range text {
 		marks |= w.special[c]
 	}
-	quote := marks != 0 || isBlank(text[0], 0) || isBlank(text[len(text)-1], 0)
+	quote := marks != 0 || hasOuterBlank(text)
 	if quote {
 		dst = append(dst, '"')
 	}
@@ -95,96 +95,6 @@ func (w *writer) cell(dst, text []byte) []byte {
 	}
 	if quote {
 		dst = append(dst, '"')
-	}
-	return dst
-}
-
-// stretch is neighbouring columns of a view. If it has data, each row's cells lie
-// there just as they are written, delimiters included, from first to last.
-type stretch struct {
-	first, last []table.Span
-	data        []byte
-	vector      *table.Vector // if not, the one column
-}
-
-func (w *writer) stretches(b *table.Batch, columns []int) []stretch {
-	var all []stretch
-	for _, c := range columns {
-		v := &b.Columns[c]
-		n := len(all) - 1
-		switch {
-		case !w.asWritten(v):
-			all = append(all, stretch{vector: v})
-		case n >= 0 && all[n].adjoins(v, w.delimiter):
-			all[n].last = v.Spans
-		default:
-			all = append(all, stretch{first: v.Spans, last: v.Spans, data: v.Data})
-		}
-	}
-	return all
-}
-
-// asWritten reports whether no cell of v needs quotes or an escape.
-func (w *writer) asWritten(v *table.Vector) bool {
-	if v.Bare != w.delimiter || v.Codes != nil || len(v.Data) == 0 {
-		return false
-	}
-	data := v.Data
-	for _, span := range v.Spans {
-		if int(span.Start) < len(data) && suspect[data[span.Start]] && !w.o.Verbatim &&
-			needsEscape(data[span.Start:span.End]) {
-			return false
-		}
-	}
-	return true
-}
-
-// adjoins reports whether in every row just a delimiter lies between s and v's cell.
-func (s *stretch) adjoins(v *table.Vector, delimiter byte) bool {
-	if s.data == nil || &s.data[0] != &v.Data[0] {
-		return false
-	}
-	data := v.Data
-	last := s.last[:len(v.Spans)]
-	for row, span := range v.Spans {
-		end := last[row].End
-		if span.Start != end+1 || data[end] != delimiter {
-			return false
-		}
-	}
-	return true
-}
-
-// short is the length up to which a stretch is copied as one block, whatever its
-// length. What the block takes of the cells after it is written over, or lies
-// past the end of dst.
-const short = 64
-
-func (w *writer) Encode(dst []byte, b *table.Batch, columns []int, skip []bool) []byte {
-	stretches := w.stretches(b, columns)
-	for row := range b.Rows {
-		if skip != nil && skip[row] {
-			continue
-		}
-		start := len(dst)
-		for i := range stretches {
-			s := &stretches[i]
-			if s.data == nil {
-				dst = append(w.cell(dst, s.vector.Cell(row).Text), w.delimiter)
-				continue
-			}
-			text := s.data[s.first[row].Start:s.last[row].End]
-			at := len(dst)
-			if len(text) < short && cap(text) >= short && at+short <= cap(dst) {
-				block := (*[short]byte)(dst[at : at+short])
-				*block = [short]byte(text[:short])
-				block[len(text)] = w.delimiter
-				dst = dst[:at+len(text)+1]
-			} else {
-				dst = append(append(dst, text...), w.delimiter)
-			}
-		}
-		dst = endRow(dst, start)
 	}
 	return dst
 }

@@ -26,25 +26,29 @@ type column struct {
 	name string
 
 	defined []byte // by row: 0 for a null, or 1
-	entries values // in the order of their first use
-	index   map[string]int32
-	codes   []int32
+	entries codebook
+	codes   []uint16
 	coded   int    // how many of the rows use the dictionary, or -1 while all do
 	plain   []byte // the values of the others
 
-	source *values // a dictionary of the runs, and by its entry:
-	known  []int32 // the code here, or -1
+	source *values  // a dictionary of the runs, and by its entry:
+	known  []uint16 // the code here, or noCode
 }
 
+// Real codes are below these.
+const (
+	nullCode = maxEntries
+	noCode   = maxEntries + 1
+)
+
 func newColumn(name string, t leafType) *column {
-	c := &column{leafType: t, name: name, entries: newValues(t.width()), index: map[string]int32{}}
+	c := &column{leafType: t, name: name, entries: codebook{values: newValues(t.width())}}
 	c.reset()
 	return c
 }
 
 func (c *column) reset() {
 	c.entries.reset()
-	clear(c.index)
 	c.defined = c.defined[:0]
 	c.codes = c.codes[:0]
 	c.plain = c.plain[:0]
@@ -64,22 +68,17 @@ const rowOverhead = 1 + 4 + 4
 
 func (c *column) addNull() { c.defined = append(c.defined, 0) }
 
-// add returns the value's code, or -1 if it is written plainly.
-func (c *column) add(value []byte) int32 {
+// add returns the value's code, or noCode if it is written plainly.
+func (c *column) add(value []byte) uint16 {
 	c.defined = append(c.defined, 1)
 	if c.coded >= 0 {
 		if c.entries.width == 0 {
 			c.plain = le.AppendUint32(c.plain, uint32(len(value)))
 		}
 		c.plain = append(c.plain, value...)
-		return -1
+		return noCode
 	}
-	code, ok := c.index[string(value)]
-	if !ok {
-		code = int32(c.entries.n)
-		c.index[string(value)] = code
-		c.entries.add(value)
-	}
+	code := c.entries.code(value)
 	c.codes = append(c.codes, code)
 	full := c.entries.n == maxEntries || len(c.entries.data) > maxEntryBytes
 	useless := c.entries.n == trialEntries && len(c.codes) < trialEntries+trialRepeats
@@ -119,26 +118,63 @@ func (c *column) addPlaces(p *page, from, n int) {
 var ones = bytes.Repeat([]byte{1}, 1024)
 
 // addKnown adds the entries of a dictionary that are picked, up to the first
-// that is null or new to this chunk, and returns how many.
+// that is new to this chunk, and returns how many.
 func (c *column) addKnown(source *values, picks []uint32) int {
 	if c.source != source {
 		c.source = source
 		c.known = slices.Grow(c.known[:0], source.n+1)[:source.n+1]
 		for i := range c.known {
-			c.known[i] = -1
+			c.known[i] = noCode
 		}
+		c.known[source.n] = nullCode
 	}
 	before := len(c.codes)
 	c.codes = reserve(c.codes, len(picks))
 	codes := c.codes[before:][:len(picks)]
-	known := c.known
-	n := 0
-	for ; n < len(picks) && known[picks[n]] >= 0; n++ {
-		codes[n] = known[picks[n]]
-	}
-	c.codes = c.codes[:before+n]
+	n := translate(codes, picks, c.known)
 	c.defined = appendOnes(c.defined, n)
+	kept := n
+	if n < len(picks) && c.known[picks[n]] == nullCode {
+		rows := len(c.defined)
+		c.defined = reserve(c.defined, len(picks)-n)
+		taken, there := translateNullable(codes[n:], c.defined[rows:cap(c.defined)], picks[n:], c.known)
+		c.defined = c.defined[:rows+taken]
+		kept += there
+		n += taken
+	}
+	c.codes = c.codes[:before+kept]
 	return n
+}
+
+// translate looks up picks in known, up to the first that has no code, and returns how many.
+//
+//go:noinline
+func translate(codes []uint16, picks []uint32, known []uint16) int {
+	codes = codes[:len(picks)]
+	for i, pick := range picks {
+		code := known[pick]
+		if code >= nullCode {
+			return i
+		}
+		codes[i] = code
+	}
+	return len(picks)
+}
+
+// translateNullable is translate that goes on past nulls. It returns how many picks it took,
+// and how many of those were not null.
+func translateNullable(codes []uint16, defined []byte, picks []uint32, known []uint16) (taken, there int) {
+	for i, pick := range picks {
+		code := known[pick]
+		if code == noCode {
+			return i, there
+		}
+		isThere := 1 - code/nullCode
+		codes[there] = code
+		defined[i] = byte(isThere)
+		there += int(isThere)
+	}
+	return len(picks), there
 }
 
 // reserve makes room for n more. It grows s faster than append does, as fresh memory is slow.
@@ -186,7 +222,7 @@ func (e *encoder) encode(c *column, at int64) {
 		e.place.Dictionary = at
 		e.place.Data = at + int64(len(e.chunk))
 		e.place.Encodings = append(e.place.Encodings, format.RLEDictionary)
-		e.codes, _ = new(rle.DictionaryEncoding).EncodeInt32(e.codes, c.codes)
+		e.codes = appendCodes(e.codes[:0], c.codes, c.entries.n)
 		e.addData(format.RLEDictionary, c.defined[:coded], e.codes)
 	}
 	plain := c.plain

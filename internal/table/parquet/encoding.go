@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"slices"
+	"unicode/utf8"
 
 	"github.com/parquet-go/bitpack"
 	"github.com/parquet-go/bitpack/unsafecast"
@@ -26,6 +27,7 @@ type values struct {
 	n       int
 	width   int
 	ends    []uint32 // if width is 0: where each value ends, after a leading 0
+	notUTF8 bool     // they were decoded as text, and some are not UTF-8
 	longest int      // of those that were decoded
 }
 
@@ -41,6 +43,19 @@ func (v *values) at(i int) []byte {
 		return v.data[i*v.width : (i+1)*v.width]
 	}
 	return v.data[v.ends[i]+4 : v.ends[i+1]]
+}
+
+func (v *values) allUTF8() bool {
+	// Short values are kept apart by lengths that are ASCII.
+	if v.width == 0 && v.longest < utf8.RuneSelf {
+		return utf8.Valid(v.data)
+	}
+	for i := range v.n {
+		if !utf8.Valid(v.at(i)) {
+			return false
+		}
+	}
+	return true
 }
 
 // between returns some consecutive values, as they are laid out.

@@ -6,6 +6,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/parquet-go/bitpack/unsafecast"
 	"github.com/parquet-go/parquet-go/format"
 
 	"github.com/scrim/scrim/internal/table"
@@ -27,12 +28,10 @@ type page struct {
 }
 
 // value returns that in a place, or false for a null.
-func (p *page) value(i int) ([]byte, bool) {
-	if p.codes != nil {
-		i = int(p.codes[i])
-		if i == p.values.n {
-			return nil, false
-		}
+func (p *page) value(place int) ([]byte, bool) {
+	i := p.index(place)
+	if i == p.values.n {
+		return nil, false
 	}
 	return p.values.at(i), true
 }
@@ -127,10 +126,26 @@ func (p *page) readCodes(data []byte, n int) error {
 	if err := decodeRuns(p.codes[:n], data[1:], uint(data[0])); err != nil {
 		return err
 	}
-	if int64(slices.Max(p.codes[:n])) >= int64(p.values.n) {
+	if !allBelow(p.codes[:n], uint32(p.values.n)) {
 		return errDamaged
 	}
 	return nil
+}
+
+// allBelow compares two codes at a time with a limit of at most 2^31. A code that is too large
+// either has its top bit set, or gets it by the addition.
+func allBelow(codes []uint32, limit uint32) bool {
+	const tops = 1<<63 | 1<<31
+	margin := uint64(1<<31-limit) * (1<<32 | 1)
+	var seen uint64
+	raw := unsafecast.Slice[byte](codes)
+	for ; len(raw) >= 16; raw = raw[16:] {
+		a := binary.NativeEndian.Uint64(raw)
+		b := binary.NativeEndian.Uint64(raw[8:])
+		seen |= a | b | (a + margin) | (b + margin)
+	}
+	rest := codes[len(codes)-len(raw)/4:]
+	return seen&tops == 0 && !slices.ContainsFunc(rest, func(code uint32) bool { return code >= limit })
 }
 
 // spread moves the values that are there to their places among the nulls.
@@ -166,6 +181,8 @@ func (t *leafType) decode(encoding format.Encoding, src []byte, n int) (*values,
 		return nil, errTooLong
 	case t.logical == decimalKind && v.longest > maxPrecision:
 		return nil, errDamaged
+	case t.logical == stringKind:
+		v.notUTF8 = !v.allUTF8()
 	case t.physical == format.Float:
 		for at := v.data; len(at) >= 4; at = at[4:] {
 			f := math.Float32frombits(le.Uint32(at))
@@ -198,4 +215,12 @@ type sections struct {
 	repetitions, definitions []byte
 	values                   []byte
 	encoding                 format.Encoding // of the values
+}
+
+// index returns which of the page's values is in a place, or values.n for a null.
+func (p *page) index(place int) int {
+	if p.codes != nil {
+		return int(p.codes[place])
+	}
+	return place
 }

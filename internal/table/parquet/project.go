@@ -3,7 +3,6 @@ package parquet
 import (
 	"errors"
 	"io"
-	"unicode/utf8"
 
 	"github.com/parquet-go/parquet-go/format"
 
@@ -91,30 +90,9 @@ func (p *projection) send(stretches []stretch, rows int) error {
 }
 
 func (p *projection) write(w *fileWriter) error {
-	checked := make([]*values, len(p.from))
 	for c := range p.queue {
-		widest := 0
-		for i, s := range c.stretches {
-			err := s.decode()
-			if err == nil && checked[i] != s.values && s.leaf.logical == stringKind && !isUTF8(s.values) {
-				err = errNotUTF8
-			}
-			if err != nil {
-				return p.r.explain(err, p.from[i])
-			}
-			checked[i] = s.values
-			widest = widest + rowOverhead + s.values.longest
-		}
-		for done := 0; done < c.rows; {
-			// As many rows as surely do not go past the one that ends the group.
-			n := min(c.rows-done, groupRows-w.rows, max(1, w.room()/widest))
-			for i, s := range c.stretches {
-				w.columns[i].addPlaces(s.page, s.from+done, n)
-			}
-			if err := w.added(n); err != nil {
-				return err
-			}
-			done += n
+		if err := p.add(w, c); err != nil {
+			return err
 		}
 	}
 	if err := p.r.ctx.Err(); err != nil {
@@ -123,15 +101,29 @@ func (p *projection) write(w *fileWriter) error {
 	return w.close()
 }
 
-func isUTF8(v *values) bool {
-	// Short values are kept apart by lengths that are ASCII.
-	if v.width == 0 && v.longest < utf8.RuneSelf {
-		return utf8.Valid(v.data)
-	}
-	for i := range v.n {
-		if !utf8.Valid(v.at(i)) {
-			return false
+// add gives the rows of one claim to the writer.
+func (p *projection) add(w *fileWriter, c claim) error {
+	widest := 0 // bytes that one row can add
+	for i, s := range c.stretches {
+		err := s.decode()
+		if err == nil && s.values.notUTF8 {
+			err = errNotUTF8
 		}
+		if err != nil {
+			return p.r.explain(err, p.from[i])
+		}
+		widest += rowOverhead + s.values.longest
 	}
-	return true
+	for done := 0; done < c.rows; {
+		// As many rows as surely do not go past the one that ends the group.
+		n := min(c.rows-done, groupRows-w.rows, max(1, w.room()/widest))
+		for i, s := range c.stretches {
+			w.columns[i].addPlaces(s.page, s.from+done, n)
+		}
+		if err := w.added(n); err != nil {
+			return err
+		}
+		done += n
+	}
+	return nil
 }
