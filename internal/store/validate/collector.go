@@ -1,6 +1,8 @@
 package validate
 
 import (
+	"context"
+
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/store"
@@ -39,6 +41,7 @@ func newCollector(r *rules, keep int) *collector {
 		c.counters[i].enough = enough
 	}
 	if r.need.Runs {
+		c.history.keepInMemory()
 		items := len(r.w.Items)
 		c.facts.Runs = &model.Runs{Codes: make([][]uint32, items), Values: make([][]value.Value, items)}
 		c.codes = make([]map[value.Value]uint32, items)
@@ -51,7 +54,7 @@ func newCollector(r *rules, keep int) *collector {
 }
 
 // add takes the batch that k has examined, and marks in k.bad the rows that contradict earlier ones.
-func (c *collector) add(k *checker) {
+func (c *collector) add(ctx context.Context, k *checker) error {
 	b := k.batch
 	for _, broken := range b.Broken {
 		at := Place{Name: b.Name, Row: broken.Row}
@@ -59,12 +62,14 @@ func (c *collector) add(k *checker) {
 		c.facts.Skipped++
 	}
 	if len(b.Rows) == 0 {
-		return
+		return nil
 	}
 	for _, f := range k.found {
 		c.problems.add(f.cause, Offence{At: k.place(f.row)}, k.weight(f.row))
 	}
-	c.history.add(k)
+	if err := c.history.add(ctx, k); err != nil {
+		return err
+	}
 	for i := range c.counters {
 		c.counters[i].add(k, i)
 	}
@@ -81,6 +86,7 @@ func (c *collector) add(k *checker) {
 			c.addRun(k, row)
 		}
 	}
+	return nil
 }
 
 // sample returns the values of a row, by item.

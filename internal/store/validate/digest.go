@@ -7,7 +7,7 @@ import (
 
 // digest stands for some values. It is two hashes under keys drawn at random
 // for each pass, so nobody can choose rows that collide, and among a trillion
-// rows a collision has odds below one in 10^14. It never leaves memory.
+// rows a collision has odds below one in 10^14. The keys are never stored.
 type digest struct{ high, low uint64 }
 
 type hasher struct {

@@ -1,6 +1,7 @@
 package validate
 
 import (
+	"iter"
 	"math/bits"
 	"unsafe"
 )
@@ -78,6 +79,19 @@ func (x *index[V]) find(key digest) *V {
 		}
 		if b.len() < bucketSize {
 			return nil
+		}
+	}
+}
+
+// all yields the entries, in the order in which they were added.
+func (x *index[V]) all() iter.Seq2[digest, V] {
+	return func(yield func(digest, V) bool) {
+		for _, page := range x.pages {
+			for _, e := range page {
+				if !yield(e.key, e.value) {
+					return
+				}
+			}
 		}
 	}
 }

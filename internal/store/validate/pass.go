@@ -4,6 +4,7 @@ import (
 	"context"
 	"io"
 	"runtime"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -40,6 +41,14 @@ type turn struct{ collected, written chan struct{} }
 
 func newTurn() turn { return turn{collected: make(chan struct{}), written: make(chan struct{})} }
 
+// firstTurn returns what the first batch waits for, which is nothing.
+func firstTurn() turn {
+	t := newTurn()
+	close(t.collected)
+	close(t.written)
+	return t
+}
+
 func newPass(w *model.Workflow, b *Binding, absent model.Set, need store.Need, o store.Options) *pass {
 	absent = withLevels(w, b, absent)
 	r := newRules(w, b, absent, need, o)
@@ -47,12 +56,10 @@ func newPass(w *model.Workflow, b *Binding, absent model.Set, need store.Need, o
 	if o.AllBadRows {
 		keep = allRows
 	}
-	p := &pass{rules: r, binding: b, collector: newCollector(r, keep), o: o, last: newTurn()}
+	p := &pass{rules: r, binding: b, collector: newCollector(r, keep), o: o, last: firstTurn()}
 	p.collector.facts.Order = b.Order
 	p.collector.facts.Unnamed = b.Unnamed
 	p.collector.facts.Absent = absent
-	close(p.last.collected)
-	close(p.last.written)
 	return p
 }
 
@@ -71,6 +78,42 @@ func (p *pass) check(ctx context.Context, r table.Reader) (*store.Facts, error) 
 // run reads every row. Bad rows are left in the collector's problems.
 func (p *pass) run(ctx context.Context, r table.Reader) (*store.Facts, error) {
 	name, _ := r.Position()
+	history := p.collector.history
+	defer history.spill.close()
+	if err := p.read(ctx, r); err != nil {
+		return nil, err
+	}
+	if err := history.finish(ctx, &p.collector.facts); err != nil {
+		return nil, err
+	}
+	return p.collector.finish(name)
+}
+
+// lookAhead reads t apart from p, to find the inputs for which a step has more than one output.
+func (p *pass) lookAhead(ctx context.Context, t Table, columns []table.Column) ([]index[struct{}], error) {
+	r, err := t.Rows(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer r.Close()
+	if !slices.Equal(table.Names(r.Columns()), table.Names(columns)) {
+		return nil, runsChanged()
+	}
+	// With the same rules, it computes the same digests.
+	ahead := &pass{rules: p.rules, collector: newCollector(p.rules, 0), o: p.o, last: firstTurn()}
+	history := ahead.collector.history
+	defer history.spill.close()
+	for d := range history.steps {
+		history.spillStep(d)
+	}
+	if err := ahead.read(ctx, r); err != nil {
+		return nil, err
+	}
+	return history.findContested(ctx)
+}
+
+// read takes every row through the stages.
+func (p *pass) read(ctx context.Context, r table.Reader) error {
 	wanted := p.wanted(len(r.Columns()))
 	// There are more workers than cores, to fill them while some wait for their turn.
 	decoders := make([]table.Decoder, min(2*runtime.GOMAXPROCS(0)+1, maxWorkers))
@@ -83,9 +126,9 @@ func (p *pass) run(ctx context.Context, r table.Reader) (*store.Facts, error) {
 	}
 	workers.Wait()
 	if err := p.err.Load(); err != nil {
-		return nil, *err
+		return *err
 	}
-	return p.collector.finish(name)
+	return nil
 }
 
 // wanted marks the columns that must be decoded.
@@ -153,7 +196,7 @@ func (p *pass) work(ctx context.Context, r table.Reader, d table.Decoder) {
 
 		<-before.collected
 		p.fail(err)
-		write := !p.failed() && p.collect(w.checker, r)
+		write := !p.failed() && p.collect(ctx, w.checker, r)
 		close(mine.collected)
 
 		if write {
@@ -187,8 +230,11 @@ func (p *pass) examine(w *worker, d table.Decoder) error {
 }
 
 // collect adds a batch to the facts, and reports whether its rows are to be written.
-func (p *pass) collect(k *checker, r table.Reader) bool {
-	p.collector.add(k)
+func (p *pass) collect(ctx context.Context, k *checker, r table.Reader) bool {
+	if err := p.collector.add(ctx, k); err != nil {
+		p.fail(err)
+		return false
+	}
 	p.reportProgress(r)
 	doomed := !p.o.SkipBadRows && p.collector.facts.Skipped > 0
 	return p.view != nil && !p.view.transferred && !doomed && len(k.bad) > 0

@@ -83,6 +83,11 @@ func begin(
 	}
 	p := newPass(w, b, absent, need, o)
 	p.rules.headings = newHeadings(r.Columns(), p.rules.fields)
+	if o.SkipBadRows {
+		p.collector.history.lookAhead = func(ctx context.Context) ([]index[struct{}], error) {
+			return p.lookAhead(ctx, t, r.Columns())
+		}
+	}
 	return r, p, nil
 }
 
@@ -99,6 +104,7 @@ func Part(
 		return nil, nil, err
 	}
 	p := newPass(w, b, absent, need, o)
+	p.collector.history.keepInMemory()
 	facts, err := p.run(ctx, r)
 	if err != nil {
 		return nil, nil, err
