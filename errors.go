@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/plan"
 )
 
@@ -58,26 +59,52 @@ func (l ErrorList) Unwrap() []error {
 	return errs
 }
 
-// Conflict says why no safe view exists: a step cannot have its Γ while some items are shown.
+// Conflict says why no safe view exists: a demand cannot be met while some items are shown.
 type Conflict struct {
-	Step  string
-	Gamma int64 // what the step asks for
-	// Shown is the items that must be shown and stand in the way. It is empty if the step
+	Step  string // the private step; empty for a secret input
+	Item  string // set if the demand is on one item, and not on the step's outputs together
+	Gamma int64  // what is asked for, unless that is a spread
+	// Spread is the spread asked for, or 0. Relative says that it is a percentage.
+	Spread   float64
+	Relative bool
+	// Shown is the items that must be shown and stand in the way. It is empty if the demand
 	// falls short even with everything hidden.
 	Shown []string
 	// Highest is the highest Γ that can be had, for every step that falls short.
 	Highest map[string]int64
+	// HighestOfItem and Widest are the highest Γ and the widest spread that can be had,
+	// for every item that falls short of one.
+	HighestOfItem map[string]int64
+	Widest        map[string]float64
 }
 
 func conflictOf(c *plan.Conflict) *Conflict {
+	w := c.W
+	first := c.Unmet[0]
 	conflict := &Conflict{
-		Step:    c.W.Steps[c.Step].Name,
-		Gamma:   int64(c.W.Gamma(c.Step)),
-		Shown:   c.W.Names(c.Shown),
-		Highest: map[string]int64{},
+		Gamma:         int64(first.Gamma),
+		Spread:        first.Spread.Width,
+		Relative:      first.Spread.Relative,
+		Shown:         w.Names(c.Shown),
+		Highest:       map[string]int64{},
+		HighestOfItem: map[string]int64{},
+		Widest:        map[string]float64{},
 	}
-	for step, gamma := range c.Highest {
-		conflict.Highest[c.W.Steps[step].Name] = int64(gamma)
+	if !w.Steps[first.Step].Secret {
+		conflict.Step = w.Steps[first.Step].Name
+	}
+	if first.Item != model.Joint {
+		conflict.Item = w.Items[first.Item].Name
+	}
+	for _, unmet := range c.Unmet {
+		switch {
+		case unmet.Item == model.Joint:
+			conflict.Highest[w.Steps[unmet.Step].Name] = int64(unmet.Highest)
+		case unmet.OnSpread():
+			conflict.Widest[w.Items[unmet.Item].Name] = unmet.Highest
+		default:
+			conflict.HighestOfItem[w.Items[unmet.Item].Name] = int64(unmet.Highest)
+		}
 	}
 	return conflict
 }

@@ -20,6 +20,7 @@
 package scrim
 
 import (
+	"slices"
 	"time"
 
 	"github.com/scrim/scrim/internal/diag"
@@ -123,7 +124,10 @@ func (w *Workflow) Steps() []string {
 }
 
 // PrivateSteps returns the names of the private steps, in the order of [Workflow.Steps].
-func (w *Workflow) PrivateSteps() []string { return w.w.StepNames(w.w.Privates()) }
+func (w *Workflow) PrivateSteps() []string {
+	standsForSecret := func(step int) bool { return w.w.Steps[step].Secret }
+	return w.w.StepNames(slices.DeleteFunc(w.w.Privates(), standsForSecret))
+}
 
 // HasRuns reports whether the workflow file or the options name any runs.
 func (w *Workflow) HasRuns() bool { return len(w.options.Runs) > 0 || len(w.w.Runs) > 0 }

@@ -24,7 +24,12 @@ type View struct {
 	LowerBound float64
 	Optimal    bool
 	Steps      map[string]Proof // by private step
-	Purchases  []Purchase       // what is hidden to meet max_learned
+	// Items has every item with a demand of its own, and every private output that is a number.
+	Items map[string]ItemProof
+	// ShownOutputs is the outputs of private steps that are published in full, in order of name.
+	// A step's Γ counts its outputs together, so only a demand on an output itself rules that out.
+	ShownOutputs []string
+	Purchases    []Purchase // what is hidden to meet max_learned
 
 	w       *model.Workflow
 	view    *model.View
@@ -38,27 +43,68 @@ type Proof struct {
 	Rule              string
 }
 
+// ItemProof is what a view proves for one private output or secret input.
+type ItemProof struct {
+	Gamma  *Proof       // nil unless the item has a gamma of its own
+	Spread *SpreadProof // nil unless its values are numbers
+}
+
+// SpreadProof says how far apart an item's lowest and highest candidates lie, for every input.
+type SpreadProof struct {
+	// Required is 0 where no spread is asked. Relative says that it and AtLeast are percentages.
+	Required, AtLeast float64
+	Relative          bool
+	Width             float64 // the spread proved, in the item's own units
+	Rule              string  // empty where no spread is asked
+}
+
+func proofOf(s release.StepSummary) Proof {
+	return Proof{Required: int64(s.Required), AtLeast: int64(s.AtLeast), Rule: string(s.Rule)}
+}
+
+func itemProofOf(s release.ItemSummary) ItemProof {
+	var item ItemProof
+	if s.Gamma != nil {
+		item.Gamma = new(proofOf(*s.Gamma))
+	}
+	if s.Spread != nil {
+		item.Spread = &SpreadProof{
+			Required: s.Spread.Required,
+			AtLeast:  s.Spread.AtLeast,
+			Relative: s.Spread.Relative,
+			Width:    s.Spread.Width,
+			Rule:     string(s.Spread.Rule),
+		}
+	}
+	return item
+}
+
 // viewOf copies a view's summary. A fact that is added to release.Summary is saved in
 // plans and printed as JSON with no more work. It needs only its field in View and its
 // line here, and a test fails until it has them.
 func viewOf(w *model.Workflow, v *model.View) *View {
 	s := release.Summarize(w, v)
 	view := &View{
-		Scope:      Scope(s.Scope),
-		Hidden:     slices.Clone(s.Hidden),
-		Never:      slices.Clone(s.Never),
-		Cost:       s.Cost.Float(),
-		LowerBound: s.LowerBound.Float(),
-		Optimal:    s.Optimal,
-		Purchases:  purchasesOf(s.Purchases),
-		Steps:      make(map[string]Proof, len(s.Steps)),
-		w:          w,
-		view:       v,
-		summary:    s,
-		reasons:    sync.OnceValue(func() *explain.Reasons { return explain.New(w, v) }),
+		Scope:        Scope(s.Scope),
+		Hidden:       slices.Clone(s.Hidden),
+		Never:        slices.Clone(s.Never),
+		Cost:         s.Cost.Float(),
+		LowerBound:   s.LowerBound.Float(),
+		Optimal:      s.Optimal,
+		Purchases:    purchasesOf(s.Purchases),
+		Steps:        make(map[string]Proof, len(s.Steps)),
+		Items:        make(map[string]ItemProof, len(s.Items)),
+		ShownOutputs: slices.Clone(s.ShownOutputs),
+		w:            w,
+		view:         v,
+		summary:      s,
+		reasons:      sync.OnceValue(func() *explain.Reasons { return explain.New(w, v) }),
 	}
 	for name, step := range s.Steps {
-		view.Steps[name] = Proof{Required: int64(step.Required), AtLeast: int64(step.AtLeast), Rule: string(step.Rule)}
+		view.Steps[name] = proofOf(step)
+	}
+	for name, item := range s.Items {
+		view.Items[name] = itemProofOf(item)
 	}
 	return view
 }

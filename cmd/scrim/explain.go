@@ -93,7 +93,7 @@ Then plan again with the item shown, and say what must be hidden instead.`,
 func showing(ctx context.Context, job *release.Job, v *model.View, item int) (*alternative, error) {
 	w := job.W.Clone()
 	w.Items[item].Show = model.Always
-	other, err := job.With(w, job.Scope, job.Rules).Choose(ctx, release.Choice{})
+	other, err := job.With(w, job.Scope, job.Rules).Choose(ctx, release.Choice{NoAdvice: true})
 	if errors.Is(err, diag.ErrUnsafe) || errors.Is(err, diag.ErrUndecided) {
 		return &alternative{Refusal: diag.Flatten(err)[0].Message}, nil
 	}

@@ -67,24 +67,34 @@ func problemsJSON(problems scrim.ErrorList) []problemJSON {
 }
 
 type conflictJSON struct {
-	Version  int              `json:"version"`
-	Hidden   []string         `json:"hidden"` // always null
-	Conflict []demandJSON     `json:"conflict"`
-	Highest  map[string]int64 `json:"highest_gamma"`
+	Version       int                `json:"version"`
+	Hidden        []string           `json:"hidden"` // always null
+	Conflict      []demandJSON       `json:"conflict"`
+	Highest       map[string]int64   `json:"highest_gamma"`
+	HighestOfItem map[string]int64   `json:"highest_item_gamma,omitempty"`
+	Widest        map[string]float64 `json:"widest_spread,omitempty"`
 }
 
-// demandJSON is one side of a conflict: a step's Γ, or an item that must be shown.
+// demandJSON is one side of a conflict: a demand on a step or an item, or an item that must be shown.
 type demandJSON struct {
-	Step  string `json:"step,omitempty"`
-	Gamma int64  `json:"gamma,omitempty"`
-	Item  string `json:"item,omitempty"`
-	Show  string `json:"show,omitempty"`
+	Step     string  `json:"step,omitempty"`
+	Gamma    int64   `json:"gamma,omitempty"`
+	Item     string  `json:"item,omitempty"`
+	Spread   float64 `json:"spread,omitempty"`
+	Relative bool    `json:"relative,omitempty"`
+	Show     string  `json:"show,omitempty"`
 }
 
 func newConflictJSON(c *scrim.Conflict) conflictJSON {
-	demands := []demandJSON{{Step: c.Step, Gamma: c.Gamma}}
+	demands := []demandJSON{{Step: c.Step, Item: c.Item, Gamma: c.Gamma, Spread: c.Spread, Relative: c.Relative}}
 	for _, name := range c.Shown {
 		demands = append(demands, demandJSON{Item: name, Show: "always"})
 	}
-	return conflictJSON{Version: release.PlanVersion, Conflict: demands, Highest: c.Highest}
+	return conflictJSON{
+		Version:       release.PlanVersion,
+		Conflict:      demands,
+		Highest:       c.Highest,
+		HighestOfItem: c.HighestOfItem,
+		Widest:        c.Widest,
+	}
 }

@@ -2,8 +2,11 @@ package main
 
 import (
 	"fmt"
+	"maps"
+	"slices"
 
 	"github.com/scrim/scrim"
+	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/plan/explain"
@@ -53,9 +56,68 @@ func (con *console) printView(w *scrim.Workflow, v *scrim.View, note string) {
 // printProofs says what a view proves, for plan, publish and verify alike.
 func (con *console) printProofs(w *scrim.Workflow, v *scrim.View) {
 	steps := w.PrivateSteps()
-	con.printTable([]string{"Private step", "Γ asked", "Γ proved", "How"}, len(steps), func(i int) []string {
-		proof := v.Steps[steps[i]]
-		how := fmt.Sprintf("%s: %s", proof.Rule, explain.Rule(model.Rule(proof.Rule)))
-		return []string{steps[i], count(proof.Required), count(proof.AtLeast), how}
-	})
+	if len(steps) > 0 {
+		con.printTable([]string{"Private step", "Γ asked", "Γ proved", "How"}, len(steps), func(i int) []string {
+			proof := v.Steps[steps[i]]
+			how := fmt.Sprintf("%s: %s", proof.Rule, explain.Rule(model.Rule(proof.Rule)))
+			return []string{steps[i], count(proof.Required), count(proof.AtLeast), how}
+		})
+	}
+	con.printItemProofs(v)
+	con.printShownOutputs(v.ShownOutputs)
+	if len(steps) == 0 && len(v.Items) == 0 {
+		con.printf("\nThe workflow has no private step or secret input, so nothing is proved of what the view gives away.\n")
+	}
+}
+
+// printItemProofs says how close a recipient can get to each private output and secret input.
+func (con *console) printItemProofs(v *scrim.View) {
+	var rows [][]string
+	for _, name := range slices.Sorted(maps.Keys(v.Items)) {
+		item := v.Items[name]
+		row := []string{name, "-", "-", "-", "-"}
+		if item.Spread != nil {
+			row[1], row[2] = spreadCells(*item.Spread, slices.Contains(v.ShownOutputs, name))
+		}
+		if item.Gamma != nil {
+			row[3] = count(item.Gamma.Required)
+			row[4] = count(item.Gamma.AtLeast)
+		}
+		rows = append(rows, row)
+	}
+	if len(rows) == 0 {
+		return
+	}
+	header := []string{"Private item", "Spread asked", "Spread proved", "Γ asked", "Γ proved"}
+	if !slices.ContainsFunc(rows, func(row []string) bool { return row[3] != "-" }) {
+		header = header[:3]
+	}
+	con.printTable(header, len(rows), func(i int) []string { return rows[i][:len(header)] })
+}
+
+func spreadCells(spread scrim.SpreadProof, shown bool) (asked, proved string) {
+	asked = "-"
+	if spread.Required > 0 {
+		asked = model.Spread{Width: spread.Required, Relative: spread.Relative}.String()
+	}
+	width := model.Spread{Width: spread.Width}.Brief()
+	switch {
+	case shown:
+		return asked, "0: shown in full"
+	case spread.Relative:
+		return asked, model.Spread{Width: spread.AtLeast, Relative: true}.Brief() + ", and " + width +
+			" in its own units"
+	case spread.Width == 0:
+		return asked, "0: it may be known exactly"
+	}
+	return asked, width
+}
+
+// printShownOutputs names the outputs of private steps that a view publishes as they are.
+func (con *console) printShownOutputs(names []string) {
+	if len(names) > 0 {
+		con.printf("\nOutputs of private steps that are shown in full: %s.\n"+
+			"Γ counts a step's outputs together. To protect one by itself, give it a gamma or a spread.\n",
+			diag.Some(names, 20))
+	}
 }

@@ -50,6 +50,16 @@ func (d Demand) Exposed() float64 {
 // Trivial reports whether the demand is met with nothing hidden.
 func (d Demand) Trivial() bool { return d.Required() <= d.Exposed() }
 
+// Measure returns what the demand measures, without how much it asks. It is equal
+// for two demands exactly when their amounts can be compared.
+func (d Demand) Measure() Demand {
+	measure := Demand{Step: d.Step, Item: d.Item}
+	if d.OnSpread() {
+		measure.Spread = Spread{Width: 1, Relative: d.Spread.Relative}
+	}
+	return measure
+}
+
 // Format writes an amount in the demand's units, for people: 10,000 or 0.5 or 20%.
 func (d Demand) Format(amount float64) string {
 	if d.OnSpread() {
@@ -84,6 +94,17 @@ func (s Spread) Of(low, high float64) float64 {
 	return value.Round(width)
 }
 
+// Brief writes a proved spread to at most six significant digits. It rounds down, so that it claims no more.
+func (s Spread) Brief() string {
+	if s.Width > 0 {
+		scale := math.Pow10(5 - int(math.Floor(math.Log10(s.Width))))
+		if scale >= 1 && !math.IsInf(scale, 1) {
+			s.Width = math.Floor(value.Round(s.Width*scale)) / scale
+		}
+	}
+	return s.String()
+}
+
 func (s Spread) String() string {
 	text := value.Num(s.Width).String()
 	if s.Relative {
@@ -95,6 +116,24 @@ func (s Spread) String() string {
 // StepDemand returns the demand on a private step's outputs taken together.
 // It may be changed only in a Clone.
 func (w *Workflow) StepDemand(step int) *Demand { return &w.Demands[w.Steps[step].demand] }
+
+// Raise makes a Clone ask at least as much as d does, and reports whether that is more than it asked.
+func (w *Workflow) Raise(d Demand) bool {
+	at := w.Steps[d.Step].demand
+	if d.Item != Joint {
+		at = slices.IndexFunc(w.Demands, func(own Demand) bool { return own.Measure() == d.Measure() })
+	}
+	switch {
+	case at < 0:
+		w.Demands = append(w.Demands, d)
+	case w.Demands[at].Required() < d.Required():
+		w.Demands[at].Gamma = d.Gamma
+		w.Demands[at].Spread = d.Spread
+	default:
+		return false
+	}
+	return true
+}
 
 // ItemDemands returns the demands on single items. They come last in w.Demands.
 func (w *Workflow) ItemDemands() []Demand {
@@ -121,6 +160,17 @@ func (w *Workflow) Protected(step int) bool {
 	return w.Gamma(step) > 1 || slices.ContainsFunc(w.ItemDemands(), func(d Demand) bool {
 		return !d.Trivial() && slices.Contains(w.Steps[step].Places, d.Step)
 	})
+}
+
+// ShownOutputs returns the outputs of private steps that a view publishes in full.
+// A step's Γ counts its outputs together, so it does not rule that out.
+func (w *Workflow) ShownOutputs(hidden Set) []int {
+	var shown []int
+	visible := hidden.Complement()
+	for _, step := range w.Privates() {
+		shown = append(shown, visible.Among(w.Steps[step].Outputs)...)
+	}
+	return shown
 }
 
 // Subject names what a demand protects, for messages: step "scorecard", or item "score".

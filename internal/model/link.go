@@ -191,7 +191,7 @@ func (w *Workflow) samePorts(a, b *Step) *diag.Error {
 	for o := range a.Outputs {
 		x := &w.Items[a.Outputs[o]]
 		y := &w.Items[b.Outputs[o]]
-		if a.Private && !x.Domain.Equal(y.Domain) {
+		if a.Private && (!x.Domain.Equal(y.Domain) || x.PublicNull != y.PublicNull) {
 			return differ("their outputs have different domains").
 				Hint("declare the same domain for %q and %q", x.Name, y.Name)
 		}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/scrim/scrim/internal/graph"
+	"github.com/scrim/scrim/internal/model/value"
 )
 
 // Downward returns the given items and everything that depends on them, directly or not.
@@ -37,3 +38,61 @@ func (w *Workflow) readers(item int, private bool) []int {
 	}
 	return steps
 }
+
+// Reached returns a test of whether an item is an output of a step, or depends on one.
+// It looks no further than it is asked to, and remembers its answers.
+func (w *Workflow) Reached(step int) func(item int) bool {
+	known := map[int]bool{}
+	// Steps are in order, so only the outputs of later ones need a look at their needs.
+	open := func(item int) bool {
+		_, ok := known[item]
+		return !ok && w.Items[item].Producer > step
+	}
+	answer := func(item int) bool { return known[item] || w.Items[item].Producer == step }
+	return func(item int) bool {
+		if !open(item) {
+			return answer(item)
+		}
+		earlier := graph.Reach([]int{item}, func(item int) []int {
+			return slices.DeleteFunc(slices.Clone(w.Items[item].Needs), func(need int) bool { return !open(need) })
+		})
+		slices.SortFunc(earlier, func(a, b int) int { return w.Items[a].Producer - w.Items[b].Producer })
+		for _, item := range earlier {
+			known[item] = slices.ContainsFunc(w.Items[item].Needs, answer)
+		}
+		return known[item]
+	}
+}
+
+// Computable reports whether the observer and Scrim can both work an item out from its inputs in one run.
+func (w *Workflow) Computable(item int) bool {
+	producer := w.Items[item].Producer
+	return producer >= 0 && !w.Steps[producer].Private && w.Steps[producer].Known()
+}
+
+// Constants returns the items that public steps compute from nothing but other such items, with their values.
+func (w *Workflow) Constants() map[int]value.Value {
+	constants := map[int]value.Value{}
+	varies := func(item int) bool {
+		_, ok := constants[item]
+		return !ok
+	}
+	for s, step := range w.Steps {
+		for port, out := range step.Outputs {
+			if !w.Computable(out) || slices.ContainsFunc(w.Items[out].Needs, varies) {
+				continue
+			}
+			inputs := make([]value.Value, len(step.Inputs))
+			for i, in := range step.Inputs {
+				inputs[i] = constants[in]
+			}
+			if v, err := w.Eval(s, port, inputs); err == nil {
+				constants[out] = v
+			}
+		}
+	}
+	return constants
+}
+
+// Fixes reports whether every run that gives a private step one input has one value of an item.
+func (s *Step) Fixes(item int) bool { return s.Random || slices.Contains(s.Inputs, item) }

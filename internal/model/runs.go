@@ -104,8 +104,8 @@ func (w *Workflow) Size(item int, seen Seen) value.Count {
 // unless the domain is numbers, with or without the empty cell.
 func (w *Workflow) Extent(item int) (low, high float64, ok bool) {
 	domain := w.Items[item].Domain
-	if domain.Grid() != nil {
-		return domain.At(0).Float(), domain.At(domain.Points() - 1).Float(), true
+	if domain.IsRange() {
+		return domain.Point(0).Float(), domain.Point(domain.Points() - 1).Float(), true
 	}
 	if !domain.Listed() {
 		return 0, 0, false

@@ -12,20 +12,25 @@ import (
 
 // Conflict is the error for demands that no view meets. It is a diag.Unsafe.
 //
-// Hiding more never harms a step, so no two steps conflict: it is always one step's
-// Γ against some items that must be shown.
+// Hiding more never harms a demand, so no two demands conflict: it is always one demand
+// against some items that must be shown.
 type Conflict struct {
-	W     *model.Workflow
-	Step  int
-	Shown []int // items marked show: always, none of which can be spared from the conflict
-	// Highest has, for every step that falls short, the highest Γ that can be had.
-	Highest   map[int]value.Count
+	W *model.Workflow
+	// Unmet is every demand that falls short. The rest of the conflict is about the first.
+	Unmet     []Unmet
+	Shown     []int     // items marked show: always, none of which can be spared from the conflict
 	Published model.Set // the items that an earlier release shows, which count as show: always; may be nil
 	Note      string    // a further remedy, if there is one
 	// ByRules says that only the views that follow from the rules were tried, and Rules
 	// which rules the user chose, if any.
 	ByRules bool
 	Rules   model.Rules
+}
+
+// Unmet is a demand that no view meets, with the most of it that can be had.
+type Unmet struct {
+	model.Demand
+	Highest float64
 }
 
 func (c *Conflict) Error() string { return c.Unwrap().Error() }
@@ -48,13 +53,14 @@ func (c *Conflict) blockers() (published, marked []string) {
 }
 
 func (c *Conflict) message() string {
+	first := c.Unmet[0]
 	message := "no safe view exists"
 	if len(c.Rules) > 0 {
 		message += " under the rules chosen"
 	} else if c.ByRules {
 		message += " under the rules"
 	}
-	message += fmt.Sprintf(": step %q asks for Γ = %v", c.W.Steps[c.Step].Name, c.W.Gamma(c.Step))
+	message += ": " + c.W.Asks(first.Demand)
 	published, marked := c.blockers()
 	var reasons []string
 	if published != nil {
@@ -66,12 +72,19 @@ func (c *Conflict) message() string {
 	if reasons != nil {
 		message += " " + strings.Join(reasons, " and ")
 	}
-	message += fmt.Sprintf(", and the highest it can have is %v", c.Highest[c.Step])
+	if first.OnSpread() {
+		message += ", and the widest spread that can be had is " + first.Format(first.Highest)
+	} else {
+		message += ", and the highest it can have is " + first.Format(first.Highest)
+	}
 	var others []string
-	for _, step := range c.W.Privates() {
-		if highest, ok := c.Highest[step]; ok && step != c.Step {
-			others = append(others, fmt.Sprintf("%s (%v of %v)", c.W.Steps[step].Name, highest, c.W.Gamma(step)))
+	for _, other := range c.Unmet[1:] {
+		name := c.W.Steps[other.Step].Name
+		if other.Item != model.Joint {
+			name = c.W.Items[other.Item].Name
 		}
+		others = append(others,
+			fmt.Sprintf("%s (%s of %s)", name, other.Format(other.Highest), other.Format(other.Required())))
 	}
 	if others != nil {
 		message += "; also short: " + diag.Some(others, 6)
@@ -88,8 +101,13 @@ func (c *Conflict) remedy() string {
 	if marked != nil {
 		remedies = append(remedies, "take show: always off one of those items")
 	}
-	if c.Highest[c.Step] > 1 {
-		remedies = append(remedies, fmt.Sprintf("lower its gamma to %d", c.Highest[c.Step]))
+	first := c.Unmet[0]
+	switch {
+	case first.Highest <= first.Exposed():
+	case first.OnSpread():
+		remedies = append(remedies, "lower its spread to "+first.Format(first.Highest))
+	default:
+		remedies = append(remedies, fmt.Sprintf("lower its gamma to %d", int64(first.Highest)))
 	}
 	if len(c.Shown) == 0 {
 		remedies = append(remedies, c.domainRemedy())
@@ -104,24 +122,31 @@ func (c *Conflict) remedy() string {
 	return remedy
 }
 
+// domainRemedy says what would help a demand that falls short even with everything hidden.
 func (c *Conflict) domainRemedy() string {
-	step := &c.W.Steps[c.Step]
+	w := c.W
+	d := c.Unmet[0].Demand
+	outputs := w.Steps[d.Step].Outputs
+	if d.Item != model.Joint {
+		outputs = []int{d.Item}
+	}
+	possible := value.Count(1)
+	for _, out := range outputs {
+		switch {
+		case w.Steps[d.Step].Scatter && w.Size(out, nil) == 1:
+			return "give its outputs a size: for a scattered step, only the number of values of one member counts"
+		case w.Items[out].Domain == nil:
+			return "declare the domains of its outputs, as without one only the values in the runs count"
+		}
+		possible = possible.Times(w.Size(out, nil))
+	}
 	switch {
-	case step.Scatter && slices.ContainsFunc(step.Outputs, func(it int) bool { return c.W.Size(it, nil) == 1 }):
-		return "give its outputs a size: for a scattered step, only the number of values of one member counts"
-	case slices.ContainsFunc(step.Outputs, func(it int) bool { return c.W.Items[it].Domain == nil }):
-		return "declare the domains of its outputs, as without one only the values in the runs count"
-	case c.outputs() < c.W.Gamma(c.Step):
+	case d.OnSpread() && w.Free(d, d.Item, nil) < d.Required():
+		return "accept that its whole domain is narrower than that"
+	case possible < d.Gamma:
 		return "accept that it has too few possible outputs to hide among"
+	case len(outputs) > 1 && slices.ContainsFunc(outputs, func(out int) bool { return w.Items[out].PublicNull }):
+		return "put the demand on each output, as one marked nullable: public adds nothing in the runs where it is empty"
 	}
 	return "allow more rules, or check the domains of its outputs"
-}
-
-// outputs returns how many outputs the step's declared domains allow.
-func (c *Conflict) outputs() value.Count {
-	n := value.Count(1)
-	for _, out := range c.W.Steps[c.Step].Outputs {
-		n = n.Times(c.W.Size(out, nil))
-	}
-	return n
 }

@@ -6,7 +6,6 @@ import (
 
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/model"
-	"github.com/scrim/scrim/internal/plan/rule"
 	"github.com/scrim/scrim/internal/proof"
 )
 
@@ -21,18 +20,18 @@ func (s *Shortfall) Error() string { return s.words.Error() }
 // Unwrap returns the refusal in words. It is a diag.Unsafe, or a diag.Undecided if a cover may have been missed.
 func (s *Shortfall) Unwrap() error { return s.words }
 
-// Covers returns, for each private step, a cover within a given view, or failing that the
+// Covers returns, for each demand, a cover within a given view, or failing that the
 // nearest to one. sure is false if a cover may have been missed. The covers are not yet checked.
 func (p Problem) Covers(ctx context.Context, hidden model.Set) (covers []model.Cover, sure bool) {
-	space := rule.New(p.W, p.Seen, p.Rules).Within(hidden)
-	found := map[int]model.Cover{}
+	space := p.finder().Within(hidden)
+	found := map[model.Demand]model.Cover{}
 	sure = true
-	for _, step := range protected(p.W) {
-		cover, complete := space.Find(ctx, step)
-		found[step] = cover
-		sure = sure && (complete || cover.AtLeast >= p.W.Gamma(step))
+	for _, d := range searched(p.W) {
+		cover, complete := space.Find(ctx, d)
+		found[d] = cover
+		sure = sure && (complete || cover.Meets(d))
 	}
-	return everyPlace(p.W, found), sure
+	return everyDemand(p.W, found), sure
 }
 
 // judgeByRules proves a given view for all future runs.
@@ -41,12 +40,11 @@ func (p Problem) judgeByRules(ctx context.Context, hidden model.Set) (*proof.Vie
 	covers, sure := p.Covers(ctx, hidden)
 	var short []int
 	var reasons []string
-	for _, cover := range covers {
-		required := w.Gamma(cover.Step)
-		if cover.AtLeast < required {
-			short = append(short, cover.Step)
-			reasons = append(reasons, fmt.Sprintf("step %q asks for Γ = %v and the rules prove %v",
-				w.Steps[cover.Step].Name, required, cover.AtLeast))
+	for i, d := range w.Demands {
+		if !covers[i].Meets(d) {
+			short = append(short, d.Step)
+			reasons = append(reasons, fmt.Sprintf("%s and the rules prove %s",
+				w.Asks(d), d.Format(covers[i].Amount(d))))
 		}
 	}
 	if short == nil {
@@ -68,7 +66,8 @@ func (p Problem) repair(ctx context.Context, hidden model.Set) string {
 	for _, item := range hidden.List() {
 		w.Items[item].Show = model.Never
 	}
-	repaired, err := cheapestByRules(ctx, w, p.Seen, p.Rules)
+	p.W = w
+	repaired, err := p.cheapestForFuture(ctx)
 	if err != nil {
 		return "scrim plan says whether any view is safe; " + audit
 	}

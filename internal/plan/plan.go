@@ -9,6 +9,7 @@ import (
 
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/plan/rule"
 	"github.com/scrim/scrim/internal/proof"
 )
 
@@ -21,6 +22,8 @@ type Problem struct {
 	Seen model.Seen
 	// Runs is needed in the recorded scope only. They must have been validated against W.
 	Runs *model.Runs
+	// Cache may be shared by the problems of one workflow and its clones. It may be nil.
+	Cache *rule.Cache
 }
 
 // Cheapest returns the cheapest safe view that it finds before ctx ends, with a true lower bound
@@ -29,7 +32,7 @@ func (p Problem) Cheapest(ctx context.Context) (*proof.View, error) {
 	if p.Scope == model.Recorded {
 		return NewRecorded(p).cheapest(ctx)
 	}
-	claimed, err := cheapestByRules(ctx, p.W, p.Seen, p.Rules)
+	claimed, err := p.cheapestForFuture(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -57,6 +60,8 @@ func (p Problem) Prove(ctx context.Context, claimed *model.View) (*proof.View, e
 func (p Problem) evidence() proof.Evidence {
 	return proof.Evidence{Seen: p.Seen, Runs: p.Runs}
 }
+
+func (p Problem) finder() *rule.Finder { return rule.New(p.W, p.Seen, p.Rules, p.Cache) }
 
 // NoRuns returns the error for a question about recorded runs when there are none.
 func NoRuns() error {

@@ -14,6 +14,7 @@ import (
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/proof"
+	"github.com/scrim/scrim/internal/proof/certificate"
 	"github.com/scrim/scrim/internal/testkit"
 	"github.com/scrim/scrim/internal/testkit/cases"
 	"github.com/scrim/scrim/internal/testkit/worlds"
@@ -26,7 +27,7 @@ var ruleSets = map[string]model.Rules{
 // cheapest plans, and has the checker agree. It returns nil for a conflict.
 func cheapest(t *testing.T, w *model.Workflow, rules model.Rules) *model.View {
 	t.Helper()
-	v, err := cheapestByRules(t.Context(), w, nil, rules)
+	v, err := Problem{W: w, Rules: rules}.cheapestForFuture(t.Context())
 	if _, ok := errors.AsType[*Conflict](err); ok {
 		return nil
 	} else if err != nil {
@@ -37,7 +38,7 @@ func cheapest(t *testing.T, w *model.Workflow, rules model.Rules) *model.View {
 		t.Fatalf("%s under %v: %v", w.Name, rules, err)
 	}
 	for i, c := range v.Covers {
-		if proved.Describe().Covers[i].AtLeast < c.AtLeast {
+		if proved.Describe().Covers[i].Amount(w.Demands[i]) < c.Amount(w.Demands[i]) {
 			t.Fatalf("%s: the planner counts %v for %s, the checker %v",
 				w.Name, c.AtLeast, w.Steps[c.Step].Name, proved.Describe().Covers[i].AtLeast)
 		}
@@ -55,11 +56,22 @@ func TestKnownCosts(t *testing.T) {
 			switch {
 			case v == nil && want != nil:
 				t.Errorf("%s, %s: no view, want cost %v", c.Name, name, *want)
+			case v != nil && want != nil && v.Cost < model.CostOf(*want) && usesSideInputs(c.W, v):
+				// The known costs are those of the rules without side inputs.
+				if !worlds.New(c.W, c.Rows, v.Hidden).Safe() {
+					t.Errorf("%s, %s: the view with side inputs is not safe", c.Name, name)
+				}
 			case v != nil && (want == nil || v.Cost != model.CostOf(*want)):
 				t.Errorf("%s, %s: hid %v at cost %v, want %v", c.Name, name, c.W.Names(v.Hidden.List()), v.Cost, want)
 			}
 		}
 	}
+}
+
+// usesSideInputs reports whether a workflow with no newer key has a proof that format 1 cannot describe.
+func usesSideInputs(w *model.Workflow, v *model.View) bool {
+	proved, err := proof.Prove(w, proof.Evidence{}, v)
+	return err == nil && proved.Certify(certificate.View{}).Version == certificate.ExtendedVersion
 }
 
 var shapes = []cases.Shape{{}, {Demands: true}, {Functions: true}}
@@ -103,20 +115,7 @@ func TestPlansAgainstWorlds(t *testing.T) {
 func TestPlanIsCheapestOfAllProvedViews(t *testing.T) {
 	for seed := range uint64(150) {
 		w := cases.Random(t, seed, shapes[seed%3]).W
-		least := model.Cost(-1)
-		for mask := range 1 << len(w.Items) {
-			hidden := w.Set()
-			for it := range hidden {
-				hidden[it] = mask>>it&1 == 1
-			}
-			if least >= 0 && w.Cost(hidden) >= least || len(w.Marked(model.Always).Among(hidden.List())) > 0 {
-				continue
-			}
-			covers, _ := (Problem{W: w}).Covers(t.Context(), hidden)
-			if !slices.ContainsFunc(covers, short(w)) {
-				least = w.Cost(hidden)
-			}
-		}
+		least := cheapestCovered(t, w)
 		v := cheapest(t, w, nil)
 		if v == nil && least >= 0 || v != nil && v.Cost != least {
 			t.Fatalf("seed %d: the plan is %+v, and the cheapest proved view costs %v", seed, v, least)
@@ -124,15 +123,11 @@ func TestPlanIsCheapestOfAllProvedViews(t *testing.T) {
 	}
 }
 
-func short(w *model.Workflow) func(model.Cover) bool {
-	return func(c model.Cover) bool { return c.AtLeast < w.Gamma(c.Step) }
-}
-
 func TestConflictsAreMinimalAndGiveTheHighestGamma(t *testing.T) {
 	conflicts := 0
 	for seed := range uint64(1500) {
 		w := cases.Random(t, seed, cases.Shape{Demands: true}).W
-		_, err := cheapestByRules(t.Context(), w, nil, nil)
+		_, err := Problem{W: w}.cheapestForFuture(t.Context())
 		c, ok := errors.AsType[*Conflict](err)
 		if !ok {
 			continue
@@ -149,12 +144,12 @@ func TestConflictsAreMinimalAndGiveTheHighestGamma(t *testing.T) {
 			for _, p := range asked.Privates() {
 				asked.StepDemand(p).Gamma = 1
 			}
-			asked.StepDemand(c.Step).Gamma = gamma
+			asked.StepDemand(c.Unmet[0].Step).Gamma = gamma
 			return cheapest(t, asked, nil) != nil
 		}
 		always := w.Marked(model.Always).List()
-		gamma := w.Gamma(c.Step)
-		highest := c.Highest[c.Step]
+		gamma := c.Unmet[0].Gamma
+		highest := value.Count(c.Unmet[0].Highest)
 		if possible(c.Shown, gamma) || !possible(always, highest) || possible(always, highest+1) {
 			t.Fatalf("seed %d: this is no conflict, or not the highest Γ: %v", seed, c)
 		}
@@ -177,7 +172,7 @@ func TestOutOfTime(t *testing.T) {
 	for seed := range uint64(600) {
 		w := cases.Random(t, seed, shapes[seed%3]).W
 		best := cheapest(t, w, nil)
-		v, err := cheapestByRules(ended, w, nil, nil)
+		v, err := Problem{W: w}.cheapestForFuture(ended)
 		if err != nil {
 			if best != nil && !errors.Is(err, diag.ErrUndecided) {
 				t.Fatalf("seed %d has a view, but: %v", seed, err)
@@ -232,7 +227,7 @@ steps:
   n: {visibility: public, inputs: [a, b], outputs: [odd, last], expr: {odd: a % 2, last: b}}`, "a high", false},
 	} {
 		w := cases.Parse(t, tc.yaml)
-		v, err := cheapestByRules(t.Context(), w, nil, nil)
+		v, err := Problem{W: w}.cheapestForFuture(t.Context())
 		if err == nil {
 			_, err = proof.Prove(w, proof.Evidence{}, v)
 		}

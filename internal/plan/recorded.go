@@ -17,12 +17,12 @@ import (
 type Recorded struct {
 	Problem
 	Auditor *audit.Auditor
-	finder  *rule.Finder
+	rules   *rule.Finder
 }
 
 // NewRecorded starts a search over a problem's runs.
 func NewRecorded(p Problem) *Recorded {
-	return &Recorded{Problem: p, Auditor: audit.New(p.W, p.Runs), finder: rule.New(p.W, p.Seen, p.Rules)}
+	return &Recorded{Problem: p, Auditor: audit.New(p.W, p.Runs), rules: p.finder()}
 }
 
 // cheapest returns the cheapest safe view that it finds before ctx ends.
@@ -47,7 +47,7 @@ func (r *Recorded) Suggest(ctx context.Context, lenient bool) (*model.View, erro
 // search starts from the rules' view, and lets the audit improve on it unless the user chose the rules.
 // It returns the audit's bounds too, where the view rests on them.
 func (r *Recorded) search(ctx context.Context, lenient bool) (*model.View, []audit.Bounds, error) {
-	if len(r.Rules) > 0 {
+	if len(r.Rules) > 0 || len(r.W.ItemDemands()) > 0 {
 		view, err := r.cheapestByRules(ctx)
 		return view, nil, err
 	}
@@ -91,28 +91,28 @@ func Doubt(ctx context.Context) string {
 func (r *Recorded) cheapestByRules(ctx context.Context) (*model.View, error) {
 	w := r.W
 	allowed := w.Marked(model.Always).Complement()
-	space := r.finder.Within(allowed)
+	space := r.rules.Within(allowed)
 	tasks := listTasks(ctx, w, space)
 	complete := true
 	for i := range tasks {
 		t := &tasks[i]
-		if r.Rules.Allow(model.Standalone) {
-			bases, all := r.Auditor.StandaloneCovers(ctx, allowed, t.step)
+		if r.Rules.Allow(model.Standalone) && t.demand.Item == model.Joint {
+			bases, all := r.Auditor.StandaloneCovers(ctx, allowed, t.demand.Step)
 			if bases != nil {
-				t.Strategies = append(t.Strategies, rule.Standalone(bases, w.Gamma(t.step)))
+				t.Strategies = append(t.Strategies, rule.Standalone(bases, t.demand.Required()))
 				// The usual bound for missing options assumes that outputs must be hidden,
 				// which this rule does not need.
 				complete = complete && all && !t.Partial
 				t.Partial = false
 			}
 		}
-		if space.Pick(t.step, t.Listing).AtLeast < w.Gamma(t.step) {
+		if !space.Pick(t.demand, t.Listing).Meets(t.demand) {
 			return nil, r.conflictFromRules(ctx, *t)
 		}
 	}
 	view := choose(ctx, w, space, tasks)
 	view.Scope = model.Recorded
-	view.Covers = pickCovers(w, r.finder.Within(view.Hidden), tasks)
+	view.Covers = pickCovers(w, r.rules.Within(view.Hidden), tasks)
 	if !complete {
 		view.Bound = 0
 		view.Optimal = view.Cost == 0
@@ -124,16 +124,13 @@ func (r *Recorded) cheapestByRules(ctx context.Context) (*model.View, error) {
 	return proved.Describe(), nil
 }
 
-// ruleCover returns a cover of a step within a view, or failing that what comes nearest.
-// Its count is the proof checker's.
-func (r *Recorded) ruleCover(ctx context.Context, hidden model.Set, step int) model.Cover {
-	first := r.W.Steps[step].Places[0]
-	cover, _ := r.finder.Within(hidden).Find(ctx, first)
-	if step != first {
-		cover = rule.Elsewhere(r.W, cover, step)
-	}
-	cover.AtLeast = proof.Count(r.W, r.evidence(), hidden, cover)
-	if cover.AtLeast >= r.W.Gamma(step) || !r.Rules.Allow(model.Standalone) {
+// ruleCover returns a cover for a demand within a view, or failing that what comes nearest.
+// Its amount is the proof checker's.
+func (r *Recorded) ruleCover(ctx context.Context, hidden model.Set, d model.Demand) model.Cover {
+	step := d.Step
+	cover, _ := r.rules.Within(hidden).Find(ctx, d)
+	cover.SetAmount(d, proof.Measurer(r.W, r.evidence(), hidden)(d, cover))
+	if cover.Meets(d) || d.Item != model.Joint || !r.Rules.Allow(model.Standalone) {
 		return cover
 	}
 	count, base := r.Auditor.Standalone(hidden, step)
@@ -145,5 +142,7 @@ func (r *Recorded) ruleCover(ctx context.Context, hidden model.Set, step int) mo
 
 // RuleBounds returns the lower bounds that the rules give, in the form that the audit takes.
 func (r *Recorded) RuleBounds(ctx context.Context) audit.Rules {
-	return func(hidden model.Set, step int) value.Count { return r.ruleCover(ctx, hidden, step).AtLeast }
+	return func(hidden model.Set, step int) value.Count {
+		return r.ruleCover(ctx, hidden, *r.W.StepDemand(step)).AtLeast
+	}
 }

@@ -44,7 +44,7 @@ func (r *Recorded) bound(ctx context.Context, hidden model.Set) ([]audit.Bounds,
 	}
 	bounds := make([]audit.Bounds, len(r.W.Steps))
 	for _, step := range r.W.Privates() {
-		atLeast := r.ruleCover(ctx, hidden, step).AtLeast
+		atLeast := r.ruleCover(ctx, hidden, *r.W.StepDemand(step)).AtLeast
 		bounds[step] = audit.Bounds{Required: r.W.Gamma(step), AtLeast: atLeast, AtMost: value.Many}
 	}
 	return bounds, nil
@@ -62,7 +62,7 @@ func (r *Recorded) prove(ctx context.Context, claimed *model.View) (*proof.View,
 			continue
 		}
 		step := cover.Step
-		byRule := r.ruleCover(ctx, claimed.Hidden, step)
+		byRule := r.ruleCover(ctx, claimed.Hidden, *r.W.StepDemand(step))
 		if byRule.AtLeast >= r.W.Gamma(step) {
 			claimed.Covers[i] = byRule
 			continue
@@ -93,12 +93,15 @@ func (r *Recorded) withCovers(ctx context.Context, hidden model.Set, bounds []au
 		if bounds[step].Worlds == nil {
 			search = context.WithoutCancel(ctx)
 		}
-		cover := r.ruleCover(search, hidden, step)
+		cover := r.ruleCover(search, hidden, *r.W.StepDemand(step))
 		if cover.AtLeast < r.W.Gamma(step) {
 			base := hiddenAround(r.W, hidden, step)
 			cover = model.Cover{Step: step, Rule: model.Audit, Base: base, AtLeast: bounds[step].AtLeast}
 		}
 		view.Covers = append(view.Covers, cover)
+	}
+	for _, d := range r.W.ItemDemands() {
+		view.Covers = append(view.Covers, r.ruleCover(ctx, hidden, d))
 	}
 	return view
 }

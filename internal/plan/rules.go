@@ -9,53 +9,55 @@ import (
 	"github.com/scrim/scrim/internal/solver/mincost"
 )
 
-// task is a private step that needs protection, with the strategies that could give it.
+// task is a demand that needs a cover, with the strategies that could give one.
 type task struct {
-	step int
+	demand model.Demand
 	rule.Listing
 }
 
-// cheapestByRules returns the cheapest union of covers that hold for all future runs.
-func cheapestByRules(ctx context.Context, w *model.Workflow, seen model.Seen, rules model.Rules) (*model.View, error) {
-	finder := rule.New(w, seen, rules)
+// cheapestForFuture returns the cheapest union of covers that hold for all future runs.
+func (p Problem) cheapestForFuture(ctx context.Context) (*model.View, error) {
+	w := p.W
+	finder := p.finder()
 	space := finder.Within(w.Marked(model.Always).Complement())
 	tasks := listTasks(ctx, w, space)
 	var short []task
 	for _, t := range tasks {
-		if space.Pick(t.step, t.Listing).AtLeast < w.Gamma(t.step) {
+		if !space.Pick(t.demand, t.Listing).Meets(t.demand) {
 			short = append(short, t)
 		}
 	}
 	if short != nil {
-		return nil, explainShortfall(ctx, w, finder, rules, short)
+		return nil, p.explainShortfall(ctx, finder, short)
 	}
 	view := choose(ctx, w, space, tasks)
 	view.Covers = pickCovers(w, finder.Within(view.Hidden), tasks)
 	return view, nil
 }
 
-// protected returns the steps that need a cover. Of those that run one function, it has the first.
-func protected(w *model.Workflow) []int {
-	var steps []int
-	for _, step := range w.Privates() {
-		if w.Protected(step) && w.Steps[step].Places[0] == step {
-			steps = append(steps, step)
+// searched returns the demands that need a search. Of the places of one function,
+// the first stands for all in the demand on their outputs together.
+func searched(w *model.Workflow) []model.Demand {
+	var demands []model.Demand
+	for _, d := range w.Demands {
+		if !d.Trivial() && (d.Item != model.Joint || w.Steps[d.Step].Places[0] == d.Step) {
+			demands = append(demands, d)
 		}
 	}
-	return steps
+	return demands
 }
 
-// firstEffort is how many rows the first round of listing may look at, for each step.
+// firstEffort is how many rows the first round of listing may look at, for each demand.
 const firstEffort = 1 << 25
 
-// listTasks lists the strategies of every step that needs protection. It takes up to half
-// of the time left, in rounds of rising effort, so that no step starves the others.
+// listTasks lists the strategies of every demand that needs a search. It takes up to half
+// of the time left, in rounds of rising effort, so that no demand starves the others.
 func listTasks(ctx context.Context, w *model.Workflow, space *rule.Space) []task {
 	ctx, cancel := shareOfTime(ctx, 2)
 	defer cancel()
 	var tasks []task
-	for _, step := range protected(w) {
-		tasks = append(tasks, task{step: step, Listing: space.List(ctx, step, firstEffort)})
+	for _, d := range searched(w) {
+		tasks = append(tasks, task{demand: d, Listing: space.List(ctx, d, firstEffort)})
 	}
 	unfinished := true
 	for effort := int64(16 * firstEffort); unfinished; effort *= 16 {
@@ -65,7 +67,7 @@ func listTasks(ctx context.Context, w *model.Workflow, space *rule.Space) []task
 			if !t.Retry || ctx.Err() != nil {
 				continue
 			}
-			listing := space.List(ctx, t.step, effort)
+			listing := space.List(ctx, t.demand, effort)
 			if ctx.Err() == nil {
 				t.Listing = listing
 				unfinished = unfinished || t.Retry
@@ -93,7 +95,7 @@ func choose(ctx context.Context, w *model.Workflow, space *rule.Space, tasks []t
 	for i, t := range tasks {
 		easier[i] = t
 		if t.Partial {
-			easier[i].Strategies = []rule.Strategy{space.Floor(t.step)}
+			easier[i].Strategies = []rule.Strategy{space.Floor(t.demand)}
 			partial = true
 		}
 	}
@@ -125,25 +127,26 @@ func minimize(ctx context.Context, w *model.Workflow, tasks []task) (model.Set, 
 	return hidden, model.Cost(result.Bound / problem.scale)
 }
 
-// pickCovers returns a cover for each private step, within a space that completes the tasks.
+// pickCovers returns a cover for each demand, within a space that completes the tasks.
 func pickCovers(w *model.Workflow, chosen *rule.Space, tasks []task) []model.Cover {
-	found := map[int]model.Cover{}
+	found := map[model.Demand]model.Cover{}
 	for _, t := range tasks {
-		found[t.step] = chosen.Pick(t.step, t.Listing)
+		found[t.demand] = chosen.Pick(t.demand, t.Listing)
 	}
-	return everyPlace(w, found)
+	return everyDemand(w, found)
 }
 
-// everyPlace returns a cover for each private step, given those of the protected ones.
-func everyPlace(w *model.Workflow, found map[int]model.Cover) []model.Cover {
+// everyDemand returns a cover for each demand, given those of the demands that were searched.
+func everyDemand(w *model.Workflow, found map[model.Demand]model.Cover) []model.Cover {
 	var covers []model.Cover
-	for _, step := range w.Privates() {
-		cover, ok := found[w.Steps[step].Places[0]]
-		switch {
-		case !ok:
-			cover = model.Cover{Step: step, Rule: model.NoRule, AtLeast: 1}
-		case cover.Step != step:
-			cover = rule.Elsewhere(w, cover, step)
+	for _, d := range w.Demands {
+		cover, ok := found[d]
+		if !ok && d.Item == model.Joint {
+			cover, ok = found[*w.StepDemand(w.Steps[d.Step].Places[0])]
+			cover = rule.Elsewhere(w, cover, d.Step)
+		}
+		if !ok {
+			cover = model.Cover{Step: d.Step, Rule: model.NoRule, AtLeast: 1}
 		}
 		covers = append(covers, cover)
 	}

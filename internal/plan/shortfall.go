@@ -13,35 +13,31 @@ import (
 )
 
 // explainShortfall says why the rules cannot complete some tasks.
-func explainShortfall(
-	ctx context.Context, w *model.Workflow, finder *rule.Finder, rules model.Rules, short []task,
-) error {
+func (p Problem) explainShortfall(ctx context.Context, finder *rule.Finder, short []task) error {
+	w := p.W
 	space := finder.Within(w.Marked(model.Always).Complement())
-	conflict := &Conflict{W: w, Step: -1, Highest: map[int]value.Count{}, ByRules: true, Rules: rules}
+	conflict := &Conflict{W: w, ByRules: true, Rules: p.Rules}
 	for _, t := range short {
-		if t.Partial && space.Ceiling(t.step) >= w.Gamma(t.step) {
+		if t.Partial && space.Ceiling(t.demand) >= t.demand.Required() {
 			continue // An option that was not listed might be enough.
 		}
-		best, _ := space.Find(ctx, t.step)
-		conflict.Highest[t.step] = best.AtLeast
-		if conflict.Step < 0 {
-			conflict.Step = t.step
-		}
+		best, _ := space.Find(ctx, t.demand)
+		conflict.Unmet = append(conflict.Unmet, Unmet{Demand: t.demand, Highest: best.Amount(t.demand)})
 	}
-	if conflict.Step < 0 {
-		return undecided(ctx, w, short[0].step)
+	if conflict.Unmet == nil {
+		return undecided(ctx, w, short[0].demand, space.Pick(short[0].demand, short[0].Listing))
 	}
 	// The limit may have passed. If this search is cut short too, the conflict is true but not minimal.
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
 	defer cancel()
-	step := conflict.Step
-	conflict.Shown = blockers(w, step, func(shown []int) bool {
+	d := conflict.Unmet[0].Demand
+	conflict.Shown = blockers(w, d.Step, func(shown []int) bool {
 		if ctx.Err() != nil {
 			return false
 		}
 		within := finder.Within(w.Set(shown...).Complement())
-		best, sure := within.Find(ctx, step)
-		return best.AtLeast < w.Gamma(step) && (sure || within.Ceiling(step) < w.Gamma(step))
+		best, sure := within.Find(ctx, d)
+		return !best.Meets(d) && (sure || within.Ceiling(d) < d.Required())
 	})
 	return conflict
 }
@@ -77,31 +73,32 @@ func minimal(kept, candidates []int, blocks func([]int) bool) []int {
 	return slices.Concat(front, back)
 }
 
-func undecided(ctx context.Context, w *model.Workflow, step int) error {
-	problem := diag.Undecided("no safe view was found for step %q, but not every one could be tried",
-		w.Steps[step].Name)
+// undecided returns the error for a demand whose options could not all be listed. best is the nearest cover found.
+func undecided(ctx context.Context, w *model.Workflow, d model.Demand, best model.Cover) error {
+	problem := diag.Undecided("no safe view was found for %s, but not every one could be tried; "+
+		"the best that was found gives %s", w.Subject(d), d.Format(best.Amount(d)))
 	if ctx.Err() != nil {
 		return problem.Hint("raise --time-limit")
 	}
-	return problem.Hint("raise --time-limit, or declare coarser domains for its outputs: "+
-		"those that a public step reads together are listed up to %v combinations", value.Count(model.MaxRows))
+	return problem.Hint("let more be hidden, or declare coarser domains for the step's outputs: a result that "+
+		"changes too often to be settled by intervals is listed, up to %v combinations", value.Count(model.MaxRows))
 }
 
 // conflictFromRules says why the rules, the standalone rule among them, cannot complete a task on the runs.
 func (r *Recorded) conflictFromRules(ctx context.Context, t task) error {
 	w := r.W
+	d := t.demand
+	best := func(shown []int) model.Cover { return r.ruleCover(ctx, w.Set(shown...).Complement(), d) }
+	conflict := &Conflict{W: w, Shown: w.Marked(model.Always).List(), ByRules: true, Rules: r.Rules}
+	nearest := best(conflict.Shown)
 	if t.Partial {
-		return undecided(ctx, w, t.step)
+		return undecided(ctx, w, d, nearest)
 	}
-	highest := func(shown []int) value.Count {
-		return r.ruleCover(ctx, w.Set(shown...).Complement(), t.step).AtLeast
-	}
-	conflict := &Conflict{W: w, Step: t.step, Shown: w.Marked(model.Always).List(), ByRules: true, Rules: r.Rules}
-	conflict.Highest = map[int]value.Count{t.step: highest(conflict.Shown)}
+	conflict.Unmet = []Unmet{{Demand: d, Highest: nearest.Amount(d)}}
 	// With no rules chosen the audit goes on from here, and nobody reads this conflict.
 	if len(r.Rules) > 0 {
-		conflict.Shown = blockers(w, t.step, func(shown []int) bool {
-			return highest(shown) < w.Gamma(t.step) && ctx.Err() == nil
+		conflict.Shown = blockers(w, d.Step, func(shown []int) bool {
+			return !best(shown).Meets(d) && ctx.Err() == nil
 		})
 	}
 	return conflict
@@ -113,11 +110,13 @@ func (r *Recorded) conflictFromLeak(ctx context.Context, leak *audit.Leak) error
 	if err != nil {
 		return err
 	}
-	highest := map[int]value.Count{leak.Step: r.W.Gamma(leak.Step) - 1}
+	unmet := []Unmet{{Demand: *r.W.StepDemand(leak.Step), Highest: float64(r.W.Gamma(leak.Step) - 1)}}
 	for step, b := range bounds {
-		if b.Verdict() == audit.Unsafe {
-			highest[step] = b.AtMost
+		if b.Verdict() == audit.Unsafe && step == leak.Step {
+			unmet[0].Highest = float64(b.AtMost)
+		} else if b.Verdict() == audit.Unsafe {
+			unmet = append(unmet, Unmet{Demand: *r.W.StepDemand(step), Highest: float64(b.AtMost)})
 		}
 	}
-	return &Conflict{W: r.W, Step: leak.Step, Shown: leak.Items, Highest: highest}
+	return &Conflict{W: r.W, Unmet: unmet, Shown: leak.Items}
 }

@@ -6,19 +6,17 @@ import (
 
 	"github.com/scrim/scrim/internal/graph"
 	"github.com/scrim/scrim/internal/model"
-	"github.com/scrim/scrim/internal/model/value"
 )
 
 // closure checks that the base is outputs of the step, and that the public steps
 // that read each of them are a dead end or a sealed part.
-func (c *checker) closure(cover model.Cover) (value.Count, error) {
+func (c *checker) closure(cover model.Cover) error {
 	base := setOf(cover.Base)
 	sealed := setOf(cover.Sealed)
 	checked := map[int]bool{} // the public steps whose part has been checked
-	count := value.Count(1)
 	for _, out := range cover.Base {
 		if c.w.Items[out].Producer != cover.Step {
-			return 0, fmt.Errorf("%q is not its output", c.name(out))
+			return fmt.Errorf("%q is not its output", c.name(out))
 		}
 		readers := c.w.PublicReaders(out)
 		var err error
@@ -33,11 +31,10 @@ func (c *checker) closure(cover model.Cover) (value.Count, error) {
 			err = c.sealedPart(cover.Step, steps, base, sealed)
 		}
 		if err != nil {
-			return 0, err
+			return err
 		}
-		count = count.Times(c.size(out))
 	}
-	return count, nil
+	return nil
 }
 
 // deadEnd checks that whatever public steps compute from an output is hidden, and goes to no private step.
@@ -194,10 +191,4 @@ func (c *checker) uSafe(step *model.Step, hidden map[int]bool) bool {
 		}
 	}
 	return true
-}
-
-// oneToOne reports whether each combination of the inputs gives outputs of its own.
-func (c *checker) oneToOne(inputs, outputs []int) bool {
-	groups, err := c.group(inputs, outputs, outputs)
-	return err == nil && value.Count(len(groups)) == c.w.Combinations(inputs)
 }

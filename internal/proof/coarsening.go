@@ -2,7 +2,6 @@ package proof
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 
@@ -11,157 +10,161 @@ import (
 	"github.com/scrim/scrim/internal/model/value"
 )
 
-// coarsening checks that the step's output can change with only masked items
-// moving, besides what is hidden with all that it reaches.
+// coarsening checks that the step's output can change while only the masked items move,
+// apart from items that are hidden together with everything that depends on them.
 //
-// Any other item that depends directly on a masked one is a tell. It must be a
-// known public function of the step's outputs, and those outputs are grouped by
-// their tells and their unmasked members. Within a group no tell moves, so
-// nothing visible does.
-func (c *checker) coarsening(cv model.Cover) (value.Count, error) {
-	w := c.w
-	masked := setOf(cv.Base)
-	outputs := w.Steps[cv.Step].Outputs
-	items := slices.Clone(outputs)
-	listed := setOf(outputs)
-	held := map[int]bool{}
-	add := func(it int) {
-		if !listed[it] {
-			listed[it] = true
-			items = append(items, it)
-		}
+// Any other item that depends directly on a masked one must be held still. It must be a known
+// public function of the step's outputs and of side inputs, which those outputs do not reach. The
+// step's possible outputs are grouped by the held items. Within a group none of those moves,
+// so nothing visible does.
+func (c *checker) coarsening(d model.Demand, cover model.Cover) (float64, error) {
+	cone, err := c.cone(cover)
+	if err != nil {
+		return 0, err
 	}
-	for _, it := range outputs {
-		held[it] = !masked[it]
+	var amounts []float64
+	for _, part := range cone.parts() {
+		if d.Item != model.Joint && !slices.Contains(part.outputs, d.Item) {
+			continue
+		}
+		amount, err := c.measurePart(d, cone, part)
+		if err != nil {
+			return 0, err
+		}
+		amounts = append(amounts, amount)
 	}
-	for _, it := range cv.Base {
-		for _, next := range w.Items[it].Feeds {
-			if !masked[next] && !c.closed[next] {
-				held[next] = true
-				add(next)
-			}
-		}
-	}
-	for i := len(outputs); i < len(items); i++ {
-		item := &w.Items[items[i]]
-		if item.Producer < 0 || w.Steps[item.Producer].Private || !w.Steps[item.Producer].Known() {
-			return 0, fmt.Errorf("something visible depends on a masked item and on %q, which is outside the cone",
-				item.Name)
-		}
-		for _, need := range item.Needs {
-			add(need)
-		}
-	}
-	slices.SortStableFunc(items[len(outputs):], func(a, b int) int {
-		return cmp.Compare(w.Items[a].Producer, w.Items[b].Producer)
-	})
-
-	isOutput := func(it int) bool { return w.Items[it].Producer == cv.Step }
-	n := value.Count(1)
-	for _, part := range graph.Components(items, func(it int) []int {
-		if isOutput(it) {
-			return []int{it}
-		}
-		return append([]int{it}, w.Items[it].Needs...)
-	}) {
-		roots := slices.DeleteFunc(slices.Clone(part), func(it int) bool { return !isOutput(it) })
-		switch {
-		case !slices.ContainsFunc(roots, func(it int) bool { return masked[it] }):
-		case len(part) == 1:
-			n = n.Times(c.size(part[0]))
-		default:
-			groups, err := c.group(roots, part[len(roots):], slices.DeleteFunc(slices.Clone(part), func(it int) bool {
-				return !held[it]
-			}))
-			if err != nil {
-				return 0, err
-			}
-			n = n.Times(value.Count(slices.Min(groups)))
-		}
-	}
-	return n, nil
+	return c.combine(d, amounts), nil
 }
 
-// group goes through every combination of the free items, works out the computed
-// ones in order, and returns the sizes of the groups that agree on the keys.
-func (c *checker) group(free, computed, keys []int) ([]int32, error) {
+// measurePart returns the least that a demand measures in any group of a part.
+func (c *checker) measurePart(d model.Demand, cone *cone, part conePart) (float64, error) {
+	switch {
+	case !slices.ContainsFunc(part.outputs, func(out int) bool { return cone.masked[out] }):
+		return d.Exposed(), nil
+	case len(part.outputs) == 1 && len(part.computed) == 0:
+		return c.free(d, part.outputs[0]), nil
+	}
+	grouping, err := newGrouping(cone, part)
+	if err != nil {
+		return 0, err
+	}
+	return grouping.least(d)
+}
+
+// cone is the items that a cover by coarsening rests on.
+type cone struct {
+	w         *model.Workflow
+	cover     model.Cover
+	masked    map[int]bool
+	held      map[int]bool        // the items that must not move
+	reached   func(item int) bool // by the step's outputs
+	computed  []int               // the held items and what they are computed from, each after its needs
+	constants map[int]value.Value
+}
+
+// cone finds what a cover must hold still, and checks that all of it can be computed.
+func (c *checker) cone(cover model.Cover) (*cone, error) {
 	w := c.w
-	rows := w.Combinations(free)
-	if rows > model.MaxRows {
-		return nil, errors.New("it rests on domains that are undeclared or too large to list")
+	if c.constants == nil {
+		c.constants = w.Constants()
 	}
-	slot := map[int]int{}
-	for i, it := range slices.Concat(free, computed) {
-		slot[it] = i
+	k := &cone{
+		w:         w,
+		cover:     cover,
+		masked:    setOf(cover.Base),
+		held:      map[int]bool{},
+		reached:   w.Reached(cover.Step),
+		constants: c.constants,
 	}
-	type call struct {
-		step, output int
-		ports, slots []int
-		inputs       []value.Value
+	for _, out := range w.Steps[cover.Step].Outputs {
+		k.held[out] = !k.masked[out]
 	}
-	calls := make([]call, len(computed))
-	for i, it := range computed {
-		step := &w.Steps[w.Items[it].Producer]
-		calls[i] = call{step: w.Items[it].Producer, output: slices.Index(step.Outputs,
-			it), inputs: make([]value.Value, len(step.Inputs))}
-		for _, need := range w.Items[it].Needs {
-			calls[i].ports = append(calls[i].ports, slices.Index(step.Inputs, need))
-			calls[i].slots = append(calls[i].slots, slot[need])
-		}
-	}
-	// The groups are the leaves of a tree with a level for each key.
-	type edge struct {
-		from  int32
-		value value.Value
-	}
-	type level struct {
-		slot   int
-		nodes  map[edge]int32
-		last   edge
-		lastTo int32
-	}
-	levels := make([]level, len(keys))
-	for i, it := range keys {
-		levels[i] = level{slot: slot[it], nodes: map[edge]int32{}, last: edge{from: -1}}
-	}
-	var sizes []int32
-	values := make([]value.Value, len(slot))
-	for row := range int64(rows) {
-		for i, rest := len(free)-1, row; i >= 0; i-- {
-			d := w.Items[free[i]].Domain
-			values[i] = d.At(rest % int64(d.Size()))
-			rest = rest / int64(d.Size())
-		}
-		for i := range calls {
-			f := &calls[i]
-			for j, port := range f.ports {
-				f.inputs[port] = values[f.slots[j]]
-			}
-			var err error
-			values[len(free)+i], err = w.Eval(f.step, f.output, f.inputs)
-			if err != nil {
-				return nil, fmt.Errorf("step %q has a gap", w.Steps[f.step].Name)
+	var held []int
+	for _, item := range cover.Base {
+		for _, next := range w.Items[item].Feeds {
+			// An item that the step's outputs do not reach cannot move.
+			if !k.masked[next] && !c.closed[next] && k.reached(next) && !k.isOutput(next) {
+				k.held[next] = true
+				held = append(held, next)
 			}
 		}
-		var node int32
-		for i := range levels {
-			l := &levels[i]
-			e := (edge{node, values[l.slot]})
-			if e != l.last {
-				to, known := l.nodes[e]
-				if !known {
-					to = int32(len(l.nodes))
-					l.nodes[e] = to
-				}
-				l.last = e
-				l.lastTo = to
-			}
-			node = l.lastTo
-		}
-		if int(node) == len(sizes) {
-			sizes = append(sizes, 0)
-		}
-		sizes[node]++
 	}
-	return sizes, nil
+	k.computed = graph.Reach(held, func(item int) []int {
+		return slices.DeleteFunc(k.moving(w.Items[item].Needs), k.isOutput)
+	})
+	for _, item := range k.computed {
+		if !w.Computable(item) {
+			return nil, fmt.Errorf("something visible depends on a masked item and on %q, which is outside the cone",
+				c.name(item))
+		}
+	}
+	slices.SortStableFunc(k.computed, func(a, b int) int {
+		return cmp.Compare(w.Items[a].Producer, w.Items[b].Producer)
+	})
+	return k, nil
+}
+
+func (k *cone) isOutput(item int) bool { return k.w.Items[item].Producer == k.cover.Step }
+
+// moving returns those of some items that the step's outputs reach.
+func (k *cone) moving(items []int) []int {
+	return slices.DeleteFunc(slices.Clone(items), func(item int) bool { return !k.reached(item) })
+}
+
+// conePart is some outputs of the step, with the items that are computed from them and from no other output.
+type conePart struct {
+	outputs, computed []int
+	// The side inputs are fixed where the step's own input settles them, and free otherwise.
+	fixed, free []int
+}
+
+// parts divides the cone into parts that can be changed independently.
+func (k *cone) parts() []conePart {
+	step := &k.w.Steps[k.cover.Step]
+	links := func(item int) []int { return append(k.moving(k.w.Items[item].Needs), item) }
+	var parts []conePart
+	for _, items := range graph.Components(slices.Concat(step.Outputs, k.computed), links) {
+		var part conePart
+		for _, item := range items {
+			if k.isOutput(item) {
+				part.outputs = append(part.outputs, item)
+			} else {
+				part.computed = append(part.computed, item)
+			}
+		}
+		for _, side := range k.sideInputs(part.computed) {
+			if step.Fixes(side) {
+				part.fixed = append(part.fixed, side)
+			} else {
+				part.free = append(part.free, side)
+			}
+		}
+		parts = append(parts, part)
+	}
+	return parts
+}
+
+// sideInputs returns what some items read that is neither constant nor reached by the step's outputs.
+func (k *cone) sideInputs(items []int) []int {
+	var sides []int
+	for _, item := range items {
+		for _, need := range k.w.Items[item].Needs {
+			if _, ok := k.constants[need]; !ok && !k.reached(need) && !slices.Contains(sides, need) {
+				sides = append(sides, need)
+			}
+		}
+	}
+	return sides
+}
+
+// listable reports whether the cover can be checked with no side input and no cut, as format 1 of the
+// certificate requires.
+func (k *cone) listable() bool {
+	for _, part := range k.parts() {
+		sides := len(part.fixed) + len(part.free)
+		if sides > 0 || len(part.computed) > 0 && k.w.Combinations(part.outputs) > model.MaxRows {
+			return false
+		}
+	}
+	return true
 }

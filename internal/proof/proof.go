@@ -14,13 +14,17 @@ import (
 	"github.com/scrim/scrim/internal/model/value"
 )
 
-// Count returns the candidates that one cover proves under a view, or 1 if it does not hold.
-func Count(w *model.Workflow, evidence Evidence, hidden model.Set, cover model.Cover) value.Count {
-	count, err := newChecker(w, evidence, hidden).count(cover)
-	if err != nil {
-		return 1
+// Measurer returns a function that says how much one cover proves of a demand under a view.
+// A cover that does not hold proves only the true value.
+func Measurer(w *model.Workflow, evidence Evidence, hidden model.Set) func(model.Demand, model.Cover) float64 {
+	c := newChecker(w, evidence, hidden)
+	return func(d model.Demand, cover model.Cover) float64 {
+		amount, err := c.measure(d, cover)
+		if err != nil {
+			return d.Exposed()
+		}
+		return amount
 	}
-	return count
 }
 
 // checker checks covers under one view.
@@ -32,9 +36,12 @@ type checker struct {
 	closed model.Set
 	// dead is the closed items from which no path of dependence leads to a private step.
 	dead model.Set
-	// pooledSize remembers the size of a function's output over all of its places,
-	// by that output at the first place.
-	pooledSize map[int]value.Count
+	// allClosed and pooledSize remember what holds of a function's output over all of its
+	// places, by that output at the first place.
+	allClosed  model.Set
+	pooledSize map[int]float64
+	// constants is worked out when the coarsening rule first needs it.
+	constants map[int]value.Value
 }
 
 func newChecker(w *model.Workflow, evidence Evidence, hidden model.Set) *checker {
@@ -44,7 +51,8 @@ func newChecker(w *model.Workflow, evidence Evidence, hidden model.Set) *checker
 		hidden:     hidden,
 		closed:     w.Closed(hidden),
 		dead:       w.Set(),
-		pooledSize: map[int]value.Count{},
+		allClosed:  w.Set(),
+		pooledSize: map[int]float64{},
 	}
 	for _, step := range slices.Backward(w.Steps) {
 		for _, out := range step.Outputs {
@@ -56,10 +64,11 @@ func newChecker(w *model.Workflow, evidence Evidence, hidden model.Set) *checker
 
 func (c *checker) name(item int) string { return c.w.Items[item].Name }
 
-func (c *checker) size(item int) value.Count { return c.w.Size(item, c.evidence.Seen) }
-
-// count returns the candidates that a cover proves, or the condition that it breaks.
-func (c *checker) count(cover model.Cover) (value.Count, error) {
+// measure returns the count or the spread that a cover proves for a demand, or the condition that it breaks.
+func (c *checker) measure(d model.Demand, cover model.Cover) (float64, error) {
+	if cover.Step != d.Step {
+		return 0, errors.New("it is for another step")
+	}
 	for _, items := range [][]int{cover.Base, cover.Sealed} {
 		if err := c.checkHidden(items); err != nil {
 			return 0, err
@@ -68,21 +77,80 @@ func (c *checker) count(cover model.Cover) (value.Count, error) {
 	recorded := c.evidence.Runs != nil
 	switch {
 	case cover.Rule == model.NoRule:
-		return 1, nil
+		return d.Exposed(), nil
 	case cover.Rule == model.Downstream:
-		return c.downstream(cover)
-	case cover.Rule == model.Audit && recorded:
-		return c.replayed(cover.Step)
+		return c.downstream(d, cover)
+	case cover.Rule == model.Audit && recorded && d.Item == model.Joint:
+		count, err := c.replayed(cover.Step)
+		return float64(count), err
 	case c.w.Steps[cover.Step].Shared():
 		return 0, errors.New("only the downstream rule protects a function that runs in several places")
 	case cover.Rule == model.Closure:
-		return c.closure(cover)
+		return c.freed(d, cover.Base), c.closure(cover)
 	case cover.Rule == model.Coarsening:
-		return c.coarsening(cover)
+		return c.coarsening(d, cover)
 	case cover.Rule == model.Standalone && recorded:
-		return c.standalone(cover)
+		return c.standalone(d, cover)
 	}
 	return 0, fmt.Errorf("%q is no rule for this scope", cover.Rule)
+}
+
+// free returns what a demand gets from one output that can take any value of its domain.
+func (c *checker) free(d model.Demand, out int) float64 {
+	if d.Item == model.Joint {
+		return float64(c.w.Factor(out, c.evidence.Seen))
+	}
+	return c.w.Free(d, out, c.evidence.Seen)
+}
+
+// freed returns what a demand gets where the outputs in base can take any values, and the others cannot move.
+func (c *checker) freed(d model.Demand, base []int) float64 {
+	inBase := setOf(base)
+	var amounts []float64
+	for _, out := range c.w.Steps[d.Step].Outputs {
+		switch {
+		case d.Item != model.Joint && d.Item != out:
+		case !inBase[out]:
+			amounts = append(amounts, d.Exposed())
+		case d.Item == model.Joint:
+			amounts = append(amounts, c.pooled(d, out))
+		default:
+			amounts = append(amounts, c.free(d, out))
+		}
+	}
+	return c.combine(d, amounts)
+}
+
+// pooled is free for a function's output at whichever of its places has the most values.
+func (c *checker) pooled(d model.Demand, out int) float64 {
+	step := &c.w.Steps[d.Step]
+	if len(step.Places) == 1 {
+		return c.free(d, out)
+	}
+	port := slices.Index(step.Outputs, out)
+	first := c.w.Steps[step.Places[0]].Outputs[port]
+	if _, ok := c.pooledSize[first]; !ok {
+		for _, place := range step.Places {
+			c.pooledSize[first] = max(c.pooledSize[first], c.free(d, c.w.Steps[place].Outputs[port]))
+		}
+	}
+	return c.pooledSize[first]
+}
+
+// combine returns what a demand gets from parts of a step's outputs that can be changed independently.
+// Their counts multiply, unless any one part may be the only one with a value.
+func (c *checker) combine(d model.Demand, amounts []float64) float64 {
+	if len(amounts) == 0 {
+		return d.Exposed()
+	}
+	if d.Item != model.Joint || c.w.MayAllBeEmpty(d.Step) {
+		return slices.Min(amounts)
+	}
+	product := value.Count(1)
+	for _, amount := range amounts {
+		product = product.Times(value.Count(amount))
+	}
+	return float64(product)
 }
 
 // checkHidden checks that the items are all different, and all hidden.
@@ -108,37 +176,32 @@ func setOf(items []int) map[int]bool {
 
 // downstream checks that the base is outputs of the step, and that everything that
 // depends on them is hidden, in every place where the function runs.
-func (c *checker) downstream(cover model.Cover) (value.Count, error) {
+func (c *checker) downstream(d model.Demand, cover model.Cover) (float64, error) {
 	step := &c.w.Steps[cover.Step]
-	count := value.Count(1)
 	for _, out := range cover.Base {
 		port := slices.Index(step.Outputs, out)
 		if port < 0 {
 			return 0, fmt.Errorf("%q is not its output", c.name(out))
 		}
-		size, err := c.freeOutput(step, port)
-		if err != nil {
+		if err := c.closedEverywhere(step, port); err != nil {
 			return 0, err
 		}
-		count = count.Times(size)
 	}
-	return count, nil
+	return c.freed(d, cover.Base), nil
 }
 
-// freeOutput checks that one output of a function is closed at every place, and returns its size.
-func (c *checker) freeOutput(step *model.Step, port int) (value.Count, error) {
+// closedEverywhere checks that one output of a function is closed at every place.
+func (c *checker) closedEverywhere(step *model.Step, port int) error {
 	first := c.w.Steps[step.Places[0]].Outputs[port]
-	if size, ok := c.pooledSize[first]; ok {
-		return size, nil
+	if c.allClosed[first] {
+		return nil
 	}
-	var size value.Count
 	for _, place := range step.Places {
 		out := c.w.Steps[place].Outputs[port]
 		if !c.closed[out] {
-			return 0, fmt.Errorf("%q, or something that depends on it, is visible", c.name(out))
+			return fmt.Errorf("%q, or something that depends on it, is visible", c.name(out))
 		}
-		size = max(size, c.size(out))
 	}
-	c.pooledSize[first] = size
-	return size, nil
+	c.allClosed[first] = true
+	return nil
 }

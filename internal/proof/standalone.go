@@ -9,14 +9,23 @@ import (
 )
 
 // standalone checks that the base is the step's own items, and counts on the runs.
-func (c *checker) standalone(cover model.Cover) (value.Count, error) {
+func (c *checker) standalone(d model.Demand, cover model.Cover) (float64, error) {
 	own := setOf(c.w.Steps[cover.Step].Items())
 	for _, item := range cover.Base {
 		if !own[item] || !Renamable(c.w, item) {
 			return 0, fmt.Errorf("%q is not its own item, or a public step reads or writes it", c.name(item))
 		}
 	}
-	return Alone(c.w, c.evidence.Runs, c.evidence.Seen, cover.Step, cover.Base), nil
+	if d.Item != model.Joint || hasPublicNull(c.w, d.Step) {
+		return c.freed(d, cover.Base), nil
+	}
+	return float64(Alone(c.w, c.evidence.Runs, c.evidence.Seen, cover.Step, cover.Base)), nil
+}
+
+// hasPublicNull reports whether some output of a step may be publicly empty. Two runs with different
+// empty cells are no candidates for each other, so the standalone rule then counts only hidden outputs.
+func hasPublicNull(w *model.Workflow, step int) bool {
+	return slices.ContainsFunc(w.Steps[step].Outputs, func(out int) bool { return w.Items[out].PublicNull })
 }
 
 // Renamable reports whether the standalone rule may count on an item being hidden:
@@ -42,6 +51,10 @@ func Standalone(w *model.Workflow, runs *model.Runs, seen model.Seen, step int, 
 		if !Renamable(w, item) {
 			return 1
 		}
+	}
+	if hasPublicNull(w, step) {
+		c := checker{w: w, evidence: Evidence{Seen: seen}}
+		return value.Count(c.freed(*w.StepDemand(step), base))
 	}
 	return Alone(w, runs, seen, step, base)
 }

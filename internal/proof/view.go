@@ -15,6 +15,8 @@ import (
 type View struct {
 	w       *model.Workflow
 	checked model.View
+	// extended says that the proof needs format 2 of the certificate.
+	extended bool
 }
 
 // Evidence is what a proof may rest on, besides the workflow file.
@@ -39,28 +41,32 @@ func Prove(w *model.Workflow, evidence Evidence, claimed *model.View) (*View, er
 	}
 	checked := claimed.Clone()
 	c := newChecker(w, evidence, checked.Hidden)
-	for i, demand := range w.Demands {
+	for i, d := range w.Demands {
 		cover := &checked.Covers[i]
-		if demand.Item != model.Joint && !demand.Trivial() {
-			return nil, diag.Undecided("no proof was found for %s", w.Subject(demand))
-		}
-		count, err := c.count(*cover)
-		if err == nil && count < demand.Gamma {
-			err = fmt.Errorf("it gives %v candidates, and %v are required", count, demand.Gamma)
+		amount, err := c.measure(d, *cover)
+		if err == nil && amount < d.Required() {
+			err = tooLittle(d, amount)
 		}
 		if err != nil {
-			return nil, diag.Unsafe("the proof for step %q does not hold: %v", w.Steps[demand.Step].Name, err)
+			return nil, diag.Unsafe("the proof for %s does not hold: %v", w.Subject(d), err)
 		}
-		cover.AtLeast = count
+		cover.SetAmount(d, amount)
 	}
-	return &View{w: w, checked: *checked}, nil
+	return &View{w: w, checked: *checked, extended: c.extended(checked)}, nil
+}
+
+func tooLittle(d model.Demand, amount float64) error {
+	if d.OnSpread() {
+		return fmt.Errorf("it gives a spread of %s, and %v is required", d.Format(amount), d.Spread)
+	}
+	return fmt.Errorf("it gives %s candidates, and %v are required", d.Format(amount), d.Gamma)
 }
 
 // checkForm checks that a view belongs to the workflow, and hides what must never be shown.
 func checkForm(w *model.Workflow, claimed *model.View) error {
 	answers := func(cover model.Cover, demand model.Demand) bool { return cover.Step == demand.Step }
 	if len(claimed.Hidden) != len(w.Items) || !slices.EqualFunc(claimed.Covers, w.Demands, answers) {
-		return diag.Unsafe("the proof does not have one cover for each private step")
+		return diag.Unsafe("the proof does not have one cover for each demand")
 	}
 	for _, item := range w.Marked(model.Never).List() {
 		if !claimed.Hidden[item] {
@@ -99,5 +105,5 @@ func (v *View) AlsoHiding(w *model.Workflow, items []int) *View {
 	larger := v.checked.Clone()
 	larger.Hidden.Add(items...)
 	larger.Cost = w.Cost(larger.Hidden)
-	return &View{w: v.w, checked: *larger}
+	return &View{w: v.w, checked: *larger, extended: v.extended}
 }

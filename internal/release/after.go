@@ -9,6 +9,7 @@ import (
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/plan"
+	"github.com/scrim/scrim/internal/proof"
 	"github.com/scrim/scrim/internal/proof/certificate"
 	"github.com/scrim/scrim/internal/store"
 	"github.com/scrim/scrim/internal/store/validate"
@@ -51,6 +52,32 @@ func readHistory(w *model.Workflow, paths []string) (history, error) {
 		all = append(all, &earlier{path: path, cert: cert, shown: w.Set(binding.Order...)})
 	}
 	return all, nil
+}
+
+// keepPromises returns the workflow with its demands raised to all that the earlier certificates claim.
+// Otherwise a later view could make an earlier certificate untrue.
+func (h history) keepPromises(w *model.Workflow, o store.Options) (*model.Workflow, error) {
+	if len(h) == 0 {
+		return w, nil
+	}
+	w = w.Clone()
+	for _, release := range h {
+		claims, strangers := proof.Claimed(w, release.cert)
+		for _, name := range strangers {
+			if step, ok := release.cert.Steps[name]; ok && step.Required <= 1 {
+				continue // Nothing was promised of it.
+			}
+			return nil, diag.Place{File: release.path}.
+				Errorf("the earlier release protects %q, and this workflow does not", name).
+				Hint("keep that step private under the same name, or that item's demand, so that its promise can be kept")
+		}
+		for _, claim := range claims {
+			if w.Raise(claim.Demand) {
+				o.Notify("%s, as the certificate %s promises that", w.Asks(claim.Demand), release.path)
+			}
+		}
+	}
+	return w, nil
 }
 
 // shown returns the items that any earlier release shows.

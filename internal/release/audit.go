@@ -66,7 +66,7 @@ func (j *Job) Audit(ctx context.Context, o AuditOptions) (*Audited, error) {
 		paid.Items[it].Show = model.Never
 	}
 	search := plan.NewRecorded(plan.Problem{
-		W: paid, Scope: model.Recorded, Rules: j.Rules, Seen: facts.Seen, Runs: facts.Runs,
+		W: paid, Scope: model.Recorded, Rules: j.Rules, Seen: facts.Seen, Runs: facts.Runs, Cache: j.cache,
 	})
 	a := &Audited{
 		Hidden:   hidden,

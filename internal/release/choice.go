@@ -13,6 +13,8 @@ type Choice struct {
 	Plan string   // the path of a saved plan or a certificate
 	// KeepScope says that the user chose the job's scope. Otherwise a plan sets it.
 	KeepScope bool
+	// NoAdvice spares the search of the other scope that a conflict's hint would need.
+	NoAdvice bool
 }
 
 // Given reports whether the user named a view.
@@ -57,6 +59,9 @@ func (j *Job) Choose(ctx context.Context, c Choice) (*model.View, error) {
 func (j *Job) chooseProved(ctx context.Context, c Choice) (*model.View, error) {
 	if !c.Given() {
 		v, err := j.Plan(ctx)
+		if c.NoAdvice {
+			return v, err
+		}
 		return v, j.Advise(ctx, err)
 	}
 	items, err := j.Chosen(c)

@@ -10,6 +10,7 @@ import (
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/model/value"
+	"github.com/scrim/scrim/internal/plan/rule"
 	"github.com/scrim/scrim/internal/proof"
 	"github.com/scrim/scrim/internal/spec"
 	"github.com/scrim/scrim/internal/store"
@@ -42,8 +43,10 @@ type Job struct {
 	W *model.Workflow
 	Options
 
-	runs    *runs // shared with the job's variants
 	earlier history
+	// The job shares these with its variants.
+	runs  *runs
+	cache *rule.Cache
 	// latest is the view that Plan or Judge proved last. It spares Publish a search for the same worlds.
 	latest   *proof.View
 	ceilings ceilingWork
@@ -74,7 +77,11 @@ func New(w *model.Workflow, o Options) (*Job, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Job{W: w, Options: o, runs: &runs{}, earlier: earlier}, nil
+	w, err = earlier.keepPromises(w, o.Source)
+	if err != nil {
+		return nil, err
+	}
+	return &Job{W: w, Options: o, earlier: earlier, runs: &runs{}, cache: &rule.Cache{}}, nil
 }
 
 // With returns a job on the same runs with other demands. w is j.W, or a Clone of

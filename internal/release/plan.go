@@ -74,7 +74,14 @@ func (j *Job) solve(ctx context.Context, scope model.Scope, facts *store.Facts, 
 	}
 	limited, cancel := j.Limited(ctx)
 	defer cancel()
-	problem := plan.Problem{W: j.earlier.apply(j.W), Scope: scope, Rules: j.Rules, Seen: facts.Seen, Runs: facts.Runs}
+	problem := plan.Problem{
+		W:     j.earlier.apply(j.W),
+		Scope: scope,
+		Rules: j.Rules,
+		Seen:  facts.Seen,
+		Runs:  facts.Runs,
+		Cache: j.cache,
+	}
 	return find(problem, limited)
 }
 
@@ -110,7 +117,7 @@ func (j *Job) missingRuns(refusal error) error {
 	}
 	var steps []int
 	if conflict, ok := errors.AsType[*plan.Conflict](refusal); ok {
-		steps = []int{conflict.Step}
+		steps = []int{conflict.Unmet[0].Step}
 	} else if shortfall, ok := errors.AsType[*plan.Shortfall](refusal); ok {
 		steps = shortfall.Steps
 	}

@@ -26,7 +26,20 @@ func (j *Job) Scopes() []model.Scope {
 func (j *Job) Sweep(
 	ctx context.Context, scopes []model.Scope, limit time.Duration, known ...*model.View,
 ) ([]sweep.Curve, error) {
-	planner := func(w *model.Workflow, scope model.Scope, limit time.Duration) (*model.View, error) {
+	return j.sweep(ctx, sweep.Request{Scale: sweep.StepScale(j.W), Scopes: scopes, Limit: limit, Known: known})
+}
+
+// SweepThoroughly is Sweep along any scale. It also takes the time to name, at every small Γ,
+// the very view that Plan gives where several have the least cost.
+func (j *Job) SweepThoroughly(
+	ctx context.Context, scale sweep.Scale, scopes []model.Scope, limit time.Duration,
+) ([]sweep.Curve, error) {
+	return j.sweep(ctx, sweep.Request{Scale: scale, Scopes: scopes, Limit: limit, TieTime: limit / 20})
+}
+
+func (j *Job) sweep(ctx context.Context, request sweep.Request) ([]sweep.Curve, error) {
+	request.W = j.W
+	request.Plan = func(w *model.Workflow, scope model.Scope, limit time.Duration) (*model.View, error) {
 		variant := j.With(w, scope, j.Rules)
 		variant.TimeLimit = limit
 		view, err := variant.Plan(ctx)
@@ -35,7 +48,7 @@ func (j *Job) Sweep(
 		}
 		return view, err
 	}
-	return sweep.Run(ctx, sweep.Request{W: j.W, Plan: planner, Scopes: scopes, Limit: limit, Known: known})
+	return sweep.Run(ctx, request)
 }
 
 // countOn raises the counts of the covers by the audit, which stopped at what was

@@ -161,9 +161,12 @@ func (p *ownerPage) comparisonRow(title, about string, o Outcome) comparisonRow 
 	row.Title = title
 	row.NoView = sentence(diag.Flatten(o.Refusal)[0].Message)
 	if c, ok := errors.AsType[*plan.Conflict](o.Refusal); ok {
-		step := &p.w.Steps[c.Step]
+		unmet := c.Unmet[0]
 		row.Result = "No view"
-		row.NoView = fmt.Sprintf("It cannot give “%s” the Γ\u00a0%v asked.", step.Name, p.w.Gamma(c.Step))
+		row.NoView = fmt.Sprintf("It cannot give “%s” the Γ\u00a0%v asked.", p.w.Steps[unmet.Step].Name, unmet.Gamma)
+		if unmet.Item != model.Joint {
+			row.NoView = sentence(p.w.Asks(unmet.Demand) + ", which it cannot give")
+		}
 	}
 	return row
 }

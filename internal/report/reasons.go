@@ -16,7 +16,7 @@ func (p *ownerPage) addReasons(v *model.View) {
 	reasons := explain.New(p.w, v)
 	e := p.Explorer
 	p.Rules = map[model.Rule]string{}
-	for _, c := range v.Covers {
+	for _, c := range v.StepCovers(p.w) {
 		node := drawing.StepNode(p.w, c.Step)
 		items := reasons.Cover(c)
 		asked := p.w.Gamma(c.Step)

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/scrim/scrim/internal/graph"
 	"github.com/scrim/scrim/internal/model"
 )
 
@@ -31,13 +32,8 @@ type Reasons struct {
 
 // New works out every item's reason, in time linear in the workflow.
 func New(w *model.Workflow, v *model.View) *Reasons {
-	r := &Reasons{w: w, v: v, closed: w.Set(), by: slices.Repeat([]int{-1},
+	r := &Reasons{w: w, v: v, closed: w.Closed(v.Hidden), by: slices.Repeat([]int{-1},
 		len(w.Items)), from: slices.Repeat([]int{-1}, len(w.Items))}
-	for _, step := range slices.Backward(w.Steps) {
-		for _, out := range step.Outputs {
-			r.closed[out] = v.Hidden[out] && r.closed.Has(w.Items[out].Feeds...)
-		}
-	}
 	var queue []int
 	assign := func(it, c, from int) {
 		if r.by[it] < 0 {
@@ -101,21 +97,13 @@ func (r *Reasons) follows(c model.Cover, item int) bool {
 
 // Cover returns all the items of a cover, rising.
 func (r *Reasons) Cover(c model.Cover) []int {
-	items := slices.Concat(c.Base, c.Sealed)
-	in := map[int]bool{}
-	for _, it := range items {
-		in[it] = true
-	}
-	for i := 0; i < len(items); i++ {
-		for _, next := range r.w.Items[items[i]].Feeds {
-			if !in[next] && r.follows(c, next) {
-				in[next] = true
-				items = append(items, next)
-			}
-		}
-	}
+	items := graph.Reach(slices.Concat(c.Base, c.Sealed), func(item int) []int {
+		return slices.DeleteFunc(slices.Clone(r.w.Items[item].Feeds), func(next int) bool {
+			return !r.follows(c, next)
+		})
+	})
 	slices.Sort(items)
-	return slices.Compact(items)
+	return items
 }
 
 // Of returns an item's reason.
@@ -145,7 +133,14 @@ func (r *Reasons) Of(item int) Reason {
 	}
 	slices.Reverse(reason.Path)
 	start := reason.Path[0]
+	secret := w.Steps[c.Step].Secret
 	switch {
+	case secret && w.Items[item].Producer == c.Step:
+		reason.Text = "a secret input"
+	case secret && w.Items[start].Producer == c.Step:
+		reason.Text = "would give away a secret input: " + r.chain(reason.Path)
+	case secret:
+		reason.Text = "would narrow down the secret input " + w.Items[w.Steps[c.Step].Outputs[0]].Name
 	case w.Items[item].Producer == c.Step:
 		reason.Text = "an output of private step " + step
 	case w.Items[start].Producer == c.Step:

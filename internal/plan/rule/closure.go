@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/scrim/scrim/internal/graph"
+	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/model/shape"
 )
 
@@ -17,69 +18,57 @@ import (
 // function also runs elsewhere is not free to do that.
 func (s *search) closure() Strategy {
 	s.findDeadEnds()
-	strategy := Strategy{Redundant: true}
-	part := func(out int) []int {
-		k, read := s.public.Reading(out)
-		if read {
+	strategy := Strategy{Rule: model.Closure, Redundant: s.rules.Allow(model.Downstream)}
+	readingPart := func(out int) []int {
+		if k, ok := s.public.Reading(out); ok {
 			return []int{k}
 		}
 		return nil
 	}
-	for _, outputs := range graph.Components(s.w.Steps[s.step].Outputs, part) {
-		var p Part
-		for _, out := range outputs {
-			if o, ok := s.intoDeadEnd(out); ok {
-				p.Singles = append(p.Singles, o)
-				strategy.Redundant = strategy.Redundant && s.deadEnd[out]
-			}
+	for _, outputs := range graph.Components(s.w.Steps[s.demand.Step].Outputs, readingPart) {
+		if !s.measures(outputs...) {
+			continue
 		}
-		k, read := s.public.Reading(outputs[0])
-		if read && s.public.Parts[k].Source == s.step {
-			s.seal(&p, k, outputs)
+		part := s.separately(outputs, s.intoDeadEnd)
+		if k, ok := s.public.Reading(outputs[0]); ok && s.public.Parts[k].Source == s.demand.Step {
+			s.seal(&part, k, outputs)
 		}
-		strategy.Parts = append(strategy.Parts, p)
-		strategy.Redundant = strategy.Redundant && len(p.Joint) == 0
+		// Where no private step reads anything hidden, the downstream rule hides the same.
+		stopsEarly := slices.ContainsFunc(part.Singles, func(o Option) bool { return !s.deadEnd.Has(o.base...) })
+		if stopsEarly || len(part.Joint) > 0 {
+			strategy.Redundant = false
+		}
+		strategy.Parts = append(strategy.Parts, part)
 	}
 	return strategy
 }
 
-// findDeadEnds marks the items that no private step reads, nor anything that
-// depends on them.
-func (b *Finder) findDeadEnds() {
-	if b.public != nil {
+// findDeadEnds marks the items from which no path of dependence leads to a private step.
+func (f *Finder) findDeadEnds() {
+	if f.public != nil {
 		return
 	}
-	b.public = shape.NewPublic(b.w)
-	b.deadEnd = b.w.Set()
-	for _, step := range slices.Backward(b.w.Steps) {
+	f.public = shape.NewPublic(f.w)
+	f.deadEnd = f.w.Set()
+	for _, step := range slices.Backward(f.w.Steps) {
 		for _, out := range step.Outputs {
-			b.deadEnd[out] = len(b.privateReaders(out)) == 0 && b.deadEnd.Has(b.w.Items[out].Feeds...)
+			f.deadEnd[out] = len(f.w.PrivateReaders(out)) == 0 && f.deadEnd.Has(f.w.Items[out].Feeds...)
 		}
 	}
 }
 
-func (b *Finder) privateReaders(item int) []int {
-	var readers []int
-	for _, r := range b.w.Items[item].Readers {
-		if b.w.Steps[r].Private {
-			readers = append(readers, r)
-		}
-	}
-	return readers
+func (f *Finder) canSwapBack(readers []int) bool {
+	return !slices.ContainsFunc(readers, func(reader int) bool { return f.w.Steps[reader].Shared() })
 }
 
-func (b *Finder) canSwapBack(readers []int) bool {
-	return !slices.ContainsFunc(readers, func(r int) bool { return b.w.Steps[r].Shared() })
-}
-
+// intoDeadEnd returns the option of hiding an output with what public steps compute from it.
 func (s *search) intoDeadEnd(out int) (Option, bool) {
-	o := Option{Gain: s.w.Size(out, s.seen), Items: []int{out}}
-	o.base = o.Items
+	option := Option{Gain: s.gain(out), Items: []int{out}, base: []int{out}}
 	for _, next := range s.w.Items[out].Feeds {
 		if !s.w.Steps[s.w.Items[next].Producer].Private {
-			o.Reach = append(o.Reach, next)
+			option.Reach = append(option.Reach, next)
 		}
 	}
-	return o, o.Gain > 1 && s.allowed[out] && s.canSwapBack(s.privateReaders(out)) && s.deadEnd.Has(o.Reach...) &&
-		s.closed.Has(o.Reach...)
+	hideable := s.allowed[out] && s.closed.Has(option.Reach...)
+	return option, hideable && s.canSwapBack(s.w.PrivateReaders(out)) && s.deadEnd.Has(option.Reach...)
 }

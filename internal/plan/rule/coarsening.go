@@ -1,165 +1,81 @@
 package rule
 
 import (
-	"cmp"
-	"encoding/binary"
+	"math"
 	"slices"
 
 	"github.com/scrim/scrim/internal/model"
-	"github.com/scrim/scrim/internal/model/partition"
-	"github.com/scrim/scrim/internal/model/value"
 )
 
-// coarsening shows the grade and hides the score. The step's cone is its outputs,
-// and what known public steps compute from the cone alone. Some items of the cone
-// are masked, and the step's possible outputs are grouped by the others. The
-// gain is the size of the smallest group.
+// coarsenings shows the grade and hides the score. The step's cone is its outputs, and
+// what known public steps compute from the cone and from side inputs. Some items of the cone
+// are masked, and the step's possible outputs are grouped by the others. The gain is the
+// least that the demand measures in any group.
 //
-// Witness: for one input, change the step's output to another of its group. In
-// the cone only masked items move, and all that is reachable from those outside
-// the cone is hidden.
-func (s *search) coarsening() Strategy {
-	s.findConstants()
-	strategy := Strategy{Redundant: true}
-	parts := s.cone()
-	others := s.otherParts(parts)
-	for i, items := range parts {
-		roots := items[:s.countRoots(items)]
-		var p Part
-		if len(roots) < len(items) && slices.ContainsFunc(roots, func(it int) bool { return s.allowed[it] }) {
+// Witness: for one input, change the step's output to another of its group. Every run with
+// that input has the same fixed side inputs. Whatever its free ones are, only masked items
+// of the cone move, and everything outside the cone that depends on those is hidden.
+//
+// It lists the cone without side inputs first, because any release of Scrim can check
+// those proofs, and because side inputs can make a part too large to list.
+func (s *search) coarsenings() {
+	plain := s.cache.cone(s.ctx, s.w, s.demand.Step, false)
+	if s.add(s.coarsening(plain)) || !plain.hasSideInputs {
+		return
+	}
+	wide := s.cache.cone(s.ctx, s.w, s.demand.Step, true)
+	if wide.size() == plain.size() && wide.includes(plain) {
+		return
+	}
+	s.add(s.coarsening(wide))
+	if !s.Partial && wide.includes(plain) {
+		s.Strategies[len(s.Strategies)-2].Redundant = true
+	}
+}
+
+func (s *search) coarsening(k *cone) Strategy {
+	strategy := Strategy{Rule: model.Coarsening, Redundant: s.rules.Allow(model.Downstream)}
+	s.Partial = s.Partial || k.partial
+	others := s.gainOfOtherParts(k.parts)
+	for i, conePart := range k.parts {
+		if !s.measures(conePart.outputs...) {
+			continue
+		}
+		var part Part
+		if len(conePart.computed) > 0 && len(s.allowed.Among(conePart.outputs)) > 0 {
 			// A gain that the other parts cannot make up to Γ is of no use.
-			floor := max(2, (s.gamma+others[i]-1)/others[i])
-			if s.first {
-				floor = 2
+			floor := s.demand.Required()
+			if Multiplies(s.w, s.demand) {
+				floor = math.Ceil(floor / others[i])
 			}
-			s.list(roots, items[len(roots):]).masks(&p, floor)
+			if s.first {
+				floor = 0
+			}
+			s.listMasks(&part, s.cache.table(s.ctx, k, conePart), floor)
 		}
-		if len(roots) == len(items) || s.Partial { // else the joint options have these
-			p.Singles = s.reaching(roots)
+		// The joint options include these, unless some are missing.
+		if len(conePart.computed) == 0 || s.Partial {
+			part.Singles = s.separately(conePart.outputs, s.withDependents).Singles
 		}
-		strategy.Parts = append(strategy.Parts, p)
-		strategy.Redundant = strategy.Redundant && len(p.Joint) == 0
+		strategy.Parts = append(strategy.Parts, part)
+		strategy.Redundant = strategy.Redundant && len(part.Joint) == 0
 	}
 	return strategy
 }
 
-func (s *search) countRoots(items []int) int {
-	n := slices.IndexFunc(items, func(it int) bool { return s.w.Items[it].Producer != s.step })
-	if n >= 0 {
-		return n
-	}
-	return len(items)
-}
-
-// otherParts returns, for each part, the most that all the others could gain.
-func (s *search) otherParts(parts [][]int) []value.Count {
-	others := slices.Repeat([]value.Count{1}, len(parts))
-	sweep := func(order func(func(int, []int) bool)) {
-		gain := value.Count(1)
-		for i, items := range order {
-			others[i] = others[i].Times(gain)
-			for _, root := range s.allowed.Among(items[:s.countRoots(items)]) {
-				gain = gain.Times(s.w.Size(root, s.seen))
+// gainOfOtherParts returns, for each part, the most that all the others could multiply a count by.
+func (s *search) gainOfOtherParts(parts []*conePart) []float64 {
+	others := slices.Repeat([]float64{1}, len(parts))
+	multiplyAlong := func(order func(yield func(int, *conePart) bool)) {
+		gain := 1.0
+		for i, part := range order {
+			others[i] = times(others[i], gain)
+			for _, out := range s.allowed.Among(part.outputs) {
+				gain = times(gain, float64(s.w.Factor(out, s.seen)))
 			}
 		}
 	}
-	sweep(slices.All(parts))
-	sweep(slices.Backward(parts))
+	multiplyAlong(slices.All(parts))
+	multiplyAlong(slices.Backward(parts))
 	return others
-}
-
-// masker walks the sets of classes that can be shown. It visits only closed
-// sets, which have every class that they give away, and keeps those to which
-// nothing can be added for free.
-type masker struct {
-	*listing
-	part  *Part
-	floor value.Count
-	tried map[string]bool
-}
-
-func (l *listing) masks(p *Part, floor value.Count) {
-	shown := partition.Whole(l.rows)
-	var open []*class
-	price := map[*class]model.Cost{}
-	for _, c := range l.classes {
-		if slices.ContainsFunc(c.items, func(it int) bool {
-			return !l.allowed[it] || !l.closed.Has(l.outside(it)...)
-		}) {
-			shown = shown.Meet(c.P)
-			continue
-		}
-		open = append(open, c)
-		for _, it := range c.items {
-			price[c] += l.w.Price(it)
-		}
-	}
-	// Showing the dearest first makes the first option a good one, should effort run out.
-	slices.SortStableFunc(open, func(a, b *class) int { return cmp.Compare(price[b], price[a]) })
-	gain := value.Count(shown.Smallest())
-	if gain >= floor {
-		(&masker{l, p, floor, map[string]bool{}}).visit(shown, gain, open, open)
-	}
-}
-
-// outside returns what depends directly on an item and is not in the listing.
-func (l *listing) outside(item int) []int {
-	return slices.DeleteFunc(slices.Clone(l.w.Items[item].Feeds), func(it int) bool {
-		return l.columns[it].class != nil
-	})
-}
-
-// visit looks at the set that tells rows apart as shown does. masked has at least
-// the classes outside it, and worth those of them that may be worth showing.
-func (m *masker) visit(shown partition.P, gain value.Count, masked, worth []*class) {
-	masked = slices.DeleteFunc(slices.Clone(masked), func(c *class) bool { return shown.Determines(c.P) })
-	var key []byte
-	for _, c := range masked {
-		key = binary.AppendUvarint(key, uint64(c.items[0]))
-	}
-	if m.tried[string(key)] {
-		return
-	}
-	m.tried[string(key)] = true
-
-	var next []*class
-	var gains []value.Count
-	for _, c := range worth {
-		if m.first || !slices.Contains(masked, c) {
-			continue
-		}
-		if !m.spend(2 * m.rows) {
-			break
-		}
-		g := value.Count(shown.Meet(c.P).Smallest())
-		if g >= m.floor {
-			next = append(next, c)
-			gains = append(gains, g)
-		}
-	}
-	before := len(m.part.Joint)
-	for i, c := range next {
-		if !m.room(m.part) || !m.spend(2*m.rows) {
-			break
-		}
-		m.visit(shown.Meet(c.P), gains[i], masked, next)
-	}
-	enough := min(gain, m.gamma)
-	dominated := slices.ContainsFunc(gains, func(g value.Count) bool { return g >= enough })
-	if m.Retry || !m.room(m.part) { // the walk was cut short, so the better option may not be listed
-		dominated = slices.ContainsFunc(m.part.Joint[before:], func(o Option) bool { return o.Gain >= enough })
-	}
-	if dominated {
-		return
-	}
-	o := Option{Gain: gain}
-	for _, c := range masked {
-		for _, it := range c.items {
-			o.Items = append(o.Items, it)
-			o.Reach = append(o.Reach, m.outside(it)...)
-		}
-	}
-	o.base = o.Items
-	m.effort -= int64(32 * len(o.Items))
-	m.part.Joint = append(m.part.Joint, o)
 }

@@ -89,7 +89,7 @@ func (z *sealer) mask(items []int) string {
 }
 
 // extend hides more outputs, records the least cover that has them, and goes on
-// to larger ones while the gain is short of Γ.
+// to larger ones while the gain is short of the demand.
 func (z *sealer) extend(more ...int) {
 	mark := len(z.trail)
 	defer z.undo(mark)
@@ -102,21 +102,20 @@ func (z *sealer) extend(more ...int) {
 		return
 	}
 	z.tried[key] = true
-	o := Option{Gain: 1, base: z.sealing.Among(z.outputs)}
-	for _, out := range o.base {
-		o.Gain = o.Gain.Times(z.w.Size(out, z.seen))
+	base := z.sealing.Among(z.outputs)
+	option := Option{Gain: z.gainOf(base), base: base}
+	// With no readers, a dead end hides no more than this does.
+	if len(readers) > 0 && option.Gain > z.demand.Exposed() {
+		option.Items = slices.Clone(z.trail)
+		option.sealed = option.Items
+		z.part.Joint = append(z.part.Joint, option)
 	}
-	if len(readers) > 0 && o.Gain > 1 { // with no readers, a dead end hides no more
-		o.Items = slices.Clone(z.trail)
-		o.sealed = o.Items
-		z.part.Joint = append(z.part.Joint, o)
-	}
-	if o.Gain >= z.gamma {
+	if option.Gain >= z.demand.Required() {
 		z.stopped = z.stopped || z.first
 		return
 	}
 	for _, out := range z.outputs {
-		if z.stopped || z.sealing[out] || z.w.Size(out, z.seen) == 1 {
+		if z.stopped || z.sealing[out] || z.gain(out) <= z.demand.Exposed() {
 			continue
 		}
 		// The first descent is always finished, so that there is something to go on.
@@ -126,6 +125,15 @@ func (z *sealer) extend(more ...int) {
 		}
 		z.extend(out)
 	}
+}
+
+// gainOf returns what the demand gains where some of the outputs that K reads can take any values.
+func (z *sealer) gainOf(base []int) float64 {
+	part := z.separately(z.outputs, func(out int) (Option, bool) {
+		return Option{Gain: z.gain(out)}, slices.Contains(base, out)
+	})
+	_, gain := z.pickPart(z.demand, part)
+	return gain
 }
 
 // propagate hides what conditions 2 and 4 force, from a place in the trail on.
@@ -149,7 +157,7 @@ func (z *sealer) propagate(next int) (readers []int, ok bool) {
 					z.hide(out)
 				}
 			}
-			if item.Producer != z.step {
+			if item.Producer != z.demand.Step {
 				z.dirty = append(z.dirty, item.Producer)
 			}
 		}
@@ -189,7 +197,7 @@ func (z *sealer) makeUSafe(step int) {
 // readers returns the private readers of the hidden items, if they meet condition 3.
 func (z *sealer) readers() (readers []int, ok bool) {
 	for _, it := range z.trail {
-		these := z.privateReaders(it)
+		these := z.w.PrivateReaders(it)
 		if readers == nil {
 			readers = these
 		} else if these != nil && !slices.Equal(these, readers) {

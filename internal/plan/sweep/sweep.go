@@ -5,7 +5,6 @@ package sweep
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"time"
 
@@ -21,7 +20,7 @@ const lowest value.Count = 2
 // A Curve is cost against the Γ that the Varied steps ask for.
 type Curve struct {
 	Scope  model.Scope
-	Levels []Level // by rising Γ and cost, with no gap from Γ 2 on
+	Levels []Level // by rising Γ, with no gap from Γ 2 on. Their cost never falls.
 	// Complete says that no view exists past the last level. Otherwise the
 	// search could not tell.
 	Complete bool
@@ -55,15 +54,7 @@ type Level struct {
 }
 
 // Stretch writes the level's Γ for people: "2 to 60".
-func (l Level) Stretch() string {
-	switch l.To {
-	case l.From:
-		return l.From.String()
-	case value.Many:
-		return l.From.String() + " or more"
-	}
-	return fmt.Sprintf("%v to %v", l.From, l.To)
-}
+func (l Level) Stretch() string { return Scale{}.Stretch(l.From, l.To) }
 
 // Varied returns the steps whose Γ a sweep varies: those that --gamma would
 // change, or if there are none, all that need protection.
@@ -72,6 +63,7 @@ func Varied(w *model.Workflow) []int {
 	steps := slices.DeleteFunc(w.Privates(), func(p int) bool {
 		return slices.ContainsFunc(w.Steps[p].Places, hasOwn)
 	})
+	steps = slices.DeleteFunc(steps, func(p int) bool { return w.Steps[p].Secret })
 	if len(steps) == 0 {
 		steps = slices.DeleteFunc(w.Privates(), func(p int) bool { return w.Gamma(p) < lowest })
 	}
@@ -82,32 +74,26 @@ func Varied(w *model.Workflow) []int {
 }
 
 // Asked returns the Γ that the Varied steps ask for now, or 0 if they differ.
-func Asked(w *model.Workflow) value.Count {
-	steps := Varied(w)
-	if len(steps) == 0 {
-		return 0
-	}
-	gamma := w.Gamma(steps[0])
-	if slices.ContainsFunc(steps, func(p int) bool { return w.Gamma(p) != gamma }) {
-		return 0
-	}
-	return gamma
-}
+func Asked(w *model.Workflow) value.Count { return StepScale(w).asked(w) }
 
 // Request says which curves to find, and how.
 type Request struct {
-	W *model.Workflow
+	W     *model.Workflow
+	Scale Scale
 	// Plan returns the cheapest proved view of a clone of W that it finds within a time limit.
 	Plan   func(w *model.Workflow, scope model.Scope, limit time.Duration) (*model.View, error)
 	Scopes []model.Scope
 	Limit  time.Duration // for all scopes together
-	Known  []*model.View // views that are proved already, if any
+	// TieTime is the least time that is spent, if need be, on naming the view that planning
+	// gives at each Γ where several have the least cost.
+	TieTime time.Duration
+	Known   []*model.View // views that are proved already, if any
 }
 
 // Run returns a curve for each of the scopes. When ctx ends, or the time, it returns
 // what it has found. It fails only if the checker refuses a planned view.
 func Run(ctx context.Context, request Request) ([]Curve, error) {
-	s := sweeper{Request: request, varied: Varied(request.W)}
+	s := sweeper{request}
 	deadline := time.Now().Add(request.Limit)
 	var curves []Curve
 	for i, scope := range request.Scopes {
@@ -123,7 +109,6 @@ func Run(ctx context.Context, request Request) ([]Curve, error) {
 
 type sweeper struct {
 	Request
-	varied []int
 }
 
 // startingPoints returns the views that are known to be safe in a scope.
@@ -132,7 +117,7 @@ func (s sweeper) startingPoints(scope model.Scope, earlier []Curve) []probe {
 	var probes []probe
 	for _, view := range s.Known {
 		if view.Scope == scope || view.Scope == model.Future {
-			probes = append(probes, probe{hidden: view.Hidden, cost: view.Cost, reach: s.reach(view)})
+			probes = append(probes, probe{hidden: view.Hidden, cost: view.Cost, reach: s.Scale.reach(view)})
 		}
 	}
 	for _, curve := range earlier {
@@ -151,17 +136,14 @@ func (s sweeper) curve(ctx context.Context, scope model.Scope, probes []probe, l
 	defer stop()
 	deadline, _ := searching.Deadline()
 	var obstacle error
-	curve, err := search(searching, probes, func(gamma value.Count) (probe, error) {
-		w := s.W.Clone()
-		for _, step := range s.varied {
-			w.StepDemand(step).Gamma = gamma
-		}
+	planned := map[value.Count]probe{}
+	try := func(gamma value.Count) (probe, error) {
 		// One hard Γ must leave time for the others.
-		view, err := s.Plan(w, scope, time.Until(deadline)/3)
+		view, err := s.Plan(s.Scale.ask(s.W, gamma), scope, max(time.Until(deadline)/3, limit/100))
 		_, conflict := errors.AsType[*plan.Conflict](err)
 		switch {
 		case err == nil:
-			found := probe{gamma: gamma, floor: view.Bound, hidden: view.Hidden, cost: view.Cost, reach: s.reach(view)}
+			found := probe{gamma: gamma, floor: view.Bound, hidden: view.Hidden, cost: view.Cost, reach: s.Scale.reach(view)}
 			return found, nil
 		case conflict:
 			return probe{gamma: gamma, none: true}, nil
@@ -172,19 +154,21 @@ func (s sweeper) curve(ctx context.Context, scope model.Scope, probes []probe, l
 			stop()
 		}
 		return probe{gamma: gamma}, nil
+	}
+	start := time.Now()
+	curve, err := search(searching, probes, func(gamma value.Count) (probe, error) {
+		found, err := try(gamma)
+		planned[gamma] = found
+		return found, err
 	})
+	if err == nil && obstacle == nil && ctx.Err() == nil {
+		// Ties get about as long as the costs took, which is ample for any small workflow.
+		aligning, cancel := context.WithTimeout(searching, max(time.Since(start), s.TieTime))
+		defer cancel()
+		ties := aligner{try: try, planned: planned}
+		curve.Levels, err = ties.align(aligning, curve.Levels, s.Scale.asked(s.W))
+	}
 	curve.Scope = scope
 	curve.Obstacle = obstacle
 	return curve, err
-}
-
-// reach returns the Γ that a view is proved to give to all the varied steps.
-func (s sweeper) reach(v *model.View) value.Count {
-	reach := value.Many
-	for _, c := range v.Covers {
-		if _, ok := slices.BinarySearch(s.varied, c.Step); ok {
-			reach = min(reach, c.AtLeast)
-		}
-	}
-	return reach
 }

@@ -13,18 +13,32 @@ import (
 	"github.com/scrim/scrim/internal/model"
 )
 
-// Version is the format that this program writes.
-const Version = 1
+// These are the formats that this program writes and reads. A certificate has the
+// first that can describe its proof, so that as many programs as possible can check it.
+const (
+	Version = 1
+	// ExtendedVersion adds demands on items, side inputs, cuts, bands, and steps that are no function of one row.
+	ExtendedVersion = 2
+)
 
 // Suffix is added to the name of a published file to name its certificate.
 const Suffix = ".certificate.json"
 
-// Statement returns the guarantee of a scope in plain words. Verifying compares it, so
+// Guarantee returns the Statement of a certificate in plain words. Verifying compares it, so
 // the words are part of the format.
-func Statement(scope model.Scope) string {
-	const guarantee = "each private step keeps at least its required number of possible outputs " +
+func (c *Certificate) Guarantee() string {
+	guarantee := "each private step keeps at least its required number of possible outputs " +
 		"for every input that it was run on."
-	if scope == model.Recorded {
+	switch {
+	case c.Version < ExtendedVersion:
+	case len(c.Steps) == 0 && len(c.Items) == 0:
+		return "The hidden items were left out. Nothing is claimed of what the visible ones give away."
+	default:
+		guarantee = "each step and item listed here keeps at least its required number of possible values, " +
+			"and its required spread, in every run. Where the workflow says that an empty cell is no secret, " +
+			"this holds for the cells that are not empty."
+	}
+	if c.Scope == model.Recorded {
 		return "For these runs only, and not for any that are added, removed or changed: " + guarantee
 	}
 	return "For any runs over the workflow's domains, those not yet made included: " + guarantee
@@ -38,17 +52,41 @@ type Certificate struct {
 	Statement string          `json:"statement"` // the guarantee in plain words
 	Hidden    []string        `json:"hidden"`
 	Steps     map[string]Step `json:"steps"`
+	Items     map[string]Item `json:"items,omitempty"`
 	View      View            `json:"view"`
 }
 
-// Step is one private step's demand and its proof.
+// Step is a demand for a number of candidates, and its proof.
 type Step struct {
-	Required int64  `json:"required"`
-	Rule     string `json:"rule"`
+	Required int64 `json:"required"`
+	Proof
+}
+
+// Item is the demands on one item, with their proofs.
+type Item struct {
+	// Secret says that the item is a secret input, which no step writes.
+	Secret bool    `json:"secret,omitempty"`
+	Gamma  *Step   `json:"gamma,omitempty"`
+	Spread *Spread `json:"spread,omitempty"`
+}
+
+// Spread is a demand for a spread, and its proof.
+type Spread struct {
+	Required float64 `json:"required"`
+	Relative bool    `json:"relative,omitempty"` // Required is a percentage
+	Proof
+}
+
+// Proof is a cover, by name.
+type Proof struct {
+	Rule string `json:"rule"`
 	// Base is the items that the rule starts from. The cover follows from them.
 	Base []string `json:"base,omitempty"`
 	// Sealed is the hidden items of the sealed parts, under the closure rule.
 	Sealed []string `json:"sealed,omitempty"`
+	// Cuts has the numbers at which the ranges of some outputs are divided, under the coarsening
+	// rule. They follow from the domains and the public steps alone.
+	Cuts map[string][]float64 `json:"cuts,omitempty"`
 }
 
 // View identifies what was published.
@@ -83,9 +121,9 @@ func Decode(name string, data []byte) (*Certificate, error) {
 		return nil, at.Errorf("this is not a Scrim certificate").
 			Hint("use the %s file that scrim publish wrote", Suffix)
 	}
-	if c.Version > Version {
+	if c.Version > ExtendedVersion {
 		const message = "the certificate has format version %d, and this program reads up to %d"
-		return nil, at.Errorf(message, c.Version, Version).Hint("upgrade scrim")
+		return nil, at.Errorf(message, c.Version, ExtendedVersion).Hint("upgrade scrim")
 	}
 	if c.Scope != model.Future && c.Scope != model.Recorded {
 		return nil, at.Errorf("the certificate's scope is neither future nor recorded").
