@@ -60,6 +60,8 @@ func (s *search) coarsening(k *cone) Strategy {
 		strategy.Parts = append(strategy.Parts, part)
 		strategy.Redundant = strategy.Redundant && len(part.Joint) == 0
 	}
+	// More effort would list further options, but could never make the listing complete.
+	s.Retry = s.Retry && !k.partial
 	return strategy
 }
 

@@ -2,6 +2,7 @@ package rule
 
 import (
 	"context"
+	"maps"
 	"slices"
 
 	"github.com/scrim/scrim/internal/graph"
@@ -11,6 +12,12 @@ import (
 
 // maxSideCells is the most combinations that are listed for a part that has side inputs.
 const maxSideCells = 1 << 20
+
+// In a cone that cannot be listed whole, a part with more than fewOutputs outputs is kept to maxCellsOfMany.
+const (
+	fewOutputs     = 4
+	maxCellsOfMany = 1 << 14
+)
 
 // maxCutAxes is the most outputs with cuts that one part may have. A set of them fits in one word.
 const maxCutAxes = 64
@@ -50,7 +57,14 @@ func newCone(ctx context.Context, w *model.Workflow, step int, constants map[int
 	}
 	candidates := k.candidates(sides)
 	k.cutRanges(ctx, candidates)
-	k.admit(candidates)
+	all := maps.Clone(k.sources)
+	k.admit(candidates, model.MaxRows)
+	// Once an item is left out for size, no effort can prove a view cheapest. A part with
+	// many outputs has too many masks to try them all, so small ones serve it better.
+	if k.partial && slices.ContainsFunc(k.parts, func(p *conePart) bool { return len(p.outputs) > fewOutputs }) {
+		k.sources = all
+		k.admit(candidates, maxCellsOfMany)
+	}
 	return k
 }
 
@@ -140,8 +154,9 @@ func (k *cone) axis(source int) model.Axis {
 }
 
 // admit forms the parts. An item that would make a part too large to list is left outside,
-// with everything that is computed from it.
-func (k *cone) admit(candidates []int) {
+// with everything that is computed from it. A part with many outputs has a limit of its own.
+func (k *cone) admit(candidates []int, limitForMany value.Count) {
+	k.parts = nil
 	outputs := k.w.Steps[k.step].Outputs
 	together := map[int][]int{} // by output: the sources of its part so far
 	for _, out := range outputs {
@@ -160,7 +175,7 @@ func (k *cone) admit(candidates []int) {
 		sources = slices.Compact(sources)
 		if slices.ContainsFunc(k.w.Items[item].Needs, func(need int) bool {
 			return leftOut[need]
-		}) || !k.fits(sources) {
+		}) || !k.fits(sources, limitForMany) {
 			leftOut[item] = true
 			delete(k.sources, item)
 			continue
@@ -191,7 +206,7 @@ func (k *cone) admit(candidates []int) {
 
 // fits reports whether every combination of some sources can be listed. The rule itself leaves out
 // undeclared domains and too many side inputs, so only large outputs make the search incomplete.
-func (k *cone) fits(sources []int) bool {
+func (k *cone) fits(sources []int, limitForMany value.Count) bool {
 	cells := value.Count(1)
 	cutAxes := 0
 	hasSides := false
@@ -210,6 +225,9 @@ func (k *cone) fits(sources []int) bool {
 		return cells <= maxSideCells && cutAxes <= maxCutAxes
 	}
 	fits := cells <= model.MaxRows && cutAxes <= maxCutAxes
+	if len(sources) > fewOutputs && cells > limitForMany {
+		fits = false
+	}
 	k.partial = k.partial || !fits
 	return fits
 }
