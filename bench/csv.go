@@ -1,10 +1,8 @@
 package main
 
 import (
-	"crypto/sha256"
 	"encoding/json"
 	"fmt"
-	"io"
 	"os"
 	"strings"
 )
@@ -29,10 +27,10 @@ func benchCSV(s *session) error {
 	if err != nil {
 		return err
 	}
-	// As text, DuckDB converts no cell, and so writes the very bytes that Scrim does.
+	// As text, DuckDB converts no cell.
 	sql := fmt.Sprintf("COPY (SELECT * EXCLUDE (%s) FROM read_csv('%s', all_varchar = true)) TO 'duck.csv'",
 		strings.Join(loansHidden, ","), runs)
-	got, err := s.measure(s.sameFiles("view.csv", "duck.csv"),
+	got, err := s.measure(s.sameCSV("duck.csv"),
 		s.publishLoans(runs, "view.csv"),
 		s.afresh("duck.csv", s.duckDB(sql)))
 	if err != nil {
@@ -64,7 +62,7 @@ func benchMiller(s *session) error {
 		return err
 	}
 	const script = `exec "$0" --csv cut -x -f "$1" "$2" >miller.csv`
-	got, err := s.measureRounds(1, s.sameFiles("view.csv", "miller.csv"),
+	got, err := s.measureRounds(1, s.sameCSV("miller.csv"),
 		s.publishLoans(runs, "view.csv"),
 		s.process("sh", "-c", script, miller, strings.Join(loansHidden, ","), runs))
 	if err != nil {
@@ -121,23 +119,30 @@ func (s *session) certifiedRows(view string) (int64, error) {
 	return cert.View.Rows, err
 }
 
-func (s *session) sameFiles(ours, theirs string) func([]sample) error {
+// sameCSV has DuckDB compare Scrim's view with a peer's, cell by cell as text. The instalment is
+// compared as a number, because Scrim drops the zeros that end a step's output.
+func (s *session) sameCSV(theirs string) func([]sample) error {
+	const rows = "(SELECT * REPLACE (instalment::DOUBLE AS instalment) FROM read_csv('%s', all_varchar = true))"
+	return s.sameRows("view.csv", fmt.Sprintf(rows, "view.csv"), fmt.Sprintf(rows, theirs))
+}
+
+// sameRows has DuckDB compare each row of two tables as one structure, so names, types and order
+// all count. There must be as many as the view's certificate says were checked.
+func (s *session) sameRows(view, ours, theirs string) func([]sample) error {
 	return func([]sample) error {
-		var sums [2]string
-		for i, name := range []string{ours, theirs} {
-			f, err := os.Open(s.scratch(name))
-			if err != nil {
-				return err
-			}
-			defer f.Close()
-			digest := sha256.New()
-			if _, err := io.Copy(digest, f); err != nil {
-				return err
-			}
-			sums[i] = string(digest.Sum(nil))
+		rows, err := s.certifiedRows(view)
+		if err != nil {
+			return err
 		}
-		if sums[0] != sums[1] {
-			return fmt.Errorf("%s and %s differ", ours, theirs)
+		counts, err := s.duckDB(fmt.Sprintf(`
+			SELECT count(*) FILTER (ours IS NOT DISTINCT FROM theirs AND typeof(ours) = typeof(theirs)), count(*)
+			FROM %s ours POSITIONAL JOIN %s theirs`, ours, theirs))()
+		if err != nil {
+			return err
+		}
+		want := fmt.Sprintf(`[["%d","%[1]d"]]`, rows)
+		if string(counts.stdout) != want {
+			return fmt.Errorf("DuckDB counts %s equal rows and rows, not %s", counts.stdout, want)
 		}
 		return nil
 	}

@@ -21,31 +21,12 @@ func benchParquet(s *session) error {
 		return err
 	}
 	sql := fmt.Sprintf("COPY (SELECT * EXCLUDE (%s) FROM '%s') TO 'duck.parquet'", strings.Join(loansHidden, ","), runs)
-	got, err := s.measure(s.sameParquet,
+	got, err := s.measure(s.sameRows("view.parquet", "'view.parquet'", "'duck.parquet'"),
 		s.publishLoans(runs, "view.parquet"),
 		s.afresh("duck.parquet", s.duckDB(sql)))
 	if err != nil {
 		return err
 	}
 	s.reportSpeed("`publish`, Parquet to Parquet, the same rows, every row checked", got[0], "DuckDB", got[1])
-	return nil
-}
-
-// sameParquet has DuckDB compare each row as one structure, so names, types and order all count.
-func (s *session) sameParquet([]sample) error {
-	rows, err := s.certifiedRows("view.parquet")
-	if err != nil {
-		return err
-	}
-	counts, err := s.duckDB(`
-		SELECT count(*) FILTER (ours IS NOT DISTINCT FROM theirs AND typeof(ours) = typeof(theirs)), count(*)
-		FROM 'view.parquet' ours POSITIONAL JOIN 'duck.parquet' theirs`)()
-	if err != nil {
-		return err
-	}
-	want := fmt.Sprintf(`[["%d","%[1]d"]]`, rows)
-	if string(counts.stdout) != want {
-		return fmt.Errorf("DuckDB counts %s equal rows and rows, not %s", counts.stdout, want)
-	}
 	return nil
 }

@@ -8,7 +8,9 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"runtime/debug"
 	"slices"
+	"strings"
 	"time"
 )
 
@@ -56,6 +58,18 @@ func (s *session) notePeer(nameAndVersion string) {
 	if !slices.Contains(s.peers, nameAndVersion) {
 		s.peers = append(s.peers, nameAndVersion)
 	}
+}
+
+// moduleVersion returns the version of a module that this program was built with.
+func moduleVersion(path string) string {
+	if info, ok := debug.ReadBuildInfo(); ok {
+		for _, module := range info.Deps {
+			if module.Path == path {
+				return strings.TrimPrefix(module.Version, "v")
+			}
+		}
+	}
+	return ""
 }
 
 const duckDBVersion = "1.5.6-r.1"

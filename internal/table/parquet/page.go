@@ -15,11 +15,12 @@ import (
 // page is consecutive values of a leaf, nulls included. It is decoded by whoever
 // needs it first, and never changes after that.
 type page struct {
-	leaf       *node
-	n          int
-	bytes      int64       // about what it takes, decoded
-	dictionary *dictionary // the chunk's, if it has one
-	decode     func() error
+	leaf         *node
+	n            int
+	bytes        int64       // about what it takes, decoded
+	dictionary   *dictionary // the chunk's, if it has one
+	decode       func() error
+	isDictionary bool // it stands for a dictionary's entries, which are to be spelt one by one
 
 	values *values  // the page's own, or its dictionary's
 	codes  []uint32 // by place: one of values, or values.n for a null. nil if they are just in order
@@ -156,13 +157,22 @@ func (p *page) spread(there int) {
 			p.codes[i] = uint32(i)
 		}
 	}
-	for i, level := range slices.Backward(p.definitions) {
-		code := uint32(p.values.n)
-		if level == p.leaf.definition {
-			there--
-			code = p.codes[there]
+	if there == 0 {
+		return // every code is 0, which is then that of a null
+	}
+	codes := p.codes[:len(p.definitions)]
+	null := uint32(p.values.n)
+	highest := p.leaf.definition
+	for i := len(codes) - 1; i >= 0; i-- {
+		// Both are plain assignments, so that the compiler needs no branch that it could not predict.
+		code := codes[max(there-1, 0)]
+		taken := 1
+		if p.definitions[i] != highest {
+			code = null
+			taken = 0
 		}
-		p.codes[i] = code
+		codes[i] = code
+		there -= taken
 	}
 }
 

@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"unicode/utf8"
 
+	"github.com/parquet-go/parquet-go/format"
+
 	"github.com/scrim/scrim/internal/table"
 )
 
@@ -15,12 +17,13 @@ type speller struct {
 	data     []byte
 	spans    []table.Span
 	tags     []table.Tag
+	codes    []uint32
 	hasNulls bool // among the tags
 }
 
 // entries returns all of a dictionary's, and then a null.
 func (s *speller) entries(leaf *node, entries *values) (table.Vector, error) {
-	p := &page{leaf: leaf, values: entries, codes: make([]uint32, entries.n+1)}
+	p := &page{leaf: leaf, values: entries, isDictionary: true, codes: make([]uint32, entries.n+1)}
 	for i := range p.codes {
 		p.codes[i] = uint32(i)
 	}
@@ -35,6 +38,8 @@ func (s *speller) places(p *page, from, n int) (table.Vector, error) {
 	switch {
 	case t.logical == stringKind && p.values.width == 0:
 		return s.strings(p, from)
+	case t.physical == format.Boolean && !p.isDictionary:
+		return s.booleans(p, from), nil
 	case t.cellType() == table.Integer && !t.unsigned && p.codes == nil:
 		s.integers(p.values.between(from, from+n), p.values.width)
 	default:
@@ -81,6 +86,27 @@ func (s *speller) strings(p *page, from int) (table.Vector, error) {
 		return vector, errNotUTF8
 	}
 	return vector, nil
+}
+
+// The entries that booleans picks from.
+var (
+	booleanText  = []byte("falsetrue")
+	booleanSpans = []table.Span{{End: 5}, {Start: 5, End: 9}, {}}
+	booleanTags  = []table.Tag{{Type: table.Bool}, {Type: table.Bool}, {Type: table.Bool, Null: true}}
+)
+
+func (s *speller) booleans(p *page, from int) table.Vector {
+	const null = 2
+	s.codes = slices.Grow(s.codes[:0], len(s.spans))[:len(s.spans)]
+	for row := range s.codes {
+		i := p.index(from + row)
+		if i == p.values.n {
+			s.codes[row] = null
+		} else {
+			s.codes[row] = uint32(p.values.data[i])
+		}
+	}
+	return table.Vector{Data: booleanText, Spans: booleanSpans, Tags: booleanTags, Codes: s.codes}
 }
 
 // integers spells signed integers of 4 or 8 bytes.
