@@ -83,10 +83,15 @@ func benchShards(s *session, rows, inputs int64, rounds int) error {
 	return nil
 }
 
-// runQueries runs the statements of a script that only read.
+// runQueries runs the statements of a script that only read, apart from those that a large
+// table of good rows does not need.
 func (s *session) runQueries(conn clickhouse.Conn, script string) error {
+	skipping := false
 	for line := range strings.Lines(script) {
-		if !strings.HasPrefix(line, "SET") && !strings.HasPrefix(line, "SELECT") {
+		if strings.HasPrefix(line, "--") {
+			skipping = strings.HasPrefix(line, "-- Only if")
+		}
+		if skipping || !strings.HasPrefix(line, "SET") && !strings.HasPrefix(line, "SELECT") {
 			continue
 		}
 		if err := conn.Exec(s.ctx, strings.TrimSuffix(line, ";\n")); err != nil {

@@ -38,6 +38,15 @@ type Column struct {
 	// KeepsText tells a writer that the workflow goes by the text of the column's cells. It must
 	// not give them a type that would read back in another spelling, as a timestamp may.
 	KeepsText bool
+	// Declared is what the column's type says of its values, for drafting a domain.
+	Declared Declared
+}
+
+// Declared is the limits of a column's type. Its zero value says that there are none.
+type Declared struct {
+	Values []string // an enum's labels, in their order
+	// Precision is how many digits a decimal has, and Scale how many of them follow the point.
+	Precision, Scale int
 }
 
 // Cell is one cell. A typed cell's Text is its plain spelling: 1234.5, true,

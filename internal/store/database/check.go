@@ -3,13 +3,11 @@ package database
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/model"
-	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/store"
 	"github.com/scrim/scrim/internal/store/validate"
 )
@@ -21,10 +19,13 @@ type pass struct {
 	binding *validate.Binding
 	o       store.Options
 
+	need        store.Need   // of the check under way
+	oneSpelling map[int]bool // by item: the answers of hasOneSpellingEach
+
 	rows int64 // in the table when the pass began
 	grew bool  // a later query met more
 
-	outvotedIn []store.Contradiction // the steps whose rarer outputs fileRows leaves out
+	outvotedIn []store.Contradiction // the steps whose rarer outputs copyRows leaves out
 }
 
 // newPass finds the workflow's columns. The items in optional may lack one.
@@ -33,13 +34,15 @@ func newPass(s *session, w *model.Workflow, optional model.Set, o store.Options)
 	if err != nil {
 		return nil, err
 	}
-	return &pass{session: s, w: w, binding: binding, o: o}, nil
+	return &pass{session: s, w: w, binding: binding, o: o, oneSpelling: map[int]bool{}}, nil
 }
+
+func (p *pass) column(it int) Column { return p.relation.Columns[p.binding.Column[it]] }
 
 func (p *pass) columns(items []int) []Column {
 	columns := make([]Column, len(items))
 	for i, it := range items {
-		columns[i] = p.relation.Columns[p.binding.Column[it]]
+		columns[i] = p.column(it)
 	}
 	return columns
 }
@@ -50,19 +53,24 @@ func (p *pass) visible(hidden model.Set) []int {
 	return items
 }
 
-// groups reads the distinct cells of some items. Their counts must add up to the
+// groups reads the distinct cells of a part. Their counts must add up to the
 // table's rows, which catches an answer that was cut short by whatever means.
-func (p *pass) groups(ctx context.Context, items []int) (*reader, error) {
-	columns := p.columns(items)
-	r, err := p.read(ctx, p.groupQuery(columns), columns, true)
-	if err == nil {
-		r.minRows = p.rows
+func (p *pass) groups(ctx context.Context, part part) (*reader, error) {
+	r, err := p.read(ctx, p.partQuery(part), p.columns(part.items), true)
+	if err != nil {
+		return nil, err
 	}
-	return r, err
+	r.where = part.where
+	r.minRows = p.rows
+	if part.where != "" {
+		r.minRows = part.rows
+	}
+	return r, nil
 }
 
 // check holds the table against the workflow, with a grouped query for each step.
 func (p *pass) check(ctx context.Context, need store.Need) (*store.Facts, error) {
+	p.need = need
 	var err error
 	p.rows, err = p.count(ctx)
 	if err != nil {
@@ -79,7 +87,7 @@ func (p *pass) check(ctx context.Context, need store.Need) (*store.Facts, error)
 		if err := validate.CheckShare(facts, p.o); err != nil {
 			return nil, append(problems, err)
 		}
-		p.o.Notify("left out %v %s that broke the model", value.Count(facts.Skipped), plural("row", facts.Skipped))
+		p.o.Notify("left out %s that broke the model", countOf(facts.Skipped, "row"))
 		for _, e := range problems {
 			p.o.Notify("left out: %v", e)
 		}
@@ -100,39 +108,65 @@ func (p *pass) check(ctx context.Context, need store.Need) (*store.Facts, error)
 
 // checkSteps runs the grouped queries, and returns the problems that they show.
 func (p *pass) checkSteps(ctx context.Context, need store.Need) (*store.Facts, diag.List, error) {
-	sets, pools := p.parts(need)
-	for _, shared := range pools {
-		ok, err := p.holds(ctx, shared)
-		if err != nil {
-			return nil, nil, err
-		}
-		if !ok { // only the places side by side tell which rows are at fault
-			sets = append(sets, p.present(slices.Concat(shared.places...)))
-		}
+	parts, err := p.chooseParts(ctx, need)
+	if err != nil {
+		return nil, nil, err
 	}
-
-	facts := &store.Facts{Rows: p.rows, Absent: p.w.Set(), Seen: make(model.Seen, len(p.w.Items))}
 	var problems diag.List
-	defer p.progress(len(sets), len(sets))
-	for i, items := range sets {
-		p.progress(i, len(sets))
-		part, err := p.checkPart(ctx, items, need, &problems)
-		if err != nil || len(sets) == 1 {
-			return part, problems, err
+	facts := &store.Facts{Rows: p.rows, Absent: p.w.Set(), Seen: make(model.Seen, len(p.w.Items))}
+	defer p.progress(len(parts), len(parts))
+	for i, next := range parts {
+		p.progress(i, len(parts))
+		found, err := p.checkPart(ctx, next, need, &problems)
+		if err != nil || need.Runs {
+			return found, problems, err
 		}
 		if len(problems) > 0 && p.o.SkipBadRows {
 			// A row that one step finds bad counts for no other, so the steps must be seen together.
 			problems = nil
-			facts, err = p.checkPart(ctx, p.checked(need), need, &problems)
+			facts, err = p.checkPart(ctx, part{items: p.checked(need)}, need, &problems)
 			return facts, problems, err
 		}
-		for _, it := range items {
-			if it < len(part.Seen) {
-				facts.Seen[it] = max(facts.Seen[it], part.Seen[it])
+		for _, it := range next.items {
+			if it < len(found.Seen) {
+				facts.Seen[it] = max(facts.Seen[it], found.Seen[it])
 			}
 		}
 	}
 	return facts, problems, nil
+}
+
+// chooseParts returns the groups to fetch, once the server has answered what it can by itself.
+func (p *pass) chooseParts(ctx context.Context, need store.Need) ([]part, error) {
+	wholes, pools := p.parts(need)
+	var parts []part
+	for _, whole := range wholes {
+		split, err := p.split(ctx, whole)
+		if err != nil {
+			return nil, err
+		}
+		parts = append(parts, split...)
+	}
+	for _, shared := range pools {
+		ok, err := p.holds(ctx, shared)
+		if err != nil {
+			return nil, err
+		}
+		if !ok { // only the places side by side tell which rows are at fault
+			parts = append(parts, part{items: p.present(slices.Concat(shared.places...))})
+		}
+	}
+	return parts, nil
+}
+
+// accountFor deals with an answer that may have had more rows than the table had before.
+func (p *pass) accountFor(rows, before int64) error {
+	if rows != before && p.at.engine.Snapshot {
+		return p.at.Place.Errorf("the table gave different rows to two queries").
+			Hint("if it is a view or a foreign table, copy its rows to a table and name that")
+	}
+	p.grew = p.grew || rows != before
+	return nil
 }
 
 func (p *pass) progress(done, total int) {
@@ -142,21 +176,17 @@ func (p *pass) progress(done, total int) {
 }
 
 // checkPart checks the groups of some items, and adds what is new to problems.
-func (p *pass) checkPart(ctx context.Context, items []int, need store.Need, problems *diag.List) (*store.Facts, error) {
-	r, err := p.groups(ctx, items)
+func (p *pass) checkPart(ctx context.Context, part part, need store.Need, problems *diag.List) (*store.Facts, error) {
+	r, err := p.groups(ctx, part)
 	if err != nil {
 		return nil, err
 	}
-	facts, found, err := p.judge(ctx, r, items, need)
+	facts, found, err := p.judge(ctx, r, part.items, need)
 	if err != nil {
 		return nil, err
 	}
-	if r.rows != p.rows {
-		if p.at.engine.Snapshot {
-			return nil, p.at.Place.Errorf("the table gave different rows to two queries").
-				Hint("if it is a view or a foreign table, copy its rows to a table and name that")
-		}
-		p.grew = true
+	if err := p.accountFor(r.rows, r.minRows); err != nil {
+		return nil, err
 	}
 	facts.Contradicted = p.contradictions(found, r)
 	for _, problem := range found {
@@ -196,46 +226,9 @@ func (p *pass) judge(
 	if list, ok := errors.AsType[diag.List](err); ok {
 		for _, e := range list {
 			if e.Line > 0 {
-				e.Remedy += "\n  the rows are numbered as lines of: " + p.groupQuery(r.columns)
+				e.Remedy += "\n  the rows are numbered as lines of: " + p.groupQueryWhere(r.columns, r.where)
 			}
 		}
 	}
 	return facts, found, err
-}
-
-// namedLines is how many lines of a query a message names.
-const namedLines = 20
-
-// explain words a problem. A table's rows have no numbers, and a key is a cell,
-// so it gives a query and lines of its result. They count from the rarest group,
-// which keeps them low, and from spelling out a value's rank in its domain.
-func (p *pass) explain(problem validate.Problem, r *reader) *diag.Error {
-	var lines []string
-	var last int64
-	line := func(at validate.Place) int64 {
-		n := r.lines + 1 - at.Row
-		last = max(last, n)
-		return n
-	}
-	for _, offence := range slices.Backward(problem.First) {
-		if len(lines) == namedLines {
-			lines = append(lines, "...")
-			break
-		}
-		text := fmt.Sprint(line(offence.At))
-		if offence.Against.Row > 0 {
-			text += fmt.Sprintf(" (against %d)", line(offence.Against))
-		}
-		lines = append(lines, text)
-	}
-	return p.at.Place.Errorf("%s in %v %s", problem.What, value.Count(problem.Rows), plural("row", problem.Rows)).
-		Hint("%s\n  to see the cells, read %s %s of: %s", problem.Hint, plural("line", int64(len(lines))),
-			strings.Join(lines, ", "), p.rarestQuery(r.columns, last))
-}
-
-func plural(noun string, n int64) string {
-	if n == 1 {
-		return noun
-	}
-	return noun + "s"
 }

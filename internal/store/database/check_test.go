@@ -124,6 +124,7 @@ func TestValuesMeanWhatTheyDoInCSV(t *testing.T) {
 		"null is a value":      {`k,\N` + "\nk,a", false},
 		"null as an output":    {`k,\N` + "\nk,\nj,a", true},
 		"one candidate":        {"1,ab\n2,AB\n3,Ab ", true},
+		"two readings":         {"01/02/2024,a\n03/04/2024,b", false},
 		"truth":                {"TRUE,a\ntrue,b", false},
 		"composed letters":     {"\u00e9,a\ne\u0301,b", false},
 		"text that looks null": {"NULL,a\n" + `\N,b`, true},
@@ -323,7 +324,8 @@ func TestTheSampleSpansTheTable(t *testing.T) {
 		}
 		db.Load("runs", rowsOf(t, text.String()))
 		w := cases.Parse(t, oneStep)
-		facts, err := openRuns(t, db.URL("table", "runs"), store.Options{}).Check(t.Context(), w, store.Need{Sample: 200})
+		facts, err := openRuns(t, db.URL("table", "runs"), store.Options{}).Check(t.Context(), w,
+			store.Need{Sample: 200})
 		ok(t, err)
 		x, _ := w.Item("x")
 		quarters := map[int]bool{}

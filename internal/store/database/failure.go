@@ -3,6 +3,7 @@ package database
 import (
 	"context"
 	"crypto/tls"
+	"crypto/x509"
 	"errors"
 	"net"
 	"syscall"
@@ -29,16 +30,39 @@ func (at *Location) Unreachable(ctx context.Context, err error, remedy string) e
 		return ctx.Err()
 	}
 	why := "the server does not answer as " + at.engine.Name + " does with these settings"
-	if _, ok := errors.AsType[*net.DNSError](err); ok {
+	timeout, isNetError := errors.AsType[net.Error](err)
+	errno, isErrno := errors.AsType[syscall.Errno](err)
+	switch {
+	case isA[*net.DNSError](err):
 		why = "the host is not known"
-	} else if _, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
+	case isA[x509.HostnameError](err):
+		why = "the server's TLS certificate is for another host"
+		remedy = "write the host as the certificate names it"
+	case isA[*tls.CertificateVerificationError](err), isA[x509.UnknownAuthorityError](err),
+		isA[x509.CertificateInvalidError](err):
 		why = "the server's TLS certificate is not trusted"
-	} else if timeout, ok := errors.AsType[net.Error](err); ok && timeout.Timeout() {
+		remedy = "give the certificate of the authority that signed it as sslrootcert=FILE, " +
+			"and see that neither has expired"
+	case isTLSAlert(err):
+		why = "the server ended the TLS handshake"
+		remedy = "if it asks for a client certificate, give one as sslcert=FILE and sslkey=FILE"
+	case isNetError && timeout.Timeout():
 		why = "there was no answer in time"
-	} else if errno, ok := errors.AsType[syscall.Errno](err); ok {
+	case isErrno:
 		why = errno.Error()
 	}
 	return at.Place.Errorf("cannot connect to port %s: %s", at.Port, why).Hint("%s", remedy)
+}
+
+func isA[T error](err error) bool {
+	_, ok := errors.AsType[T](err)
+	return ok
+}
+
+// isTLSAlert reports whether the other side sent a TLS alert, which crypto/tls gives no type of its own.
+func isTLSAlert(err error) bool {
+	operation, ok := errors.AsType[*net.OpError](err)
+	return ok && operation.Op == "remote error"
 }
 
 // Lost returns the error for a connection that broke before an answer was whole.

@@ -174,3 +174,11 @@ func (p publication) verify(cert *certificate.Certificate) error {
 	defer view.Close()
 	return view.Verify(p.t.Context(), p.w, p.out.View.Hidden(), cert)
 }
+
+// skipping returns the options that leave out bad rows.
+func skipping() store.Options {
+	var o store.Options
+	o.SkipBadRows = true
+	o.MaxBadShare = "50%"
+	return o
+}

@@ -13,12 +13,31 @@ import (
 	"github.com/scrim/scrim/internal/table"
 )
 
+// part is one grouped query of a check.
+type part struct {
+	items []int
+	// uses is set if the items are a step's whose function is not given, and that is all the
+	// part checks besides their domains. It has the dependencies among them.
+	uses []validate.Use
+	// where, if set, picks the rows, of which there are then as many as rows says.
+	where string
+	rows  int64
+}
+
+func (p *pass) partQuery(part part) string {
+	return p.groupQueryWhere(p.columns(part.items), part.where)
+}
+
 // isChecked reports whether an item's cells can break the model or must be
 // counted. Others, such as a run's id, are never read.
 func isChecked(w *model.Workflow, it int, need store.Need) bool {
-	item := &w.Items[it]
-	bounded := item.Domain != nil && item.Domain.Size() < value.Many
-	return item.InStep() || item.Domain.Listed() || bounded || slices.Contains(need.Count, it)
+	return w.Items[it].InStep() || hasBounds(w, it) || slices.Contains(need.Count, it)
+}
+
+// hasBounds reports whether an item's domain rules anything out.
+func hasBounds(w *model.Workflow, it int) bool {
+	domain := w.Items[it].Domain
+	return domain.Listed() || domain.Continuous() || domain != nil && domain.Size() < value.Many
 }
 
 // present returns those of items that have a column, once each, in the table's order.
@@ -33,47 +52,69 @@ func (p *pass) checked(need store.Need) []int {
 }
 
 // parts divides a check among grouped queries. Each rule of the model lies
-// within one of the sets of items, except for the rules in pools. A set is one
+// within one of the parts, except for the rules in pools. A part has one
 // step's items, or one item, so its groups are as few as the step's inputs.
-func (p *pass) parts(need store.Need) (sets [][]int, pools []pool) {
+func (p *pass) parts(need store.Need) ([]part, []pool) {
 	if need.Runs {
-		return [][]int{p.checked(need)}, nil
+		return []part{{items: p.checked(need)}}, nil
 	}
-	var wanted [][]int
-	for s := range p.w.Steps {
-		wanted = append(wanted, p.present(p.w.Steps[s].Items()))
-	}
-	for _, it := range p.checked(need) {
-		if !p.w.Items[it].InStep() {
-			wanted = append(wanted, []int{it})
-		}
-	}
+	var wanted []part
+	var pools []pool
+	uses := make([][]validate.Use, len(p.w.Steps))
 	for _, d := range validate.Dependencies(p.w, p.w.Set(p.binding.Order...).Complement()) {
 		if len(d.Uses) == 1 {
+			uses[d.Uses[0].Step] = append(uses[d.Uses[0].Step], d.Uses[0])
 			continue
 		}
 		shared := newPool(p.w, d)
 		if shared.w != nil {
 			pools = append(pools, shared)
 		} else {
-			wanted = append(wanted, p.present(slices.Concat(shared.places...)))
+			wanted = append(wanted, part{items: p.present(slices.Concat(shared.places...))})
 		}
 	}
-	slices.SortStableFunc(wanted, func(a, b []int) int { return len(b) - len(a) })
-	holders := make([][]model.Set, len(p.w.Items)) // by item: the chosen sets that have it
-	for _, items := range wanted {
-		if len(items) == 0 || slices.ContainsFunc(holders[items[0]], func(set model.Set) bool {
-			return !slices.ContainsFunc(items, func(it int) bool { return !set[it] })
-		}) {
+	for s := range p.w.Steps {
+		step := &p.w.Steps[s]
+		items := p.present(step.Items())
+		switch {
+		case step.Known() || slices.ContainsFunc(uses[s], func(u validate.Use) bool { return len(u.Inputs) == 0 }):
+			wanted = append(wanted, part{items: items})
+		case len(uses[s]) > 0:
+			wanted = append(wanted, part{items: items, uses: uses[s]})
+		default: // no rule of this step ties its items together
+			wanted = append(wanted, p.singles(part{items: items})...)
+		}
+	}
+	for _, it := range p.checked(need) {
+		if !p.w.Items[it].InStep() {
+			wanted = append(wanted, part{items: []int{it}})
+		}
+	}
+	return p.withoutRepeats(wanted), pools
+}
+
+// withoutRepeats leaves out each part whose items all lie within another that is fetched whole.
+func (p *pass) withoutRepeats(wanted []part) []part {
+	slices.SortStableFunc(wanted, func(a, b part) int { return len(b.items) - len(a.items) })
+	var kept []part
+	holders := make([][]int, len(p.w.Items)) // by item: the kept parts that have it
+	for _, next := range wanted {
+		if len(next.items) == 0 {
 			continue
 		}
-		sets = append(sets, items)
-		set := p.w.Set(items...)
-		for _, it := range items {
-			holders[it] = append(holders[it], set)
+		covered := slices.ContainsFunc(holders[next.items[0]], func(k int) bool {
+			within := !slices.ContainsFunc(next.items, func(it int) bool { return !slices.Contains(holders[it], k) })
+			return within && kept[k].uses == nil
+		})
+		if covered {
+			continue
 		}
+		for _, it := range next.items {
+			holders[it] = append(holders[it], len(kept))
+		}
+		kept = append(kept, next)
 	}
-	return sets, pools
+	return kept
 }
 
 // pool is the rule that a function gives one output for an input in all of its
@@ -138,7 +179,7 @@ type pooledReader struct {
 }
 
 func (r *pooledReader) nextPlace() error {
-	next, err := r.pass.groups(r.ctx, r.left[0])
+	next, err := r.pass.groups(r.ctx, part{items: r.left[0]})
 	if err == nil {
 		r.reader = next
 		r.left = r.left[1:]

@@ -20,11 +20,20 @@ func (s *session) keys(columns []Column, direction string) string {
 	return list(columns, func(c Column) string { return strings.Join(s.Keys(c), direction+", ") + direction })
 }
 
-func (s *session) from() string { return " FROM " + s.relation.Name.In(s) }
+func (s *session) from() string { return " FROM " + tableSQL(s, s.relation.Name, s.relation.Final) }
 
-// counter names the count of a group, with a name that shadows no column.
-func (s *session) counter() string {
-	name := "runs"
+func tableSQL(d Dialect, name Name, final bool) string {
+	if final {
+		return name.In(d) + " FINAL"
+	}
+	return name.In(d)
+}
+
+// counter names the count of a group.
+func (s *session) counter() string { return s.unusedName("runs") }
+
+// unusedName returns a name that shadows no column.
+func (s *session) unusedName(name string) string {
 	for slices.ContainsFunc(s.relation.Columns, func(c Column) bool { return c.Name == name }) {
 		name += "_"
 	}
@@ -33,23 +42,27 @@ func (s *session) counter() string {
 
 func (s *session) countQuery() string { return "SELECT count(*)" + s.from() }
 
-func (s *session) grouped(columns []Column) string {
-	return "SELECT " + list(columns, s.Text) + ", count(*) AS " + s.counter() + s.from() + " GROUP BY " +
+func (s *session) grouped(columns []Column) string { return s.groupedWhere(columns, "") }
+
+func (s *session) groupedWhere(columns []Column, where string) string {
+	return "SELECT " + list(columns, s.Text) + ", count(*) AS " + s.counter() + s.from() + where + " GROUP BY " +
 		s.keys(columns, "")
 }
 
 // groupQuery has the commonest groups first. Where a step has two outputs for
 // one input, the checker then blames the rarer.
-func (s *session) groupQuery(columns []Column) string {
+func (s *session) groupQuery(columns []Column) string { return s.groupQueryWhere(columns, "") }
+
+func (s *session) groupQueryWhere(columns []Column, where string) string {
 	if len(columns) == 0 {
 		return s.countQuery()
 	}
-	return s.grouped(columns) + " ORDER BY " + s.counter() + " DESC, " + s.keys(columns, " DESC")
+	return s.groupedWhere(columns, where) + " ORDER BY " + s.counter() + " DESC, " + s.keys(columns, " DESC")
 }
 
 // rarestQuery gives the last n lines of groupQuery, in reverse.
-func (s *session) rarestQuery(columns []Column, n int64) string {
-	return s.grouped(columns) + " ORDER BY " + s.counter() + ", " + s.keys(columns, "") + " LIMIT " +
+func (s *session) rarestQuery(columns []Column, where string, n int64) string {
+	return s.groupedWhere(columns, where) + " ORDER BY " + s.counter() + ", " + s.keys(columns, "") + " LIMIT " +
 		strconv.FormatInt(n, 10)
 }
 
@@ -59,11 +72,4 @@ func (s *session) rowQuery(columns, order []Column) string {
 		query += " ORDER BY " + s.keys(order, "")
 	}
 	return query
-}
-
-// viewQuery sorts by the visible columns. The order in which a table is stored
-// may follow a hidden one, and a view would inherit it.
-func (s *session) viewQuery(visible []Column) string {
-	return "SELECT " + list(visible, func(c Column) string { return s.Quote(c.Name) }) + s.from() + " ORDER BY " +
-		s.keys(visible, "")
 }

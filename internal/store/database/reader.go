@@ -1,8 +1,11 @@
 package database
 
 import (
+	"errors"
 	"io"
 	"strconv"
+
+	"github.com/scrim/scrim/internal/diag"
 
 	"github.com/scrim/scrim/internal/table"
 )
@@ -12,6 +15,7 @@ type reader struct {
 	session *session
 	result  Result
 	columns []Column
+	where   string // what picks the rows of a grouped query, if it does not have all
 	cells   []table.Cell
 
 	weight      int64 // the rows in the last line
@@ -34,7 +38,7 @@ func (r *reader) Next() ([]table.Cell, error) {
 		if r.end == io.EOF {
 			r.session.finished = true
 		} else if r.end != nil {
-			r.session.failure = r.end
+			r.session.failure = copyOf(r.end)
 		}
 	}
 	if r.end != nil {
@@ -80,7 +84,16 @@ func (r *reader) Close() error {
 func tableColumns(columns []Column) []table.Column {
 	plain := make([]table.Column, len(columns))
 	for i, c := range columns {
-		plain[i] = table.Column{Name: c.Name, Type: c.Type}
+		plain[i] = table.Column{Name: c.Name, Type: c.Type, Declared: c.Declared}
 	}
 	return plain
+}
+
+// copyOf returns a failure that stays as it is when a caller makes a verdict of the original.
+func copyOf(err error) error {
+	if e, ok := errors.AsType[*diag.Error](err); ok {
+		copied := *e
+		return &copied
+	}
+	return err
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 
-	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/store"
 	"github.com/scrim/scrim/internal/store/validate"
@@ -39,29 +38,6 @@ func openRuns(_ context.Context, locations []string, o store.Options) (store.Sou
 		return nil, err
 	}
 	return &runs{at: at, name: name, o: o}, nil
-}
-
-// viewSink makes a live view over a table of runs.
-type viewSink struct {
-	runs *runs
-	out  store.Output
-}
-
-func newSink(from store.Source, out store.Output, _ store.Options) (store.Sink, error) {
-	if !store.IsURL(out.Location) {
-		return nil, nil
-	}
-	r, ok := from.(*runs)
-	if !ok {
-		at := diag.Place{File: store.Display(out.Location)}
-		return nil, at.Errorf("a view can be made only in the database that holds the runs").
-			Hint("publish a file and load that, or load the runs and pass their URL as --runs")
-	}
-	return &viewSink{runs: r, out: out}, nil
-}
-
-func (s *viewSink) Stage(ctx context.Context, p *store.Projection) (store.Staged, error) {
-	return s.runs.stageView(ctx, p.Workflow, p.Need, s.out)
 }
 
 func (r *runs) Paths() []string { return nil }

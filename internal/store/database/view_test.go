@@ -143,7 +143,7 @@ func TestViewsThatAreRefused(t *testing.T) {
 				p.out.View = cases.Proved(p.w, p.out.View.Hidden(), model.Recorded)
 			}},
 			{"none can be skipped", func(p *publication) { p.o.SkipBadRows = true }},
-			{"must name a view", func(p *publication) { p.out.Location = db.URL("table", "shown") }},
+			{"either a table or a view", func(p *publication) { p.out.Location += "&table=shown" }},
 			{"would replace the runs", func(p *publication) {
 				p.out.Location = db.URL("view", db.Pick("public", db.Name)+".runs")
 			}},

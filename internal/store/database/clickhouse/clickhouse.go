@@ -5,11 +5,9 @@ package clickhouse
 
 import (
 	"context"
-	"crypto/tls"
 	"database/sql"
 	"errors"
 	"io"
-	"regexp"
 	"strconv"
 	"time"
 
@@ -24,7 +22,7 @@ func init() {
 	database.Register(&database.Engine{
 		Name:    "clickhouse",
 		Schemes: []string{"clickhouse"},
-		Options: []string{"secure"},
+		Options: []string{"secure", "sslrootcert", "sslcert", "sslkey"},
 		Port: func(at *database.Location) string {
 			on, _ := secure(at)
 			if on {
@@ -32,24 +30,16 @@ func init() {
 			}
 			return "9000"
 		},
-		Caveat: "ClickHouse runs a view with its reader's rights, " +
-			"and a reader with rights to the table can read its hidden columns. " +
-			"Give the view SQL SECURITY DEFINER and grant it alone, or hand outsiders a file",
+		Caveat: "ClickHouse runs a new view with its reader's rights, " +
+			"and rights to the table show its hidden columns. " +
+			"Give the view SQL SECURITY DEFINER and grant it alone, to users with readonly=1; " +
+			"or publish a table with ?table=NAME",
 		Connect: connect,
 	})
 }
 
-func secure(at *database.Location) (bool, error) {
-	value, given := at.Options["secure"]
-	if value == "" {
-		return given, nil
-	}
-	on, err := strconv.ParseBool(value)
-	if err != nil {
-		return false, at.Place.Errorf("secure= is neither true nor false")
-	}
-	return on, nil
-}
+// open is replaced by the tests that run the statements on an embedded engine.
+var open = ch.Open
 
 type conn struct {
 	dialect
@@ -69,15 +59,14 @@ func connect(ctx context.Context, at *database.Location) (database.Conn, error) 
 		// The driver's limit is on a whole query. A dead server is found by TCP keep-alive.
 		ReadTimeout: 30 * 24 * time.Hour,
 	}
-	if on, err := secure(at); err != nil {
+	options.TLS, err = tlsConfig(at)
+	if err != nil {
 		return nil, err
-	} else if on {
-		options.TLS = &tls.Config{ServerName: at.Host}
 	}
 	const remedy = "check the host, and that the port is that of the native protocol (9000, " +
 		"or 9440 with secure=true), not HTTP"
 	c := &conn{at: at}
-	c.ch, err = ch.Open(options)
+	c.ch, err = open(options)
 	if err != nil {
 		return nil, at.Unreachable(ctx, err, remedy)
 	}
@@ -88,7 +77,7 @@ func connect(ctx context.Context, at *database.Location) (database.Conn, error) 
 		}
 		return nil, at.Unreachable(ctx, err, remedy)
 	}
-	c.settings, err = c.querySettings(ctx)
+	c.dialect, err = c.learnDialect(ctx)
 	if err != nil {
 		c.Close()
 		return nil, err
@@ -122,37 +111,6 @@ func (c *conn) lookUp(ctx context.Context, query string, values ...any) ([][]str
 		all = append(all, row)
 	}
 	return all, c.explain(ctx, rows.Err())
-}
-
-// viewQuery finds the first AS SELECT that is in no name or string.
-const viewQuery = "(?s)^CREATE VIEW (?:`(?:[^`\\\\]|\\\\.)*`|'(?:[^'\\\\]|\\\\.)*'|[^`'])*? AS (SELECT .*)$"
-
-func (c *conn) Describe(ctx context.Context, name database.Name) (*database.Relation, error) {
-	if name.Schema == "" {
-		current, err := c.lookUp(ctx, "SELECT currentDatabase()")
-		if err != nil {
-			return nil, err
-		}
-		for _, row := range current {
-			name.Schema = row[0]
-		}
-	}
-	r := &database.Relation{Name: name}
-	found, err := c.lookUp(ctx, "SELECT if(engine = 'View', create_table_query, "+
-		"'') FROM system.tables WHERE database = ? AND name = ?", name.Schema, name.Table)
-	if err != nil || len(found) == 0 {
-		return r, err
-	}
-	r.Exists = true
-	parts := regexp.MustCompile(viewQuery).FindStringSubmatch(found[0][0])
-	if parts != nil {
-		r.Query = parts[1]
-	}
-	columns, err := c.lookUp(ctx, "DESCRIBE TABLE "+name.In(c))
-	for _, row := range columns {
-		r.Columns = append(r.Columns, column(row[0], row[1]))
-	}
-	return r, err
 }
 
 func (c *conn) Query(ctx context.Context, query string, columns []database.Column) (database.Result, error) {

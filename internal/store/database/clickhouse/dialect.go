@@ -9,26 +9,6 @@ import (
 	"github.com/scrim/scrim/internal/table"
 )
 
-func column(name, native string) database.Column {
-	c := database.Column{Name: name, Type: table.String}
-	base, _, _ := strings.Cut(strings.TrimPrefix(strings.TrimPrefix(native, "LowCardinality("), "Nullable("), "(")
-	switch strings.TrimRight(base, "0123456789)") {
-	case "Int", "UInt":
-		c.Type = table.Integer
-	case "Float":
-		c.Type = table.Float
-	case "Decimal":
-		c.Type = table.Decimal
-	case "Bool":
-		c.Type = table.Bool
-	case "Date":
-		c.Type = table.Date
-	case "DateTime":
-		c.Type = table.Timestamp
-	}
-	return c
-}
-
 var notFinite = map[string]string{"nan": "NaN", "-nan": "NaN", "inf": "Infinity", "-inf": "-Infinity"}
 
 // appendPlain respells a cell that dialect.Text selected.
@@ -49,40 +29,65 @@ func appendPlain(to []byte, c database.Column, text string) []byte {
 }
 
 type dialect struct {
-	settings string
+	settings     string // of each query
+	viewSettings string // of a live view
+	hasBool      bool
 }
 
 var escapeName = strings.NewReplacer(`\`, `\\`, "`", "\\`", "\n", `\n`, "\r", `\r`)
 
 func (dialect) Quote(name string) string { return "`" + escapeName.Replace(name) + "`" }
 
-// Keys is the column itself: ClickHouse groups by a value's bytes.
-func (d dialect) Keys(c database.Column) []string { return []string{d.Quote(c.Name)} }
+// hasManyTypes reports whether each cell of a column has a type of its own. The server neither
+// groups nor sorts such a column.
+func hasManyTypes(c database.Column) bool {
+	return c.Native == "Dynamic" || c.Native == "Variant" || c.Native == "JSON"
+}
+
+// Keys is the column itself where it can be: ClickHouse groups by a value's bytes.
+func (d dialect) Keys(c database.Column) []string {
+	if hasManyTypes(c) {
+		return []string{d.Text(c)}
+	}
+	return []string{c.SQL(d)}
+}
 
 // Text has the server spell each group's cells, so the driver need not know their types.
 func (d dialect) Text(c database.Column) string {
-	if c.Type == table.Timestamp {
-		return "toString(" + d.Quote(c.Name) + ", 'UTC')" // local time names two instants alike when clocks go back
+	switch {
+	case c.Type == table.Timestamp: // local time names two instants alike when clocks go back
+		return "toString(" + c.SQL(d) + ", 'UTC')"
+	case hasManyTypes(c):
+		return "if(isNull(" + c.SQL(d) + "), NULL, toString(" + c.SQL(d) + "))"
 	}
-	return "toString(" + d.Quote(c.Name) + ")"
+	return "toString(" + c.SQL(d) + ")"
 }
+
+// Hash takes NULL for an empty text, as Scrim does.
+func (d dialect) Hash(columns []database.Column) string {
+	arguments := make([]string, len(columns))
+	for i, c := range columns {
+		isSimple := c.Type == table.Integer || c.Type == table.Float || c.Type == table.Date || c.Native == "String"
+		arguments[i] = c.SQL(d)
+		if c.Nullable || !isSimple {
+			arguments[i] = "ifNull(" + d.Text(c) + ", '')"
+		}
+	}
+	return "sipHash64(" + strings.Join(arguments, ", ") + ")"
+}
+
+// Differ compares hashes, so it misses two different outputs once in 2^64 times.
+func (d dialect) Differ(columns []database.Column) string {
+	return "min(" + d.Hash(columns) + ") != max(" + d.Hash(columns) + ")"
+}
+
+func (dialect) OneIn(n int64) string { return fmt.Sprintf("rand() %% %d = 0", n) }
+
+func (dialect) In() string { return "GLOBAL IN" }
 
 func (dialect) Begin() []string { return nil }
 
 func (d dialect) Settings() string { return d.settings }
-
-func (dialect) OneIn(n int64) string { return fmt.Sprintf("rand() %% %d = 0", n) }
-
-func (d dialect) CreateView(name, query string, replace bool) []string {
-	create := "CREATE VIEW " + name + " AS " + query
-	if replace {
-		return []string{d.DropView(name), create}
-	}
-	return []string{create}
-}
-
-// DropView says TABLE, as old servers have no DROP VIEW.
-func (dialect) DropView(name string) string { return "DROP TABLE " + name }
 
 // partial lists the settings under which a server answers from only some rows and
 // calls it success, each with the value that forbids it. Every query sets them
@@ -108,6 +113,10 @@ var partial = [][2]string{
 	{"set_overflow_mode", "'throw'"},
 	{"join_overflow_mode", "'throw'"},
 	{"transfer_overflow_mode", "'throw'"},
+	{"additional_table_filters", "'{}'"},
+	{"additional_result_filter", "''"},
+	{"parallel_replicas_custom_key", "''"},
+	{"final", "1"}, // superseded rows are merged away, also behind a view
 }
 
 // The driver holds a block at a time, and an old server sends all groups as one
@@ -120,19 +129,21 @@ const (
 	neverSpill  = spill + " = 1000000000000000"
 )
 
-// querySettings returns those of the settings in partial that this server has,
-// and those that keep its blocks small.
-func (c *conn) querySettings(ctx context.Context) (string, error) {
+// boolSetting came with the type Bool.
+const boolSetting = "bool_true_representation"
+
+// learnDialect finds which of the settings in partial this server has, and how to keep its blocks small.
+func (c *conn) learnDialect(ctx context.Context) (dialect, error) {
 	// The list of settings must not be cut short itself.
 	const query = "SELECT name, value FROM system.settings WHERE has(?, " +
 		"name) SETTINGS read_overflow_mode = 'throw', result_overflow_mode = 'throw'"
-	names := []string{spill, spillRatio}
+	names := []string{spill, spillRatio, boolSetting}
 	for _, setting := range partial {
 		names = append(names, setting[0])
 	}
 	rows, err := c.lookUp(ctx, query, names)
 	if err != nil {
-		return "", err
+		return dialect{}, err
 	}
 	values := map[string]string{partial[0][0]: ""}
 	for _, row := range rows {
@@ -144,9 +155,12 @@ func (c *conn) querySettings(ctx context.Context) (string, error) {
 			settings = append(settings, setting[0]+" = "+setting[1])
 		}
 	}
+	d := dialect{viewSettings: strings.Join(settings, ", ")}
+	_, d.hasBool = values[boolSetting]
 	settings = append(settings, smallBlocks)
 	if _, ok := values[spillRatio]; !ok && values[spill] == "0" {
 		settings = append(settings, neverSpill)
 	}
-	return strings.Join(settings, ", "), nil
+	d.settings = strings.Join(settings, ", ")
+	return d, nil
 }

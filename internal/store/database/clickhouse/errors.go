@@ -37,15 +37,19 @@ func cause(code int32) database.Cause {
 	case 16, 47, 60:
 		message = "a table or a column is missing"
 		remedy = "see that every shard has the table, with the same columns"
+	case 43, 44:
+		message = "a column has a type that the server cannot group or spell"
+		remedy = "name a view that casts it to String, or leave it out of the workflow file"
 	case 57:
-		message = "the view's name was taken meanwhile"
-		remedy = "give the view another name"
+		message = "the name was taken meanwhile"
+		remedy = "choose another name"
 	case 164, 452:
 		message = "the user may only read, or may not change settings"
-		remedy = "checking needs readonly=2 or 0, to forbid partial answers; creating a view needs readonly=0"
+		remedy = "checking needs readonly=2 or 0, to forbid partial answers; publishing needs readonly=0"
 	case 291, 392, 497:
 		message = "the user lacks a privilege"
-		remedy = "it needs SELECT on the workflow's columns; to publish a view, CREATE VIEW; to replace one, DROP VIEW"
+		remedy = "it needs SELECT on the workflow's columns; to publish a table, CREATE TABLE, INSERT, " +
+			"SELECT and DROP TABLE in its database; to publish a view, CREATE VIEW; to replace one, DROP VIEW"
 	case 158, 159, 160, 191, 201, 307, 396:
 		message = "a query passes a limit of the user's profile or quota"
 		remedy = "raise the limit: Scrim does not take a partial answer"

@@ -5,32 +5,9 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/jackc/pgx/v5/pgtype"
-
 	"github.com/scrim/scrim/internal/store/database"
 	"github.com/scrim/scrim/internal/table"
 )
-
-func column(name string, oid uint32) database.Column {
-	c := database.Column{Name: name, Type: table.String}
-	switch oid {
-	case pgtype.Int2OID, pgtype.Int4OID, pgtype.Int8OID:
-		c.Type = table.Integer
-	case pgtype.Float4OID, pgtype.Float8OID:
-		c.Type = table.Float
-	case pgtype.NumericOID:
-		c.Type = table.Decimal
-	case pgtype.BoolOID:
-		c.Type = table.Bool
-	case pgtype.DateOID:
-		c.Type = table.Date
-	case pgtype.TimestampOID, pgtype.TimestamptzOID:
-		c.Type = table.Timestamp
-	case pgtype.ByteaOID:
-		c.Type = table.Bytes
-	}
-	return c
-}
 
 // plain respells a cell that the server wrote under the settings of Begin.
 func plain(c database.Column, text []byte) table.Cell {
@@ -61,42 +38,56 @@ func (dialect) Quote(name string) string { return `"` + strings.ReplaceAll(name,
 
 // A type's own equality may join cells that differ (a case-blind collation,
 // citext, intervals), or be missing (json). Its text, byte by byte, does neither.
-func (d dialect) spelling(c database.Column) string { return d.Quote(c.Name) + `::text COLLATE "C"` }
+func (d dialect) spelling(c database.Column) string {
+	if c.Expression != "" {
+		return "(" + c.Expression + `)::text COLLATE "C"`
+	}
+	return d.Quote(c.Name) + `::text COLLATE "C"`
+}
 
 func (d dialect) Keys(c database.Column) []string {
 	switch c.Type {
 	case table.String:
 		return []string{d.spelling(c)}
 	case table.Float, table.Decimal:
-		return []string{d.Quote(c.Name), d.spelling(c)} // 1.0 and 1.00 are equal, as are 0 and -0
+		return []string{c.SQL(d), d.spelling(c)} // 1.0 and 1.00 are equal, as are 0 and -0
 	}
-	return []string{d.Quote(c.Name)}
+	return []string{c.SQL(d)}
 }
 
 func (d dialect) Text(c database.Column) string { return d.Keys(c)[0] }
 
-func (dialect) Begin() []string {
-	return []string{
-		"BEGIN ISOLATION LEVEL REPEATABLE READ, READ ONLY",
-		"SET LOCAL DateStyle = ISO",
-		"SET LOCAL TimeZone = 'UTC'",
-		"SET LOCAL extra_float_digits = 3",
-		"SET LOCAL bytea_output = hex",
+// row spells some cells as one text, in which no two rows look alike.
+func (d dialect) row(columns []database.Column) string {
+	cells := make([]string, len(columns))
+	for i, c := range columns {
+		cells[i] = d.Text(c)
 	}
+	return "ROW(" + strings.Join(cells, ", ") + `)::text COLLATE "C"`
 }
 
-func (dialect) Settings() string { return "" }
+func (d dialect) Hash(columns []database.Column) string {
+	return "pg_catalog.hashtextextended(" + d.row(columns) + ", 0)"
+}
+
+func (d dialect) Differ(columns []database.Column) string {
+	return "min(" + d.row(columns) + ") <> max(" + d.row(columns) + ")"
+}
 
 func (dialect) OneIn(n int64) string { return fmt.Sprintf("random() * %d < 1", n) }
 
-// CreateView puts the view behind a security barrier, so that the planner never
-// merges a reader's query with the scan of the table.
-func (d dialect) CreateView(name, query string, replace bool) []string {
-	create := "CREATE VIEW " + name + " WITH (security_barrier = true) AS " + query
-	if replace {
-		return []string{"BEGIN", d.DropView(name), create, "COMMIT"}
-	}
-	return []string{create}
+func (dialect) In() string { return "IN" }
+
+// plainSpellings makes the server spell cells as plain expects, for one transaction.
+var plainSpellings = []string{
+	"SET LOCAL DateStyle = ISO",
+	"SET LOCAL TimeZone = 'UTC'",
+	"SET LOCAL extra_float_digits = 3",
+	"SET LOCAL bytea_output = hex",
 }
 
-func (dialect) DropView(name string) string { return "DROP VIEW " + name }
+func (dialect) Begin() []string {
+	return append([]string{"BEGIN ISOLATION LEVEL REPEATABLE READ, READ ONLY"}, plainSpellings...)
+}
+
+func (dialect) Settings() string { return "" }

@@ -4,7 +4,6 @@ package postgres
 import (
 	"cmp"
 	"context"
-	"errors"
 	"io"
 	"maps"
 	"strings"
@@ -70,10 +69,7 @@ func connect(ctx context.Context, at *database.Location) (database.Conn, error) 
 	c := &conn{at: at}
 	c.pg, err = pgconn.ConnectConfig(ctx, config)
 	if err != nil {
-		if _, ok := errors.AsType[*pgconn.PgError](err); ok {
-			return nil, c.explain(ctx, err)
-		}
-		return nil, at.Unreachable(ctx, err, "check the host, the port and sslmode, and that the server is up")
+		return nil, c.explainRefusal(ctx, err)
 	}
 	return c, nil
 }
@@ -95,50 +91,6 @@ func (c *conn) Exec(ctx context.Context, statement string) error {
 	_, err := c.pg.ExecParams(ctx, statement, nil, nil, nil, nil).Close()
 	return c.explain(ctx, err)
 }
-
-// The query of a view counts only behind a security barrier, as CreateView puts it.
-const describe = `
-SELECT c.oid IS NOT NULL, coalesce(n.nspname, nullif($2, ''), pg_catalog.current_schema()), c.relname,
-	CASE WHEN c.relkind = 'v' AND 'security_barrier=true' = ANY (c.reloptions) THEN pg_catalog.pg_get_viewdef(c.oid) END
-FROM (SELECT pg_catalog.to_regclass($1) AS id) AS wanted
-LEFT JOIN pg_catalog.pg_class AS c ON c.oid = wanted.id
-LEFT JOIN pg_catalog.pg_namespace AS n ON n.oid = c.relnamespace`
-
-func (c *conn) Describe(ctx context.Context, name database.Name) (*database.Relation, error) {
-	found := c.pg.ExecParams(ctx, describe, [][]byte{[]byte(name.In(c)), []byte(name.Schema)}, nil, nil, nil).Read()
-	if found.Err != nil {
-		return nil, c.explain(ctx, found.Err)
-	}
-	if len(found.Rows) != 1 || len(found.Rows[0]) != 4 {
-		return nil, c.at.Lost(ctx)
-	}
-	row := found.Rows[0]
-	r := &database.Relation{
-		Exists: string(row[0]) == "t",
-		Name:   database.Name{Schema: string(row[1]), Table: cmp.Or(string(row[2]), name.Table)},
-		Query:  string(row[3]),
-	}
-	if !r.Exists {
-		if len(name.Table) > longestName {
-			return nil, c.at.Place.Errorf("a name in PostgreSQL has at most %d bytes", longestName).
-				Hint("use a shorter name")
-		}
-		return r, nil
-	}
-	// A statement that is prepared and never run needs no right to every column,
-	// and gives the base type of a column whose type is a domain.
-	shape, err := c.pg.Prepare(ctx, "", "SELECT * FROM "+r.Name.In(c), nil)
-	if err != nil {
-		return nil, c.explain(ctx, err)
-	}
-	for _, field := range shape.Fields {
-		r.Columns = append(r.Columns, column(field.Name, field.DataTypeOID))
-	}
-	return r, nil
-}
-
-// longestName is the length at which the server would cut a name short.
-const longestName = 63
 
 func (c *conn) Query(ctx context.Context, query string, columns []database.Column) (database.Result, error) {
 	return &result{ctx: ctx, conn: c, columns: columns, rows: c.pg.ExecParams(ctx, query, nil, nil, nil, nil)}, nil

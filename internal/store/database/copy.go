@@ -7,7 +7,6 @@ import (
 	"io"
 	"slices"
 
-	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/store"
 	_ "github.com/scrim/scrim/internal/store/files" // the sink for tables
 	"github.com/scrim/scrim/internal/store/validate"
@@ -17,7 +16,6 @@ import (
 // Project checks and passes on the rows of one query, so the view holds just the
 // rows that were checked, even while the table changes.
 func (r *runs) Project(ctx context.Context, p *store.Projection, create store.Create) (*store.Facts, error) {
-	hidden := p.Shows().Complement()
 	var last *pass
 	rows := validate.TableFunc(func(ctx context.Context) (table.Reader, error) {
 		var err error
@@ -25,9 +23,9 @@ func (r *runs) Project(ctx context.Context, p *store.Projection, create store.Cr
 		if err != nil {
 			return nil, err
 		}
-		return last.fileRows(ctx, hidden)
+		return last.copyRows(ctx)
 	})
-	facts, err := validate.Project(ctx, rows, p, create)
+	facts, err := validate.Project(ctx, rows, p, sorted(ctx, p, create))
 	if err != nil {
 		if last != nil && last.finished && !r.o.SkipBadRows {
 			// Every row was read, so some may be bad. Check says how to find them.
@@ -36,29 +34,37 @@ func (r *runs) Project(ctx context.Context, p *store.Projection, create store.Cr
 		}
 		return nil, err
 	}
+	facts.Reordered = true
 	facts.Unnamed = last.binding.Unnamed
 	facts.Contradicted = append(facts.Contradicted, last.outvotedIn...)
 	if facts.Skipped > 0 {
-		r.o.Notify("those rows are numbered as lines of: %s", last.fileQuery(hidden))
+		r.o.Notify("those rows are numbered as lines of: %s", last.copyQuery())
 	}
 	return facts, nil
 }
 
-// fileQuery sorts by the visible columns, as viewQuery does. The hidden ones then
-// order only rows that look alike, so that a line's number can find it again.
-func (p *pass) fileQuery(hidden model.Set) string {
-	order := p.visible(hidden)
-	shown := p.w.Set(order...)
-	for _, it := range p.binding.Order {
-		if !shown[it] {
-			order = append(order, it)
+// sorted puts the published rows in order on their way to a sink, unless they are to be shuffled.
+func sorted(ctx context.Context, p *store.Projection, create store.Create) store.Create {
+	return func(header store.Header) (table.Writer, error) {
+		out, err := create(header)
+		if _, ok := out.(*newTable); ok || err != nil || p.Options.Shuffle {
+			return out, err // a new table sorts its rows itself
 		}
+		return &sortingWriter{sorter: sorter{ctx: ctx}, out: out}, nil
 	}
-	return p.rowQuery(p.columns(p.binding.Order), p.columns(order))
 }
 
-// fileRows gives the pass to the reader to close.
-func (p *pass) fileRows(ctx context.Context, hidden model.Set) (table.Reader, error) {
+// copyQuery reads every row. It is sorted if a notice may name its lines, so that they can be found again.
+func (p *pass) copyQuery() string {
+	columns := p.columns(p.binding.Order)
+	if p.o.SkipBadRows {
+		return p.rowQuery(columns, columns)
+	}
+	return p.rowQuery(columns, nil)
+}
+
+// copyRows gives the pass to the reader to close.
+func (p *pass) copyRows(ctx context.Context) (table.Reader, error) {
 	rows := &filteredRows{}
 	var err error
 	if p.o.SkipBadRows {
@@ -72,7 +78,7 @@ func (p *pass) fileRows(ctx context.Context, hidden model.Set) (table.Reader, er
 			return nil, err
 		}
 	}
-	rows.Reader, err = p.readAndClose(ctx, p.fileQuery(hidden), p.columns(p.binding.Order), false)
+	rows.Reader, err = p.readAndClose(ctx, p.copyQuery(), p.columns(p.binding.Order), false)
 	return rows, err
 }
 
@@ -80,7 +86,7 @@ func (p *pass) fileRows(ctx context.Context, hidden model.Set) (table.Reader, er
 // commoner one has another output for the same input. A file must leave out the
 // same rows, and not those that its order happens to put second.
 func (p *pass) outvoted(ctx context.Context, items []int) (map[string]*validate.Problem, error) {
-	r, err := p.groups(ctx, items)
+	r, err := p.groups(ctx, part{items: items})
 	if err != nil {
 		return nil, err
 	}
@@ -100,7 +106,7 @@ func (p *pass) outvoted(ctx context.Context, items []int) (map[string]*validate.
 	if len(lines) == 0 {
 		return nil, nil
 	}
-	r, err = p.groups(ctx, items)
+	r, err = p.groups(ctx, part{items: items})
 	if err != nil {
 		return nil, err
 	}

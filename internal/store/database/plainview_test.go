@@ -8,7 +8,7 @@ import (
 )
 
 func TestDefinitionsAsServersSpellThem(t *testing.T) {
-	for query, want := range map[string]definition{
+	for query, want := range map[string]plainView{
 		" SELECT runs.a,\n    runs.\"B \"\"c\"\n   FROM lab.runs\n  ORDER BY runs.a, " +
 			"((runs.a)::text COLLATE \"C\"), (runs.\"B \"\"c\" COLLATE \"C\");": {
 			table:   Name{Schema: "lab", Table: "runs"},
@@ -23,7 +23,7 @@ func TestDefinitionsAsServersSpellThem(t *testing.T) {
 			columns: []string{"a, b", "c`\\", "ASC"},
 		},
 	} {
-		if got, ok := parseDefinition(query); !ok || !reflect.DeepEqual(got, want) {
+		if got, ok := parsePlainQuery(query); !ok || !reflect.DeepEqual(got, want) {
 			t.Errorf("%s: got %v, %v", query, got, ok)
 		}
 	}
@@ -47,7 +47,7 @@ var notDefinitions = []string{
 
 func TestOtherQueriesAreNotDefinitions(t *testing.T) {
 	for _, query := range notDefinitions {
-		if d, ok := parseDefinition(query); ok {
+		if d, ok := parsePlainQuery(query); ok {
 			t.Errorf("%s was read as %v", query, d)
 		}
 	}
@@ -59,7 +59,7 @@ func FuzzDefinition(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		parseDefinition(text)
+		parsePlainQuery(text)
 		if text == "" || text == "z" {
 			return
 		}
@@ -67,7 +67,7 @@ func FuzzDefinition(f *testing.F) {
 			`"` + strings.ReplaceAll(text, `"`, `""`) + `"`,
 			"`" + strings.NewReplacer(`\`, `\\`, "`", "\\`").Replace(text) + "`",
 		} {
-			d, ok := parseDefinition("SELECT " + name + ", z FROM " + name + " ORDER BY " + name + ", z")
+			d, ok := parsePlainQuery("SELECT " + name + ", z FROM " + name + " ORDER BY " + name + ", z")
 			if !ok || d.table.Table != text || !slices.Equal(d.columns, []string{text, "z"}) {
 				t.Errorf("%s was read as %v, %v", name, d, ok)
 			}
