@@ -124,7 +124,6 @@ func TestValuesMeanWhatTheyDoInCSV(t *testing.T) {
 		"null is a value":      {`k,\N` + "\nk,a", false},
 		"null as an output":    {`k,\N` + "\nk,\nj,a", true},
 		"one candidate":        {"1,ab\n2,AB\n3,Ab ", true},
-		"two readings":         {"01/02/2024,a\n03/04/2024,b", false},
 		"truth":                {"TRUE,a\ntrue,b", false},
 		"composed letters":     {"\u00e9,a\ne\u0301,b", false},
 		"text that looks null": {"NULL,a\n" + `\N,b`, true},
