@@ -8,7 +8,8 @@ import (
 func TestComponents(t *testing.T) {
 	keys := map[int][]int{10: {1}, 20: {2}, 30: nil, 40: {3}, 50: {2, 1}, 60: {3}}
 	groups := Components([]int{10, 20, 30, 40, 50, 60}, func(m int) []int { return keys[m] })
-	if got := fmt.Sprint(groups); got != "[[10 20 50] [30] [40 60]]" {
+	got := fmt.Sprint(groups)
+	if got != "[[10 20 50] [30] [40 60]]" {
 		t.Error(got)
 	}
 }
@@ -16,7 +17,8 @@ func TestComponents(t *testing.T) {
 func TestReachVisitsEachNodeOnce(t *testing.T) {
 	edges := map[string][]string{"a": {"b", "c"}, "b": {"d"}, "c": {"d"}, "d": {"a"}, "e": {"a"}}
 	reached := Reach([]string{"a", "a"}, func(node string) []string { return edges[node] })
-	if got := fmt.Sprint(reached); got != "[a b c d]" {
+	got := fmt.Sprint(reached)
+	if got != "[a b c d]" {
 		t.Error(got)
 	}
 }
