@@ -12,7 +12,7 @@ import (
 )
 
 // walkthroughs are the pages whose commands are run, each in an empty folder.
-var walkthroughs = []string{"tutorial.md"}
+var walkthroughs = []string{"method.md", "closeness.md", "tutorial.md"}
 
 // codeBlock matches a fenced block: its language, the rest of its first line, and its text.
 var codeBlock = regexp.MustCompile("(?ms)^```(\\w+) ?([^\n]*)\n(.*?)^```$")

@@ -182,6 +182,6 @@ func Rule(rule model.Rule) string {
 		model.Coarsening: "only coarse results of its outputs are shown",
 		model.Standalone: "its own hidden inputs and outputs are enough on these runs",
 		model.Audit:      "enough other worlds were found for these runs, and replayed",
-		model.NoRule:     "it asks for no protection",
+		model.NoRule:     "it asks for no Γ of its own",
 	}[rule]
 }
