@@ -3,6 +3,7 @@ package database
 import (
 	"cmp"
 	"context"
+	"slices"
 
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/store"
@@ -80,6 +81,7 @@ func (r *runs) Check(ctx context.Context, w *model.Workflow, need store.Need) (*
 // throughout, for which it reads the groups twice.
 func (r *runs) checkRedacted(ctx context.Context, w *model.Workflow, need store.Need) (*store.Facts, error) {
 	var binding *validate.Binding
+	var all []table.Column
 	need.Sample = 0
 	facts, err := validate.Rows(ctx, validate.TableFunc(func(ctx context.Context) (table.Reader, error) {
 		p, err := r.begin(ctx, w, w.Set().Complement())
@@ -87,12 +89,15 @@ func (r *runs) checkRedacted(ctx context.Context, w *model.Workflow, need store.
 			return nil, err
 		}
 		binding = p.binding
-		columns := p.columns(p.checked(need))
+		all = tableColumns(p.relation.Columns)
+		columns := append(p.columns(p.checked(need)), p.bandColumns()...)
 		return p.readAndClose(ctx, p.groupQuery(columns), columns, true)
 	}), w, need, r.o)
 	if err != nil {
 		return nil, err
 	}
+	levels := slices.DeleteFunc(facts.Order, func(it int) bool { return w.Items[it].Band == nil })
+	binding.BindLevels(w, all, levels)
 	facts.Reordered = true
 	facts.Order = binding.Order
 	facts.Unnamed = binding.Unnamed
@@ -102,4 +107,22 @@ func (r *runs) checkRedacted(ctx context.Context, w *model.Workflow, need store.
 		}
 	}
 	return facts, nil
+}
+
+// bandColumns returns the columns in which a published view would have its bands.
+func (p *pass) bandColumns() []Column {
+	var columns []Column
+	index := table.NewIndex(tableColumns(p.relation.Columns))
+	for it := range p.w.Items {
+		levels := p.w.Items[it].Levels
+		if len(levels) == 0 {
+			continue
+		}
+		for _, found := range index.Find(p.w.Items[levels[0]].Column) {
+			if !slices.Contains(p.binding.Column, found) {
+				columns = append(columns, p.relation.Columns[found])
+			}
+		}
+	}
+	return columns
 }

@@ -11,6 +11,7 @@ import (
 
 	_ "github.com/scrim/scrim/formats"
 	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/store"
 	"github.com/scrim/scrim/internal/store/database"
 	"github.com/scrim/scrim/internal/testkit/cases"
 	"github.com/scrim/scrim/internal/testkit/servers"
@@ -170,6 +171,18 @@ func TestBandsInTablesAndLiveViews(t *testing.T) {
 				cert := p.must()
 				holds(t, p.out.Location, fmt.Sprintf(want, labels[0], labels[1], labels[3]))
 				ok(t, p.verify(cert))
+
+				// An audit of what was published finds the bands, as it would in a file.
+				need := store.Need{Runs: true, Redacted: true}
+				got, err := outcome(t, p.out.Location, p.w, need, store.Options{})
+				ok(t, err)
+				file := p
+				file.out.Location = filepath.Join(t.TempDir(), "view.csv")
+				file.out.Force = true
+				file.must()
+				if asFile, err := outcome(t, file.out.Location, p.w, need, store.Options{}); got != asFile {
+					t.Errorf("the %s gives %s, and a file %s (%v)", kind, got, asFile, err)
+				}
 
 				// These bands are finer than a certificate for those of 50 would allow.
 				show("50")
