@@ -145,6 +145,15 @@ steps:
     inputs: [score]
     outputs: [a, b, c]
     expr: {a: score >= 0.25, b: score >= 0.5, c: score >= 0.55}`, "b score", 0.249999999999999},
+		"a result that gives the score away needs no search": {`
+data: {score: {range: [0, 1], step: any, spread: 0.2}, cents: {step: 0.01}}
+steps:
+  p: {visibility: private, inputs: [id], outputs: [score]}
+  m:
+    visibility: public
+    inputs: [score]
+    outputs: [high, odds, cents]
+    expr: {high: score >= 0.75, odds: exp(score), cents: score * 100000}`, "cents odds score", 0.25},
 		"a threshold on a range too large to list": {`
 data: {amount: {range: [0, 10000000]}, large: {show: always}}
 steps:
@@ -164,6 +173,19 @@ steps:
 		if got != tc.hidden || math.Abs(amount-tc.amount) > 1e-12 || !v.Optimal {
 			t.Errorf("%s: hid %q, proved %v, optimal %v", name, got, amount, v.Optimal)
 		}
+	}
+}
+
+// A result that cuts cannot settle is masked. That is called cheapest only if showing it is proved unsafe.
+func TestAnUnsettledResultIsNotCalledCheapest(t *testing.T) {
+	w := cases.Parse(t, `
+data: {amount: {range: [0, 10000000], spread: 1000}}
+steps:
+  p: {visibility: private, inputs: [id], outputs: [amount]}
+  m: {visibility: public, inputs: [amount], outputs: [odd], expr: {odd: amount % 2}}`)
+	v, err := Problem{W: w}.cheapestForFuture(t.Context())
+	if err != nil || hiddenNames(w, v) != "amount odd" || v.Optimal {
+		t.Fatalf("%+v, %v", v, err)
 	}
 }
 

@@ -44,14 +44,11 @@ func (s *search) coarsening(k *cone) Strategy {
 		var part Part
 		if len(conePart.computed) > 0 && len(s.allowed.Among(conePart.outputs)) > 0 {
 			// A gain that the other parts cannot make up to Γ is of no use.
-			floor := s.demand.Required()
+			needed := s.demand.Required()
 			if Multiplies(s.w, s.demand) {
-				floor = math.Ceil(floor / others[i])
+				needed = math.Ceil(needed / others[i])
 			}
-			if s.first {
-				floor = 0
-			}
-			s.listMasks(&part, s.cache.table(s.ctx, k, conePart), floor)
+			s.listMasks(&part, s.cache.table(s.ctx, k, conePart), needed)
 		}
 		// The joint options include these, unless some are missing.
 		if len(conePart.computed) == 0 || s.Partial {

@@ -34,6 +34,8 @@ type cone struct {
 	// cuts has the outputs whose ranges are divided into pieces, and axes every source.
 	cuts map[int][]float64
 	axes map[int]model.Axis
+	// hulls has some of the items that change too often for cuts.
+	hulls map[int]hull
 
 	hasSideInputs bool // some known public step reads both the cone and a side input
 	partial       bool // an item was left out only for the size of the step's own outputs
@@ -54,6 +56,7 @@ func newCone(ctx context.Context, w *model.Workflow, step int, constants map[int
 		sources:   map[int][]int{},
 		cuts:      map[int][]float64{},
 		axes:      map[int]model.Axis{},
+		hulls:     map[int]hull{},
 	}
 	candidates := k.candidates(sides)
 	k.cutRanges(ctx, candidates)

@@ -19,6 +19,9 @@ const (
 	maxCutWork = 1 << 19
 )
 
+// goldenCut is where a stretch is sampled. It avoids round numbers, which is where thresholds are.
+const goldenCut = 0.381966
+
 // long reports whether an item is an output whose range is worth cutting.
 func (k *cone) long(item int) bool {
 	domain := k.w.Items[item].Domain
@@ -90,6 +93,9 @@ func (c *cutter) cutFor(items []int) bool {
 			return false
 		}
 		varying[item] = true
+		if h, ok := c.hull(); ok {
+			c.hulls[item] = h
+		}
 	}
 	return true
 }
@@ -142,6 +148,12 @@ func (c *cutter) prepare(item int) {
 
 // constantOn returns the item's value from one point to another, if it is proved to have just one.
 func (c *cutter) constantOn(from, to int64) (value.Value, bool) {
+	result, err := c.evaluate(from, to)
+	return result.Value, err == nil && result.Interval == nil
+}
+
+// evaluate returns the item's result from one point to another.
+func (c *cutter) evaluate(from, to int64) (model.Result, error) {
 	c.work += len(c.chain)
 	c.results[c.output] = model.RangePiece(c.domain, from, to).Result()
 	var result model.Result
@@ -154,11 +166,11 @@ func (c *cutter) constantOn(from, to int64) (value.Value, bool) {
 		var err error
 		result, err = c.evaluators[i].Eval(needs)
 		if err != nil {
-			return value.Value{}, false
+			return model.Result{}, err
 		}
 		c.results[item] = result
 	}
-	return result.Value, result.Interval == nil
+	return result, nil
 }
 
 // changesEverywhere looks at a few short stretches, to give up early on an item such as the output
@@ -170,7 +182,7 @@ func (c *cutter) changesEverywhere() bool {
 	width := high/samples - low/samples
 	changing := 0
 	for i := range samples {
-		start := low + width*(float64(i)+0.381966) // Round numbers are where thresholds are.
+		start := low + width*(float64(i)+goldenCut)
 		from := min(c.domain.PointOf(start), last)
 		to := min(max(c.domain.PointOf(start+width*samples/maxPieces), from+1), last)
 		if _, ok := c.constantOn(from, to); !ok {

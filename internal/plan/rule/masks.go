@@ -20,10 +20,15 @@ type masker struct {
 	tried map[string]bool
 }
 
-// listMasks adds to a part the ways to mask a table that gain at least floor.
-func (s *search) listMasks(part *Part, t *table, floor float64) {
-	s.Partial = s.Partial || t.partial
-	m := &masker{search: s, table: t, part: part, floor: floor, tried: map[string]bool{}}
+// listMasks adds to a part the ways to mask a table that gain what is needed.
+// Where one option is enough, it adds the best, however little that gains.
+func (s *search) listMasks(part *Part, t *table, needed float64) {
+	m := &masker{search: s, table: t, part: part, tried: map[string]bool{}}
+	if !s.first {
+		m.floor = needed
+	}
+	mightShow := func(item int) bool { return !m.mustMask(item, needed) }
+	s.Partial = s.Partial || t.partial || slices.ContainsFunc(t.unsettled, mightShow)
 	shown := knowledge{P: t.known}
 	var open []*class
 	price := map[*class]model.Cost{}

@@ -27,7 +27,10 @@ type table struct {
 	classes []*class
 	listed  map[int]bool // the items that are in a class
 	cuts    map[int][]float64
-	// partial says that an item could not be worked out, or only as an interval.
+	// unsettled is the items that are known only as intervals, and hulls has some of them.
+	unsettled []int
+	hulls     map[int]hull
+	// partial says that an item could not be worked out at all.
 	partial bool
 }
 
@@ -91,7 +94,7 @@ func newTable(ctx context.Context, k *cone, part *conePart) *table {
 		}
 	}
 	t := &tabulator{
-		table:   &table{rows: 1, listed: map[int]bool{}, cuts: map[int][]float64{}},
+		table:   &table{rows: 1, listed: map[int]bool{}, cuts: map[int][]float64{}, hulls: k.hulls},
 		cone:    k,
 		width:   int(k.w.Combinations(free)),
 		columns: map[int]column{},
@@ -253,7 +256,7 @@ func (t *tabulator) addColumn(item int, cells partition.P, distinct distinctResu
 	results := distinct.results
 	c := column{P: cells, result: func(block int32) model.Result { return results[block] }}
 	if distinct.intervals {
-		t.partial = true
+		t.unsettled = append(t.unsettled, item)
 		gives := knowledge{P: partition.Whole(t.rows)}
 		for _, out := range t.outputs {
 			if slices.Contains(t.cone.sources[item], out.item) {
