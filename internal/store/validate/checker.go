@@ -101,6 +101,9 @@ func (k *checker) readColumn(it int) {
 	c := &k.columns[it]
 	c.load(&k.batch.Columns[c.column], len(k.bad))
 	c.respelt = c.respelt[:0]
+	if !c.marked {
+		return
+	}
 	for row, code := range c.codes {
 		switch {
 		case uint64(code) < respelt:
@@ -149,16 +152,27 @@ func (k *checker) fold(v value.Value) digest {
 func (k *checker) number(items []int) []int64 {
 	k.numbers = resize(k.numbers, len(k.bad))
 	clear(k.numbers)
+	anyBad := len(k.found) > 0
 	for _, it := range items {
 		c := &k.columns[it]
-		size := int64(c.Domain.Size())
-		numbers := k.numbers[:len(c.codes)]
-		for row, code := range c.codes {
-			negative := (numbers[row] | code) >> 63
-			numbers[row] = (numbers[row]*size + code) | negative
+		appendDigit(k.numbers, c.codes, int64(c.Domain.Size()))
+	}
+	for i := 0; anyBad && i < len(items); i++ {
+		for row, code := range k.columns[items[i]].codes {
+			if code < 0 {
+				k.numbers[row] = -1
+			}
 		}
 	}
 	return k.numbers
+}
+
+// appendDigit appends to each number one more digit, in a base.
+func appendDigit(numbers, digits []int64, base int64) {
+	numbers = numbers[:len(digits)]
+	for i, digit := range digits {
+		numbers[i] = numbers[i]*base + digit
+	}
 }
 
 // digests returns the digest of some items in each row that is not bad.

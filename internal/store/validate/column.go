@@ -1,7 +1,6 @@
 package validate
 
 import (
-	"encoding/binary"
 	"slices"
 	"unsafe"
 
@@ -46,6 +45,7 @@ type column struct {
 	values  []value.Value // by row, if the domain is not listed; their text is the batch's
 	respelt []int         // the rows whose cell a view spells differently
 
+	marked     bool // whether any entry is bad or respelt
 	typedCells bool // whether the source's format gives cells types
 
 	// The entries of the last dictionary are read only once.
@@ -110,6 +110,7 @@ func (c *column) readEntries(v *table.Vector, codes []int64, values []value.Valu
 	if c.canonical {
 		c.markRetyped(v, codes)
 	}
+	c.marked = uint64(marks(codes)) >= respelt
 	return codes, values
 }
 
@@ -135,62 +136,4 @@ func (c *column) readListed(cell []byte) int64 {
 		return code + respelt
 	}
 	return code
-}
-
-// readRange finds plain decimals on a range by arithmetic on whole units of its last decimal place.
-func (c *column) readRange(v *table.Vector, codes []int64) {
-	c.cache.prepare(c.Domain.Size(), len(codes))
-	origin, step, scale := c.Domain.Grid().Units()
-	scalePlaces := slices.Index(value.Powers[:], scale)
-	points := uint64(c.Domain.Points())
-	data := v.Data[:cap(v.Data)]
-	for i, span := range v.Spans {
-		cell := data[span.Start:span.End]
-		var mantissa int64
-		var places int
-		var ok bool
-		if uint(len(cell)-1) < 8 && cap(cell) >= 8 {
-			mantissa, places, ok = value.ShortDecimal(binary.LittleEndian.Uint64(cell[:8]), len(cell))
-		}
-		if !ok {
-			mantissa, places, ok = value.Decimal(cell)
-		}
-		shift := scalePlaces - places
-		if ok && shift >= 0 && len(cell)+shift <= 18 {
-			code := mantissa*value.Powers[shift] - origin
-			if step != 1 {
-				ok = code%step == 0
-				code /= step
-			}
-			if ok && uint64(code) < points {
-				if c.canonical && !isCanonical(cell, mantissa, places) {
-					code += respelt
-				}
-				codes[i] = code
-				continue
-			}
-		}
-		codes[i] = c.readCached(cell)
-	}
-}
-
-// readList is readCached for each entry, with the commonest case in line.
-func (c *column) readList(v *table.Vector, codes []int64) {
-	data := v.Data[:cap(v.Data)]
-	c.cache.prepare(c.Domain.Size(), len(codes))
-	short := c.cache.short
-	codes = codes[:len(v.Spans)]
-	for i, span := range v.Spans {
-		start := int(span.Start)
-		length := span.End - span.Start
-		if length < shortCell && start+shortCell <= len(data) {
-			key := keyOf((*[shortCell]byte)(data[start:start+shortCell]), int(length))
-			slot := &short[key.hash()&uint64(len(short)-1)]
-			if (slot.a^key.a)|(slot.b^key.b)|(slot.c^key.c) == 0 {
-				codes[i] = slot.code
-				continue
-			}
-		}
-		codes[i] = c.readCached(v.Text(i))
-	}
 }

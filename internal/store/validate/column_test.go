@@ -71,6 +71,43 @@ func TestFastCellsAgreeWithParse(t *testing.T) {
 	}
 }
 
+func TestVectorInstructionsAgreeWithPortableCode(t *testing.T) {
+	r := rand.New(rand.NewPCG(2, 2))
+	read := 0
+	for _, c := range fastColumns(t) {
+		if c.Domain.Grid() == nil {
+			continue
+		}
+		u, _ := c.units()
+		for range 2000 {
+			var v table.Vector
+			for range r.IntN(30) {
+				cell := make([]byte, r.IntN(11))
+				for i := range cell {
+					const alphabet = "00000000111222345678901234567890123456789.....-/:\x1e\x2f\x39\xb0\xae"
+					cell[i] = alphabet[r.IntN(len(alphabet))]
+				}
+				v.Append(table.Cell{Text: cell})
+			}
+			got := make([]int64, len(v.Spans))
+			want := make([]int64, len(v.Spans))
+			unitsOf(got, v.Data, v.Spans, &u)
+			unitsPortable(want, v.Data, v.Spans, &u)
+			for i := range got {
+				if got[i] != want[i] {
+					t.Fatalf("%q is %d units, want %d, in %+v", v.Text(i), got[i], want[i], u)
+				}
+				if got[i] != unread {
+					read++
+				}
+			}
+		}
+	}
+	if read < 20_000 {
+		t.Errorf("only %d cells were read", read)
+	}
+}
+
 func FuzzCell(f *testing.F) {
 	for _, seed := range []string{
 		"0", "007", "0.5", ".5", "5.", "-1.25", "99999999", "1.2.3", "123456789012345",

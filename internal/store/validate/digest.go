@@ -21,7 +21,7 @@ func newHasher() hasher {
 
 // number returns a digest that holds n itself, and so never collides with another's.
 func (h *hasher) number(n uint64) digest {
-	x := (n ^ h.salt) * 0x9e3779b97f4a7c15
+	x := (n ^ h.salt) * golden
 	x = (x ^ x>>32) * 0xd6e8feb86659fd93
 	return digest{high: (x ^ x>>32) * 0xd6e8feb86659fd93, low: n}
 }

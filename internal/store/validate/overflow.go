@@ -86,7 +86,7 @@ func (h *history) keepToBudget(ctx context.Context) error {
 
 // spillKey makes the inputs of different dependencies differ, as they share one spill.
 func spillKey(dependency int, inputs digest) digest {
-	inputs.high += uint64(dependency) * 0x9e3779b97f4a7c15
+	inputs.high += uint64(dependency) * golden
 	return inputs
 }
 
