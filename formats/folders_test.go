@@ -1,10 +1,14 @@
 package formats
 
 import (
+	"bytes"
+	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/scrim/scrim"
+	"github.com/scrim/scrim/internal/table"
 	"github.com/scrim/scrim/internal/table/tabletest"
 )
 
@@ -82,5 +86,32 @@ func TestADeletedRowIsNeverRead(t *testing.T) {
 				"runs/kept part.parquet", part("1"), "runs/sub/gone.parquet", part("2"))...)
 			c.want.check(t, c.runs)
 		})
+	}
+}
+
+// The parts' pages go into the view without being spelt, whatever the order of their columns.
+func TestParquetPartsGiveTheViewOfOneFile(t *testing.T) {
+	whole := tabletest.New([]string{"id", "kind"})
+	files := []string{"w.yaml", showing("kind: {}")}
+	for part := range 12 {
+		content := tabletest.New([]string{"kind", "id"})
+		content.Columns[0].Type = table.String
+		content.Columns[1].Type = table.Integer
+		for row := range part * 300 % 1100 {
+			content.Rows = append(content.Rows, []string{fmt.Sprint("k", row%7), fmt.Sprint(1000*part + row)})
+			whole.Rows = append(whole.Rows, []string{fmt.Sprint(1000*part + row), fmt.Sprint("k", row%7)})
+		}
+		if part%2 == 0 {
+			slices.Reverse(content.Columns)
+			for _, row := range content.Rows {
+				slices.Reverse(row)
+			}
+		}
+		files = append(files, fmt.Sprintf("runs/%02d.parquet", part), string(tabletest.File(t, "parquet", content)))
+	}
+	inFolder(t, files...)
+	got, said := publishFolder(t, scrim.Output{Path: "view.parquet"}, "runs")
+	if !bytes.Equal(got, tabletest.File(t, "parquet", whole)) {
+		t.Errorf("the views differ; %s", said)
 	}
 }

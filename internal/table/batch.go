@@ -139,6 +139,14 @@ type Projector interface {
 	Project(format string, from []int, to []Column, out io.Writer) Projected
 }
 
+// Successor is a Projector that can add its rows to the file that another has started.
+type Successor interface {
+	Projector
+	// Succeed takes over from previous, all of whose rows have been claimed. The columns
+	// numbered in from must have the same Native types as those that previous gave.
+	Succeed(previous Reader, from []int) error
+}
+
 // Projected is the Writer of a file that a Projector is writing. It needs no
 // rows, and Close waits for the file.
 type Projected func() error

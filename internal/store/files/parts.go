@@ -23,6 +23,9 @@ type parts struct {
 	total   int64
 	seen    map[string]bool // the FoldName of each column of the parts so far
 
+	hasEmpty  bool  // widen met a part with no columns
+	projected []int // the columns that the parts write to a view themselves, if they do
+
 	mu      sync.Mutex
 	open    []*joined // the last is being read; the others still have a decoder
 	next    int       // in files
@@ -78,7 +81,12 @@ func (r *parts) advance() error {
 			return err
 		}
 		r.noteNewColumns(f.name(), p.Columns())
-		r.open = append(r.open, &joined{part: p, from: from, number: r.next})
+		next := &joined{part: p, from: from, number: r.next}
+		if err := r.handOver(next, f.name()); err != nil {
+			p.Close()
+			return err
+		}
+		r.open = append(r.open, next)
 		return nil
 	}
 }
@@ -156,6 +164,7 @@ func (r *parts) widen() error {
 			return err
 		}
 		columns := p.Columns()
+		r.hasEmpty = r.hasEmpty || len(columns) == 0
 		p.Close()
 		from, err := r.lineUp(f.name(), columns)
 		if err != nil {
@@ -198,12 +207,36 @@ func (r *parts) Progress() (done, total int64) {
 	return r.through + p.stored.read.Load(), max(r.total, r.through+p.size)
 }
 
-// Project is for a table in one file.
+// Project is for parts that all store the view's columns in the same way.
 func (r *parts) Project(format string, from []int, to []table.Column, out io.Writer) table.Projected {
-	if p, ok := r.open[0].Reader.(table.Projector); ok && len(r.files) == 1 {
-		return p.Project(format, from, to, out)
+	first, ok := r.open[0].Reader.(table.Successor)
+	differs := func(c int) bool { return r.columns[c].Native == nil }
+	isPartitioned := func(f *file) bool { return len(f.partitions) > 0 }
+	if !ok || r.hasEmpty || slices.ContainsFunc(from, differs) || slices.ContainsFunc(r.files, isPartitioned) {
+		return nil
 	}
-	return nil
+	projected := first.Project(format, from, to, out)
+	if projected != nil {
+		r.projected = from
+	}
+	return projected
+}
+
+// handOver lets the next part go on with the view that the current one has been writing.
+func (r *parts) handOver(next *joined, name string) error {
+	if r.projected == nil {
+		return nil
+	}
+	successor, ok := next.Reader.(table.Successor)
+	if !ok {
+		return diag.Place{File: name}.Errorf("the file changed while the runs were being read").
+			Hint("try again when nothing is writing to it")
+	}
+	from := make([]int, len(r.projected))
+	for i, c := range r.projected {
+		from[i] = next.from[c]
+	}
+	return successor.Succeed(r.open[len(r.open)-1].Reader, from)
 }
 
 func (r *parts) NewDecoder(wanted []bool) table.Decoder { return &partsDecoder{r: r, wanted: wanted} }

@@ -2,6 +2,7 @@ package csv
 
 import (
 	"bytes"
+	"encoding/binary"
 	"math/bits"
 	"slices"
 
@@ -213,16 +214,27 @@ func (d *decoder) unquoteColumn(s *spelling, spans []table.Span) {
 		text := d.data[inner.Start:inner.End]
 		s.starts |= startKinds[d.data[inner.Start]] & startsSuspect
 		spans[i] = inner
+		hasQuote, hasDelimiter := contents(text, s.delimiter)
 		switch {
-		case bytes.IndexByte(text, '"') >= 0:
+		case hasQuote:
 			spans[i].Start = uint32(len(d.data))
 			d.data = appendUndoubled(d.data, text)
 			spans[i].End = uint32(len(d.data))
-		case bytes.IndexByte(text, s.delimiter) < 0 && !hasOuterBlank(text):
+		case !hasDelimiter && !hasOuterBlank(text):
 			s.written[i] = inner // the quotes were needless
 			s.whole = false
 		}
 	}
+}
+
+// contents looks for quotes and delimiters in a cell. A short one is searched as a single word.
+func contents(text []byte, delimiter byte) (hasQuote, hasDelimiter bool) {
+	if len(text) > 8 || cap(text) < 8 {
+		return bytes.IndexByte(text, '"') >= 0, bytes.IndexByte(text, delimiter) >= 0
+	}
+	word := binary.LittleEndian.Uint64(text[:8])
+	inside := uint64(1)<<len(text) - 1
+	return equalBytes(word, '"')&inside != 0, equalBytes(word, delimiter)&inside != 0
 }
 
 func appendUndoubled(dst, text []byte) []byte {

@@ -36,7 +36,7 @@ func (r *reader) NewDecoder(wanted []bool) table.Decoder { return &decoder{r: r,
 
 // reads reports whether a column is read, for a decoder or for the view.
 func (d *decoder) reads(c int) bool {
-	return d.wanted[c] || d.r.projection != nil && d.r.projection.takes[c]
+	return d.wanted[c] || d.r.feed != nil && d.r.feed.takes[c]
 }
 
 func (d *decoder) Claim() error {
@@ -67,8 +67,8 @@ func (d *decoder) Claim() error {
 	d.first = r.claimed.Add(int64(d.rows)) - int64(d.rows) + 1
 	d.group = r.group
 	r.left -= int64(d.rows)
-	if r.projection != nil {
-		return r.projection.send(d.stretches, d.rows)
+	if r.feed != nil {
+		return r.feed.send(r, d.stretches, d.rows)
 	}
 	return nil
 }

@@ -1,28 +1,41 @@
 package parquet
 
 import (
+	"context"
 	"errors"
 	"io"
+	"slices"
 
 	"github.com/parquet-go/parquet-go/format"
 
+	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/table"
 )
 
 // projection writes a view from the pages that the decoders claim, without
 // spelling their values. It writes the same bytes as create would.
 type projection struct {
-	r     *reader
-	from  []int  // by column of the view
-	takes []bool // by column of the runs
+	ctx   context.Context
+	types []leafType // by column of the view
+	last  *reader    // the one whose rows are being claimed
 	queue chan claim
 	ended chan struct{}
 	err   error
 }
 
+// feed is how one reader's columns go into a projection.
+type feed struct {
+	*projection
+	from  []int  // by column of the view: the reader's
+	takes []bool // by column of the reader
+}
+
+// claim is some rows that are still to be written.
 type claim struct {
+	r         *reader
 	stretches []stretch // by column of the view
 	rows      int
+	written   chan struct{} // closed, if it is not nil, once they have been
 }
 
 func (r *reader) Project(name string, from []int, to []table.Column, out io.Writer) table.Projected {
@@ -30,37 +43,94 @@ func (r *reader) Project(name string, from []int, to []table.Column, out io.Writ
 		return nil
 	}
 	const ahead = 32 // claims, so that the checks go on while a row group is compressed
-	p := &projection{
-		r:     r,
-		from:  from,
-		takes: make([]bool, len(r.fields)),
-		queue: make(chan claim, ahead),
-		ended: make(chan struct{}),
+	p := &projection{ctx: r.ctx, types: r.typesOf(from), queue: make(chan claim, ahead), ended: make(chan struct{})}
+	if p.types == nil {
+		return nil
 	}
 	columns := make([]*column, len(from))
-	for i, c := range from {
-		if c >= len(r.fields) {
-			return nil // an index that is not stored
-		}
-		n := r.fields[c]
-		if !n.flat() || !n.storedOneWay() {
-			return nil
-		}
-		p.takes[c] = true
-		columns[i] = newColumn(to[i].Name, r.fields[c].leafType)
+	for i, t := range p.types {
+		columns[i] = newColumn(to[i].Name, t)
 	}
-	r.projection = p
+	r.join(p, from)
 	go func() {
 		defer close(p.ended)
 		p.err = p.write(newFileWriter(out, columns))
 	}()
-	return func() error {
-		close(p.queue)
-		<-p.ended
-		if p.err == nil && r.claimed.Load() != r.footer.Rows {
-			return errors.New("the view was closed before its last row")
+	return p.finish
+}
+
+// typesOf returns the types of some columns, or nil unless a projection can take them all.
+func (r *reader) typesOf(columns []int) []leafType {
+	var types []leafType
+	for _, c := range columns {
+		if c < 0 || c >= len(r.fields) || !r.fields[c].flat() || !r.fields[c].storedOneWay() {
+			return nil
 		}
+		types = append(types, r.fields[c].leafType)
+	}
+	return types
+}
+
+func (r *reader) join(p *projection, from []int) {
+	r.feed = &feed{projection: p, from: from, takes: make([]bool, len(r.fields))}
+	for _, c := range from {
+		r.feed.takes[c] = true
+	}
+	p.last = r
+}
+
+func (r *reader) Succeed(previous table.Reader, from []int) error {
+	before, ok := previous.(*reader)
+	if !ok || before.feed == nil || !before.allClaimed() || !slices.Equal(r.typesOf(from), before.feed.types) {
+		return diag.Place{File: r.name}.Errorf("the file changed while the runs were being read").
+			Hint("try again when nothing is writing to it")
+	}
+	r.join(before.feed.projection, from)
+	return nil
+}
+
+func (r *reader) allClaimed() bool { return r.claimed.Load() == r.footer.Rows }
+
+// finish waits for the file.
+func (p *projection) finish() error {
+	close(p.queue)
+	<-p.ended
+	if p.err == nil && !p.last.allClaimed() {
+		return errors.New("the view was closed before its last row")
+	}
+	return p.err
+}
+
+// send queues some rows of r, given by column of r.
+func (f *feed) send(r *reader, stretches []stretch, rows int) error {
+	c := claim{r: r, stretches: make([]stretch, len(f.from)), rows: rows}
+	for i, column := range f.from {
+		c.stretches[i] = stretches[column]
+	}
+	return f.enqueue(c)
+}
+
+func (p *projection) enqueue(c claim) error {
+	select {
+	case p.queue <- c:
+		return nil
+	case <-p.ended:
 		return p.err
+	}
+}
+
+// drain waits until the rows in the queue have been written. Till then their pages may still be in a file.
+func (p *projection) drain() {
+	select {
+	case <-p.ended:
+		return
+	default:
+	}
+	written := make(chan struct{})
+	p.enqueue(claim{written: written}) // if that fails, p has ended
+	select {
+	case <-written:
+	case <-p.ended:
 	}
 }
 
@@ -76,33 +146,22 @@ func (t *leafType) storedOneWay() bool {
 	return t.physical != format.Int96
 }
 
-func (p *projection) send(stretches []stretch, rows int) error {
-	c := claim{stretches: make([]stretch, len(p.from)), rows: rows}
-	for i, column := range p.from {
-		c.stretches[i] = stretches[column]
-	}
-	select {
-	case p.queue <- c:
-		return nil
-	case <-p.ended:
-		return p.err
-	}
-}
-
 func (p *projection) write(w *fileWriter) error {
 	for c := range p.queue {
-		if err := p.add(w, c); err != nil {
+		if err := c.addTo(w); err != nil {
 			return err
 		}
+		if c.written != nil {
+			close(c.written)
+		}
 	}
-	if err := p.r.ctx.Err(); err != nil {
+	if err := p.ctx.Err(); err != nil {
 		return err
 	}
 	return w.close()
 }
 
-// add gives the rows of one claim to the writer.
-func (p *projection) add(w *fileWriter, c claim) error {
+func (c claim) addTo(w *fileWriter) error {
 	widest := 0 // bytes that one row can add
 	for i, s := range c.stretches {
 		err := s.decode()
@@ -110,7 +169,7 @@ func (p *projection) add(w *fileWriter, c claim) error {
 			err = errNotUTF8
 		}
 		if err != nil {
-			return p.r.explain(err, p.from[i])
+			return c.r.explain(err, c.r.feed.from[i])
 		}
 		widest += rowOverhead + s.values.longest
 	}

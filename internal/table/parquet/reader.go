@@ -20,7 +20,7 @@ import (
 
 type reader struct {
 	*table.Cursor
-	io.Closer
+	closer  io.Closer
 	ctx     context.Context
 	name    string
 	file    *io.SectionReader
@@ -36,7 +36,7 @@ type reader struct {
 	chunks  []*chunk // by leaf; nil if nobody reads it
 	claimed atomic.Int64
 
-	projection *projection
+	feed *feed // nil unless a view is written from the pages
 }
 
 func open(ctx context.Context, in table.Input, o table.Options) (table.Reader, error) {
@@ -49,7 +49,7 @@ func open(ctx context.Context, in table.Input, o table.Options) (table.Reader, e
 		var r *reader
 		r, err = newReader(ctx, in.Name, io.NewSectionReader(file, 0, info.Size()), o)
 		if err == nil {
-			r.Closer = file
+			r.closer = file
 			return r, nil
 		}
 	}
@@ -175,6 +175,13 @@ func (r *reader) holdsText(n *node) bool {
 
 func (r *reader) Columns() []table.Column       { return r.columns }
 func (r *reader) Progress() (done, total int64) { return r.claimed.Load(), r.footer.Rows }
+
+func (r *reader) Close() error {
+	if r.feed != nil {
+		r.feed.drain()
+	}
+	return r.closer.Close()
+}
 
 // explain words an error, which is of a column unless that is -1.
 func (r *reader) explain(err error, column int) error {
