@@ -191,3 +191,60 @@ func TestBandsInTablesAndLiveViews(t *testing.T) {
 		}
 	})
 }
+
+// Each server spells an expression over each type in its own way, which verify must read back.
+func TestALiveViewOfAnyTypeVerifies(t *testing.T) {
+	const id = "'123e4567-e89b-12d3-a456-426614174000'"
+	servers.Each(t, func(t *testing.T, db *servers.Database) {
+		// A type, a literal, and the item's keys.
+		types := [][3]string{
+			{"Int16", "-7", "range: [-10, 9], bands: [5]"},
+			{"Decimal(9, 2)", "1.5", "range: [0, 9], step: 0.5, bands: [5]"},
+			{"Float64", "0.7", "range: [0, 1], step: any, bands: [0.25]"}, {"Float32", "0.1", ""},
+			{"Decimal(9, 2)", "1.5", ""}, {"Enum8('low' = 1)", "'low'", "values: [Low, High]"},
+			{"FixedString(4)", "'ab'", ""}, {"String", "'1.10'", `values: ["1.1", "1.10"]`},
+			{"String", `'a\\b'`, `values: ['a\b', c]`}, {"UUID", "toUUID(" + id + ")", ""},
+			{"Array(UInt8)", "[1, 2]", ""}, {"DateTime", "'2024-03-01 08:00:00'", ""},
+		}
+		if db.Postgres {
+			db.Exec("CREATE EXTENSION citext", "CREATE TYPE tier AS ENUM ('low')", "CREATE DOMAIN share AS float8")
+			types = [][3]string{
+				{"smallint", "-7", "range: [-10, 9], bands: [5]"},
+				{"share", "0.7", "range: [0, 1], step: any, bands: [0.25]"},
+				{"share", "0.1", ""}, {"real", "0.1", ""}, {"numeric(9, 2)", "1.5", ""},
+				{"numeric(20)", "12345678901234567891", ""}, {"tier", "'low'", "values: [Low, High]"},
+				{"char(4)", "'ab'", ""}, {"varchar(9)", "'1.10'", `values: ["1.1", "1.10"]`},
+				{"citext", "'Äb'", "values: [Äb, c]"}, {"text", `'a\b'`, `values: ['a\b', c]`}, {"uuid", id, ""},
+				{"json", "'[1]'", ""}, {"timestamptz", "'2024-03-01 08:00'", ""}, {"boolean", "true", ""},
+			}
+		}
+		var columns, literals, items, outputs, hide []string
+		for i, c := range types {
+			name := fmt.Sprint("c", i)
+			columns = append(columns, name+" "+c[0])
+			literals = append(literals, c[1])
+			items = append(items, name+": {"+c[2]+"}")
+			outputs = append(outputs, name)
+			if strings.Contains(c[2], "bands") {
+				hide = append(hide, name) // but not its bands
+			}
+		}
+		db.Create("runs", "x "+db.Pick("int, ", "UInt8, ")+strings.Join(columns, ", "))
+		db.Insert("runs", "1, "+strings.Join(literals, ", "))
+		yaml := fmt.Sprintf("{version: 1, gamma: 2, data: {%s}, steps: {p: {visibility: private, inputs: [x], "+
+			"outputs: [%s]}}}",
+			strings.Join(items, ", "), strings.Join(outputs, ", "))
+		p := newPublication(t, db, yaml, hide...)
+		ok(t, p.verify(p.must()))
+
+		p.out.Force = true
+		notices := p.listen()
+		p.must()
+		if notices.Len() > 0 {
+			t.Errorf("the same view was made again: %s", notices)
+		}
+		p = p.asTable(db)
+		p.out.Location += "_copy"
+		ok(t, p.verify(p.must()))
+	})
+}
