@@ -49,7 +49,7 @@ for platform; do
 	folder=$work/$name
 	mkdir -p "$folder"
 	GOOS=$os GOARCH=$arch go build -buildvcs=false -ldflags "-s -w -X main.version=$version" -o "$folder/$program" ./cmd/scrim
-	cp -R LICENSE README.md docs schema examples "$folder"
+	cp -R LICENSE ./*.md docs schema examples "$folder"
 	find "$folder" -name '*.go' -delete
 
 	# The libraries' licences ask to go with the binary.

@@ -17,8 +17,8 @@ func sqlCommand(con *console) *cobra.Command {
 		Use:   "sql WORKFLOW",
 		Short: "Print the statements that Scrim would run in a database",
 		Long: `Print, for review, the queries that check the runs in a database. With -o, print
-all that publish would run, CREATE VIEW included. Names are looked up in the
-server's catalogue, and nothing is written.
+also those that would make the table or the live view. Names are looked up in
+the server's catalogue, and nothing is written.
 
 No row is read, except where -o needs a view whose proof rests on the runs: in
 the recorded scope, or for a private output with no declared domain.`,
@@ -45,7 +45,7 @@ the recorded scope, or for a private output with no declared domain.`,
 		}
 		if location == "" && vf.choice(cmd).Given() {
 			return diag.New("--hide and --plan name a view, but -o does not say where it goes").
-				Hint("add -o with a URL that ends in ?view=NAME")
+				Hint("add -o with a URL that ends in ?table=NAME or ?view=NAME")
 		}
 		src, err := job.Open(cmd.Context())
 		if err != nil {
@@ -75,7 +75,7 @@ the recorded scope, or for a private output with no declared domain.`,
 		}
 		con.printScript(script)
 		if out == nil {
-			con.notice("add -o with a URL that ends in ?view=NAME to see the view as well")
+			con.notice("add -o with a URL that ends in ?table=NAME or ?view=NAME to see how it is published")
 		}
 		return nil
 	}

@@ -199,8 +199,8 @@ func TestALiveViewOfAnyTypeVerifies(t *testing.T) {
 		// A type, a literal, and the item's keys.
 		types := [][3]string{
 			{"Int16", "-7", "range: [-10, 9], bands: [5]"},
-			{"Decimal(9, 2)", "1.5", "range: [0, 9], step: 0.5, bands: [5]"},
-			{"Float64", "0.7", "range: [0, 1], step: any, bands: [0.25]"}, {"Float32", "0.1", ""},
+			{"Decimal(9, 2)", "1.5", "range: [0, 19], step: 0.5, bands: [5]"},
+			{"Float64", "0.7", "range: [0, 1], step: 0.001, bands: [0.25]"}, {"Float32", "0.1", ""},
 			{"Decimal(9, 2)", "1.5", ""}, {"Enum8('low' = 1)", "'low'", "values: [Low, High]"},
 			{"FixedString(4)", "'ab'", ""}, {"String", "'1.10'", `values: ["1.1", "1.10"]`},
 			{"String", `'a\\b'`, `values: ['a\b', c]`}, {"UUID", "toUUID(" + id + ")", ""},
@@ -210,7 +210,7 @@ func TestALiveViewOfAnyTypeVerifies(t *testing.T) {
 			db.Exec("CREATE EXTENSION citext", "CREATE TYPE tier AS ENUM ('low')", "CREATE DOMAIN share AS float8")
 			types = [][3]string{
 				{"smallint", "-7", "range: [-10, 9], bands: [5]"},
-				{"share", "0.7", "range: [0, 1], step: any, bands: [0.25]"},
+				{"share", "0.7", "range: [0, 1], step: 0.001, bands: [0.25]"},
 				{"share", "0.1", ""}, {"real", "0.1", ""}, {"numeric(9, 2)", "1.5", ""},
 				{"numeric(20)", "12345678901234567891", ""}, {"tier", "'low'", "values: [Low, High]"},
 				{"char(4)", "'ab'", ""}, {"varchar(9)", "'1.10'", `values: ["1.1", "1.10"]`},
