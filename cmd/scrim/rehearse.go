@@ -71,8 +71,8 @@ or not that is safe. It exits with 1 only if a max_learned is not met, and with
 	return cmd
 }
 
-const scoreLegend = `Told is what a row's own cells give away. Learned is what a model of the step predicts for rows that
-it was not fitted on. 0% is no better than a blind guess, and 100% is exact.
+const scoreLegend = `Told is what a row's own cells give away. Learned is what a model of the step
+predicts for rows that it was not fitted on. 0% is a blind guess, and 100% is exact.
 `
 
 func orNothing(list string) string {

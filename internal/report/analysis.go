@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/scrim/scrim/internal/audit"
+	"github.com/scrim/scrim/internal/audit/rehearse"
 	"github.com/scrim/scrim/internal/audit/warn"
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/model"
@@ -48,6 +49,7 @@ type analysis struct {
 	curves       []sweep.Curve
 	ifShown      map[int]Outcome // by hidden item, for as many as there was time for
 	warnings     []warn.Warning
+	rehearsals
 }
 
 // outputsOnly is what comes of hiding only the private steps' outputs.
@@ -74,24 +76,39 @@ func analyse(ctx context.Context, job *release.Job, chosen Outcome, given bool) 
 	if err := a.readRuns(ctx); err != nil {
 		return nil, err
 	}
-	a.deadline = time.Now().Add(job.TimeLimit)
-	parts := []func(context.Context) error{a.judgeOutputsOnly, a.planAlternatives, a.planWithEachShown, a.sweep}
-	for _, part := range parts {
-		if err := errors.Join(part(ctx), ctx.Err()); err != nil {
-			return nil, err
-		}
+	// The rehearsal needs nothing from the searches, so it runs beside them.
+	var tried []model.Set
+	a.rehearsal, tried = job.Rehearsed()
+	rehearsed := make(chan error)
+	go func() { rehearsed <- a.rehearseChosen(ctx, tried) }()
+	err := a.search(ctx)
+	if err := errors.Join(err, <-rehearsed); err != nil {
+		return nil, err
 	}
+	a.rehearseAlternatives(ctx)
 	if chosen.View != nil {
 		a.warnings = warn.Check(job.W, chosen.View.Hidden, a.facts, job.HasRuns() && store.IsURL(job.Runs[0]))
 	}
-	return a, nil
+	return a, ctx.Err()
+}
+
+// search looks for the views to compare the chosen one with.
+func (a *analysis) search(ctx context.Context) error {
+	a.deadline = time.Now().Add(a.job.TimeLimit)
+	parts := []func(context.Context) error{a.judgeOutputsOnly, a.planAlternatives, a.planWithEachShown, a.sweep}
+	for _, part := range parts {
+		if err := errors.Join(part(ctx), ctx.Err()); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (a *analysis) readRuns(ctx context.Context) (err error) {
 	if !a.job.HasRuns() {
 		return nil
 	}
-	need := store.Need{Count: a.job.W.Uncounted(), Runs: true, Sample: warn.SampleRows(a.job.W)}
+	need := store.Need{Count: a.job.W.Uncounted(), Runs: true, Sample: rehearse.SampleRows(a.job.W)}
 	// Some sources can be checked, but have no rows to hand over.
 	a.facts, err = a.job.Facts(ctx, need)
 	if err != nil {
@@ -128,7 +145,10 @@ func (a *analysis) judgeOutputsOnly(ctx context.Context) (err error) {
 	o.hidden = w.Marked(model.Never)
 	for _, p := range w.Privates() {
 		for _, it := range w.Steps[p].Outputs {
-			o.hidden[it] = o.hidden[it] || w.Gamma(p) > 1 && w.Items[it].Show != model.Always
+			if w.Protected(p) && w.Items[it].Show != model.Always {
+				o.hidden.Add(it)
+				o.hidden.Add(w.Items[it].Levels...)
+			}
 		}
 	}
 	o.Outcome = optionalOutcome(a.variant(w, model.Future).Judge(ctx, o.hidden.List()))
@@ -175,10 +195,11 @@ func (a *analysis) scopes() []model.Scope {
 }
 
 func (a *analysis) planWithEachShown(ctx context.Context) error {
-	if a.chosen.View == nil {
+	// With max_learned, each answer would take a search of its own, which scrim explain makes.
+	if a.chosen.View == nil || a.job.HasCeilings() {
 		return nil
 	}
-	items := a.job.W.Marked(model.Either).Among(a.chosen.View.Hidden.List())
+	items := a.job.W.Marked(model.Either).Among(a.job.W.WithoutLevels(a.chosen.View.Hidden.List()))
 	if len(items) > maxItemsToTry {
 		return nil
 	}

@@ -175,7 +175,7 @@ func abbreviate(n float64) string {
 
 func scopeTitle(scope model.Scope) string {
 	if scope == model.Recorded {
-		return "Safe for these runs only"
+		return "Proved for these runs only"
 	}
-	return "Safe for future runs too"
+	return "Proved for future runs too"
 }

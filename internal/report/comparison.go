@@ -40,7 +40,10 @@ func safeAt(scope model.Scope, cost model.Cost) string {
 	return fmt.Sprintf("%s, at cost %v.", scopeTitle(scope), cost)
 }
 
-const notCheapest = "or less"
+const (
+	notCheapest      = "or less"
+	outputsOnlyTitle = "Only the private outputs"
+)
 
 type costTable struct {
 	Title string
@@ -172,7 +175,8 @@ func (p *ownerPage) comparisonRow(title, about string, o Outcome) comparisonRow 
 }
 
 func (p *ownerPage) outputsOnlyRow() comparisonRow {
-	const title, about = "Only the private outputs", "Hide what the private steps write, and nothing else."
+	const title = outputsOnlyTitle
+	const about = "Hide what the private steps write, and nothing else."
 	o := p.outputsOnly
 	if o.View != nil {
 		row := p.comparisonRow(title, about, o.Outcome)

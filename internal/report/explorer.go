@@ -6,7 +6,8 @@ import (
 	"github.com/scrim/scrim/internal/report/drawing"
 )
 
-// An explorer is the drawing, with what its script needs to answer a selection.
+// An explorer is the drawing, with what its script needs to answer a selection. Its methods take
+// items, and steps by their drawing.StepIndex. Its data has the numbers of nodes.
 type explorer struct {
 	graph *drawing.Graph
 	SVG   template.HTML
@@ -53,8 +54,15 @@ func newExplorer(g *drawing.Graph) *explorer {
 
 // addView returns the number by which a button asks the drawing to show another view.
 func (e *explorer) addView(title, text string, hidden []int) int {
-	e.Data.Views = append(e.Data.Views, otherView{Title: title, Text: text, Hidden: append([]int{}, hidden...)})
+	e.Data.Views = append(e.Data.Views, otherView{Title: title, Text: text, Hidden: e.graph.NodesOf(hidden)})
 	return len(e.Data.Views) - 1
+}
+
+// describe sets what the panel says when an item or a step is selected.
+func (e *explorer) describe(index int, d detail) {
+	d.Path = e.graph.NodesOf(d.Path)
+	d.Cover = e.graph.NodesOf(d.Cover)
+	e.Data.Details[e.graph.Node(index)] = d
 }
 
 // draw lays the graph out, once the details are all there.
@@ -74,9 +82,10 @@ func (e *explorer) draw() error {
 
 // A chip is a step or an item named in the text. Pressing it selects it in the drawing.
 type chip struct {
-	Node int
-	Name string
-	Kind drawing.Kind
+	Node   int
+	Name   string
+	Kind   drawing.Kind
+	Banded bool
 }
 
 // chips is the start of a list of hidden items, and how many more there are.
@@ -85,8 +94,11 @@ type chips struct {
 	More  int
 }
 
-func (e *explorer) chip(node int) chip {
-	return chip{Node: node, Name: e.graph.Nodes[node].Name, Kind: e.graph.Nodes[node].Kind}
+func (e *explorer) chip(index int) chip { return e.nodeChip(e.graph.Node(index)) }
+
+func (e *explorer) nodeChip(node int) chip {
+	n := e.graph.Nodes[node]
+	return chip{Node: node, Name: n.Name, Kind: n.Kind, Banded: n.Banded}
 }
 
 // hiddenList is the items that the drawing hides: chips for the first, and the names of all.
@@ -97,32 +109,40 @@ type hiddenList struct {
 
 func (e *explorer) Hidden() hiddenList {
 	var list hiddenList
-	var items []int
+	var all []chip
 	for node, n := range e.graph.Nodes {
 		if n.Kind == drawing.HiddenItem {
-			items = append(items, node)
+			all = append(all, e.nodeChip(node))
 			list.Names = append(list.Names, n.Name)
 		}
 	}
-	list.Chips = e.hiddenChips(items, 24)
+	list.Chips = firstChips(all, 24)
 	return list
 }
 
-// hiddenChips shows items as hidden, whether or not the drawing has them so. It stops
-// after about limit of them, or fewer if their names are long.
+// hiddenChips shows items as hidden, whether or not the drawing has them so.
 func (e *explorer) hiddenChips(items []int, limit int) chips {
-	const usualName = 16
-	var c chips
-	room := limit * usualName
-	for i, item := range items {
-		left := len(items) - i
-		if room <= 0 && left > 1 {
-			c.More = left
-			break
-		}
-		name := e.graph.Nodes[item].Name
-		c.Shown = append(c.Shown, chip{Node: item, Name: name, Kind: drawing.HiddenItem})
-		room = room - max(len(name), usualName)
+	forms := map[int]int{} // by node: how many of the item and its levels are among the items
+	for _, item := range items {
+		forms[e.graph.Node(item)]++
 	}
-	return c
+	var all []chip
+	for _, node := range e.graph.NodesOf(items) {
+		n := e.graph.Nodes[node]
+		all = append(all, chip{Node: node, Name: n.Name, Kind: drawing.HiddenItem, Banded: forms[node] <= n.Levels})
+	}
+	return firstChips(all, limit)
+}
+
+// firstChips keeps about limit chips, or fewer if their names are long.
+func firstChips(all []chip, limit int) chips {
+	const usualName = 16
+	room := limit * usualName
+	for i, c := range all {
+		if room <= 0 && len(all)-i > 1 {
+			return chips{Shown: all[:i], More: len(all) - i}
+		}
+		room -= max(len(c.Name), usualName)
+	}
+	return chips{Shown: all}
 }

@@ -26,7 +26,7 @@ var assets embed.FS
 
 // templates are parsed on first use, so that other commands do not pay for them.
 var templates = sync.OnceValue(func() *template.Template {
-	style := plainLines(drawing.CSS) + bundle("page.css", "explorer.css")
+	style := plainLines(drawing.CSS) + bundle("page.css", "learning.css", "explorer.css")
 	script := bundle("camera.js", "scene.js", "panel.js", "explorer.js")
 	policy := fmt.Sprintf("default-src 'none'; style-src '%s'; script-src '%s'; "+
 		"img-src data:; base-uri 'none'; form-action 'none'",

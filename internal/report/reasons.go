@@ -17,11 +17,15 @@ func (p *ownerPage) addReasons(v *model.View) {
 	e := p.Explorer
 	p.Rules = map[model.Rule]string{}
 	for _, c := range v.StepCovers(p.w) {
-		node := drawing.StepNode(p.w, c.Step)
+		index := drawing.StepIndex(p.w, c.Step)
+		if c.Rule == model.NoRule && p.w.Protected(c.Step) {
+			e.describe(index, detail{Text: []string{"It is protected by the demands on its outputs."}})
+			continue
+		}
 		items := reasons.Cover(c)
 		asked := p.w.Gamma(c.Step)
 		p.Steps = append(p.Steps, provedStep{
-			Step:   e.chip(node),
+			Step:   e.chip(index),
 			Asked:  asked,
 			Proved: c.AtLeast,
 			Rule:   c.Rule,
@@ -35,22 +39,23 @@ func (p *ownerPage) addReasons(v *model.View) {
 				fmt.Sprintf("It is protected by the %s rule: %s.", c.Rule, explain.Rule(c.Rule)),
 			}
 		}
-		e.Data.Details[node] = detail{Text: text, Cover: items}
+		e.describe(index, detail{Text: text, Cover: items})
 	}
-	for _, it := range v.Hidden.List() {
+	for _, it := range p.w.WithoutLevels(v.Hidden.List()) {
 		reason := reasons.Of(it)
 		d := detail{
-			Text: []string{fmt.Sprintf("Hidden: %s.", reason.Text), fmt.Sprintf("Hiding it costs %v.", p.w.Price(it))},
+			Text: []string{fmt.Sprintf("Hidden: %s.", reason.Text),
+				fmt.Sprintf("Hiding it costs %v.", p.w.PriceIn(it, v.Hidden))},
 			Path: leakPath(p.w, v.Hidden, reason),
 		}
 		other, tried := p.ifShown[it]
 		if tried {
 			p.addIfShown(&d, it, other)
 		}
-		e.Data.Details[it] = d
+		e.describe(it, d)
 	}
-	for _, it := range p.w.Marked(model.Always).List() {
-		e.Data.Details[it] = detail{Text: []string{fmt.Sprintf("Visible: %s.", reasons.Of(it).Text)}}
+	for _, it := range p.w.WithoutLevels(p.w.Marked(model.Always).List()) {
+		e.describe(it, detail{Text: []string{fmt.Sprintf("Visible: %s.", reasons.Of(it).Text)}})
 	}
 }
 
@@ -70,7 +75,8 @@ func (p *ownerPage) addIfShown(d *detail, item int, other Outcome) {
 	d.View = &view
 }
 
-// leakPath returns the nodes that lead from a private step to an item hidden for it.
+// leakPath returns the items and steps that lead from a private step to an item hidden for it.
+// Here and below, a node is an item or a drawing.StepIndex.
 func leakPath(w *model.Workflow, hidden model.Set, reason explain.Reason) []int {
 	if len(reason.Path) == 0 {
 		return nil
@@ -80,7 +86,7 @@ func leakPath(w *model.Workflow, hidden model.Set, reason explain.Reason) []int 
 	}
 	var nodes []int
 	for _, it := range reason.Path {
-		nodes = append(nodes, drawing.StepNode(w, w.Items[it].Producer), it)
+		nodes = append(nodes, drawing.StepIndex(w, w.Items[it].Producer), it)
 	}
 	return nodes
 }
@@ -100,7 +106,7 @@ func shortestHiddenPath(w *model.Workflow, hidden model.Set, step, item int) []i
 		}
 		return neighbours
 	})
-	start := drawing.StepNode(w, step)
+	start := drawing.StepIndex(w, step)
 	if _, ok := towardItem[start]; !ok {
 		return nil
 	}
@@ -119,7 +125,7 @@ func hiddenNeighbours(w *model.Workflow, hidden model.Set, node int) []int {
 	var steps []int
 	for _, step := range slices.Concat([]int{w.Items[node].Producer}, w.Items[node].Readers) {
 		if step >= 0 {
-			steps = append(steps, drawing.StepNode(w, step))
+			steps = append(steps, drawing.StepIndex(w, step))
 		}
 	}
 	return steps

@@ -131,13 +131,14 @@ func TestOwnersPage(t *testing.T) {
 	job := inline(t, model.Future, bands, bandsRuns)
 	page := ownerPageOf(t, job, planned(t, job))
 	wantWords(t, page,
-		"Not for release.", "Safe to release with 3 of 5 items hidden.", "These runs and future ones", "Yes, proved",
+		"Not for release.", "The proof holds. What a rival could learn was not tested.", "too few rows to tell",
+		"The view publishes 2 of 5 items, and hides 3.", "These runs and future ones", "Yes, proved",
 		"scorecard 4 ✓ 4 coarsening",
 		"2 to 4 This view 3 score twice officer", "5 to 8 7 score twice half officer",
 		"9 or more The rules prove no view safe.",
 		"✗ Not safe It leaves “scorecard” Γ 1, of the 4 asked. 1 score officer",
-		"depends on them. ✓ Safe for future runs too 7 ",
-		"coarse results of them. ✓ Safe for future runs too 3 Hides the same as this view",
+		"depends on them. ✓ Proved for future runs too 7 ",
+		"coarse results of them. ✓ Proved for future runs too 3 Hides the same as this view",
 		"never published. note", "2 rows of 2 columns. x half ann low bob high", "It is not anonymisation")
 	for _, hidden := range []string{"7101", "14202", "Quentin", "remark"} {
 		if bytes.Contains(page, []byte(hidden)) {
@@ -187,14 +188,14 @@ steps:
 `, "x,y\na,1\nb,2\nc,3\nd,4\n")
 	chosen := planned(t, job)
 	wantWords(t, ownerPageOf(t, job, chosen), "These runs only", "No cheaper safe view of these runs exists.",
-		"Safe for future runs too Γ asked Cost Hidden items Drawing 2 to 4 5 y", "2 to 4 This view 1 x",
+		"Proved for future runs too Γ asked Cost Hidden items Drawing 2 to 4 5 y", "2 to 4 This view 1 x",
 		"5 or more No view is safe.",
-		"Holds whatever runs are added. ✓ Safe for future runs too 5 y")
+		"Holds whatever runs are added. ✓ Proved for future runs too 5 y")
 	wantWords(t, publicPageOf(t, job), "These runs only", "which only the owner has", "!future")
 
 	x, _ := job.W.Item("x")
 	path := leakPath(job.W, chosen.View.Hidden, explain.New(job.W, chosen.View).Of(x))
-	want := []int{drawing.StepNode(job.W, 0), x}
+	want := []int{drawing.StepIndex(job.W, 0), x}
 	if !slices.Equal(path, want) {
 		t.Errorf("the hidden input's path is %v, want %v", path, want)
 	}

@@ -26,7 +26,12 @@ func (p *ownerPage) addRuns() {
 	if p.chosen.View == nil {
 		return
 	}
-	visible := p.chosen.View.Hidden.Complement().Among(p.facts.Order)
+	var visible []int
+	for _, item := range p.w.WithoutLevels(p.facts.Order) {
+		if form, ok := p.w.PublishedAs(item, p.chosen.View.Hidden); ok {
+			visible = append(visible, form)
+		}
+	}
 	shown := visible[:min(len(visible), previewColumns)]
 	for _, it := range shown {
 		r.Columns = append(r.Columns, p.w.Items[it].Column)

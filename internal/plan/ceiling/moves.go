@@ -71,6 +71,19 @@ func (s *search) lower(hidden model.Set, target int) []move {
 	return best
 }
 
+// Suggestions returns a few views that hide more than a given one, and from which a rival may learn
+// less of an item. The last hides all of the item's labels that may be hidden.
+func Suggestions(w *model.Workflow, hidden model.Set, found rehearse.Item) []model.Set {
+	const most = 3
+	s := &search{Problem: Problem{W: w}}
+	moves := s.openMoves(hidden, found)
+	var views []model.Set
+	for _, items := range append(moves[:min(len(moves), most)], s.hideable(hidden, s.labels(hidden, found.Item))) {
+		views = append(views, with(hidden, items))
+	}
+	return views
+}
+
 // openMoves returns the sets of items that are worth hiding next, cheapest first. Among those of
 // one cost, the inputs that the rival relies on most come first.
 func (s *search) openMoves(hidden model.Set, now rehearse.Item) [][]int {

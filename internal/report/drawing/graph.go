@@ -1,6 +1,6 @@
 // Package drawing draws a workflow under a view, as SVG, DOT or Mermaid.
 //
-// A drawing holds names, the DAG, which items are hidden and the Γ that each
+// A drawing holds names, the DAG, which items are hidden or banded and the Γ that each
 // private step asks for. All of these are public, so any drawing may be handed
 // out. Kinds of node differ in shape, outline and icon as well as in colour.
 package drawing
@@ -43,6 +43,9 @@ type Node struct {
 	Name string
 	Kind Kind
 	Note string // a short second line, or empty
+	// Levels is how many levels of bands an item has, and Banded says that the view publishes one.
+	Levels int
+	Banded bool
 }
 
 // A Graph is what a drawing shows.
@@ -50,6 +53,8 @@ type Graph struct {
 	Title string
 	Nodes []Node
 	Edges []layout.Edge // from an item to a step that reads it, or from a step to its output
+
+	nodeOf []int // by item, and then by step
 }
 
 // carriesHidden reports whether the value that flows along e is hidden.
