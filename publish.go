@@ -29,6 +29,21 @@ type Output struct {
 	// checked. The view is in the runs' format unless Format names another. The certificate
 	// is in Release.CertificateJSON, and also in a file if Certificate names one.
 	Writer io.Writer
+
+	// The next three apply to a view of provenance packages.
+
+	NoData        bool // give the checksums of visible files, and not their bytes
+	NoDescription bool // keep only the licence, authors and language of a package's description
+	// FalseAlarms names the items and steps that only look as if they hold a credential.
+	// The name "description" stands for a package's description.
+	FalseAlarms []string
+}
+
+// MissingFile is a visible file that a published package describes, but does not hold,
+// as the package that was read did not hold it either.
+type MissingFile struct {
+	Item string // the item that it belongs to
+	Name string
 }
 
 // Release is a published view.
@@ -41,6 +56,7 @@ type Release struct {
 	Unnamed       []string // columns of the runs that were left out, as the workflow does not name them
 	// CertificateJSON is the certificate's content, to hand out with the view.
 	CertificateJSON []byte
+	MissingFiles    []MissingFile
 	// Rehearsal is what a rival could learn from the view. It is short unless the workflow sets
 	// max_learned, and nil for a release that was only verified.
 	Rehearsal *Rehearsal
@@ -81,6 +97,11 @@ func (w *Workflow) Publish(ctx context.Context, out Output) (*Release, error) {
 	o := w.options
 	o.Source.OutFormat = out.Format
 	o.Source.Shuffle = out.Shuffle
+	o.Source.Packages = store.PackageOptions{
+		NoData:        out.NoData,
+		NoDescription: out.NoDescription,
+		FalseAlarms:   out.FalseAlarms,
+	}
 	o.Source.Verbatim = out.Verbatim
 	choice := w.choice(out.Hide, out.Plan)
 	return do(w, o, func(job *release.Job) (*Release, error) {
@@ -100,6 +121,10 @@ func (w *Workflow) Publish(ctx context.Context, out Output) (*Release, error) {
 			return nil, err
 		}
 		written := published.Certificate.View
+		var missing []MissingFile
+		for _, file := range published.MissingFiles {
+			missing = append(missing, MissingFile(file))
+		}
 		return &Release{
 			View:            *viewOf(job.W, v),
 			Certificate:     published.CertificatePath,
@@ -108,6 +133,7 @@ func (w *Workflow) Publish(ctx context.Context, out Output) (*Release, error) {
 			Warnings:        warningsOf(published.Warnings),
 			Columns:         written.Columns,
 			Unnamed:         published.Unnamed,
+			MissingFiles:    missing,
 			CertificateJSON: published.Certificate.Encode(),
 			Rehearsal:       rehearsalOf(job.W, published.Rehearsal),
 		}, nil

@@ -53,6 +53,8 @@ events it has the steps too.`,
 	f.SortFlags = false
 	f.StringVarP(&target.Path, "output", "o", output.Stdout, "`file` to write, or - for standard output")
 	f.StringSliceVar(&r.Private, "private", nil, "name of a proprietary `step` (repeatable)")
+	f.StringSliceVar(&r.Secret, "secret", nil, "`input` to protect, with all that could give it away (repeatable)")
+	f.StringSliceVar(&r.Omit, "omit", nil, "`item` to keep out and no more, such as a token (repeatable)")
 	f.StringVar(&gamma, "gamma", "10", "`number` of outputs that must stay possible for each input of a private step")
 	f.BoolVar(&target.Force, "force", false, "overwrite an earlier draft; an input is never overwritten")
 	addReadingFlags(cmd, &options.Reading)
@@ -119,8 +121,11 @@ func draftTable(ctx context.Context, locations []string, r draft.Request, o stor
 		return nil, err
 	}
 	defer rows.Close()
-	file := draft.FromColumns(r, table.Names(rows.Columns())).YAML()
-	return &drafted{file: file, next: "Fill in its steps, then run scrim check.", read: src.Paths()}, nil
+	d := draft.FromColumns(r, table.Names(rows.Columns()))
+	if _, _, err := d.Protect(r); err != nil {
+		return nil, err
+	}
+	return &drafted{file: d.YAML(), next: "Fill in its steps, then run scrim check.", read: src.Paths()}, nil
 }
 
 // nameAfter returns a name for the workflow of the runs at a location.

@@ -21,19 +21,28 @@ func draftProvenance(ctx context.Context, locations []string, r draft.Request, o
 	if err != nil {
 		return nil, err
 	}
+	return &drafted{file: d.YAML(), next: afterProvenance(d, r), read: source.Paths}, nil
+}
+
+// afterProvenance says what a draft protects, and what the user should do next.
+func afterProvenance(d *draft.Workflow, r draft.Request) string {
 	private, public := d.StepNames()
-	next := "Private: " + diag.Some(private, mostRows) + ". "
-	if public != nil {
-		next += "Public, with their definitions: " + diag.Some(public, mostRows) + ". "
+	if private == nil && r.Secret == nil && r.Omit == nil {
+		return "Its steps are " + diag.Some(public, mostRows) + ". Nothing is protected yet: " +
+			"run it again with --force and --private STEP, --secret INPUT or --omit ITEM."
 	}
-	switch {
-	case private == nil:
-		next = "Its steps are " + diag.Some(public, mostRows) +
-			". None is private yet: run it again with --private STEP and --force."
-	case d.Uncounted() != nil:
-		next += "Give a domain to each private output that has {}, then run scrim plan."
-	default:
-		next += "Read it through, then run scrim plan."
+	next := ""
+	list := func(heading string, names []string) {
+		if names != nil {
+			next += heading + ": " + diag.Some(names, mostRows) + ". "
+		}
 	}
-	return &drafted{file: d.YAML(), next: next, read: source.Paths}, nil
+	list("Private", private)
+	list("Secret", r.Secret)
+	list("Omitted", r.Omit)
+	list("Public, with their definitions", public)
+	if d.Uncounted() != nil {
+		return next + "Give a domain to " + diag.Some(d.Uncounted(), mostRows) + ", then run scrim plan."
+	}
+	return next + "Read it through, then run scrim plan."
 }

@@ -41,6 +41,11 @@ unless a full rehearsal passes.`,
 	f.StringVar(&out.Format, "out-format", "", "`format` of the view, where its extension does not settle it")
 	f.BoolVar(&out.Verbatim, "verbatim", false, "do not escape cells that a spreadsheet would run")
 	f.BoolVar(&out.Shuffle, "shuffle", false, "publish the rows in an order that says nothing about them")
+	f.BoolVar(&out.NoData, "no-data", false, "in a package, give visible files' checksums and not their bytes")
+	f.BoolVar(&out.NoDescription, "no-description", false,
+		"in a package, keep only the licence and authors of its description")
+	f.StringSliceVar(&out.FalseAlarms, "false-alarm", nil,
+		"`name` of an item or step that only looks as if it holds a credential (repeatable)")
 	vf := addViewFlags(cmd)
 	wf := addWorkflowFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -82,27 +87,33 @@ unless a full rehearsal passes.`,
 
 type publishJSON struct {
 	release.Summary
-	Output      string        `json:"output"`
-	Certificate string        `json:"certificate"`
-	Rows        int64         `json:"rows"`
-	Skipped     int64         `json:"skipped"`
-	Columns     []string      `json:"columns"`
-	Unnamed     []string      `json:"unnamed"`
-	Warnings    []warningJSON `json:"warnings"`
-	Rehearsal   rehearsalJSON `json:"rehearsal"`
+	Output       string              `json:"output"`
+	Certificate  string              `json:"certificate"`
+	Rows         int64               `json:"rows"`
+	Skipped      int64               `json:"skipped"`
+	Columns      []string            `json:"columns"`
+	Unnamed      []string            `json:"unnamed"`
+	MissingFiles []store.MissingFile `json:"missing_files,omitempty"`
+	Warnings     []warningJSON       `json:"warnings"`
+	Rehearsal    rehearsalJSON       `json:"rehearsal"`
 }
 
 func newPublishJSON(r *scrim.Release, location string) publishJSON {
+	var missing []store.MissingFile
+	for _, file := range r.MissingFiles {
+		missing = append(missing, store.MissingFile(file))
+	}
 	return publishJSON{
-		Summary:     bridge.Summary(&r.View),
-		Output:      store.Display(location),
-		Certificate: r.Certificate,
-		Rows:        r.Rows,
-		Skipped:     r.Skipped,
-		Columns:     orEmpty(r.Columns),
-		Unnamed:     orEmpty(r.Unnamed),
-		Warnings:    warningsJSON(r.Warnings),
-		Rehearsal:   newRehearsalJSON(r.Rehearsal),
+		Summary:      bridge.Summary(&r.View),
+		Output:       store.Display(location),
+		Certificate:  r.Certificate,
+		Rows:         r.Rows,
+		Skipped:      r.Skipped,
+		Columns:      orEmpty(r.Columns),
+		Unnamed:      orEmpty(r.Unnamed),
+		MissingFiles: missing,
+		Warnings:     warningsJSON(r.Warnings),
+		Rehearsal:    newRehearsalJSON(r.Rehearsal),
 	}
 }
 

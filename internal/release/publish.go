@@ -27,6 +27,7 @@ type Published struct {
 	CertificatePath string
 	Unnamed         []string // the columns that the workflow does not name
 	Warnings        []warn.Warning
+	MissingFiles    []store.MissingFile
 	Rehearsal       *Rehearsal
 }
 
@@ -66,6 +67,7 @@ func (j *Job) Publish(ctx context.Context, v *model.View, out Output) (*Publishe
 		return nil, err
 	}
 	p := &Published{Unnamed: facts.Unnamed, Warnings: warn.Check(j.W, v.Hidden, facts, j.Source.Shuffle)}
+	p.MissingFiles = facts.MissingFiles
 	if out.Strict {
 		if err := warn.Strict(p.Warnings); err != nil {
 			return nil, err

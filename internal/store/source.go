@@ -65,8 +65,23 @@ type Options struct {
 	Input      *Input
 	AllBadRows bool // name every bad row, not only the first few of each cause
 	Shuffle    bool // publish rows in an order that says nothing about them
+	Packages   PackageOptions
 	// Progress, if set, is told how far a pass has come; total is 0 if unknown.
 	Progress func(task string, done, total int64)
+}
+
+// PackageOptions is what the user said about a view that is a provenance package.
+type PackageOptions struct {
+	NoData        bool // publish the checksums of visible files, and not their bytes
+	NoDescription bool // keep only the licence, the authors and the language of a package's account of itself
+	// FalseAlarms names the items and steps that only look as if they hold a credential.
+	FalseAlarms []string
+}
+
+// MissingFile is a visible file that a view describes, but whose bytes were not in the package.
+type MissingFile struct {
+	Item string `json:"item"`
+	Name string `json:"name"`
 }
 
 // Need says what a pass over the runs must collect, besides checking them.
@@ -102,6 +117,8 @@ type Facts struct {
 	// Contradicted has the steps that gave two outputs for one input, in rows that were then skipped.
 	// A view must pass validate.CheckSkipped before it relies on the other rows.
 	Contradicted []Contradiction
+
+	MissingFiles []MissingFile // of a package that was staged
 }
 
 // Contradiction says that some outputs of a step are no function of the inputs that they should depend on.

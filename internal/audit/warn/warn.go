@@ -25,6 +25,7 @@ const (
 	Copy       Kind = "copy"       // a visible item repeats a hidden one, perhaps under other names
 	Monotone   Kind = "monotone"   // a visible item rises or falls with a hidden one
 	Computable Kind = "computable" // public steps give away an item that is never to be shown
+	Derived    Kind = "derived"    // a visible item is made from a private output that only has show: never
 	Domain     Kind = "domain"     // a declared domain is far larger than what the runs use
 	Incomplete Kind = "incomplete" // the workflow is too wide to compare every pair of items
 )
@@ -91,6 +92,7 @@ func Check(w *model.Workflow, hidden model.Set, facts *store.Facts, shuffled boo
 	run(c, func() { c.findSorted(shuffled, sorted) })
 	run(c, c.findCopies)
 	run(c, c.findComputable)
+	run(c, c.findDerived)
 	run(c, c.findLooseDomains)
 	if !complete {
 		warnings = append(warnings, Warning{

@@ -343,6 +343,9 @@ func TestComputableItemsAreDetermined(t *testing.T) {
 		}
 		runs := possibleRuns(w)
 		for _, warning := range Check(w, w.Set(), nil, false) {
+			if warning.Kind == Derived {
+				continue // it claims dependence, and no more
+			}
 			found++
 			items, _ := w.Resolve(warning.Items)
 			byLook := map[string]value.Value{}

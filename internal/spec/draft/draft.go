@@ -10,6 +10,8 @@ type Request struct {
 	Name    string
 	Runs    []string // as the file should give them
 	Private []string // names of steps
+	Secret  []string // names of inputs to protect
+	Omit    []string // names of items to keep out
 	Gamma   int64
 }
 

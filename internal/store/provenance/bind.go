@@ -146,10 +146,13 @@ func (b *binding) checkStep(s, first *record.Step) (problems diag.List) {
 // view returns what to keep back, in the graph's terms. An item that the workflow
 // file does not name is hidden.
 func (b *binding) view(hidden model.Set) record.View {
-	v := record.View{Name: b.w.Name, Hidden: map[string]bool{}, Private: map[string]bool{}}
+	v := record.View{Name: b.w.Name, Hidden: map[string]bool{}, Private: map[string]bool{}, Secret: map[string]bool{}}
 	for _, item := range b.Graph.Items {
 		it, named := b.items[item.Name]
 		v.Hidden[item.Name] = !named || hidden[it] || b.w.Items[it].Show == model.Never
+		if named && b.w.Items[it].Producer >= 0 {
+			v.Secret[item.Name] = b.w.Steps[b.w.Items[it].Producer].Secret
+		}
 	}
 	for _, s := range b.Graph.Steps {
 		step := b.step(s.Name)

@@ -40,11 +40,14 @@ func newExport(out store.Output, o store.Options) (store.Sink, error) {
 }
 
 func (x *export) Stage(ctx context.Context, p *store.Projection) (store.Staged, error) {
+	if err := refuseBands(p.Workflow); err != nil {
+		return nil, err
+	}
 	s, err := newStaged(ctx, x.format, x.out)
 	if err != nil {
 		return nil, err
 	}
-	e := &exporter{workflow: p.Workflow}
+	e := &exporter{workflow: p.Workflow, credentials: newCredentialCheck(p.Options)}
 	facts, err := p.Copy(ctx, func(header store.Header) (table.Writer, error) { return e, e.start(s, header) })
 	if err == nil && facts.Rows == 0 {
 		err = diag.New("there are no runs, and provenance without one would not say what the workflow is").
@@ -54,6 +57,7 @@ func (x *export) Stage(ctx context.Context, p *store.Projection) (store.Staged, 
 		s.Discard()
 		return nil, err
 	}
+	e.credentials.report()
 	s.finish(facts, table.Names(e.header.Columns))
 	s.view.Reading = table.Options{Reading: p.Options.Reading}.Recorded()
 	return s, nil
@@ -67,13 +71,16 @@ func graphOf(w *model.Workflow, visible []int) (*record.Graph, record.View) {
 	for it, item := range w.Items {
 		g.Add(record.Item{Name: item.Name})
 		view.Hidden[item.Name] = !shown[it]
-		if item.Producer < 0 {
+		if item.Producer < 0 || w.Steps[item.Producer].Secret {
 			g.Inputs = append(g.Inputs, item.Name)
 		} else if len(item.Readers) == 0 {
 			g.Outputs = append(g.Outputs, record.Port{Name: item.Name, Items: []string{item.Name}})
 		}
 	}
 	for _, step := range w.Steps {
+		if step.Secret {
+			continue // it only stands for whatever made a secret input
+		}
 		ports := func(side string, items []int) (ports []record.Port) {
 			for i, name := range w.Names(items) {
 				p := record.Port{Name: name, Items: []string{name}}
@@ -102,6 +109,7 @@ type exporter struct {
 	header      store.Header
 	publication format.Publication
 	out         format.Writer
+	credentials *credentialCheck
 }
 
 func (e *exporter) start(s *staged, header store.Header) (err error) {
@@ -117,6 +125,9 @@ func (e *exporter) Write(row []table.Cell) error {
 	for i, cell := range row {
 		item := e.workflow.Items[e.header.Items[i]].Name
 		r.Values[item] = valueOf(cell, cmp.Or(cell.Type, e.header.Columns[i].Type))
+		if err := e.credentials.value(item, r.Values[item]); err != nil {
+			return err
+		}
 	}
 	return e.out.Add(r.Redact(e.publication.Graph, e.publication.View))
 }

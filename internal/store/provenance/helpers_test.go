@@ -72,6 +72,16 @@ func newDraft(t testing.TB, location string, private ...string) *draft.Workflow 
 	return d
 }
 
+// requested returns the workflow file that scrim init writes for some flags, with its default gamma.
+func requested(t testing.TB, location string, r draft.Request) string {
+	t.Helper()
+	r.Runs = []string{location}
+	r.Gamma = 10
+	d, err := fromprov.Draft(must(Read(t.Context(), r.Runs, nil)), r)
+	ok(t, err)
+	return string(d.YAML())
+}
+
 // draftText returns the workflow file that scrim init writes.
 func draftText(t testing.TB, location string, private ...string) string {
 	t.Helper()

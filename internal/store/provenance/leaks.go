@@ -29,6 +29,7 @@ func (b *binding) checkView(view record.View, proved *proof.View) error {
 	c.checkLayoutColumns(proved.Hidden())
 	c.checkPrivateSettings()
 	c.checkDuplicates()
+	c.checkUnlinkedSecrets()
 	c.refuseUnlessShown(b.Graph.ExposedSettings(view),
 		"these are written on steps that handle something hidden, and may quote it",
 		"you know that it does not")
@@ -37,7 +38,8 @@ func (b *binding) checkView(view record.View, proved *proof.View) error {
 			"and the package may call it by that one's name",
 		"the name is no secret")
 	c.refuseUnlessShown(b.Graph.Informed(view),
-		"the record says that steps informed each other (wasInformedBy) but not with what, "+
+		"steps may have informed each other (wasInformedBy, or files of unknown origin) with data that is "+
+			"not recorded, "+
 			"so these may depend on something hidden",
 		"you know that it does not")
 	return c.problems.Err()
@@ -88,6 +90,25 @@ func (c *leakCheck) checkPrivateSettings() {
 	}
 }
 
+// checkUnlinkedSecrets refuses what a step made if it may have read a secret input, and the
+// workflow file does not say that it did.
+func (c *leakCheck) checkUnlinkedSecrets() {
+	for _, secret := range c.Graph.Unlinked() {
+		if !c.view.Secret[secret] {
+			continue
+		}
+		var unprotected []string
+		for _, s := range c.Graph.Steps {
+			if !slices.Contains(c.step(s.Name).Inputs, c.items[secret]) {
+				unprotected = append(unprotected, s.Outputs()...)
+			}
+		}
+		risk := fmt.Sprintf("the record does not say which steps read the secret %q, so these may be made from it",
+			c.name(secret))
+		c.refuseUnlessShown(unprotected, risk, "you know that it is not")
+	}
+}
+
 // checkDuplicates refuses a visible item that may be a second record of a hidden one.
 func (c *leakCheck) checkDuplicates() {
 	const same = "the visible %q has the value of the hidden %q in every run, and the record does not say "
@@ -126,7 +147,7 @@ func (c *leakCheck) namesDiffer(item string) bool {
 	for _, r := range c.Runs {
 		var names []byte
 		r.Values[item].Walk(func(v *record.Value) {
-			names = fmt.Appendf(names, "%q%q%q%q", v.Name, v.URL, v.Ref, v.Types)
+			names = fmt.Appendf(names, "%q%q%q%q%d", v.Name, v.URL, v.Ref, v.Types, v.Kind)
 		})
 		cell := r.Values[item].Cell()
 		namesOf[cell] = cmp.Or(namesOf[cell], string(names))

@@ -134,13 +134,13 @@ func TestAPrivateParentMakesItsJobsPrivate(t *testing.T) {
 		}
 	}
 	text := draftText(t, eventsFile(t, nightly()+event("nightly", "", "", "")), "nightly")
-	_, err := publish(t, parse(t, text, `(mail:\n +visibility:) private`, "$1 public"))
+	_, err := publish(t, parse(t, text, `(mail:\n +visibility:) private`, "$1 public", `, gamma: 2`, ""))
 	refused(t, err, `step "mail" gives away a part of the private "nightly"`)
 }
 
 func TestEventRefusals(t *testing.T) {
 	_, err := publish(t, drafted(t, eventsFile(t, nightly()+event("copy", "-- was: "+secretSQL, "", "")), "score"))
-	refusedAsUnsafe(t, err, `events.jsonl would hold the code of the private step "score"`)
+	refusedAsUnsafe(t, err, `would hold the code of the private step "score", as the public step "copy" has it too`)
 
 	_, err = tryDraft(t,
 		[]string{eventsFile(t,

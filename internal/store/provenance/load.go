@@ -62,13 +62,13 @@ func load(ctx context.Context, locations []string, progress Progress) (*collecti
 		}
 		runs, err := reader.Add(in)
 		if err != nil {
-			return nil, err
+			return nil, withoutCredentials(err)
 		}
 		c.unitOf = append(c.unitOf, slices.Repeat([]int{i}, runs)...)
 		progress.report("reading packages", i+1, len(units))
 	}
 	c.Set, err = reader.Finish()
-	return c, err
+	return c, withoutCredentials(err)
 }
 
 // input opens a unit for its format to read.

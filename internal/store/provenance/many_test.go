@@ -18,7 +18,7 @@ import (
 // answers returns the plans of some runs, and the audits of some views of them.
 func answers(t *testing.T, text, runs string) (all []any) {
 	// With no domain, the values of classify.calls are counted in the runs.
-	w := parse(t, text, `classify.calls: +\{size: unbounded\}`, "classify.calls: {}")
+	w := parse(t, text, `classify.calls: +\{size: unbounded, `, "classify.calls: {")
 	job := must(release.New(w, release.Options{Runs: []string{runs}}))
 	defer job.Close()
 	facts, err := job.Facts(t.Context(), store.Need{Runs: true, Count: w.Uncounted()})
@@ -41,6 +41,8 @@ func answers(t *testing.T, text, runs string) (all []any) {
 			if bounds[p].Weakest > 0 {
 				bounds[p].Weakest -= facts.Runs.Row[0] // a table's first run is on its second line
 			}
+			all = append(all, bounds[p].Worlds == nil)
+			bounds[p].Worlds = nil // they hold the runs, with their row numbers
 			all = append(all, bounds[p])
 			verdicts = append(verdicts, fmt.Sprint(bounds[p].Verdict()))
 		}

@@ -22,11 +22,13 @@ import (
 	"github.com/scrim/scrim/internal/testkit"
 )
 
-// samples has the counts of ../shared/provenance/SOURCES.md, for the samples that record their steps.
+// samples has the counts of ../shared/provenance/SOURCES.md.
 var samples = []struct {
 	name                     string
 	steps, executions, edges int
 }{
+	{"ro-crate/galaxy-collection", 3, 3, 2},   // its jobs
+	{"ro-crate/sapporo-trimming-qc", 1, 1, 0}, // the whole run
 	{"ro-crate/nextflow-nfprov-handmade", 1, 3, 0},
 	{"ro-crate/runcrate-dirarray-scatter", 1, 2, 0},
 	{"ro-crate/runcrate-ml-predict", 3, 3, 2},
@@ -96,13 +98,6 @@ func TestSamplesHaveTheirEdges(t *testing.T) {
 		if !slices.Equal(got, want) {
 			t.Errorf("%s has the edges %q, want %q", name, got, want)
 		}
-	}
-}
-
-func TestBlackBoxesAreRefused(t *testing.T) {
-	for _, name := range []string{"ro-crate/galaxy-collection", "ro-crate/sapporo-trimming-qc"} {
-		_, err := tryDraft(t, []string{sample(t, name)})
-		refused(t, err, name, "no record of its steps")
 	}
 }
 
@@ -234,7 +229,9 @@ func traces(c *collection, w *model.Workflow, hidden model.Set) (secret, shown [
 		it, _ := w.Item(item.Name)
 		note(false, item.Name)
 		if c.Events != nil {
-			note(hidden[it], quoted(item.Name), quoted(item.Name[strings.LastIndex(item.Name, ".")+1:]))
+			// With the colon, a column that is called "name" is not taken for the key of that name.
+			column := quoted(item.Name[strings.LastIndex(item.Name, ".")+1:])
+			note(hidden[it], quoted(item.Name), ":"+column, column+`:{"inputFields"`)
 		}
 		for _, r := range c.Runs {
 			r.Values[item.Name].Walk(func(v *record.Value) {

@@ -83,14 +83,52 @@ func (p *packages) secrets(ctx context.Context, a *admitted) (*secrets, error) {
 		}
 		p.progress().report("reading hidden values", i+1, len(a.Runs))
 	}
-	for _, step := range a.Graph.Steps {
-		if p.Events != nil && a.view.Private[step.Name] {
-			for _, code := range p.Events.Code(step.Name) {
-				s.addText(fmt.Sprintf("the code of the private step %q", step.Name), code)
+	if p.Events == nil {
+		return s, nil
+	}
+	return s, s.addCode(p.Events)
+}
+
+// addCode adds the SQL and source of private jobs. It refuses a view in which a public job would
+// publish the same: Spark, for one, records a statement on each of the jobs that run it.
+func (s *secrets) addCode(events record.Events) error {
+	var problems diag.List
+	for _, private := range s.Graph.Steps {
+		if !s.view.Private[private.Name] {
+			continue
+		}
+		what := fmt.Sprintf("the code of the private step %q", private.Name)
+		codes := events.Code(private.Name)
+		for _, code := range codes {
+			s.addText(what, code)
+		}
+		for _, other := range s.Graph.Steps {
+			if codes != nil && sharesCode(events.Code(other.Name), codes) && events.PublishesCode(s.view, other.Name) {
+				problems.Add(diag.Unsafe("the events would hold %s, as the public step %q has it too", what,
+					other.Name).
+					Hint("make %q private as well, or take the code out of its events", other.Name))
 			}
 		}
 	}
-	return s, nil
+	return problems.Err()
+}
+
+// sharesCode reports whether some of a job's code is, or quotes, some of a private job's.
+func sharesCode(codes, private []string) bool {
+	for _, code := range codes {
+		for _, secret := range private {
+			if code == secret || len(secret) >= scan.Shortest && strings.Contains(code, secret) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// find reports whether a text holds something hidden, and says what.
+func (s *secrets) find(text string) (what string, found bool) {
+	what = s.scanner.Text(text)
+	return what, what != ""
 }
 
 func newSecrets(b *binding, view record.View) *secrets {

@@ -91,7 +91,7 @@ func survivesPacking(t *testing.T, file string, w *model.Workflow) {
 	t.Helper()
 	b := must(must(load(t.Context(), []string{file}, nil)).bind(w))
 	view := b.view(downstream(w))
-	packed := string(cwl.Pack(b.Graph.Public(view), view))
+	packed := string(cwl.Pack(b.Graph.Public(view), view, nil))
 	lacks(t, packed, "hush")
 	_, err := must(load(t.Context(), []string{filepath.Join(folderOf(t, "packed.cwl", packed), "packed.cwl")},
 		nil)).bind(w)
@@ -214,7 +214,8 @@ func TestTiesAreCheckedWhenTheFileForgetsThem(t *testing.T) {
 
 func TestOneToolIsProtectedInAllItsPlaces(t *testing.T) {
 	text := draftText(t, sample(t, "ro-crate/streamflow-ml-predict"), "extract-tissue-low")
-	_, err := publish(t, parse(t, text, `    function: .*\n`, "", `(high:\n +visibility:) private`, "$1 public"))
+	_, err := publish(t,
+		parse(t, text, `    function: .*\n`, "", `(high:\n +visibility:) private`, "$1 public", `, gamma: 2`, ""))
 	refused(t, err, "run the same tool")
 
 	_, err = publish(t, parse(t, draftText(t, sample(t, "prov-json/pc1-fmri"), "reslice"), `    scatter: .*\n`, ""))

@@ -47,6 +47,9 @@ func (p *packages) Project(ctx context.Context, view *store.Projection, create s
 	if err != nil {
 		return nil, err
 	}
+	if err := newCredentialCheck(view.Options).cells(admitted); err != nil {
+		return nil, err
+	}
 	hidden, err := p.secrets(ctx, admitted)
 	if err != nil {
 		return nil, err
@@ -62,6 +65,8 @@ type admitted struct {
 	*binding
 	view  record.View
 	facts *store.Facts
+	// published is the runs to redact: those recorded, or copies of them that were respelt.
+	published []*record.Run
 }
 
 // admit makes every check that comes before anything is written.
@@ -75,10 +80,11 @@ func (p *packages) admit(ctx context.Context, projection *store.Projection) (*ad
 		return nil, err
 	}
 	view := b.view(projection.Shows().Complement())
+	view.FalseAlarms = projection.Options.Packages.FalseAlarms
 	if err := b.checkView(view, projection.View); err != nil {
 		return nil, err
 	}
-	return &admitted{binding: b, view: view, facts: facts}, nil
+	return &admitted{binding: b, view: view, facts: facts, published: b.Runs}, nil
 }
 
 func (p *packages) Check(ctx context.Context, w *model.Workflow, need store.Need) (*store.Facts, error) {

@@ -10,6 +10,7 @@ import (
 	"os"
 	"path"
 	"slices"
+	"strings"
 
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/model"
@@ -241,13 +242,16 @@ func (p *published) checkPlaceholders(b *binding, view record.View) error {
 	return problems.Err()
 }
 
-// anonymous returns the items with a value that is known by a fresh id alone, so
-// that a view cannot show which runs had the same.
+// anonymous returns the items of which a view cannot show which runs had the same value: those
+// with a value that is known by a fresh id alone, or with an address that may have lost its query.
 func (b *binding) anonymous() map[string]bool {
 	items := map[string]bool{}
 	for _, r := range b.Runs {
 		for item, value := range r.Values {
-			value.Walk(func(v *record.Value) { items[item] = items[item] || v.Content() != "" && v.Content() == v.ID })
+			value.Walk(func(v *record.Value) {
+				isAddress := v.URL != "" && v.Content() == v.URL || strings.Contains(v.Text, "://")
+				items[item] = items[item] || isAddress || v.Content() != "" && v.Content() == v.ID
+			})
 		}
 	}
 	return items

@@ -16,7 +16,11 @@ const (
 and that no domain is larger than what an observer would believe possible.`
 	dataComment = `size: unbounded is an assumption: that an observer cannot list the values the item might have.
 If a file is one of a few, such as a report that says pass or fail, give their number instead.
-An item with {} has no domain, and only its values in the runs count; give it values, range or size.`
+An item with {} has no domain, and only its values in the runs count; give it values, range or size.
+gamma on an item hides it, with all that could give it away. Take it off an output that is no secret.`
+	assumedComment = `Not in the record: a file of unknown origin is taken to be made from all that came before it.
+If you know better, list what it was made from under depends:.
+`
 )
 
 // importer fills in a draft from a set of runs, whose private nested workflows are folded.
@@ -64,7 +68,12 @@ func Draft(source *record.Source, r draft.Request) (*draft.Workflow, error) {
 			im.modelTool(places[s.Tool])
 		}
 	}
-	im.withholdUnlinked()
+	im.demandEachOutput(r.Gamma)
+	secrets, err := im.protectInputs(r)
+	if err != nil {
+		return nil, err
+	}
+	im.withholdUnlinked(secrets)
 	return im.draft, nil
 }
 
@@ -113,16 +122,15 @@ func (im *importer) addStep(s *record.Step, private bool, group *record.Group) {
 	if group != nil && group.Tool != "" {
 		step.Comment += "A nested workflow, taken as one step: nothing of its inside is published.\n"
 	}
+	if s.Assumed {
+		step.Comment += assumedComment
+	}
 	if !private {
 		return
 	}
 	if len(step.Outputs) == 0 {
 		step.Gamma = 1
 		step.Note("gamma", "it has no outputs to hide; its definition is still kept out")
-	}
-	if len(step.Outputs) > 1 {
-		step.Comment += "Hiding one output may be enough for gamma. The others are then shown, unless they have " +
-			"show: never.\n"
 	}
 	for _, name := range step.Inputs {
 		if im.Graph.Item(name).Setting {

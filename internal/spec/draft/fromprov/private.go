@@ -25,6 +25,9 @@ func privateSteps(g *record.Graph, names []string) (map[string]bool, error) {
 		tool, isStep := toolOf[name]
 		if !isStep && group == nil {
 			tool = strings.TrimSuffix(name, ".cwl")
+			if places[tool] == nil {
+				tool = g.ToolNames[tool]
+			}
 		}
 		for _, s := range places[tool] {
 			private[s.Name] = true
@@ -58,11 +61,19 @@ func (im *importer) withhold(item, why string) bool {
 	return true
 }
 
-// withholdUnlinked gives show: never to what the record ties to a private step in other
-// ways than by links. A plan follows only links, so it would leave those items visible.
-func (im *importer) withholdUnlinked() {
-	view := record.View{Private: map[string]bool{}}
-	var secret []string
+// withholdUnlinked gives show: never to what the record ties to a private step or a secret input
+// in other ways than by links. A plan follows only links, so it would leave those items visible.
+func (im *importer) withholdUnlinked(secretInputs []string) {
+	view := record.View{Private: map[string]bool{}, Secret: map[string]bool{}}
+	secret := slices.Clone(secretInputs)
+	for _, input := range secretInputs {
+		view.Secret[input] = true
+		for _, s := range im.draft.Steps {
+			if slices.Contains(s.Inputs, input) { // the draft may have links that the record lacks
+				secret = append(secret, s.Outputs...)
+			}
+		}
+	}
 	for _, s := range im.draft.Steps {
 		view.Private[s.Name] = s.Private
 		if s.Private {
@@ -80,7 +91,7 @@ func (im *importer) withholdUnlinked() {
 	for known := -1; known < len(secret); {
 		known = len(secret)
 		view.Hidden = im.Graph.Downstream(secret...)
-		withholdDownstream(im.Graph.Informed(view), "may hold what a private step told another (wasInformedBy)")
+		withholdDownstream(im.Graph.Informed(view), "may hold something secret that passed between steps unrecorded")
 		withholdDownstream(im.aliases(view.Hidden), "another name of what a private step leads to, or made from one")
 	}
 	for _, item := range im.Graph.ExposedSettings(view) {

@@ -91,6 +91,8 @@ func (r *reader) document(name, at string, p *record.Process, depth int) error {
 		switch {
 		case a.Is(wfprov+"WorkflowRun") && depth == 0:
 			err = r.run(d, id)
+		case provjson.IsExpression(plans[id]):
+			// cwltool records that some ExpressionTool ran, but not which, nor on what.
 		case a.Is(wfprov+"ProcessRun") && !r.seen[id] && p.Workflow:
 			// A scattered workflow's later documents repeat the records of the earlier.
 			r.seen[id] = true
@@ -101,12 +103,12 @@ func (r *reader) document(name, at string, p *record.Process, depth int) error {
 		}
 	}
 	if depth == 0 {
-		r.trace.Description = description(doc)
+		r.trace.Description = record.Description{Package: authors(doc), Workflow: p.About}
 	}
 	return nil
 }
 
-// run reads the whole workflow's inputs. If it is a lone tool, the run is also
+// run reads the whole workflow's inputs and outputs. If it is a lone tool, the run is also
 // that tool's execution.
 func (r *reader) run(d *activities, id string) (err error) {
 	t := r.trace
@@ -122,13 +124,17 @@ func (r *reader) run(d *activities, id string) (err error) {
 		}
 	}
 	t.In, err = r.uses(d, own)
+	if err != nil {
+		return err
+	}
+	t.Out, err = r.uses(d, d.generated[id])
 	if err != nil || t.Process.Workflow {
 		return err
 	}
 	t.Process = record.Alone(t.Process, name)
-	out, err := r.uses(d, d.generated[id])
-	t.Executions = append(t.Executions, &record.Execution{Step: record.Within("", name), In: t.In, Out: out})
-	return err
+
+	t.Executions = append(t.Executions, &record.Execution{Step: record.Within("", name), In: t.In, Out: t.Out})
+	return nil
 }
 
 func (r *reader) step(d *activities, id, plan, at string, p *record.Process, depth int) error {
@@ -224,17 +230,14 @@ func (r *reader) uses(d *activities, relations []provjson.Attributes) ([]record.
 
 func payload(sha1 string) string { return "data/" + sha1[:2] + "/" + sha1 }
 
-func description(d *provjson.Document) record.Description {
-	var c record.Description
+// authors returns the people on whose behalf the engine ran.
+func authors(d *provjson.Document) record.Properties {
+	var people []any
 	for _, id := range slices.Sorted(maps.Keys(d.Elements["agent"])) {
 		a := d.Elements["agent"][id]
 		if a.Is(prov+"Person") && a.Text(prov+"label") != "" {
-			author := record.Author{Name: a.Text(prov + "label")}
-			if strings.HasPrefix(id, "https://") {
-				author.URL = id
-			}
-			c.Authors = append(c.Authors, author)
+			people = append(people, record.Object{"@id": id, "name": a.Text(prov + "label")})
 		}
 	}
-	return c
+	return record.Describe(record.Object{"author": people}, func(string) record.Object { return nil })
 }

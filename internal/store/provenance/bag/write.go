@@ -43,7 +43,7 @@ func (w *writer) Add(r *record.Run) error {
 			w.put(outputs, p.Name, r.Values[p.Items[0]])
 		}
 	}
-	w.writeTag(workflow, cwl.Pack(w.Graph, w.View))
+	w.writeTag(workflow, cwl.Pack(w.Graph, w.View, w.Description.Workflow))
 	w.writeTag("workflow/primary-job.json", record.Encode(inputs))
 	w.writeTag("workflow/primary-output.json", record.Encode(outputs))
 	w.writeTag(Primary, record.Encode(w.provenance()))
@@ -183,13 +183,13 @@ func (w *writer) provenance() record.Object {
 		})
 	}
 	b.Element("agent", engine, record.Object{}, "prov:SoftwareAgent", kind("WorkflowEngine"))
-	for _, author := range w.r.Description.Authors {
+	for _, author := range w.Description.Package["author"] {
 		id := b.UUID(record.NewID())
-		space, local := path.Split(author.URL)
+		space, local := path.Split(author.Address)
 		if local != "" {
 			id = b.Name(record.Name{Prefix: "person", Space: space, Local: local})
 		}
-		b.Element("agent", id, record.Object{"prov:label": author.Name}, "prov:Person")
+		b.Element("agent", id, record.Object{"prov:label": author.Name()}, "prov:Person")
 		b.Relate("actedOnBehalfOf", record.Object{"prov:delegate": engine, "prov:responsible": id})
 	}
 	start(run, "#main", record.Object{}, kind("WorkflowRun"))

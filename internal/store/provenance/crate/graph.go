@@ -72,7 +72,7 @@ func (e entity) paramType() record.Type {
 	if pattern != "" && !strings.ContainsAny(pattern, `\.+*?()[]{}^$`) {
 		t.Symbols = strings.Split(pattern, "|")
 	}
-	return t
+	return t.WithoutCredentials()
 }
 
 // kinds has the kind of value that each additionalType of a FormalParameter stands for.

@@ -2,14 +2,12 @@ package crate
 
 import (
 	"cmp"
-	"errors"
-	"io/fs"
-	"slices"
+	"path"
 	"strings"
 
 	"github.com/scrim/scrim/internal/diag"
-	"github.com/scrim/scrim/internal/graph"
 	"github.com/scrim/scrim/internal/store/provenance/archive"
+	"github.com/scrim/scrim/internal/store/provenance/credential"
 	"github.com/scrim/scrim/internal/store/provenance/cwl"
 	"github.com/scrim/scrim/internal/store/provenance/record"
 )
@@ -21,9 +19,11 @@ type reader struct {
 	order    []entity
 	values   record.Values
 
-	main  entity
-	steps map[string]*step // by the id of the HowToStep
-	base  record.Trace     // what all the runs share
+	root   entity
+	main   entity           // the workflow; nil in a Process Run Crate
+	steps  map[string]*step // by the id of the HowToStep
+	copies publishedCopies
+	base   record.Trace // what all the runs share
 }
 
 // step is a HowToStep at one place in the workflow.
@@ -41,10 +41,10 @@ func read(a *archive.Archive) ([]*record.Trace, error) {
 		a:        a,
 		at:       a.In(Metadata),
 		entities: map[string]entity{},
+		values:   record.Values{At: a.In(Metadata)},
 		steps:    map[string]*step{},
 		base:     record.Trace{At: a.At},
 	}
-	r.values.At = r.at
 	if err := r.index(); err != nil {
 		return nil, err
 	}
@@ -52,25 +52,24 @@ func read(a *archive.Archive) ([]*record.Trace, error) {
 	if err != nil {
 		return nil, err
 	}
-	var runs []entity
-	for _, e := range r.order {
-		if e.is("CreateAction") && r.main != nil && e.text("instrument") == r.main.id() {
-			runs = append(runs, e)
-		}
-	}
-	actions, err := r.attribute(runs)
+	r.findCopies()
+	runs, err := r.runs()
 	if err != nil {
 		return nil, err
 	}
-	if err := r.define(top); err != nil {
+	if err := r.findDefinitions(); err != nil {
 		return nil, err
 	}
-	if runs == nil {
-		runs = []entity{nil} // a Process Run Crate has actions, but no workflow
+	trace := r.traceOfWhole
+	if recordsSteps(runs) {
+		trace = r.traceOfSteps
+		if err := r.define(top, runs); err != nil {
+			return nil, err
+		}
 	}
 	var traces []*record.Trace
 	for _, run := range runs {
-		t, err := r.trace(run, actions[run.id()])
+		t, err := trace(run)
 		if err != nil {
 			return nil, err
 		}
@@ -82,6 +81,7 @@ func read(a *archive.Archive) ([]*record.Trace, error) {
 	return traces, nil
 }
 
+// index reads the crate's entities, and what it says of itself.
 func (r *reader) index() error {
 	data, err := r.a.Document(Metadata)
 	if err != nil {
@@ -103,28 +103,13 @@ func (r *reader) index() error {
 		r.entities[e.id()] = e
 		r.order = append(r.order, e)
 	}
-	root := r.entities[cmp.Or(r.entities[Metadata].text("about"), "./")]
-	if root == nil {
+	r.root = r.entities[cmp.Or(r.entities[Metadata].text("about"), "./")]
+	if r.root == nil {
 		return r.at.Errorf("the crate has no root dataset").Hint("give the crate as its engine wrote it")
 	}
-	r.main = r.entities[root.text("mainEntity")]
-	r.base.Name = strings.TrimSuffix(r.main.text("name"), ".cwl")
-	r.base.Description.Licence = root.text("license")
-	people := slices.Concat(root.ids("author"), root.ids("creator"))
-	for _, e := range r.order {
-		if e.is("OrganizeAction") {
-			people = append(people, e.ids("agent")...)
-		}
-	}
-	for _, id := range people {
-		author := record.Author{Name: r.entities[id].text("name"), Organisation: r.entities[id].is("Organization")}
-		if strings.HasPrefix(id, "https://") {
-			author.URL = id
-		}
-		if author.Name != "" && !slices.Contains(r.base.Description.Authors, author) {
-			r.base.Description.Authors = append(r.base.Description.Authors, author)
-		}
-	}
+	r.main = r.entities[r.root.text("mainEntity")]
+	r.base.Name = strings.TrimSuffix(credential.Name(r.main.text("name")), ".cwl")
+	r.base.Description = r.describe(r.root)
 	return nil
 }
 
@@ -138,8 +123,8 @@ func (r *reader) outline(workflow entity, at string, depth int) ([]*step, error)
 		s.path = record.Within(at, s.name)
 		taken[s.name] = true
 		if r.steps[id] != nil || depth == record.MaxDepth {
-			return nil, r.at.Errorf("step %q is in a workflow that runs at several places, and a crate does not "+
-				"say which place an execution is of", s.name).
+			return nil, r.at.Errorf("step %q is in a workflow that runs at several places, "+
+				"and a crate does not say which place an execution is of", s.name).
 				Hint("publish the CWLProv bag of the run instead")
 		}
 		r.steps[id] = s
@@ -153,236 +138,86 @@ func (r *reader) outline(workflow entity, at string, depth int) ([]*step, error)
 	return steps, nil
 }
 
-// action is a CreateAction with its step, if it has one.
-type action struct {
-	entity
-	step *step
-}
-
-// attribute returns the actions of each run, by its id.
-func (r *reader) attribute(runs []entity) (map[string][]action, error) {
-	runOf := map[string]string{}
-	for _, e := range r.order {
-		if e.is("OrganizeAction") {
-			for _, id := range e.ids("object") {
-				runOf[id] = e.text("result")
-			}
-		}
-	}
-	byRun := map[string][]action{}
-	controlled := map[string]bool{}
-	add := func(owner string, a action) error {
-		run := runOf[owner]
-		if len(runs) == 1 {
-			run = runs[0].id()
-		} else if len(runs) == 0 {
-			run = ""
-		} else if run == "" {
-			return r.at.Errorf("the crate has several runs, and does not say which of them each action belongs to").
-				Hint("give one crate for each run")
-		}
-		byRun[run] = append(byRun[run], a)
-		if a.step != nil {
-			a.step.actions = append(a.step.actions, a.entity)
-		}
-		return nil
-	}
-	for _, e := range r.order {
-		s := r.steps[e.text("instrument")]
-		if !e.is("ControlAction") || s == nil {
-			continue
-		}
-		for _, id := range e.ids("object") {
-			if r.entities[id] != nil && !controlled[id] {
-				controlled[id] = true
-				if err := add(e.id(), action{entity: r.entities[id], step: s}); err != nil {
-					return nil, err
-				}
-			}
-		}
-	}
-	for _, e := range r.order {
-		if !e.is("CreateAction") || controlled[e.id()] || r.main != nil && e.text("instrument") == r.main.id() {
-			continue
-		}
-		a := action{entity: e}
-		for _, s := range r.steps {
-			if s.tool == nil || s.tool.id() != e.text("instrument") {
-				continue
-			}
-			if a.step != nil {
-				return nil, r.at.Errorf("several steps run one tool, and no ControlAction says which of them an " +
-					"execution is of").
-					Hint("give a Provenance Run Crate")
-			}
-			a.step = s
-		}
-		if err := add(e.id(), a); err != nil {
-			return nil, err
-		}
-	}
-	return byRun, nil
-}
-
-// define finds how the steps are joined: from the workflow's CWL if that is in
-// the crate, else from the crate's connections, else not at all.
-func (r *reader) define(top []*step) error {
-	main, _, err := r.locate(r.main.id())
-	if err != nil {
-		return err
-	}
-	tools := []string{r.main.id()}
-	for _, s := range r.steps {
-		tools = append(tools, s.tool.id())
-	}
-	for _, id := range tools {
-		file, folder, _ := r.locate(id)
-		if file != "" && !folder && !slices.Contains(r.base.Definitions, file) {
-			r.base.Definitions = append(r.base.Definitions, file)
-		}
-	}
-	if strings.HasSuffix(main, ".cwl") {
-		p, _, err := cwl.Read(r.a.At, func(name string) ([]byte, error) {
-			if info, err := r.a.Stat(name); info == nil {
-				return nil, cmp.Or(err, fs.ErrNotExist)
-			}
-			return r.a.Document(name)
-		}, main)
-		if err == nil || !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, cwl.ErrElsewhere) {
-			r.base.Process = p
-			return err
-		}
-	}
-	if len(top) > 0 && slices.ContainsFunc(r.order, func(e entity) bool { return e.is("ParameterConnection") }) {
-		r.base.Process, err = r.connect(r.main, top)
-		return err
-	}
-	r.declare(top)
-	return nil
-}
-
-// declare lists the steps and their ports, for a crate that has no links.
-func (r *reader) declare(steps []*step) {
-	for _, s := range steps {
-		r.declare(s.inner)
-		if s.inner != nil {
-			continue
-		}
-		s.name = record.Unique(s.name, func(n string) bool {
-			return slices.ContainsFunc(r.base.Steps, func(d *record.Step) bool { return d.Name == n })
-		})
-		d := &record.Step{Name: s.name, Tool: toolName(s.tool)}
-		for _, p := range r.params(s.tool, "input") {
-			d.In = append(d.In, record.Port{Name: p.Name, Type: p.Type})
-		}
-		for _, p := range r.params(s.tool, "output") {
-			d.Out = append(d.Out, record.Port{Name: p.Name, Type: p.Type})
-		}
-		r.base.Steps = append(r.base.Steps, d)
-	}
-}
-
-func toolName(tool entity) string {
-	return strings.TrimSuffix(cmp.Or(tool.text("name"), cwl.Short(tool.id())), ".cwl")
-}
-
-func (r *reader) params(tool entity, side string) []record.Param {
-	var params []record.Param
-	for _, id := range tool.ids(side) {
-		params = append(params, record.Param{
-			Name:    cwl.Short(id),
-			Type:    r.entities[id].paramType(),
-			Default: r.entities[id]["defaultValue"] != nil,
-		})
-	}
-	return params
-}
-
-func (r *reader) trace(run entity, actions []action) (*record.Trace, error) {
+// traceOfSteps reads a run that has an action for each execution of a step.
+func (r *reader) traceOfSteps(run run) (*record.Trace, error) {
 	t := r.base
-	whole, err := r.execution(action{entity: run}, r.main, "")
+	whole, err := r.execution(action{entity: run.entity}, r.main, "")
 	if err != nil {
 		return nil, err
 	}
 	t.In = whole.In
 	t.Out = whole.Out
-	if t.Process != nil && !t.Process.Workflow {
-		name := t.Process.Name
-		t.Process = record.Alone(t.Process, name)
-		whole.Step = record.Within("", name)
-		t.Executions = []*record.Execution{whole}
-		return &t, nil
-	}
-	for _, a := range r.needed(actions, run) {
-		tool := r.entities[a.text("instrument")]
-		name := cmp.Or(toolName(tool), "action")
-		if a.step != nil {
-			tool = a.step.tool
-			name = a.step.name
-			if a.step.inner != nil {
-				continue // its steps have records of their own
-			}
+	for _, a := range run.actions {
+		if a.step != nil && a.step.inner != nil {
+			continue // its steps have records of their own
 		}
-		e, err := r.execution(a, tool, name)
+		e, err := r.stepExecution(a)
 		if err != nil {
 			return nil, err
 		}
-		e.Step = name
-		if t.Process != nil && a.step != nil {
-			e.Step = a.step.path
-		}
 		t.Executions = append(t.Executions, e)
+	}
+	if t.Process == nil {
+		markUnexplained(&t)
 	}
 	return &t, nil
 }
 
-// needed leaves out the actions that are of no step and whose results no step
-// goes on to use, such as drawing the workflow or copying its outputs. Where the
-// workflow declares no steps, the actions that lead to its results are its steps.
-func (r *reader) needed(actions []action, run entity) []action {
-	if run == nil {
-		return actions
+func (r *reader) stepExecution(a action) (*record.Execution, error) {
+	tool := r.entities[a.text("instrument")]
+	name := cmp.Or(toolName(tool), "action")
+	if a.step != nil {
+		tool = a.step.tool
+		name = a.step.name
 	}
-	keep := make([]bool, len(actions))
-	used := map[string]bool{}
-	if len(r.steps) == 0 && r.base.Process == nil {
-		r.contents(run.ids("result"), used)
+	e, err := r.execution(a, tool, name)
+	if err != nil {
+		return nil, err
 	}
-	for grown := true; grown; {
-		grown = false
-		for i, a := range actions {
-			if keep[i] {
-				continue
-			}
-			keep[i] = a.step != nil
-			if !keep[i] {
-				for id := range r.contents(a.ids("result"), map[string]bool{}) {
-					keep[i] = keep[i] || used[id]
-				}
-			}
-			if keep[i] {
-				r.contents(a.ids("object"), used)
-				grown = true
-			}
-		}
+	e.Step = name
+	if r.base.Process != nil && a.step != nil {
+		e.Step = a.step.path
 	}
-	var kept []action
-	for i, a := range actions {
-		if keep[i] {
-			kept = append(kept, a)
-		}
+	if a.call != nil {
+		a.call.place(e, r.base.Process != nil)
 	}
-	return kept
+	return e, nil
 }
 
-// contents adds some entities and all that they hold to a set, and returns it.
-func (r *reader) contents(ids []string, set map[string]bool) map[string]bool {
-	members := func(id string) []string {
-		e := r.entities[id]
-		return slices.Concat(e.ids("hasPart"), e.ids("mainEntity"), e.ids("value"))
+// markUnexplained marks the files that steps read and that are not known to have come from outside
+// the run. Those that some step made are linked to it, and the mark then has no effect.
+func markUnexplained(t *record.Trace) {
+	given := map[string]bool{}
+	for _, u := range t.In {
+		u.Value.Walk(func(v *record.Value) {
+			given[strings.TrimSuffix(v.ID, "/")] = true
+			given[strings.TrimSuffix(v.Text, "/")] = true
+		})
 	}
-	for _, id := range graph.Reach(ids, members) {
-		set[id] = true
+	delete(given, "")
+	isGiven := func(id string) bool {
+		for !given[id] && strings.Contains(id, "/") { // it may be in a folder that was given
+			id = id[:strings.LastIndexByte(id, '/')]
+		}
+		return given[id]
 	}
-	return set
+	for _, e := range t.Executions {
+		for _, u := range e.In {
+			u.Value.Walk(func(v *record.Value) {
+				// Where the run lists no inputs, only a file with no location can be told from one.
+				inDoubt := len(t.In) > 0 || strings.HasPrefix(v.ID, "#")
+				isDownload := record.IsWebAddress(v.URL) || strings.HasPrefix(v.URL, "ftp://")
+				if v.Kind.Opaque() && inDoubt && !isDownload && !isGiven(v.ID) {
+					v.Unexplained = true
+				}
+			})
+		}
+	}
 }
+
+func toolName(tool entity) string {
+	return strings.TrimSuffix(cmp.Or(credential.Name(tool.text("name")), cwl.Short(tool.id())), ".cwl")
+}
+
+// baseName returns the last part of a file's name or address.
+func baseName(name string) string { return path.Base(credential.Name(name)) }

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/scrim/scrim/internal/store/provenance/credential"
 	"github.com/scrim/scrim/internal/store/provenance/cwl"
 	"github.com/scrim/scrim/internal/store/provenance/record"
 )
@@ -19,6 +20,7 @@ func (r *reader) value(v any, kind record.Kind) (*record.Value, error) {
 		return r.list(list, kind)
 	}
 	id := record.String(v, "@id")
+	id = cmp.Or(r.copies.original[id], id)
 	if id != "" {
 		return r.values.Get(id, func() (*record.Value, error) { return r.entityValue(id) })
 	}
@@ -59,11 +61,23 @@ func (r *reader) entityValue(id string) (v *record.Value, err error) {
 		v, err = r.property(e)
 	case e.is("Collection"):
 		v, err = r.collection(e)
+	case r.copies.of[id] != nil:
+		v, err = r.published(id)
 	default:
 		v, err = r.data(id, e)
 	}
 	if err == nil {
-		v.Item = cmp.Or(r.entities[id].text("item"), v.Item)
+		v.Item = cmp.Or(credential.Name(r.entities[id].text("item")), v.Item)
+	}
+	return v, err
+}
+
+// published reads the output of a task from the first copy that was published of it.
+func (r *reader) published(id string) (*record.Value, error) {
+	copies := r.copies.of[id]
+	v, err := r.data(copies[0], r.entities[copies[0]])
+	if err == nil {
+		v.Same = copies
 	}
 	return v, err
 }
@@ -161,7 +175,7 @@ func (r *reader) data(id string, e entity) (*record.Value, error) {
 	base := cwl.Short(strings.TrimSuffix(id, "/"))
 	v := &record.Value{
 		Kind: record.File,
-		Name: path.Base(cmp.Or(e.text("alternateName"), name, base)),
+		Name: baseName(cmp.Or(e.text("alternateName"), name, base)),
 		URL:  e.text("contentUrl"),
 	}
 	if hasScheme(id) {

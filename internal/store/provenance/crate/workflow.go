@@ -51,8 +51,8 @@ func (w *writer) params(role, owner string, ports []record.Port) []any {
 // inputs returns the workflow's inputs as Pack gives them.
 func (w *writer) inputs() []record.Port {
 	var ports []record.Port
-	for _, item := range w.g.Free() {
-		ports = append(ports, record.Port{Name: item, Type: w.g.Item(item).Type, Items: []string{item}})
+	for _, item := range w.Graph.Free() {
+		ports = append(ports, record.Port{Name: item, Type: w.Graph.Item(item).Type, Items: []string{item}})
 	}
 	return ports
 }
@@ -62,7 +62,7 @@ func (w *writer) workflow() {
 	for _, p := range w.inputs() {
 		sources[p.Name] = w.part("input", "#main", p.Name)
 	}
-	for _, s := range w.g.Steps {
+	for _, s := range w.Graph.Steps {
 		for _, p := range s.Out {
 			sources[p.Items[0]] = w.part("output", cwl.ToolID(s), p.Name)
 		}
@@ -79,8 +79,8 @@ func (w *writer) workflow() {
 		return list
 	}
 	var tools, steps []any
-	places := w.g.Places()
-	for i, s := range w.g.Steps {
+	places := w.Graph.Places()
+	for i, s := range w.Graph.Steps {
 		owner := cwl.ToolID(s)
 		if places[s.Tool][0] == s {
 			tool := entity{
@@ -100,11 +100,14 @@ func (w *writer) workflow() {
 			"connection":  connections("input", owner, s.In),
 		}))
 	}
-	w.emit(workflowFile, []any{"File", "SoftwareSourceCode", "ComputationalWorkflow", "HowTo"}, entity{
-		"name": w.g.Name, "programmingLanguage": ref(language), "hasPart": tools, "step": steps,
-		"input": w.params("input", "#main", w.inputs()), "output": w.params("output", "#main", w.g.Outputs),
-		"connection": connections("output", "#main", w.g.Outputs),
-	})
+	e := w.aboutWorkflow()
+	e["name"] = w.Graph.Name
+	e["hasPart"] = tools
+	e["step"] = steps
+	e["input"] = w.params("input", "#main", w.inputs())
+	e["output"] = w.params("output", "#main", w.Graph.Outputs)
+	e["connection"] = connections("output", "#main", w.Graph.Outputs)
+	w.emit(workflowFile, []any{"File", "SoftwareSourceCode", "ComputationalWorkflow", "HowTo"}, e)
 }
 
 // allInputs returns the input ports that any place of a tool has.

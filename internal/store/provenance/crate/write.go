@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"strings"
 
 	"github.com/scrim/scrim/internal/store/provenance/cwl"
 	"github.com/scrim/scrim/internal/store/provenance/format"
@@ -13,7 +12,7 @@ import (
 
 const (
 	workflowFile = "packed.cwl"
-	language     = "https://w3id.org/workflowhub/workflow-ro-crate#cwl"
+	cwlLanguage  = "https://w3id.org/workflowhub/workflow-ro-crate#cwl"
 	runTerms     = "https://w3id.org/ro/terms/workflow-run#"
 	engine       = "#engine"
 )
@@ -31,23 +30,22 @@ var profiles = []struct{ id, name, version string }{
 // writer writes redacted runs of one public graph as a crate. The metadata is
 // streamed, with the root dataset last.
 type writer struct {
+	format.Publication
 	files    format.Files
 	metadata io.WriteCloser
-	g        *record.Graph
-	date     string
 
-	ids         map[[3]string]string // of the workflow's parts
-	taken       map[string]bool      // those ids, and the paths of files in lower case
-	parts       []any
-	runs        []any
-	description record.Description
-	entities    int
-	err         error
+	ids        map[[3]string]string // of the workflow's parts
+	taken      map[string]bool      // those ids, and the paths of files in lower case
+	parts      []any
+	runs       []any
+	contextual map[string]record.Object // references to the people and works written, by address or content
+	entities   int
+	err        error
 }
 
 // NewWriter implements format.Format.
 func (Format) NewWriter(files format.Files, p format.Publication) (format.Writer, error) {
-	if _, err := files.Write(workflowFile, cwl.Pack(p.Graph, p.View)); err != nil {
+	if _, err := files.Write(workflowFile, cwl.Pack(p.Graph, p.View, nil)); err != nil {
 		return nil, err
 	}
 	metadata, err := files.Create(Metadata)
@@ -55,12 +53,12 @@ func (Format) NewWriter(files format.Files, p format.Publication) (format.Writer
 		return nil, err
 	}
 	w := &writer{
-		files:    files,
-		metadata: metadata,
-		g:        p.Graph,
-		date:     p.Date,
-		ids:      map[[3]string]string{},
-		taken:    map[string]bool{},
+		files:       files,
+		metadata:    metadata,
+		Publication: p,
+		contextual:  map[string]record.Object{},
+		ids:         map[[3]string]string{},
+		taken:       map[string]bool{},
 	}
 	terms := record.Object{"item": record.Terms + "item"}
 	// These repeat the context, so that a reader which cannot fetch it still finds a valid root.
@@ -79,13 +77,8 @@ func (Format) NewWriter(files format.Files, p format.Publication) (format.Writer
 		"conformsTo": []any{ref("https://w3id.org/ro/crate/1.1"), ref(workflowProfile)},
 	})
 	for _, p := range profiles {
-		w.emit(p.id, "CreativeWork", entity{"name": p.name, "version": p.version})
+		w.contextual[p.id] = w.emit(p.id, "CreativeWork", entity{"name": p.name, "version": p.version})
 	}
-	w.emit(language, "ComputerLanguage", entity{
-		"name":          "Common Workflow Language",
-		"alternateName": "CWL",
-		"url":           ref("https://www.commonwl.org/"),
-	})
 	w.emit(engine, "SoftwareApplication", entity{"name": "Workflow engine"})
 	w.emit(record.Certificate, "File", entity{
 		"name":           "What is hidden, and why that is safe",
@@ -119,22 +112,22 @@ func (w *writer) emit(id string, types any, e entity) record.Object {
 // Add writes a run, with the bytes of its visible files.
 func (w *writer) Add(r *record.Run) error {
 	d := &data{writer: w, ids: map[*record.Value]string{}, ports: map[*record.Value][]any{}}
-	whole := &record.Execution{In: r.Whole(w.inputs()), Out: r.Whole(w.g.Outputs)}
+	whole := &record.Execution{In: r.Whole(w.inputs()), Out: r.Whole(w.Graph.Outputs)}
 	d.notePorts(whole, "#main")
-	for _, s := range w.g.Steps {
+	for _, s := range w.Graph.Steps {
 		for _, e := range r.Executions[s.Name] {
 			d.notePorts(e, cwl.ToolID(s))
 		}
 	}
-	for _, it := range w.g.Items {
+	for _, it := range w.Graph.Items {
 		v := r.Values[it.Name]
 		if v.Kind != record.Null {
 			d.value(v, "data/"+fileName(it.Name), "", true)
 		}
 	}
-	run := d.action("#"+r.ID, whole, workflowFile, w.g.Name)
+	run := d.action("#"+r.ID, whole, workflowFile, w.Graph.Name)
 	var controls []any
-	for _, s := range w.g.Steps {
+	for _, s := range w.Graph.Steps {
 		var actions []any
 		for _, e := range r.Executions[s.Name] {
 			actions = append(actions, d.action(fresh(), e, workflowFile+cwl.ToolID(s), s.Name))
@@ -148,41 +141,22 @@ func (w *writer) Add(r *record.Run) error {
 	}
 	w.emit(fresh(), "OrganizeAction", entity{"instrument": ref(engine), "object": controls, "result": run})
 	w.runs = append(w.runs, run)
-	w.description = r.Description
 	return w.err
 }
 
 // Close ends the metadata.
 func (w *writer) Close() error {
-	root := entity{
-		"name":          w.g.Name,
-		"datePublished": w.date,
-		"mainEntity":    ref(workflowFile),
-		"hasPart":       w.parts,
-		"mentions":      append([]any{}, w.runs...),
-		"description": "A view of the workflow's provenance that keeps its private steps private. " +
-			record.Certificate + " says what is hidden.",
-		"license": cmp.Or(w.description.Licence, "No licence was stated."),
-	}
-	licence := w.description.Licence
-	if strings.HasPrefix(licence, "https://") || strings.HasPrefix(licence, "http://") {
-		root["license"] = w.emit(licence, "CreativeWork", entity{"name": licence})
-	}
-	var conforms, authors []any
+	var conforms []any
 	for _, p := range profiles {
 		conforms = append(conforms, ref(p.id))
 	}
-	for _, a := range w.description.Authors {
-		kind := "Person"
-		if a.Organisation {
-			kind = "Organization"
-		}
-		authors = append(authors, w.emit(cmp.Or(a.URL, fresh()), kind, entity{"name": a.Name}))
-	}
+	root := w.aboutPackage()
+	root["name"] = w.Graph.Name
+	root["datePublished"] = w.Date
+	root["mainEntity"] = ref(workflowFile)
+	root["hasPart"] = w.parts
+	root["mentions"] = append([]any{}, w.runs...)
 	root["conformsTo"] = conforms
-	if authors != nil {
-		root["author"] = authors
-	}
 	w.emit("./", "Dataset", root)
 	if w.err == nil {
 		_, w.err = io.WriteString(w.metadata, "\n  ]\n}\n")

@@ -13,6 +13,7 @@ import (
 	"go.yaml.in/yaml/v4"
 
 	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/store/provenance/credential"
 	"github.com/scrim/scrim/internal/store/provenance/record"
 )
 
@@ -156,7 +157,11 @@ func unescape(s string) string {
 
 // Short returns the last part of an id, by which the user knows a step or a port.
 func Short(id string) string {
-	return unescape(id[strings.LastIndexAny(id, "#/")+1:])
+	fragment := id[strings.LastIndexByte(id, '#')+1:]
+	if strings.ContainsAny(fragment, "=@?") {
+		fragment = credential.Name(id) // while it can still be seen to be an address
+	}
+	return credential.Name(unescape(fragment[strings.LastIndexAny(fragment, "#/")+1:]))
 }
 
 // Escape returns a name as a part of an id. Short undoes it.

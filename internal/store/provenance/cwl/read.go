@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/store/provenance/credential"
 	"github.com/scrim/scrim/internal/store/provenance/record"
 )
 
@@ -45,7 +46,7 @@ func Read(at diag.Place, files Files, file string) (*record.Process, []string, e
 		return nil, nil, err
 	}
 	l.version = record.String(doc, "cwlVersion")
-	if l.version == "" {
+	if l.version == "" || credential.Name(l.version) != l.version {
 		return nil, nil, at.Errorf("%s has no cwlVersion", file).Hint("check it with cwltool --validate")
 	}
 	p, err := l.reference(file, "", 0)
@@ -66,7 +67,7 @@ func (l *loader) reference(file, id string, depth int) (*record.Process, error) 
 	if err != nil {
 		return nil, err
 	}
-	name := record.Stem(file)
+	name := record.Stem(credential.Name(file))
 	graph := record.Many(record.Get(doc, "$graph"))
 	if graph != nil {
 		for _, p := range graph {
@@ -182,7 +183,7 @@ func (l *loader) tool(name string, o record.Object) *record.Process {
 }
 
 func (l *loader) workflow(file, name string, o record.Object, depth int) (*record.Process, error) {
-	w := &record.Process{Name: name, Version: l.version, Workflow: true}
+	w := &record.Process{Name: name, Version: l.version, Workflow: true, About: describe(o)}
 	steps := entries(o["steps"], "id", "run")
 	isStep := map[string]bool{}
 	for _, s := range steps {
@@ -202,6 +203,7 @@ func (l *loader) workflow(file, name string, o record.Object, depth int) (*recor
 	w.Out, outputs = l.params(o["outputs"])
 	for i := range w.Out {
 		w.Out[i].From = ends(record.Get(outputs[i], "outputSource"))
+		w.Out[i].Wiring = credential.StripObject(pick(record.Map(outputs[i]), "linkMerge", "pickValue"))
 	}
 	for _, s := range steps {
 		c := &record.Call{
@@ -222,7 +224,7 @@ func (l *loader) workflow(file, name string, o record.Object, depth int) (*recor
 		c.Scatter = c.Scatter || s[repeatedField] == true
 		c.Items = map[string]string{}
 		for _, out := range c.Run.Out {
-			c.Items[out.Name] = record.String(s, itemsField, out.Name)
+			c.Items[out.Name] = credential.Name(record.String(s, itemsField, out.Name))
 		}
 		for _, hint := range slices.Concat(entries(s["hints"], "class", ""), entries(s["requirements"], "class", "")) {
 			class := record.String(hint, "class")
@@ -249,6 +251,7 @@ func (l *loader) workflow(file, name string, o record.Object, depth int) (*recor
 
 // end reads a link's source: "port", "step/port", or either after the workflow's own id.
 func end(source, workflow string, isStep map[string]bool) record.End {
+	source = credential.Name(source)
 	_, rest, absolute := strings.Cut(source, "#")
 	if absolute {
 		source = strings.TrimPrefix(rest, workflow+"/")

@@ -101,6 +101,7 @@ func typeOf(t any) record.Type {
 	switch record.String(t, "type") {
 	case "array":
 		members := typeOf(record.Get(t, "items"))
+		members.Nested = members.List
 		members.List = true
 		members.Optional = false
 		return members
@@ -115,7 +116,7 @@ func typeOf(t any) record.Type {
 			}
 			enum.Symbols = append(enum.Symbols, text)
 		}
-		return enum
+		return enum.WithoutCredentials()
 	}
 	switch record.String(t) {
 	case "File", "stdin", "stdout", "stderr":
@@ -138,6 +139,7 @@ func typeOf(t any) record.Type {
 func spell(t record.Type) any {
 	var spelt any = "Any"
 	switch {
+	case t.Nested:
 	case t.Symbols != nil:
 		spelt = record.Object{"type": "enum", "symbols": t.Symbols}
 	case t.Kind == record.File:

@@ -21,7 +21,7 @@ func ToolID(s *record.Step) string { return "#" + Escape(s.Tool) + ".cwl" }
 // Pack returns a public graph as one flat workflow. A private tool has its ports
 // and nothing else. A public one has its definition, less the defaults that
 // could be the value of a hidden item or a path on the owner's machine.
-func Pack(g *record.Graph, view record.View) []byte {
+func Pack(g *record.Graph, view record.View, about record.Properties) []byte {
 	version := cmp.Or(g.Version, "v1.2")
 	sources := map[string]string{}
 	inputs := []any{}
@@ -43,26 +43,28 @@ func Pack(g *record.Graph, view record.View) []byte {
 		for _, item := range p.Items {
 			list = append(list, sources[item])
 		}
-		if len(list) == 1 {
+		if len(list) == 1 && p.Wiring["linkMerge"] == nil {
 			return list[0]
 		}
 		return list
 	}
 	for _, p := range g.Outputs {
-		if len(p.Items) > 0 {
-			outputs = append(outputs, record.Object{
-				"id":           "#main/" + Escape(p.Name),
-				"type":         spell(p.Type),
-				"outputSource": source(p),
-			})
+		if len(p.Items) == 0 {
+			continue
 		}
+		output := record.Object{"id": "#main/" + Escape(p.Name), "type": spell(p.Type), "outputSource": source(p)}
+		maps.Copy(output, p.Wiring)
+		if p.Indirect || g.Version == "" {
+			output["type"] = spell(record.Type{Optional: true})
+		}
+		outputs = append(outputs, output)
 	}
 	var tools []any
 	places := g.Places()
 	for _, s := range g.Steps {
 		steps = append(steps, packStep(s, source))
 		if places[s.Tool][0] == s {
-			tools = append(tools, packTool(places[s.Tool], view, version))
+			tools = append(tools, packTool(places[s.Tool], view, g.Version))
 		}
 	}
 	var requirements []any
@@ -75,9 +77,10 @@ func Pack(g *record.Graph, view record.View) []byte {
 		"id": "#main", "class": "Workflow", "label": g.Name, "requirements": requirements,
 		"inputs": inputs, "outputs": outputs, "steps": steps,
 	}
+	maps.Copy(main, annotations(about))
 	return record.Encode(record.Object{
 		"cwlVersion":  version,
-		"$namespaces": record.Object{"scrim": record.Terms},
+		"$namespaces": record.Object{"scrim": record.Terms, "s": schemaSpace},
 		"$graph":      append([]any{main}, tools...),
 	})
 }
@@ -90,9 +93,13 @@ func packStep(s *record.Step, source func(record.Port) any) record.Object {
 	for _, p := range s.In {
 		link := record.Object{"id": id + "/" + Escape(p.Name)}
 		maps.Copy(link, p.Wiring)
+		if s.Definition != nil && link["valueFrom"] == nil && (p.Indirect || len(p.Items) == 0) {
+			// The flat workflow lacks what reshaped this value. A validator leaves a computed port's type alone.
+			link["valueFrom"] = "$(self)"
+		}
 		if len(p.Items) > 0 {
 			link["source"] = source(p)
-		} else if p.Wiring == nil {
+		} else if link["valueFrom"] == nil {
 			continue
 		}
 		in = append(in, link)
@@ -116,36 +123,58 @@ func packStep(s *record.Step, source func(record.Port) any) record.Object {
 	return step
 }
 
+// packTool returns a tool. version is that of the CWL that defined the workflow, if any did.
 func packTool(places []*record.Step, view record.View, version string) record.Object {
 	s := places[0]
-	if s.Definition == nil {
-		class := "Operation"
-		if version < "v1.2" {
-			class = "CommandLineTool" // with no command: Operation came later
-		}
-		// A port that only some places have is theirs, as one for a condition is.
-		in := slices.DeleteFunc(slices.Clone(s.In), func(p record.Port) bool {
-			return slices.ContainsFunc(places, func(other *record.Step) bool {
-				return !slices.ContainsFunc(other.In, func(q record.Port) bool {
-					return q.Name == p.Name && len(q.Items) > 0
-				})
-			})
-		})
-		return record.Object{"id": ToolID(s), "class": class, "inputs": bare(in), "outputs": bare(s.Out)}
+	if s.Definition != nil {
+		tool := PublicDefinition(places, view)
+		tool["id"] = ToolID(s)
+		return tool
 	}
-	tool := maps.Clone(s.Definition)
-	var inputs []any
+	class := "Operation"
+	if version != "" && version < "v1.2" {
+		class = "CommandLineTool" // with no command: Operation came later
+	}
+	var inputs []record.Port
+	for _, p := range s.In {
+		everywhere := true
+		for _, place := range places {
+			i := slices.IndexFunc(place.In, func(q record.Port) bool { return q.Name == p.Name && len(q.Items) > 0 })
+			// A port that only some places have is theirs, as one for a condition is.
+			everywhere = everywhere && i >= 0
+			// What merged or converted the port's sources is not published, so it takes them as they are.
+			if i >= 0 && (place.In[i].Indirect || len(place.In[i].Items) > 1 || version == "") {
+				p.Type = record.Type{Optional: true}
+			}
+		}
+		if everywhere {
+			inputs = append(inputs, p)
+		}
+	}
+	return record.Object{"id": ToolID(s), "class": class, "inputs": bare(inputs), "outputs": bare(s.Out)}
+}
+
+// PublicDefinition returns the CWL of a public tool, less the defaults that could be the value
+// of a hidden item or a path on the owner's machine. It returns nil for a tool with no definition.
+func PublicDefinition(places []*record.Step, view record.View) record.Object {
+	tool := maps.Clone(places[0].Definition)
+	if tool == nil {
+		return nil
+	}
+	inputs := []any{}
 	for _, in := range entries(tool["inputs"], "id", "type") {
 		hidden := slices.ContainsFunc(places, func(s *record.Step) bool {
 			return slices.ContainsFunc(s.In, func(p record.Port) bool { return p.Name == in["id"] && view.Covers(p) })
 		})
-		if hidden || record.Literal(in["default"]).Kind == record.Null {
+		if in["default"] != nil && (hidden || record.Literal(in["default"]).Kind == record.Null) {
 			delete(in, "default")
+			if !typeOf(in["type"]).Optional { // steps that relied on the default must stay valid
+				in["type"] = append([]any{"null"}, record.Many(in["type"])...)
+			}
 		}
 		inputs = append(inputs, in)
 	}
-	tool["id"] = ToolID(s)
-	tool["inputs"] = append([]any{}, inputs...)
+	tool["inputs"] = inputs
 	return tool
 }
 

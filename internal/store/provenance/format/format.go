@@ -73,7 +73,9 @@ type Reader interface {
 type Publication struct {
 	Graph *record.Graph // from Graph.Public
 	View  record.View
-	Date  string // the day of publishing, which is the only time in a view
+	// Description is what the package says of itself.
+	Description record.Description
+	Date        string // the day of publishing, which is the only time in a view
 	// Single is set if exactly one run is known to follow.
 	Single bool
 	// Events has the redacted events of provenance that records no values.

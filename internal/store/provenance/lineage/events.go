@@ -12,6 +12,7 @@ import (
 
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/graph"
+	"github.com/scrim/scrim/internal/store/provenance/credential"
 	"github.com/scrim/scrim/internal/store/provenance/record"
 )
 
@@ -25,8 +26,13 @@ func isEvent(v any) bool {
 // key names a job or a dataset.
 type key struct{ namespace, name string }
 
+// keyOf returns the name of a job or a dataset. Two that differ only in a credential, as
+// signed addresses do from run to run, are one.
 func keyOf(v any) key {
-	return key{namespace: record.String(v, "namespace"), name: record.String(v, "name")}
+	return key{
+		namespace: credential.Name(record.String(v, "namespace")),
+		name:      credential.Name(record.String(v, "name")),
+	}
 }
 
 func (k key) compare(o key) int {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/graph"
+	"github.com/scrim/scrim/internal/store/provenance/credential"
 	"github.com/scrim/scrim/internal/store/provenance/record"
 )
 
@@ -34,6 +35,7 @@ func (e *Events) dataset(k key) *dataset {
 
 // column finds or adds a column. A field nested in a known column is that column.
 func (d *dataset) column(name string) *column {
+	name = credential.Name(name)
 	folded := strings.ToLower(name)
 	top, _, _ := strings.Cut(folded, ".")
 	if d.byName[folded] == nil && d.byName[top] != nil {

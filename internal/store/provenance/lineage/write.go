@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/scrim/scrim/internal/store/provenance/credential"
 	"github.com/scrim/scrim/internal/store/provenance/record"
 )
 
@@ -51,6 +52,7 @@ func scalars(from any, keys ...string) record.Object {
 	for _, k := range keys {
 		v := record.Literal(record.Get(from, k))
 		if v.Scalar() {
+			v.Text = credential.Strip(v.Text)
 			kept[k] = v.JSON()
 		}
 	}
@@ -74,6 +76,8 @@ type writer struct {
 	view    record.View
 	guarded map[key]bool // jobs that are private or touch a hidden item, and their parents
 	fresh   map[any]string
+	// withoutCode has the steps that lost a facet which looks as if it holds a credential.
+	withoutCode map[string]bool
 }
 
 // Redact returns the events of a view.
@@ -81,14 +85,13 @@ type writer struct {
 // Times are cut to the day and runs get fresh ids, as both can time a step. All runs
 // of a guarded job are one event of type OTHER, since how they ended may depend on
 // what is hidden. today stands in for a time that cannot be read.
-func (e *Events) Redact(view record.View, today string) []record.Object {
-	w := &writer{Events: e, view: view, guarded: map[key]bool{}, fresh: map[any]string{}}
-	for job, s := range e.steps {
-		if view.Private[s.Name] || view.Touches(s) {
-			for _, k := range append(e.ancestors(job), job) {
-				w.guarded[k] = true
-			}
-		}
+func (e *Events) Redact(view record.View, today string) (events []record.Object, withoutCode []string) {
+	w := &writer{
+		Events:      e,
+		view:        view,
+		guarded:     e.guardedJobs(view),
+		fresh:       map[any]string{},
+		withoutCode: map[string]bool{},
 	}
 	day := func(r *run) string {
 		if t, err := time.Parse(time.DateOnly, r.time[:min(len(r.time), len(time.DateOnly))]); err == nil {
@@ -100,7 +103,7 @@ func (e *Events) Redact(view record.View, today string) []record.Object {
 	slices.SortStableFunc(runs, func(a, b *run) int {
 		return cmp.Or(cmp.Compare(day(a), day(b)), a.job.compare(b.job))
 	})
-	var events []record.Object
+
 	for _, r := range runs {
 		event := w.event(r)
 		event["eventTime"] = day(r) + "T00:00:00Z"
@@ -117,7 +120,52 @@ func (e *Events) Redact(view record.View, today string) []record.Object {
 			events = append(events, maps.Clone(event))
 		}
 	}
-	return events
+	return events, slices.Sorted(maps.Keys(w.withoutCode))
+}
+
+// guardedJobs returns the jobs that are private or touch a hidden item, and their parents.
+func (e *Events) guardedJobs(view record.View) map[key]bool {
+	guarded := map[key]bool{}
+	for job, s := range e.steps {
+		if view.Private[s.Name] || view.Touches(s) {
+			for _, k := range append(e.ancestors(job), job) {
+				guarded[k] = true
+			}
+		}
+	}
+	return guarded
+}
+
+// PublishesCode implements record.Events.
+func (e *Events) PublishesCode(view record.View, step string) bool {
+	guarded := e.guardedJobs(view)
+	for job, s := range e.steps {
+		if s.Name == step {
+			return !guarded[job]
+		}
+	}
+	return false
+}
+
+// jobFacets returns the facets that are published of a run's job. Code that looks as if it holds
+// a credential is left out whole, since there may be more in it than can be recognised.
+func (w *writer) jobFacets(r *run) record.Object {
+	names := []string{"jobType"}
+	if w.guarded[r.job] {
+		return keep(r.facets, names...)
+	}
+	step := w.steps[r.job].Name
+	for _, name := range []string{"sql", "sourceCode", "documentation"} {
+		holdsKey := slices.ContainsFunc(facetsKept[name].keys, func(key string) bool {
+			return credential.Find(record.String(r.facets, name, key)) != ""
+		})
+		if holdsKey && !slices.Contains(w.view.FalseAlarms, step) {
+			w.withoutCode[step] = true
+		} else {
+			names = append(names, name)
+		}
+	}
+	return keep(r.facets, names...)
 }
 
 // id returns a random id that stands for one thing throughout the output.
@@ -132,10 +180,7 @@ func (k key) object() record.Object { return record.Object{"namespace": k.namesp
 
 func (w *writer) event(r *run) record.Object {
 	job := r.job.object()
-	job["facets"] = keep(r.facets, "jobType")
-	if !w.guarded[r.job] {
-		job["facets"] = keep(r.facets, "jobType", "sql", "sourceCode", "documentation")
-	}
+	job["facets"] = w.jobFacets(r)
 	event := record.Object{
 		"producer":  producer,
 		"schemaURL": spec + "2-0-2/OpenLineage.json#/$defs/JobEvent",
@@ -196,7 +241,7 @@ func (w *writer) field(k key, name string) string {
 	if w.hidden(c) {
 		return "hidden-" + w.id(c)
 	}
-	return name
+	return credential.Name(name)
 }
 
 func (w *writer) dataset(r *run, k key, from record.Object, side string) record.Object {

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/scrim/scrim/internal/store/provenance/credential"
 	"github.com/scrim/scrim/internal/store/provenance/record"
 )
 
@@ -53,6 +54,9 @@ func (a Attributes) Text(attribute string) string {
 	}
 	return ""
 }
+
+// Name is Text for an attribute that names a step, a port or an item.
+func (a Attributes) Name(attribute string) string { return credential.Name(a.Text(attribute)) }
 
 // Is reports whether the record has a type.
 func (a Attributes) Is(iri string) bool {
@@ -153,6 +157,19 @@ func (p parser) literal(v any) Literal {
 	return l
 }
 
+// withoutCredentials returns a name as it may be printed and published.
+func withoutCredentials(n record.Name) record.Name {
+	whole := credential.Name(n.IRI())
+	if whole == n.IRI() {
+		return record.Name{Prefix: n.Prefix, Space: n.Space, Local: credential.Name(n.Local)}
+	}
+	if n.Prefix == "" {
+		i := strings.LastIndexAny(whole, "#/:") + 1
+		return record.Name{Space: whole[:i], Local: whole[i:]}
+	}
+	return record.Name{Prefix: n.Prefix, Space: credential.Name(n.Space), Local: credential.Name(n.Local)}
+}
+
 // expand returns a name in full.
 func (p parser) expand(name string) string {
 	if iri, ok := p.expanded[name]; ok || name == "" {
@@ -170,7 +187,7 @@ func (p parser) expand(name string) string {
 	iri := n.IRI()
 	p.expanded[name] = iri
 	if p.Names[iri].Prefix == "" {
-		p.Names[iri] = n
+		p.Names[iri] = withoutCredentials(n)
 	}
 	return iri
 }

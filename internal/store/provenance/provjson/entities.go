@@ -54,7 +54,7 @@ func (e *Entities) Get(iri string) (*record.Value, error) {
 	return e.built.Get(iri, func() (*record.Value, error) {
 		a := e.d.Entity(iri)
 		v := e.describe(iri, a)
-		v.Item = a.Text(record.Terms + "item")
+		v.Item = a.Name(record.Terms + "item")
 		v.Same = e.same[iri]
 		return v, e.fill(v, iri, a)
 	})

@@ -55,9 +55,14 @@ func trace(at diag.Place, d *Document) (*record.Trace, error) {
 			active[activity] = true
 		}
 	}
+	plans := d.Index("wasAssociatedWith", "activity")
 	for activity, a := range d.Elements["activity"] {
 		if a.Is(WFProv+"ProcessRun") && a[Prov+"has_provenance"] != nil {
 			return nil, at.Errorf("the steps of a nested workflow are recorded in another document").
+				Hint("give the whole CWLProv bag")
+		}
+		if slices.ContainsFunc(plans[activity], func(p Attributes) bool { return IsExpression(p.Ref(Prov + "plan")) }) {
+			return nil, at.Errorf("the document does not say what the workflow's expression steps read and made").
 				Hint("give the whole CWLProv bag")
 		}
 		if a[record.Terms+"step"] != nil {
@@ -81,7 +86,7 @@ func trace(at diag.Place, d *Document) (*record.Trace, error) {
 		}
 		switch {
 		case a.Is(record.Terms + "Run"):
-			t.Name = a.Text(Prov + "label")
+			t.Name = a.Name(Prov + "label")
 			t.In = in
 			continue
 		case a.Is(WFProv + "WorkflowRun"):
@@ -89,7 +94,7 @@ func trace(at diag.Place, d *Document) (*record.Trace, error) {
 			continue
 		}
 		t.Executions = append(t.Executions, &record.Execution{
-			Step: steps[activity], Tool: a.Text(record.Terms + "tool"), Summary: a.Is(record.Terms + "Summary"),
+			Step: steps[activity], Tool: a.Name(record.Terms + "tool"), Summary: a.Is(record.Terms + "Summary"),
 			In: in, Out: out, Settings: r.settings(a),
 		})
 	}
@@ -102,6 +107,9 @@ func trace(at diag.Place, d *Document) (*record.Trace, error) {
 	}
 	return t, nil
 }
+
+// IsExpression reports whether a plan is the nameless one that cwltool gives to every ExpressionTool.
+func IsExpression(plan string) bool { return strings.HasSuffix(plan, "packed.cwl#main/") }
 
 // note adds a use, unless it only repeats one with less detail.
 func note(uses map[string][]use, activity string, u use) {
@@ -120,7 +128,7 @@ func note(uses map[string][]use, activity string, u use) {
 func (r *reader) collect() {
 	for kind, uses := range map[string]map[string][]use{"used": r.in, "wasGeneratedBy": r.out} {
 		for _, u := range r.Relations[kind] {
-			role := cmp.Or(u.Text(record.Terms+"port"), r.short(u.Ref(Prov+"role")))
+			role := cmp.Or(u.Name(record.Terms+"port"), r.short(u.Ref(Prov+"role")))
 			note(uses, u.Ref(Prov+"activity"), use{role: role, entity: u.Ref(Prov + "entity")})
 		}
 	}
@@ -248,7 +256,7 @@ func (r *reader) stepNames(activities []string) map[string]string {
 			return owners[n] != "" && owners[n] != key
 		})
 		owners[name] = key
-		names[activity] = cmp.Or(a.Text(record.Terms+"step"), name)
+		names[activity] = cmp.Or(a.Name(record.Terms+"step"), name)
 	}
 	return names
 }

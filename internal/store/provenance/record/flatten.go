@@ -41,7 +41,14 @@ type frame struct {
 // step at each path. Nested workflows for which folded is true become one step.
 func Flatten(at diag.Place, root *Process, folded func(name string) bool) (*Graph, map[string]string, error) {
 	f := &flattener{
-		at: at, folded: folded, g: &Graph{Name: root.Name, Version: root.Version, Groups: map[string]*Group{}},
+		at:     at,
+		folded: folded,
+		g: &Graph{
+			Name:      root.Name,
+			Version:   root.Version,
+			Groups:    map[string]*Group{},
+			ToolNames: map[string]string{},
+		},
 		names: map[string]string{}, tools: map[string]string{}, toolUsed: map[string]bool{},
 		linked: map[string]map[string]bool{}, exported: map[[2]string]string{},
 	}
@@ -166,6 +173,7 @@ func (f *flattener) workflow(fr *frame) []Port {
 		port := f.gather(fr, p.From)
 		port.Name = p.Name
 		port.Type = p.Type
+		port.Wiring = p.Wiring
 		outputs = append(outputs, port)
 	}
 	return outputs
@@ -188,6 +196,7 @@ func (f *flattener) gather(fr *frame, ends []End) Port {
 		port.Items = addOnce(port.Items, from.Items...)
 		port.Each = port.Each || from.Each
 		port.Computed = port.Computed || from.Computed
+		port.Indirect = port.Indirect || from.Indirect
 	}
 	return port
 }
@@ -212,13 +221,24 @@ func (f *flattener) call(fr *frame, c *Call) map[string]Port {
 	}
 	outputs := map[string]Port{}
 	for _, p := range out {
-		outputs[p.Name] = Port{Items: p.Items, Computed: p.Computed, Each: p.Each && !c.Scatter && c.Run.Workflow}
-		if fr.scatter && f.leaf(at, c) {
-			outputs[p.Name] = Port{Items: p.Items, Each: true}
+		if f.leaf(at, c) {
+			outputs[p.Name] = Port{Items: p.Items, Each: fr.scatter, Indirect: fr.scatter}
+		} else {
+			outputs[p.Name] = Port{
+				Items:    p.Items,
+				Each:     p.Each && !c.Scatter,
+				Computed: p.Computed,
+				Indirect: isReshaped(p, c),
+			}
 		}
 	}
 	fr.outputs[c.Name] = outputs
 	return outputs
+}
+
+// isReshaped reports whether a value changes its shape as it passes a port of a nested workflow.
+func isReshaped(p Port, c *Call) bool {
+	return p.Indirect || len(p.Items) > 1 || p.Wiring != nil || c.Scatter || c.Conditional
 }
 
 // inputs returns a step's ports: its tool's in order, then those that only
@@ -265,6 +285,9 @@ func (f *flattener) tool(p *Process, step string) string {
 		f.tools[p.ID] = name
 		f.toolUsed[name] = true
 	}
+	if p.Name != "" && f.g.ToolNames[p.Name] == "" {
+		f.g.ToolNames[p.Name] = f.tools[p.ID]
+	}
 	return f.tools[p.ID]
 }
 
@@ -304,6 +327,7 @@ func (f *flattener) group(fr *frame, c *Call, at string, in []Port) []Port {
 		if slices.ContainsFunc(c.In, func(l Link) bool { return l.Port == p.Name && l.Computed }) {
 			p.Items = itemsOf(in)
 		}
+		p.Indirect = isReshaped(p, c)
 		inner.inputs[p.Name] = p
 	}
 	first := len(f.g.Steps)

@@ -16,6 +16,8 @@ type Graph struct {
 	Inputs  []string // the workflow's own inputs, each an item
 	Outputs []Port
 
+	// ToolNames has the Tool that goes by each name. Two copies of one tool may have two names.
+	ToolNames map[string]string
 	// Groups has the nested workflows and parent jobs, by name.
 	Groups map[string]*Group
 	// Influences has pairs of steps where the record says that the first
@@ -40,6 +42,7 @@ type Item struct {
 type Type struct {
 	Kind     Kind // of the value, or of a list's members; Null if unknown
 	List     bool
+	Nested   bool // the members of the List are lists
 	Optional bool
 	Whole    bool     // a Number that is an integer
 	Narrow   bool     // a Number of 32 bits
@@ -57,6 +60,9 @@ type Step struct {
 	// Depends has the items that an output item is made from, where that is recorded.
 	Depends map[string][]string
 
+	// Assumed marks a step that is not in the record, and stands for whatever made a file of unknown origin.
+	Assumed bool
+
 	Private    bool           // set by Public
 	Definition map[string]any // the tool in CWL
 	Wiring     map[string]any // CWL's keys for the step itself, such as when
@@ -70,6 +76,9 @@ type Port struct {
 	Each  bool // the step takes one member at a time
 	// Computed is set if the step may see something other than the items' values.
 	Computed bool
+	// Indirect is set if the link was gathered or scattered on its way into or out of a nested
+	// workflow. In the flat graph, its items' types then need not fit the port's.
+	Indirect bool
 	Wiring   map[string]any // CWL's keys for the link, such as valueFrom
 
 	repeated []string // those of Items that were linked for having the port's values

@@ -21,6 +21,8 @@ type inference struct {
 	steps map[string]*Step
 	// made has the items that hold each object of each run, by Value.ID.
 	made []map[string][]string
+	// unexplained has the items that hold a file of unknown origin.
+	unexplained []string
 }
 
 func infer(traces []*Trace) (*Set, error) {
@@ -63,6 +65,7 @@ func infer(traces []*Trace) (*Set, error) {
 			in.link(s, &s.In[i])
 		}
 	}
+	in.assumeOrigins()
 	in.workflowOutputs(traces)
 	step := g.Sort()
 	if step != "" {
@@ -203,7 +206,12 @@ func (in *inference) workflowOutputs(traces []*Trace) {
 	for _, p := range portsOf(traces, func(t *Trace) []Use { return t.Out }) {
 		for i, t := range traces {
 			for _, v := range valuesAt(t.Out, p.Name) {
-				v.Walk(func(m *Value) { p.Items = addOnce(p.Items, in.made[i][m.ID]...) })
+				placed := v.Kind == Null
+				v.Walk(func(m *Value) {
+					p.Items = addOnce(p.Items, in.made[i][m.ID]...)
+					placed = placed || in.made[i][m.ID] != nil
+				})
+				in.set.Runs[i].HasStrayResults = in.set.Runs[i].HasStrayResults || !placed
 			}
 		}
 		p.Name = cmp.Or(p.Name, "output")

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/graph"
 )
 
 // Set is the runs of one workflow.
@@ -23,7 +24,10 @@ type Events interface {
 	// Code returns the SQL and the source code of a step.
 	Code(step string) []string
 	// Redact returns the events that a view publishes. today is a date such as 2026-03-02.
-	Redact(view View, today string) []Object
+	// It also returns the steps whose code was left out, as it looks as if it holds a credential.
+	Redact(view View, today string) (events []Object, withoutCode []string)
+	// PublishesCode reports whether a view would have a step's code.
+	PublishesCode(view View, step string) bool
 }
 
 // Source is a set of runs, with where it was read from.
@@ -137,6 +141,9 @@ func bind(g *Graph, r *Run, t *Trace) error {
 			return t.At.Errorf("step %q ran %d times, though it is not scattered", s.Name, len(executions)).
 				Hint("loops and retries cannot be modelled; give a run without them")
 		}
+		if s.unrecorded(r) {
+			continue
+		}
 		for _, p := range s.Out {
 			r.Values[p.Items[0]] = portValue(s.Scatter, executions, func(e *Execution) []*Value {
 				return valuesAt(e.Out, p.Name)
@@ -147,6 +154,13 @@ func bind(g *Graph, r *Run, t *Trace) error {
 		name := Label(u.Port)
 		if slices.Contains(g.Inputs, name) && r.Values[name] == nil {
 			r.Values[name] = one(valuesAt(t.In, u.Port))
+		}
+	}
+	for _, p := range g.Outputs {
+		values := valuesAt(t.Out, p.Name)
+		if len(p.Items) == 1 && p.Wiring == nil && !p.Computed && r.Values[p.Items[0]] == nil && len(values) > 0 &&
+			!slices.Contains(g.Inputs, p.Items[0]) {
+			r.Values[p.Items[0]] = one(values)
 		}
 	}
 	for _, s := range g.Steps {
@@ -177,6 +191,12 @@ func bind(g *Graph, r *Run, t *Trace) error {
 	return checkFlow(g, r)
 }
 
+// unrecorded reports whether a step is a CWL expression of which a run has no record, as cwltool
+// keeps none. Its outputs are then taken from the steps that read them, or from the workflow's own.
+func (s *Step) unrecorded(r *Run) bool {
+	return s.Definition["class"] == "ExpressionTool" && len(r.Executions[s.Name]) == 0
+}
+
 // checkFlow refuses a run in which a step read a file that another step made,
 // and that no link accounts for. Hiding follows links, so it would miss that step.
 func checkFlow(g *Graph, r *Run) error {
@@ -191,7 +211,13 @@ func checkFlow(g *Graph, r *Run) error {
 	}
 	producers := g.Producers()
 	for _, s := range g.Steps {
-		inputs := s.Inputs()
+		// An expression may hand a file on, and leave no record that it did.
+		inputs := graph.Reach(s.Inputs(), func(item string) []string {
+			if producer, ok := producers[item]; ok && producer.unrecorded(r) {
+				return producer.Inputs()
+			}
+			return nil
+		})
 		stray := ""
 		for _, e := range r.Executions[s.Name] {
 			for _, u := range e.In {

@@ -27,6 +27,9 @@ func (in *inference) link(s *Step, p *Port) {
 		Setting: some && (p.Name == SettingsPort || in.hasDefault(s, p)),
 	}
 	item := in.add(it, func(run int) *Value { return own[run] })
+	if hasUnexplained(own) && !it.Setting {
+		in.unexplained = append(in.unexplained, item)
+	}
 	p.Items = append(p.Items, item)
 	in.offer(item)
 }

@@ -17,6 +17,7 @@ type Process struct {
 	In, Out  []Param
 	Calls    []*Call
 	Source   map[string]any // a tool in CWL
+	About    Properties     // a workflow's account of itself
 
 	alone bool // its inputs are those of its one tool, defaults and all
 }
@@ -26,7 +27,8 @@ type Param struct {
 	Name    string
 	Type    Type
 	Default bool
-	From    []End // of a workflow's output
+	From    []End          // of a workflow's output
+	Wiring  map[string]any // CWL's keys for that link, such as pickValue
 }
 
 // Call is a step of a workflow, as defined.

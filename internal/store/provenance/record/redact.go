@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/scrim/scrim/internal/graph"
+	"github.com/scrim/scrim/internal/store/provenance/credential"
 )
 
 // View says what is kept back, by the graph's names.
@@ -12,6 +13,9 @@ type View struct {
 	Name    string          // the workflow's, as its file gives it
 	Hidden  map[string]bool // items
 	Private map[string]bool // steps
+	Secret  map[string]bool // inputs that are protected as a private step's outputs are
+	// FalseAlarms names the steps whose code only looks as if it holds a credential.
+	FalseAlarms []string
 }
 
 // Touches reports whether a step reads or makes a hidden item.
@@ -26,7 +30,7 @@ func (v View) Covers(p Port) bool {
 
 // Informed returns the items that may be made from a secret by way of a
 // communication that names no data. A step knows a secret if it is private, or if
-// it reads a hidden output.
+// it reads a hidden output or a secret input.
 func (g *Graph) Informed(v View) []string {
 	if len(g.Influences) == 0 {
 		return nil
@@ -37,6 +41,7 @@ func (g *Graph) Informed(v View) []string {
 	for _, s := range g.Steps {
 		knows[s.Name] = v.Private[s.Name]
 		for _, item := range s.Inputs() {
+			knows[s.Name] = knows[s.Name] || v.Secret[item]
 			if producer, ok := producers[item]; ok {
 				knows[s.Name] = knows[s.Name] || v.Hidden[item]
 				passesTo[producer.Name] = append(passesTo[producer.Name], s.Name)
@@ -101,17 +106,24 @@ func (g *Graph) Public(view View) *Graph {
 			Scatter: s.Scatter,
 			Private: private,
 		}
-		if private {
-			for i := range kept.In {
-				kept.In[i].Wiring = nil
-				if slices.ContainsFunc(kept.In[i].Items, secret) {
-					kept.In[i].Type = kept.In[i].Type.unlisted()
-				}
+		for i := range kept.In {
+			port := &kept.In[i]
+			port.Wiring = credential.StripObject(port.Wiring)
+			if private {
+				port.Indirect = port.Indirect || port.Wiring != nil
+				port.Wiring = nil
 			}
-		} else {
-			kept.Definition = s.Definition
-			kept.Wiring = s.Wiring
+			if private && slices.ContainsFunc(port.Items, secret) {
+				port.Type = port.Type.unlisted()
+			}
+		}
+		if !private {
+			kept.Definition = credential.StripObject(s.Definition)
+			kept.Wiring = credential.StripObject(s.Wiring)
 			kept.Depends = s.Depends
+		} else if method, ok := s.Wiring["scatterMethod"]; ok {
+			// It gives the shape of the outputs. The step's condition stays out, as it says when they are null.
+			kept.Wiring = credential.StripObject(Object{"scatterMethod": method})
 		}
 		p.Steps = append(p.Steps, kept)
 	}
@@ -128,6 +140,14 @@ func (t Type) unlisted() Type {
 	return t
 }
 
+// WithoutCredentials returns a type without its symbols, if one holds a credential.
+func (t Type) WithoutCredentials() Type {
+	if slices.ContainsFunc(t.Symbols, func(symbol string) bool { return credential.Name(symbol) != symbol }) {
+		t.Symbols = nil
+	}
+	return t
+}
+
 // Redact returns the run as it may be published. It reads no hidden value, so
 // the result cannot depend on one.
 //
@@ -136,11 +156,10 @@ func (t Type) unlisted() Type {
 // exactly one execution, whether it was skipped or ran for each member of a list.
 func (r *Run) Redact(g *Graph, view View) *Run {
 	p := &Run{
-		At:          r.At,
-		ID:          NewID(),
-		Values:      map[string]*Value{},
-		Executions:  map[string][]*Execution{},
-		Description: r.Description,
+		At:         r.At,
+		ID:         NewID(),
+		Values:     map[string]*Value{},
+		Executions: map[string][]*Execution{},
 	}
 	for _, it := range g.Items {
 		if view.Hidden[it.Name] {
@@ -237,6 +256,9 @@ func (r *Run) members(p Port, seen []*Value, find func(item string, v *Value) *V
 
 // copyKey returns a key that is the same for a value and for its published copy.
 func copyKey(v *Value) string {
+	if v.original != nil {
+		v = v.original
+	}
 	switch {
 	case v.Ref.Local != "":
 		return v.Ref.IRI()
@@ -246,11 +268,24 @@ func copyKey(v *Value) string {
 	return v.Name + "\x00" + v.Cell()
 }
 
-// show copies what is published of a visible value.
+// show copies what is published of a visible value. No text keeps a credential.
 func show(v *Value, item string) *Value {
 	c := &Value{
-		Kind: v.Kind, Text: v.Text, Name: v.Name, Keys: v.Keys, ID: NewID(), Item: item,
-		SHA1: v.SHA1, SHA256: v.SHA256, Path: v.Path, URL: publicURL(v.URL), Ref: v.Ref, Types: v.Types, key: v.key,
+		Kind:     v.Kind,
+		Text:     credential.Strip(v.Text),
+		Name:     credential.Name(v.Name),
+		ID:       NewID(),
+		Item:     item,
+		SHA1:     AsDigest(v.SHA1, SHA1Digits),
+		SHA256:   v.SHA256,
+		Path:     v.Path,
+		URL:      publicURL(v.URL),
+		Ref:      v.Ref,
+		Types:    v.Types,
+		original: v,
+	}
+	for _, key := range v.Keys {
+		c.Keys = append(c.Keys, Unique(credential.Name(key), func(k string) bool { return slices.Contains(c.Keys, k) }))
 	}
 	for _, m := range v.Members {
 		c.Members = append(c.Members, show(m, item))
@@ -261,7 +296,7 @@ func show(v *Value, item string) *Value {
 // publicURL returns an address without a password or a signature, or nothing if
 // it is a path on the owner's machine.
 func publicURL(address string) string {
-	u, err := url.Parse(address)
+	u, err := url.Parse(credential.Name(address))
 	if err != nil || u.Scheme == "" || u.Scheme == "file" {
 		return ""
 	}

@@ -20,18 +20,6 @@ type Trace struct {
 	Description Description
 }
 
-// Description is what is kept of a package's description of itself.
-type Description struct {
-	Licence string
-	Authors []Author
-}
-
-// Author is a person or an organisation.
-type Author struct {
-	Name, URL    string
-	Organisation bool
-}
-
 // Execution is one run of one step.
 type Execution struct {
 	// Step is the step's name; under a Process, its path, as Within builds it.
@@ -62,9 +50,11 @@ type Run struct {
 	// Executions has each step's, by the step's name.
 	Executions map[string][]*Execution
 	// Inner has the values of the inside of nested workflows that were folded.
-	Inner       map[string]*Value
-	Definitions []string
-	Description Description
+	Inner map[string]*Value
+	// HasStrayResults is set if the run has results that no step made, and that no item holds.
+	HasStrayResults bool
+	Definitions     []string
+	Description     Description
 }
 
 // Holders returns the item that has each value, by its Names, among some items.
@@ -93,8 +83,8 @@ func valuesAt(uses []Use, port string) []*Value {
 	return values
 }
 
-// NoSteps is the refusal of a package that describes its workflow as one black box.
+// NoSteps is the refusal of provenance in which nothing ran.
 func NoSteps(at diag.Place) error {
-	return at.Errorf("the package has no record of its steps, so nothing says what a private step's outputs went into").
-		Hint("use an engine that records each step, such as cwltool --provenance, runcrate, StreamFlow or nf-prov")
+	return at.Errorf("there is no record of its steps here, nor of a whole run").
+		Hint("give the package of a run, and not of a workflow alone")
 }

@@ -53,12 +53,16 @@ type Value struct {
 	Path         string // of a file in its package; empty if the bytes are not there
 	URL          string // where it is kept, if not in the package
 
+	// Unexplained marks a file that a step read, and that is not known to be an input of the run.
+	Unexplained bool
+
 	Ref   Name     // a PROV entity's own id
 	Types []Name   // and its types
 	Same  []string // the IDs of the entities that it is stated to be another view of
 
-	weight int // values in its tree, where shared ones count each time
-	key    string
+	weight   int    // values in its tree, where shared ones count each time
+	key      string // its Cell, once that is known
+	original *Value // of a published copy; no writer can read it
 }
 
 // Name is a qualified name.
