@@ -23,7 +23,9 @@ type View struct {
 	// that it is Cost. Both are zero for a view that was not searched for.
 	LowerBound float64
 	Optimal    bool
-	Steps      map[string]Proof // by private step
+	// Gap, if set, says why more time would not prove the view cheapest, and what would.
+	Gap   string
+	Steps map[string]Proof // by private step
 	// Items has every item with a demand of its own, and every private output that is a number.
 	Items map[string]ItemProof
 	// ShownOutputs is the outputs of private steps that are published in full, in order of name.
@@ -91,6 +93,7 @@ func viewOf(w *model.Workflow, v *model.View) *View {
 		Cost:         s.Cost.Float(),
 		LowerBound:   s.LowerBound.Float(),
 		Optimal:      s.Optimal,
+		Gap:          reword(s.Gap),
 		Purchases:    purchasesOf(s.Purchases),
 		Steps:        make(map[string]Proof, len(s.Steps)),
 		Items:        make(map[string]ItemProof, len(s.Items)),

@@ -53,6 +53,7 @@ var libraryWords = map[string]string{
 	"--plan":           "the Plan option",
 	"--world":          "AuditOptions.World",
 	"--step":           "AuditOptions.WorldStep",
+	"--unrelated":      "AuditOptions.Unrelated",
 
 	"--certificate":                  "Output.Certificate",
 	"pass --certificate":             "give Workflow.Verify the certificate's path",

@@ -107,9 +107,9 @@ func auditEveryWay(ctx context.Context, folder string, planOnly bool) error {
 	if _, err := a.View(ctx, choice.Hidden, audit.Options{Exact: true}); err != nil {
 		return err
 	}
-	for _, step := range w.Privates() {
+	for demand := range w.Demands {
 		limited, cancel := context.WithTimeout(ctx, 30*time.Second)
-		_, err := a.Leak(limited, w.Set(), step, audit.Options{})
+		_, err := a.Leak(limited, w.Set(), demand, audit.Options{})
 		cancel()
 		if err != nil {
 			return err

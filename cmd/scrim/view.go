@@ -27,6 +27,9 @@ func searchNote(v *scrim.View, wf *workflowFlags) string {
 		return fmt.Sprintf(
 			"It passes its rehearsal. It is not known to be the cheapest that does; none costs less than %v.\n",
 			model.CostOf(v.LowerBound))
+	case v.Gap != "":
+		return fmt.Sprintf("Not proved cheapest, though no safe view costs less than %v: %s.\n",
+			model.CostOf(v.LowerBound), v.Gap)
 	case !v.Optimal:
 		return fmt.Sprintf(
 			"Not proved cheapest: the search was cut short, and no view that it could find costs less than %v.\n",

@@ -45,7 +45,7 @@ func eachTrial(t *testing.T, try func(c trial)) {
 	}
 }
 
-func view(
+func audited(
 	t *testing.T, w *model.Workflow, runs *model.Runs, hidden model.Set, o audit.Options, about any,
 ) []audit.Bounds {
 	t.Helper()
@@ -54,6 +54,24 @@ func view(
 		t.Fatalf("%v\n%v", err, about)
 	}
 	return bounds
+}
+
+// jointDemand returns the place of a step's own demand among the workflow's.
+func jointDemand(w *model.Workflow, step int) int {
+	return slices.Index(w.Demands, *w.StepDemand(step))
+}
+
+// byStep is audited, with the bounds on each private step's Γ at that step's number.
+func byStep(
+	t *testing.T, w *model.Workflow, runs *model.Runs, hidden model.Set, o audit.Options, about any,
+) []audit.Bounds {
+	t.Helper()
+	bounds := audited(t, w, runs, hidden, o, about)
+	steps := make([]audit.Bounds, len(w.Steps))
+	for _, step := range w.Privates() {
+		steps[step] = bounds[jointDemand(w, step)]
+	}
+	return steps
 }
 
 // redacted returns the runs as an outsider reads them from a published view.
@@ -78,11 +96,11 @@ func TestKnownGammas(t *testing.T) {
 	for _, c := range cases.Shared(t) {
 		for _, v := range c.Expected.Views {
 			for lenient, gammas := range map[bool]map[string]value.Count{false: v.Gamma, true: v.Lenient} {
-				bounds := view(t, c.W, c.Runs(), cases.Set(t, c.W, v.Hidden...),
+				bounds := byStep(t, c.W, c.Runs(), cases.Set(t, c.W, v.Hidden...),
 					audit.Options{Exact: true, Lenient: lenient}, c.Name)
 				for name, want := range gammas {
 					step, _ := c.W.Step(name)
-					if bounds[step].AtLeast != want || bounds[step].AtMost != want {
+					if bounds[step].AtLeast != float64(want) || bounds[step].AtMost != float64(want) {
 						t.Errorf("%s, hiding %v, lenient %t: %s has %+v, want %d",
 							c.Name, v.Hidden, lenient, name, bounds[step], want)
 					}
@@ -100,25 +118,25 @@ func TestBoundsMeetAtTheTrueGamma(t *testing.T) {
 
 func boundsMeet(t *testing.T) {
 	eachTrial(t, func(c trial) {
-		exact := view(t, c.W, c.Runs(), c.hidden, audit.Options{Exact: true}, c)
-		lenient := view(t, c.W, c.Runs(), c.hidden, audit.Options{Exact: true, Lenient: true}, c)
-		quick := view(t, c.W, c.Runs(), c.hidden, audit.Options{}, c)
+		exact := byStep(t, c.W, c.Runs(), c.hidden, audit.Options{Exact: true}, c)
+		lenient := byStep(t, c.W, c.Runs(), c.hidden, audit.Options{Exact: true, Lenient: true}, c)
+		quick := byStep(t, c.W, c.Runs(), c.hidden, audit.Options{}, c)
 		for _, p := range c.W.Privates() {
-			want := c.truth.Gamma(p)
+			want := float64(c.truth.Gamma(p))
 			b := exact[p]
 			if b.AtLeast != want || b.AtMost != want {
-				t.Fatalf("step %d has %+v, want %d: %v", p, b, want, c)
+				t.Fatalf("step %d has %+v, want %v: %v", p, b, want, c)
 			}
 			b = quick[p]
 			if b.AtLeast > want || b.AtMost < want || b.Verdict() == audit.Unknown || b.Doubtful > 0 ||
 				b.Short != exact[p].Short {
-				t.Fatalf("step %d has %+v without counting on, want %d and %d rows short: %v",
+				t.Fatalf("step %d has %+v without counting on, want %v and %d rows short: %v",
 					p, b, want, exact[p].Short, c)
 			}
 			b = lenient[p]
-			want = c.truth.Lenient(p)
+			want = float64(c.truth.Lenient(p))
 			if b.AtLeast != want || b.AtMost != want {
-				t.Fatalf("step %d has lenient %+v, want %d: %v", p, b, want, c)
+				t.Fatalf("step %d has lenient %+v, want %v: %v", p, b, want, c)
 			}
 		}
 	})
@@ -179,11 +197,11 @@ func boundsHold(t *testing.T, roomy bool) {
 			})),
 		}
 		for _, lenient := range []bool{false, true} {
-			want := map[int]value.Count{}
+			want := map[int]float64{}
 			for _, p := range c.W.Privates() {
-				want[p] = c.truth.Gamma(p)
+				want[p] = float64(c.truth.Gamma(p))
 				if lenient {
-					want[p] = c.truth.Lenient(p)
+					want[p] = float64(c.truth.Lenient(p))
 				}
 			}
 			for what, w := range less {
@@ -191,7 +209,7 @@ func boundsHold(t *testing.T, roomy bool) {
 					"owner":    c.Runs(),
 					"outsider": redacted(c.Case, c.hidden),
 				} {
-					bounds := view(t, w, runs, c.hidden, audit.Options{Exact: true, Lenient: lenient},
+					bounds := byStep(t, w, runs, c.hidden, audit.Options{Exact: true, Lenient: lenient},
 						fmt.Sprint(what, who, c))
 					for p, want := range want {
 						shown := !slices.ContainsFunc(w.Steps[p].Places, func(s int) bool {
@@ -199,7 +217,7 @@ func boundsHold(t *testing.T, roomy bool) {
 						})
 						b := bounds[p]
 						if b.AtLeast > want || b.AtMost < want || roomy && w == c.W && shown && b.AtLeast != b.AtMost {
-							t.Fatalf("%s, lenient %t: the %s finds %+v for step %d, whose Γ is %d: %v",
+							t.Fatalf("%s, lenient %t: the %s finds %+v for step %d, whose Γ is %v: %v",
 								what, lenient, who, b, p, want, c)
 						}
 					}
@@ -226,12 +244,12 @@ func (c lateContext) Err() error {
 func TestBoundsHoldWhenTimeRunsOut(t *testing.T) {
 	eachTrial(t, func(c trial) {
 		for _, p := range c.W.Privates() {
-			want := c.truth.Gamma(p)
+			want := float64(c.truth.Gamma(p))
 			for _, looks := range []int{0, 1, 2, 3, 5, 9, 17} {
-				b, err := audit.New(c.W, c.Runs()).Step(lateContext{Context: t.Context(), looks: &looks}, c.hidden, p,
-					audit.Options{Exact: true})
+				late := lateContext{Context: t.Context(), looks: &looks}
+				b, err := audit.New(c.W, c.Runs()).Demand(late, c.hidden, *c.W.StepDemand(p), audit.Options{Exact: true})
 				if err != nil || b.AtLeast > want || b.AtMost < want {
-					t.Fatalf("step %d has %+v, %v, and its Γ is %d: %v", p, b, err, want, c)
+					t.Fatalf("step %d has %+v, %v, and its Γ is %v: %v", p, b, err, want, c)
 				}
 			}
 		}
@@ -245,7 +263,7 @@ func TestLeaksAreMinimal(t *testing.T) {
 			if c.truth.Keeps(p, gamma) || len(c.W.Items) > 7 {
 				continue
 			}
-			leak, err := audit.New(c.W, c.Runs()).Leak(t.Context(), c.hidden, p, audit.Options{})
+			leak, err := audit.New(c.W, c.Runs()).Leak(t.Context(), c.hidden, jointDemand(c.W, p), audit.Options{})
 			rest := c.W.Set(leak.Items...).Complement()
 			if err != nil || !leak.Minimal || c.hidden.Among(leak.Items) != nil ||
 				worlds.New(c.W, c.Rows, rest).Keeps(p, gamma) {

@@ -8,10 +8,11 @@ import (
 
 // input is what is known of one input of the audited step, within one part.
 type input struct {
-	found  value.Count // candidates that have a world
-	most   value.Count // there are no more than this; 0 if no world runs the input
-	latest int32       // the last candidate found, or -1
-	bucket int32
+	found      value.Count // candidates that have a world; for a spread, only those that widened it
+	most       value.Count // there are no more than this; 0 if no world runs the input
+	attainable float64     // no search can raise its lower bound above this
+	latest     int32       // the last candidate found, or -1
+	bucket     int32
 	// Under the lenient count: some world leaves the input out, or none does.
 	avoided, forced bool
 	wildcard        bool // it stands for any input with these visible values
@@ -27,6 +28,9 @@ type candidates struct {
 	inputs  []input
 	buckets lists
 
+	spans        []spans // by input, under a demand for a spread
+	emptyOutputs []bool  // by input, then port, if several outputs are measured and some may be publicly empty
+
 	// For each place in each run, the audit asks how many candidates its input has. Usually a question
 	// is the number of that input. If the input is hidden and the runs lack it, the question is an
 	// index into guesses, which lists the inputs that it may have been.
@@ -36,7 +40,7 @@ type candidates struct {
 	found    []code                 // by candidate: the input, then the output in common codes
 	indexed  *tuples                // an index of found, for the inputs that have more than a few
 	previous []int32                // by candidate: the one before it for the same input
-	enough   value.Count            // no input needs more candidates than this
+	enough   float64                // no input needs a higher amount than this
 	spelling []map[value.Value]code // by port: the one code that counts for all spellings of a value
 	tuple    []code                 // scratch
 
@@ -84,9 +88,12 @@ func (p *part) listInputs(leaders []int32) {
 	p.keys = newTuples(len(lead.ins))
 	p.indexed = newTuples(1 + len(p.ports))
 	p.spelling = make([]map[value.Value]code, len(p.ports))
-	p.enough = p.a.w.Gamma(p.step)
+	p.enough = p.demand.Required()
 	if p.o.Exact {
-		p.enough = value.Many
+		p.enough = ceiling(p.demand)
+	}
+	if p.demand.OnSpread() {
+		p.spans = []spans{}
 	}
 	bucketOf, count := p.bucketsOf(lead.table)
 	p.buckets = listBy(bucketOf, count)
@@ -112,12 +119,30 @@ func (p *part) listInputs(leaders []int32) {
 			}
 		}
 	}
+	if p.public != nil && len(p.a.w.Ports(p.demand)) > 1 {
+		p.noteEmptyOutputs()
+	}
+}
+
+// noteEmptyOutputs notes which outputs are known to be empty for each input. The runs must have them.
+func (p *part) noteEmptyOutputs() {
+	p.emptyOutputs = make([]bool, len(p.inputs)*len(p.ports))
+	for at, in := range p.questionOf {
+		for i, con := range p.audited[at%len(p.audited)] {
+			real := p.columns[con.out].recorded(at / len(p.audited))
+			p.emptyOutputs[int(in)*len(p.ports)+i] = slices.Contains(p.public, con.port) && p.isEmpty(con.out, real)
+		}
+	}
 }
 
 func (p *part) addInput(key []code, bucket int32) int32 {
 	id, fresh := p.keys.add(key)
 	if fresh {
-		p.inputs = append(withRoom(p.inputs, 1), input{most: value.Many, latest: -1, bucket: bucket})
+		in := input{most: value.Many, attainable: ceiling(p.demand), latest: -1, bucket: bucket}
+		p.inputs = append(withRoom(p.inputs, 1), in)
+		if p.spans != nil {
+			p.spans = append(withRoom(p.spans, 1), spans{found: noNumbers, possible: allNumbers})
+		}
 	}
 	return id
 }
@@ -173,7 +198,7 @@ func (p *part) inputsOf(question int32, one *[1]int32) []int32 {
 func (p *part) addRecorded() {
 	row := make([]code, len(p.columns))
 	for at, in := range p.questionOf {
-		if p.inputs[in].found < p.enough {
+		if !p.reached(in, p.enough) {
 			p.addCandidate(in, p.audited[at%len(p.audited)], p.read(at/len(p.audited), row))
 		}
 	}
@@ -192,7 +217,7 @@ func (p *part) addCandidates(rows []code) (added bool) {
 	for row := range slices.Chunk(rows, len(p.columns)) {
 		for _, constraints := range p.audited {
 			in := p.keys.find(p.keyOf(constraints[0], row))
-			if in >= 0 && p.inputs[in].found < p.enough {
+			if in >= 0 && !p.reached(in, p.enough) {
 				added = p.addCandidate(in, constraints, row) || added
 			}
 		}
@@ -204,8 +229,13 @@ func (p *part) addCandidates(rows []code) (added bool) {
 func (p *part) addCandidate(id int32, constraints []*constraint, row []code) bool {
 	in := &p.inputs[id]
 	candidate := p.candidate(id, constraints, row)
-	if p.tooManyCandidates() || p.knows(candidate) {
+	if p.tooManyCandidates() || p.knows(candidate) || p.public != nil && !p.counts(id, constraints, row) {
 		return false
+	}
+	if p.spans != nil {
+		p.spans[id].found = p.spans[id].found.with(p.valueOf(constraints[0], candidate[1]))
+		in.found++
+		return true
 	}
 	p.found = append(withRoom(p.found, len(candidate)), candidate...)
 	p.previous = append(withRoom(p.previous, 1), in.latest)
@@ -224,9 +254,13 @@ func (p *part) addCandidate(id int32, constraints []*constraint, row []code) boo
 
 func (p *part) foundAt(c int32) []code { return p.found[int(c)*p.indexed.width:][:p.indexed.width] }
 
-// knows reports whether a candidate has been found.
+// knows reports whether a candidate has been found. For a spread, so has all that lies between those found.
 func (p *part) knows(candidate []code) bool {
 	in := &p.inputs[candidate[0]]
+	if p.spans != nil {
+		found := p.spans[candidate[0]].found
+		return in.found > 0 && found.with(p.valueOf(p.audited[0][0], candidate[1])) == found
+	}
 	if in.found > fewCandidates {
 		return p.indexed.find(candidate) >= 0
 	}
@@ -260,37 +294,4 @@ func (p *part) candidate(in int32, constraints []*constraint, row []code) []code
 		p.tuple = append(p.tuple, k)
 	}
 	return p.tuple
-}
-
-// allOutputs returns bounds on the number of all outputs, over the part's ports.
-func (p *part) allOutputs() (least, most value.Count) {
-	return p.a.jointSize(p.step, p.ports)
-}
-
-// bounds returns bounds on the candidates of one input.
-func (p *part) bounds(id int32) (least, most value.Count) {
-	in := &p.inputs[id]
-	least = max(in.found, 1)
-	most = in.most
-	if p.o.Lenient && p.hiddenInput && !in.forced && most > 0 {
-		all, atMost := p.allOutputs()
-		most = atMost
-		if in.avoided {
-			least = all
-		}
-	}
-	return least, most
-}
-
-// answer returns bounds that hold whichever input a question is about.
-func (p *part) answer(question int32) (least, most value.Count) {
-	least = value.Many
-	for _, in := range p.inputsOf(question, new([1]int32)) {
-		lo, hi := p.bounds(in)
-		if hi > 0 {
-			least = min(least, lo)
-			most = max(most, hi)
-		}
-	}
-	return min(least, most), most
 }

@@ -20,10 +20,12 @@ type Goal struct {
 // Choice is the cheapest safe view found.
 type Choice struct {
 	Hidden model.Set  // nil if none was found
-	Steps  []Bounds   // its proof, as View gives it; nil if it is the goal's Start
+	Proof  []Bounds   // its proof, as View gives it; nil if it is the goal's Start
 	Bound  model.Cost // no safe view costs less
 	// Conflict, if set, is a leak of items that are always shown, so no view is safe.
 	Conflict *Leak
+	// Gap, if set, is why cheaper views could be neither proved safe nor ruled out, with time to spare.
+	Gap *Gap
 }
 
 // search finds the cheapest view by hitting leaks: it takes the cheapest view that
@@ -33,6 +35,7 @@ type search struct {
 	Choice
 	goal      Goal
 	always    model.Set
+	demands   []int  // those that need something hidden, once for each function
 	leaks     []Leak // every safe view hides an item of each
 	undecided []Leak // items that could not be proved safe to show together
 }
@@ -40,8 +43,10 @@ type search struct {
 // Cheapest returns the cheapest safe view of the runs. When ctx ends, or where
 // views cannot be judged, it returns the best so far, with a lower Bound.
 func (a *Auditor) Cheapest(ctx context.Context, g Goal) (Choice, error) {
-	s := &search{goal: g, always: a.w.Marked(model.Always), Choice: Choice{Hidden: g.Start, Bound: a.w.Cost(g.Hidden)},
+	s := &search{goal: g, always: a.declared.Marked(model.Always), Choice: Choice{Hidden: g.Start, Bound: a.w.Cost(g.Hidden)},
 		verdicts: verdicts{a: a, ctx: ctx, o: Options{Lenient: g.Lenient, Rules: g.Rules}, work: a.firstWork()}}
+	s.demands, _ = a.distinctDemands()
+	s.demands = slices.DeleteFunc(s.demands, func(i int) bool { return a.w.Demands[i].Trivial() })
 	for _, it := range g.Hidden.List() {
 		s.always[it] = false
 	}
@@ -68,6 +73,9 @@ func (a *Auditor) Cheapest(ctx context.Context, g Goal) (Choice, error) {
 	if s.Hidden != nil {
 		s.Bound = min(s.Bound, a.w.Cost(s.Hidden))
 	}
+	if s.Conflict == nil && s.improves(s.Bound) && ctx.Err() == nil {
+		s.Choice.Gap = s.gap
+	}
 	return s.Choice, s.err
 }
 
@@ -77,7 +85,7 @@ func (s *search) improves(cost model.Cost) bool {
 
 // cheapestHittingSet returns the cheapest view that hides an item of each leak, or nil, and a bound on its cost.
 func (s *search) cheapestHittingSet(leaks []Leak) (model.Set, model.Cost) {
-	w := s.a.w
+	w := s.a.declared
 	problem := &mincost.Problem{Cost: make([]int64, len(w.Items))}
 	for it := range w.Items {
 		problem.Cost[it] = int64(w.Price(it))
@@ -107,15 +115,15 @@ func (s *search) hideable(leak Leak) []int {
 // complete learns leaks from a view, and hides the cheapest item of each, until
 // the view is safe or too dear.
 func (s *search) complete(view model.Set) {
-	w := s.a.w
-	for _, step := range s.a.functions() {
+	w := s.a.declared
+	for _, demand := range s.demands {
 		for s.ctx.Err() == nil && s.err == nil {
-			visible := newView(w, view).relevantVisible(step)
-			verdict := s.verdict(step, visible, 64*s.work)
+			visible := s.a.relevantVisible(view, w.Demands[demand])
+			verdict := s.verdict(demand, visible, 64*s.work)
 			if verdict == Safe {
 				break
 			}
-			leak := s.learn(step, visible, verdict)
+			leak := s.learn(demand, visible, verdict)
 			items := s.hideable(leak)
 			if len(items) == 0 {
 				return
@@ -137,19 +145,18 @@ func (s *search) showNeedless(view model.Set) {
 	for _, it := range view.List() {
 		if s.a.w.Price(it) == 0 && !s.goal.Hidden[it] {
 			view[it] = false
-			v := newView(s.a.w, view)
-			view[it] = slices.ContainsFunc(s.a.functions(), func(step int) bool {
-				return s.verdict(step, v.relevantVisible(step), 64*s.work) != Safe
+			view[it] = slices.ContainsFunc(s.demands, func(demand int) bool {
+				return s.verdict(demand, s.a.relevantVisible(view, s.a.w.Demands[demand]), 64*s.work) != Safe
 			})
 		}
 	}
 }
 
 // learn notes a leak, or an undecided set, within visible items that have the given verdict.
-func (s *search) learn(step int, visible []int, verdict Verdict) Leak {
-	leak := Leak{Step: step}
+func (s *search) learn(demand int, visible []int, verdict Verdict) Leak {
+	leak := Leak{Demand: demand}
 	outOfWork := s.outOfWork
-	leak.Items, _ = s.shrink(step, visible, s.always, verdict)
+	leak.Items, _ = s.shrink(demand, visible, s.always, verdict)
 	if verdict == Unsafe {
 		s.outOfWork = outOfWork // a leak that is larger than need be is still a leak
 	}
@@ -157,7 +164,7 @@ func (s *search) learn(step int, visible []int, verdict Verdict) Leak {
 	case verdict == Unknown:
 		s.undecided = append(s.undecided, leak)
 	case len(s.hideable(leak)) == 0:
-		leak.Items, leak.Minimal = s.shrink(step, leak.Items, s.a.w.Set(), Unsafe)
+		leak.Items, leak.Minimal = s.shrink(demand, leak.Items, s.a.declared.Set(), Unsafe)
 		s.Conflict = &leak
 	default:
 		s.leaks = append(s.leaks, leak)
@@ -167,17 +174,17 @@ func (s *search) learn(step int, visible []int, verdict Verdict) Leak {
 
 // accept makes a view the best so far, once its worlds have been replayed.
 func (s *search) accept(view model.Set) {
-	steps, err := s.a.View(s.ctx, view, s.o)
+	bounds, err := s.a.View(s.ctx, view, s.o)
 	s.err = err
 	if err != nil {
 		return
 	}
-	for step, b := range steps {
+	for demand, b := range bounds {
 		if b.Verdict() != Safe {
-			s.undecided = append(s.undecided, Leak{Step: step, Items: newView(s.a.w, view).relevantVisible(step)})
+			s.undecided = append(s.undecided, Leak{Demand: demand, Items: s.a.relevantVisible(view, b.Demand)})
 			return
 		}
 	}
 	s.Hidden = view
-	s.Steps = steps
+	s.Proof = bounds
 }

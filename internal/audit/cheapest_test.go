@@ -32,6 +32,25 @@ func TestKnownRecordedCosts(t *testing.T) {
 	}
 }
 
+const noView = model.Cost(1 << 60)
+
+func cheapestByBruteForce(c cases.Case) model.Cost {
+	best := noView
+	always := c.W.Marked(model.Always).List()
+	never := c.W.Marked(model.Never).List()
+	for bits := range 1 << len(c.W.Items) {
+		hidden := c.W.Set()
+		for it := range hidden {
+			hidden[it] = bits>>it&1 == 1
+		}
+		if hidden.Has(never...) && hidden.Among(always) == nil && c.W.Cost(hidden) < best &&
+			worlds.New(c.W, c.Rows, hidden).Safe() {
+			best = c.W.Cost(hidden)
+		}
+	}
+	return best
+}
+
 func TestCheapestAgreesWithBruteForce(t *testing.T) {
 	for seed := range *seeds {
 		c := cases.Random(t, seed, cases.Shape{Functions: seed%3 == 0, Demands: true})
@@ -42,23 +61,12 @@ func TestCheapestAgreesWithBruteForce(t *testing.T) {
 			c.W.Items[0].Cost = 0
 			c.W.Items[1].Cost = 0
 		}
-		const none = model.Cost(1 << 60)
-		best := none
+		best := cheapestByBruteForce(c)
 		always := c.W.Marked(model.Always).List()
 		never := c.W.Marked(model.Never).List()
-		for bits := range 1 << len(c.W.Items) {
-			hidden := c.W.Set()
-			for it := range hidden {
-				hidden[it] = bits>>it&1 == 1
-			}
-			if hidden.Has(never...) && hidden.Among(always) == nil && c.W.Cost(hidden) < best &&
-				worlds.New(c.W, c.Rows, hidden).Safe() {
-				best = c.W.Cost(hidden)
-			}
-		}
 		for _, w := range []*model.Workflow{c.W, c.Withheld(t)} {
 			got := cheapest(t, w, c.Runs())
-			ok := got.Bound <= best && (got.Conflict == nil || best == none)
+			ok := got.Bound <= best && (got.Conflict == nil || best == noView)
 			if got.Hidden != nil {
 				ok = ok && got.Hidden.Has(never...) && got.Hidden.Among(always) == nil &&
 					worlds.New(c.W, c.Rows, got.Hidden).Safe()
@@ -110,13 +118,13 @@ func TestFamiliesCountTenThousand(t *testing.T) {
 	step, _ := c.W.Step("adjust")
 	hidden := cases.Set(t, c.W, "city_adj")
 	for who, runs := range map[string]*model.Runs{"owner": c.Runs(), "outsider": redacted(c, hidden)} {
-		b := view(t, c.W, runs, hidden, audit.Options{Exact: true}, who)[step]
+		b := byStep(t, c.W, runs, hidden, audit.Options{Exact: true}, who)[step]
 		if b.AtLeast != 10000 || b.AtMost != 10000 {
 			t.Errorf("the %s finds %+v", who, b)
 		}
 	}
 	hidden = cases.Set(t, c.W, "city_adj", "mfr", "carline", "city_unadj", "hwy_unadj", "calc_approach")
-	b := view(t, c.W, c.Runs(), hidden, audit.Options{}, "inputs hidden too")[step]
+	b := byStep(t, c.W, c.Runs(), hidden, audit.Options{}, "inputs hidden too")[step]
 	if b.Verdict() != audit.Safe {
 		t.Errorf("with the inputs hidden too: %+v", b)
 	}

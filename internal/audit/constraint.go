@@ -14,15 +14,17 @@ type constraint struct {
 	step, port int
 	ins        []int
 	out        int
-	table      *table // unless known
+	table      *table // if it is private or opaque
 
 	tab      *model.Tab // the function's listed results, if it numbers its inputs as we do
 	tabCodes []code     // from the tab's results to ours, where they differ
 	args     []value.Value
 	argSlots []int // by the step's input: a slot, or -1
 
-	seenInputs  *tuples // opaque: the inputs that the runs had,
-	seenOutputs []code  // and the output for each
+	// For an opaque or approximate step: the inputs that the runs had, and the outputs for each.
+	seenInputs  *tuples
+	seenOutputs []code           // the first
+	moreOutputs map[int32][]code // any others
 
 	key []code // scratch
 }
@@ -63,14 +65,21 @@ func (p *part) makeConstraints() {
 		}
 		con.key = make([]code, len(con.ins))
 		p.constraints = append(p.constraints, con)
-		if con.kind == known {
+		p.exact = p.exact && (con.kind == known || con.kind == private)
+		p.unmeasured = p.unmeasured || step == p.step && !slices.Contains(p.ports, con.port)
+		name := [2]int{w.Steps[step].Places[0], con.port}
+		switch con.kind {
+		case known:
 			p.prepare(con)
 			continue
-		}
-		name := [2]int{w.Steps[step].Places[0], con.port}
-		if con.kind == opaque {
+		case acrossRows:
+			p.acrossRows = true
+			continue
+		case approximate:
+			p.noteRuns(con)
+			continue
+		case opaque:
 			name[0] = step
-			p.exact = false
 			p.noteRuns(con)
 		}
 		if tables[name] == nil {
@@ -79,6 +88,9 @@ func (p *part) makeConstraints() {
 		}
 		con.table = tables[name]
 		con.table.constraints = append(con.table.constraints, con)
+	}
+	if p.ports == nil {
+		return
 	}
 	places := w.Steps[p.step].Places
 	p.audited = make([][]*constraint, len(places))
@@ -118,23 +130,27 @@ func (p *part) prepare(con *constraint) {
 	}
 }
 
-// noteRuns notes what an opaque step did in the runs.
+// noteRuns notes what an opaque or approximate step did in the runs.
 func (p *part) noteRuns(con *constraint) {
 	con.seenInputs = newTuples(len(con.ins))
+	con.moreOutputs = map[int32][]code{}
 	if !p.hasCells(con.out) || !p.hasCells(con.ins...) {
 		return
 	}
 	for run := range p.a.runs.Len() {
-		_, fresh := con.seenInputs.add(p.recorded(run, con.ins, con.key))
+		id, fresh := con.seenInputs.add(p.recorded(run, con.ins, con.key))
+		k := p.columns[con.out].recorded(run)
 		if fresh {
-			con.seenOutputs = append(con.seenOutputs, p.columns[con.out].recorded(run))
+			con.seenOutputs = append(con.seenOutputs, k)
+		} else if k != con.seenOutputs[id] && !slices.Contains(con.moreOutputs[id], k) {
+			con.moreOutputs[id] = append(con.moreOutputs[id], k)
 		}
 	}
 }
 
-// apply computes a known or opaque constraint's output. It fails where the step has
-// no result that we can name.
-func (p *part) apply(con *constraint, row []code) (code, bool) {
+// apply computes the output of a public step's constraint. It fails where the step has no result that
+// we can name. If the runs have several results, it prefers one in wanted.
+func (p *part) apply(con *constraint, row []code, wanted set) (code, bool) {
 	switch {
 	case con.tab != nil:
 		var at int64
@@ -142,10 +158,10 @@ func (p *part) apply(con *constraint, row []code) (code, bool) {
 			at = at*p.columns[slot].certain + row[slot]
 		}
 		return con.result(at)
-	case con.kind == opaque:
+	case con.seenInputs != nil:
 		id := con.seenInputs.find(pick(row, con.ins, con.key))
 		if id >= 0 {
-			return con.seenOutputs[id], true
+			return p.seenOutput(con, id, wanted), true
 		}
 		return 0, false
 	}
@@ -159,6 +175,18 @@ func (p *part) apply(con *constraint, row []code) (code, bool) {
 		return 0, false
 	}
 	return p.columns[con.out].find(v, p.isHidden(con.out))
+}
+
+// seenOutput returns an output that the runs had for an input, and one in wanted if they had any.
+func (p *part) seenOutput(con *constraint, input int32, wanted set) code {
+	if len(con.moreOutputs) > 0 && !p.has(wanted, con.seenOutputs[input]) {
+		for _, k := range con.moreOutputs[input] {
+			if p.has(wanted, k) {
+				return k
+			}
+		}
+	}
+	return con.seenOutputs[input]
 }
 
 // result returns the output at a row of the constraint's tab.

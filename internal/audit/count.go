@@ -2,6 +2,8 @@ package audit
 
 import (
 	"fmt"
+	"math"
+	"slices"
 
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/model"
@@ -9,87 +11,55 @@ import (
 	"github.com/scrim/scrim/internal/proof"
 )
 
-// A stage tightens the bounds on one input, until it has need candidates.
-type stage struct {
-	// start prepares a part, and reports whether the stage has anything to add.
-	start func(p *part) bool
-	run   func(p *part, input int32, need value.Count)
-}
-
-func always(*part) bool { return true }
-
-func raiseFilterLimits(p *part) bool {
-	p.filter(lower).raiseLimit()
-	p.profiles = nil
-	p.filter(upper).raiseLimit()
-	return p.filter(upper).skipped
-}
-
-// stages go from cheap to exact. Each sees every input before the next starts,
-// so that one hard input does not stand in the way of an easy verdict.
-var stages = []stage{
-	{start: always, run: (*part).upperBound},
-	{start: always, run: func(p *part, in int32, need value.Count) { p.replay(in, need, 16+4*int64(need), 64) }},
-	{start: raiseFilterLimits, run: (*part).upperBound},
-	{start: (*part).independentRows, run: deepReplay},
-	{start: always, run: func(p *part, in int32, need value.Count) { p.solve(in, need, 2000) }},
-	{start: func(p *part) bool { return !p.independentRows() }, run: deepReplay},
-	{start: always, run: func(p *part, in int32, need value.Count) { p.solve(in, need, unlimited) }},
-}
-
-// cheapStages is how many of the stages take time in step with the runs.
-const cheapStages = 2
-
-func deepReplay(p *part, in int32, need value.Count) { p.replay(in, need, model.MaxRows, 1<<12) }
-
-// counter bounds one step's Γ. The candidates of an input are the product of
-// those in each part, and of the idle outputs' domains.
+// counter bounds the amount that a view leaves one demand. The candidates of an input are the product
+// of those in each part, and of the idle outputs' domains. A spread is of one output, so it comes from
+// one part or one domain alone.
 type counter struct {
-	o           *Options
-	required    value.Count
-	floor       value.Count // from a rule
-	parts       []*part
-	least, most value.Count // of the idle outputs
+	a      *Auditor
+	o      *Options
+	budget *budget
+	demand model.Demand
+	floor  float64 // from a rule
+	parts  []*part
+	idle   []int // the measured outputs that are idle
 
-	// A case is a question for each part. Runs that ask the same share one.
-	cases  *tuples
-	caseOf []int32     // by run, then place
-	lowest value.Count // of the upper bounds so far
+	// A case is a question for each part, and then a pattern. Runs that ask the same share one.
+	cases    *tuples
+	caseOf   []int32 // by run, then place
+	patterns []pattern
+	lowest   float64 // of the upper bounds so far
+	stuck    bool    // some case's lower bound cannot reach its goal, however long the search
 }
 
-// count bounds a step's Γ by some of the stages, given that it is at least floor.
+// count bounds a demand by some of the stages, given that its amount is at least floor.
 func (a *Auditor) count(
-	m *budget, hidden model.Set, step int, floor value.Count, o *Options, stages []stage,
+	m *budget, hidden model.Set, d model.Demand, floor float64, o *Options, stages []stage,
 ) (Bounds, error) {
-	parts, idle := newView(a.w, hidden).split(step)
-	c := &counter{o: o, required: a.w.Gamma(step), floor: floor, lowest: value.Many}
-	c.least, c.most = a.jointSize(step, idle)
-	b := Bounds{Required: c.required, AtLeast: max(floor, c.least), AtMost: value.Many}
+	c := &counter{a: a, o: o, budget: m, demand: d, floor: floor, lowest: ceiling(d)}
+	b := Unbounded(d)
+	b.AtLeast = floor
+	if a.runs.Len() == 0 || floor >= d.Required() && !o.Exact && d.Item != model.Joint {
+		return b, nil
+	}
+	var parts []partItems
+	parts, c.idle = newView(a.w, hidden).split(d.Step, a.w.Ports(d))
+	c.listCases()
+	b.AtLeast = max(floor, c.leastWithoutSearch())
 	var replay *proof.Replay
 	if !o.skipReplay {
-		replay = proof.NewReplay(a.w, a.runs, hidden, step)
+		replay = proof.NewReplay(a.declared, a.recorded, hidden, d)
 	}
-	if len(parts) > 0 && (a.runs.Len() == 0 || a.w.Scattered(step) || b.AtLeast >= c.required && !o.Exact ||
-		m.spend(int64(a.runs.Len()))) {
-		return confirm(replay, b, floor)
-	}
-	for _, s := range parts {
-		p := a.newPart(m, s, step, o, false)
-		if p.hasHiddenCells && p.hiddenInput {
-			p.addRecorded()
+	if len(parts) > 0 {
+		if b.Verdict() == Safe && !o.Exact {
+			return confirm(replay, b, floor)
 		}
-		if replay != nil {
-			p.witness = replay.Family(p.hidden, p.copies()).World
+		b.Gap = c.obstacle(parts)
+		if b.Gap != nil || m.spend(int64(a.runs.Len())) {
+			return confirm(replay, b, floor)
 		}
-		c.parts = append(c.parts, p)
+		c.search(parts, replay, stages)
 	}
-	c.listCases(a.runs.Len() * len(a.w.Steps[step].Places))
-	for _, s := range stages {
-		if !c.tighten(m, s) {
-			break
-		}
-	}
-	b, err := c.conclude(a.runs, b)
+	b, err := c.conclude(b)
 	if err != nil {
 		return b, err
 	}
@@ -99,8 +69,43 @@ func (a *Auditor) count(
 	return confirm(replay, b, floor)
 }
 
+// obstacle returns why the parts cannot be searched at all, or nil.
+func (c *counter) obstacle(parts []partItems) *Gap {
+	w := c.a.w
+	if w.Scattered(c.demand.Step) {
+		return scatteredGap(w, c.demand.Step)
+	}
+	// Among several outputs, which candidates count depends on which of them were really empty.
+	for _, s := range parts {
+		if len(w.Ports(c.demand)) > 1 && c.a.publicNull(c.demand, s.ports) != nil && !c.a.runs.Has(s.hidden...) {
+			return RecipientGap
+		}
+	}
+	return nil
+}
+
+// search sets up the parts, and runs the stages on them.
+func (c *counter) search(parts []partItems, replay *proof.Replay, stages []stage) {
+	for _, s := range parts {
+		p := c.a.newPart(c.budget, s, c.demand, c.o, false)
+		if p.hasHiddenCells && p.hiddenInput {
+			p.addRecorded()
+		}
+		if replay != nil && !p.acrossRows {
+			p.witness = replay.Family(p.hidden, p.copies()).World
+		}
+		c.parts = append(c.parts, p)
+	}
+	c.listCases()
+	for _, s := range stages {
+		if !c.tighten(s) {
+			break
+		}
+	}
+}
+
 // confirm holds a lower bound against the replay of its worlds, and returns it with them.
-func confirm(replay *proof.Replay, b Bounds, floor value.Count) (Bounds, error) {
+func confirm(replay *proof.Replay, b Bounds, floor float64) (Bounds, error) {
 	if replay == nil {
 		return b, nil
 	}
@@ -108,9 +113,10 @@ func confirm(replay *proof.Replay, b Bounds, floor value.Count) (Bounds, error) 
 	if err == nil && b.AtLeast > floor {
 		replay.Claim(b.AtLeast)
 		b.Worlds = replay
-		n, counted := replay.Gamma()
-		if counted && n < b.AtLeast {
-			err = fmt.Errorf("the search counted %v candidates, and the replay of its worlds only %v", b.AtLeast, n)
+		amount, measured := replay.Amount()
+		if measured && amount < b.AtLeast {
+			err = fmt.Errorf("the search found %s, and the replay of its worlds only %s",
+				b.Demand.Format(b.AtLeast), b.Demand.Format(amount))
 		}
 	}
 	if err != nil {
@@ -119,92 +125,96 @@ func confirm(replay *proof.Replay, b Bounds, floor value.Count) (Bounds, error) 
 	return b, nil
 }
 
-// jointSize returns bounds on how many values some outputs of a step have together.
-func (a *Auditor) jointSize(step int, ports []int) (least, most value.Count) {
-	least = 1
-	most = 1
-	for _, port := range ports {
-		lo := value.Many
-		hi := value.Count(1)
-		for _, place := range a.w.Steps[step].Places {
-			out := a.w.Steps[place].Outputs[port]
-			lo = min(lo, a.size(out))
-			hi = max(hi, a.dictionary(out).most)
-		}
-		least = least.Times(lo)
-		most = most.Times(hi)
+// combine returns the amount of two independent sets of outputs together.
+func combine(d model.Demand, a, b float64) float64 {
+	if d.OnSpread() {
+		return max(a, b)
 	}
-	return least, most
-}
-
-func (c *counter) listCases(uses int) {
-	c.cases = newTuples(len(c.parts))
-	questions := make([]code, len(c.parts))
-	if len(c.parts) == 0 {
-		c.cases.add(questions)
-	}
-	c.caseOf = make([]int32, uses)
-	for at := range c.caseOf {
-		for i, p := range c.parts {
-			questions[i] = code(p.questionOf[at])
-		}
-		c.caseOf[at], _ = c.cases.add(questions)
-	}
+	return min(a*b, float64(value.Many))
 }
 
 // bounds returns a case's bounds, leaving out one part, or none with -1.
-func (c *counter) bounds(id int32, without int) (least, most value.Count) {
-	least = c.least
-	most = c.most
-	for i, p := range c.parts {
-		if i != without {
-			lo, hi := p.answer(int32(c.cases.at(id)[i]))
-			least = least.Times(lo)
-			most = most.Times(hi)
-		}
+func (c *counter) bounds(id int32, without int) outcome {
+	questions := c.cases.at(id)
+	pt := &c.patterns[questions[len(c.parts)]]
+	top := ceiling(c.demand)
+	waived := outcome{least: top, attainable: top, most: top}
+	if pt.waived {
+		return waived
 	}
-	return least, most
+	all := outcome{least: pt.least, attainable: pt.least, most: pt.most}
+	for i, p := range c.parts {
+		if i == without {
+			continue
+		}
+		one := p.answer(int32(questions[i]))
+		all.least = combine(c.demand, all.least, one.least)
+		all.attainable = combine(c.demand, all.attainable, one.attainable)
+		all.most = combine(c.demand, all.most, one.most)
+		all.impossible = all.impossible || one.impossible
+	}
+	if pt.mayBeWaived {
+		if all.impossible { // no value but the empty one fits
+			return waived
+		}
+		all.most = top
+	}
+	return all
 }
 
 // goal returns how far a case must be counted, or 0 if it is settled: far enough
 // to tell whether it falls short, and whether it is the weakest.
-func (c *counter) goal(id int32) value.Count {
-	least, most := c.bounds(id, -1)
-	c.lowest = min(c.lowest, most)
-	goal := c.required
-	if most < c.required || c.o.Exact && c.lowest > goal {
+func (c *counter) goal(id int32) float64 {
+	known := c.bounds(id, -1)
+	if known.impossible {
+		c.lowest = -1
+	}
+	c.lowest = min(c.lowest, known.most)
+	goal := c.demand.Required()
+	if known.most < goal || c.o.Exact && c.lowest > goal {
 		goal = c.lowest
 	}
-	if max(least, c.floor) >= goal {
+	if max(known.least, c.floor) >= goal {
 		return 0
+	}
+	if max(known.attainable, c.floor) < goal {
+		c.giveUpSoon()
 	}
 	return goal
 }
 
+// giveUpSoon limits the work that is left, once the bounds can meet only if the upper one falls.
+// What the cheap stages did not rule out is seldom ruled out later, and to try can take any time.
+func (c *counter) giveUpSoon() {
+	if c.stuck {
+		return
+	}
+	c.stuck = true
+	spare := &budget{ctx: c.budget.ctx, left: min(c.budget.left, 4*c.a.firstWork())}
+	if !c.o.Exact {
+		c.budget = spare
+	}
+	for _, p := range c.parts {
+		p.budget = c.budget
+		p.upperBudget = spare
+	}
+}
+
 // tighten runs a stage on every open case, and reports whether any work is left.
-func (c *counter) tighten(m *budget, s stage) (more bool) {
+func (c *counter) tighten(s stage) (more bool) {
 	useful := make([]bool, len(c.parts))
 	for i, p := range c.parts {
 		useful[i] = s.start(p)
 	}
-	var one [1]int32
 	for id := range int32(c.cases.n) {
 		goal := c.goal(id)
-		for i, p := range c.parts {
-			if goal == 0 || !useful[i] {
-				continue
+		for i := range c.parts {
+			if goal > 0 && useful[i] {
+				c.ask(s, id, i, goal)
+				goal = c.goal(id)
 			}
-			others, _ := c.bounds(id, i)
-			need := (goal + others - 1) / max(others, 1)
-			for _, in := range p.inputsOf(int32(c.cases.at(id)[i]), &one) {
-				least, most := p.bounds(in)
-				if most > 0 && (least < min(need, most) || p.guesses != nil && p.inputs[in].found == 0) {
-					s.run(p, in, min(need, most))
-				}
-			}
-			goal = c.goal(id)
 		}
-		if c.lowest == 0 || c.lowest < c.required && c.o.verdictOnly || m.stopped() {
+		if c.lowest < 0 || c.lowest < c.demand.Required() && c.o.VerdictOnly || c.budget.stopped() {
 			return false
 		}
 		more = more || goal > 0
@@ -212,34 +222,53 @@ func (c *counter) tighten(m *budget, s stage) (more bool) {
 	return more
 }
 
-func (c *counter) conclude(runs *model.Runs, b Bounds) (Bounds, error) {
+// ask runs a stage on the inputs that a case may have in one part.
+func (c *counter) ask(s stage, id int32, i int, goal float64) {
+	need := goal
+	if !c.demand.OnSpread() {
+		need = math.Ceil(goal / max(c.bounds(id, i).least, 1))
+	}
+	p := c.parts[i]
+	var one [1]int32
+	for _, in := range p.inputsOf(int32(c.cases.at(id)[i]), &one) {
+		known := p.bounds(in)
+		if !known.impossible && (known.least < min(need, known.most) || p.mayNotRun(in)) {
+			s.run(p, in, min(need, known.most))
+		}
+	}
+}
+
+// conclude puts the cases' bounds together.
+func (c *counter) conclude(b Bounds) (Bounds, error) {
 	const short, doubtful = 2, 1
 	state := make([]uint8, c.cases.n)
-	weakest := int32(0)
-	fewest := value.Many
+	weakest := int32(-1)
+	least := ceiling(c.demand)
 	for id := range int32(c.cases.n) {
-		least, most := c.bounds(id, -1)
-		least = max(least, c.floor)
-		if most < least || most == 0 {
-			return b, diag.New("no runs of this workflow have these visible cells").
-				Hint("check that the table was made by the workflow that the file describes")
+		known := c.bounds(id, -1)
+		known.least = max(known.least, c.floor)
+		if known.impossible || known.most < known.least {
+			return b, noWorld(c.a.runs.Row[slices.Index(c.caseOf, id)/c.places()])
 		}
-		fewest = min(fewest, least)
-		if most < b.AtMost {
+		least = min(least, known.least)
+		if known.most < b.AtMost {
 			weakest = id
-			b.AtMost = most
+			b.AtMost = known.most
 		}
-		if most < c.required {
+		if known.most < c.demand.Required() {
 			state[id] = short
-		} else if least < c.required {
+		} else if known.least < c.demand.Required() {
 			state[id] = doubtful
 		}
 	}
-	b.AtLeast = fewest
+	b.AtLeast = c.unlessAllWaived(least)
+	if b.AtLeast < b.AtMost && (c.stuck || c.budget.left >= 0) && (c.o.Exact || b.Verdict() == Unknown) {
+		b.Gap = c.gap()
+	}
+	runs := c.a.runs
 	for run := range runs.Len() {
-		places := len(c.caseOf) / runs.Len()
 		worst := uint8(0)
-		for _, id := range c.caseOf[run*places:][:places] {
+		for _, id := range c.caseOf[run*c.places():][:c.places()] {
 			worst = max(worst, state[id])
 			if id == weakest && b.Weakest == 0 {
 				b.Weakest = runs.Row[run]
@@ -253,4 +282,9 @@ func (c *counter) conclude(runs *model.Runs, b Bounds) (Bounds, error) {
 		}
 	}
 	return b, nil
+}
+
+func noWorld(row int64) error {
+	return diag.New("no runs of this workflow have these visible cells: nothing can fill in row %d", row).
+		Hint("check that the table was made by the workflow that the file describes")
 }

@@ -9,19 +9,21 @@ type code = int64
 
 // dictionary numbers the values that a world can give one item: those of a listed
 // domain; else those seen in the runs, followed by the unseen values of a sized
-// domain or by what a public function computes.
+// domain, by what a public function computes, or by the numbers of a continuous range that a search tries.
 type dictionary struct {
 	cells  []uint32      // by run, or nil if the runs lack the item
+	domain *value.Domain // as declared; nil if there is none, or it does not describe whole cells
 	listed *value.Domain // or nil
 	recode []code        // from a cell to its place in listed
 
 	seen  []value.Value
 	index map[value.Value]code // of seen, built when first needed
 
-	certain  int64       // the codes below this are certainly in the domain
-	complete bool        // and the domain has no others
-	most     value.Count // the domain has no more values than this
-	computed bool        // its values are whatever a known function gives
+	certain    int64       // the codes below this are certainly in the domain
+	complete   bool        // and the domain has no others
+	most       value.Count // the domain has no more values than this
+	computed   bool        // its values are whatever a known function gives
+	continuous bool        // its values are any that a search picks from a continuous range
 }
 
 func (a *Auditor) dictionary(item int) *dictionary {
@@ -38,6 +40,7 @@ func (a *Auditor) dictionary(item int) *dictionary {
 	if it.Producer >= 0 && a.w.Steps[it.Producer].Scatter {
 		return dict // its domain is that of one member, and its cells are lists
 	}
+	dict.domain = it.Domain
 	if it.Domain.Listed() {
 		dict.list(it.Domain)
 		return dict
@@ -51,6 +54,7 @@ func (a *Auditor) dictionary(item int) *dictionary {
 		}
 	}
 	dict.computed = it.Producer >= 0 && kindOf(a.w, it.Producer) == known
+	dict.continuous = it.Domain.Continuous() && !dict.computed
 	return dict
 }
 
@@ -69,6 +73,15 @@ func (dict *dictionary) list(d *value.Domain) {
 	dict.certain = int64(d.Size())
 	dict.complete = true
 	dict.most = d.Size()
+}
+
+// emptyCode returns the code of the empty cell, or -1 if the dictionary lacks it.
+func (dict *dictionary) emptyCode() code {
+	k, ok := (&column{dictionary: dict}).find(value.Value{}, false)
+	if !ok {
+		return -1
+	}
+	return k
 }
 
 // recorded returns the item's value in a run.
@@ -93,14 +106,14 @@ func (c *column) value(k code) value.Value {
 		return c.listed.At(k)
 	case past < 0:
 		return c.seen[k]
-	case c.computed:
+	case c.computed || c.continuous:
 		return c.added[past]
 	default:
 		return value.Unseen(past)
 	}
 }
 
-// find returns the code of v, which it adds to a computed item's dictionary if asked.
+// find returns the code of v, which it adds to a computed or continuous item's dictionary if asked.
 func (c *column) find(v value.Value, add bool) (code, bool) {
 	if c.listed != nil {
 		k, ok := c.listed.Find(v)
@@ -116,8 +129,11 @@ func (c *column) find(v value.Value, add bool) (code, bool) {
 	if !ok {
 		k, ok = c.addedIndex[v]
 	}
-	if ok || !add || !c.computed {
+	if ok || !add || !c.computed && !c.continuous {
 		return k, ok
+	}
+	if _, ok := c.domain.Admit(v); !ok && c.continuous {
+		return 0, false
 	}
 	if c.addedIndex == nil {
 		c.addedIndex = map[value.Value]code{}
@@ -134,12 +150,4 @@ func (a *Auditor) seen(item int) value.Count {
 		a.counted[item] = a.runs.SeenOf(item)[item]
 	}
 	return a.counted[item]
-}
-
-// size returns how many values of an item count towards a lower bound.
-func (a *Auditor) size(item int) value.Count {
-	if a.w.Items[item].Domain == nil {
-		a.seen(item)
-	}
-	return a.w.Size(item, a.counted)
 }

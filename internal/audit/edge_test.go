@@ -10,11 +10,11 @@ import (
 )
 
 func TestDomainsAndStepsThatCannotBeListed(t *testing.T) {
-	const many = value.Many
+	const many = float64(value.Many)
 	for _, c := range []struct {
 		name, score, scoring, grading, runs string
 		hide                                []string
-		least, most                         value.Count
+		least, most                         float64
 	}{
 		{
 			name:    "spellings count once",
@@ -114,15 +114,15 @@ steps:
   grading: {visibility: public, inputs: [score], outputs: [grade]%s}`, c.score, c.scoring, c.grading),
 			"x,score,grade\n"+c.runs)
 		exact := c.most != 1e12 // counting a trillion would take its time
-		b := view(t, k.W, k.Runs(), cases.Set(t, k.W, c.hide...), audit.Options{Exact: exact}, c.name)[0]
+		b := byStep(t, k.W, k.Runs(), cases.Set(t, k.W, c.hide...), audit.Options{Exact: exact}, c.name)[0]
 		if b.AtLeast != c.least || exact && b.AtMost != c.most {
-			t.Errorf("%s: %+v, want %d to %d", c.name, b, c.least, c.most)
+			t.Errorf("%s: %+v, want %v to %v", c.name, b, c.least, c.most)
 		}
 	}
 }
 
 func TestScatteredStepsCountOneMemberAtEveryPlace(t *testing.T) {
-	for domain, want := range map[string][2]value.Count{"{size: 4}": {1, 4}, "{}": {1, 1}} {
+	for domain, want := range map[string][2]float64{"{size: 4}": {1, 4}, "{}": {1, 1}} {
 		c := cases.New(t, fmt.Sprintf(`
 data: {a: %s, b: %[1]s}
 steps:
@@ -130,9 +130,9 @@ steps:
   second: {visibility: private, gamma: 2, function: f, scatter: true, inputs: [y], outputs: [b]}`, domain),
 			"x,y,a,b\n[1 2],[2 1],[p q],[q p]\n[1],[2],[p],[q]\n")
 		for i, hide := range [][]string{{"a"}, {"a", "b"}} {
-			b := view(t, c.W, c.Runs(), cases.Set(t, c.W, hide...), audit.Options{Exact: true}, hide)[0]
+			b := byStep(t, c.W, c.Runs(), cases.Set(t, c.W, hide...), audit.Options{Exact: true}, hide)[0]
 			if b.AtLeast != want[i] {
-				t.Errorf("%s, hiding %v: %+v, want at least %d", domain, hide, b, want[i])
+				t.Errorf("%s, hiding %v: %+v, want at least %v", domain, hide, b, want[i])
 			}
 		}
 	}
@@ -146,8 +146,8 @@ steps:
   grading: {visibility: public, inputs: [score], outputs: [grade], expr: {grade: "score > 500000000000"}}`,
 		"x,score,grade\n1,1,false\n2,700000000000,true\n")
 	looks := 50
-	b, err := audit.New(c.W, c.Runs()).Step(lateContext{Context: t.Context(), looks: &looks},
-		cases.Set(t, c.W, "score"), 0, audit.Options{Exact: true})
+	late := lateContext{Context: t.Context(), looks: &looks}
+	b, err := audit.New(c.W, c.Runs()).Demand(late, cases.Set(t, c.W, "score"), c.W.Demands[0], audit.Options{Exact: true})
 	if err != nil || b.Verdict() != audit.Safe || b.AtMost < 5e11 {
 		t.Errorf("got %+v, %v", b, err)
 	}
@@ -161,8 +161,8 @@ steps:
   grading: {visibility: public, inputs: [score], outputs: [grade],
             expr: {grade: 'score == 9 ? "A" : score >= 7 ? "B" : "C"'}}`,
 		"x,score,grade\n1,0,C\n2,7,B\n2,7,B\n3,9,A\n4,3,C\n")
-	want := audit.Bounds{Required: 3, AtLeast: 1, AtMost: 1, Weakest: 4, Short: 3}
-	got := view(t, c.W, c.Runs(), cases.Set(t, c.W, "score"), audit.Options{}, "")[0]
+	want := audit.Bounds{Demand: c.W.Demands[0], AtLeast: 1, AtMost: 1, Weakest: 4, Short: 3}
+	got := byStep(t, c.W, c.Runs(), cases.Set(t, c.W, "score"), audit.Options{}, "")[0]
 	if got != want {
 		t.Errorf("got %+v, want %+v", got, want)
 	}

@@ -15,6 +15,9 @@ func AsIfLarge(t *testing.T) {
 	override(t, &indexedRows, 0)
 }
 
+// Short reports whether a shortage of values is in force.
+func Short() bool { return len(widths) == 1 }
+
 // Shortages has ways to make small workflows run out of memory, by name.
 var Shortages = map[string]func(*testing.T){
 	"values":  func(t *testing.T) { override(t, &widths, []int64{2}) },

@@ -43,13 +43,13 @@ func (p *part) filter(which side) *filter {
 	}
 	s := &filter{p: p, row: make([]code, len(p.columns)), limit: value.Count(max(1, 1<<18/len(p.first)))}
 	for _, con := range p.constraints {
-		if con.kind == known || con.kind == opaque && which == lower {
+		if con.kind == known || con.seenInputs != nil && which == lower {
 			s.constraints = append(s.constraints, con)
 		}
 	}
 	for slot := range p.hidden {
 		c := &p.columns[slot]
-		if c.computed || which == upper && !c.complete {
+		if c.computed || c.continuous || which == upper && !c.complete {
 			s.start = append(s.start, anything)
 		} else {
 			s.start = append(s.start, p.below(c.certain))
@@ -126,7 +126,7 @@ func (s *filter) revise(i int, cells []set) (changed bool) {
 			s.row[slot] = code(cells[slot])
 		}
 		before := cells[con.out]
-		if k, ok := p.apply(con, s.row); ok && p.has(before, k) {
+		if k, ok := p.apply(con, s.row, before); ok && p.has(before, k) {
 			cells[con.out] = set(k)
 		} else {
 			cells[con.out] = none
@@ -196,22 +196,22 @@ func (s *filter) support(con *constraint, cells []set, n value.Count) []set {
 			}
 			keep(k)
 		}
-	case con.kind == opaque && n > value.Count(con.seenInputs.n):
-		for id, k := range con.seenOutputs {
-			for j, in := range con.seenInputs.at(int32(id)) {
+	case con.seenInputs != nil && n > value.Count(con.seenInputs.n):
+		for id := range int32(con.seenInputs.n) {
+			for j, in := range con.seenInputs.at(id) {
 				s.row[con.ins[j]] = in
 			}
 			if p.stopped() {
 				return after
 			}
-			keep(k)
+			keep(p.seenOutput(con, id, cells[con.out]))
 		}
 	default:
 		for range p.each(cells, con.ins, s.row) {
 			if p.stopped() {
 				return after
 			}
-			if k, ok := p.apply(con, s.row); ok {
+			if k, ok := p.apply(con, s.row, cells[con.out]); ok {
 				keep(k)
 			}
 		}

@@ -61,6 +61,10 @@ func (f *formula) fit(which side, width int64) bool {
 		cells := slices.Clone(p.filter(which).of(class))
 		narrowed := false
 		for slot := range p.hidden {
+			if which == lower && cells[slot] == anything && p.columns[slot].continuous {
+				cells[slot] = p.choices(slot, anything)
+				narrowed = true
+			}
 			switch {
 			case p.size(cells[slot]) <= width:
 			case which == upper:
@@ -118,13 +122,18 @@ func (p *part) window(x set, k code, n int64) set {
 
 // computes reports whether the formula follows a constraint's function, rather than a table.
 func (f *formula) computes(con *constraint) bool {
-	return con.kind == known || con.kind == opaque && f.sound
+	return con.kind == known || con.kind != private && f.sound
 }
 
 // drops reports whether a formula for an upper bound leaves a constraint out of a row.
 func (f *formula) drops(con *constraint, cells []set, width int64) bool {
-	return !f.sound && (f.loose(con, cells) ||
-		con.kind == known && f.p.product(cells, con.ins) > value.Count(width*width))
+	switch {
+	case f.sound:
+		return false
+	case con.kind == approximate || con.kind == acrossRows || f.loose(con, cells):
+		return true
+	}
+	return con.kind == known && f.p.product(cells, con.ins) > value.Count(width*width)
 }
 
 // loose reports whether one of the cells of a constraint is left out of the formula.
@@ -170,7 +179,7 @@ func (f *formula) encode(width int64) bool {
 				unless := f.otherInputs(i, con, f.row)
 				if !f.computes(con) {
 					f.bindToTable(i, con, p.keyOf(con, f.row), unless)
-				} else if k, ok := p.apply(con, f.row); ok {
+				} else if k, ok := p.apply(con, f.row, cells[con.out]); ok {
 					f.add(unless, f.is(i, con.out, k))
 				} else {
 					f.add(unless)

@@ -8,21 +8,21 @@ import (
 	"github.com/scrim/scrim/internal/model"
 )
 
-// Leak is visible items that leave a step short of its Γ, whatever else is hidden.
+// Leak is visible items that leave a demand unmet, whatever else is hidden.
 type Leak struct {
-	Step    int
+	Demand  int   // its place among the workflow's demands
 	Items   []int // rising
-	Minimal bool  // without any one of them, the step is proved safe
+	Minimal bool  // without any one of them, the demand is proved to be met
 }
 
-// Leak returns a leak among the visible items of a view that is unsafe for a step.
+// Leak returns a leak among the visible items of a view that is unsafe for a demand.
 // It may not be minimal when ctx ends, or, unless o.Exact, if that is hard to prove.
-func (a *Auditor) Leak(ctx context.Context, hidden model.Set, step int, o Options) (Leak, error) {
+func (a *Auditor) Leak(ctx context.Context, hidden model.Set, demand int, o Options) (Leak, error) {
 	j := &verdicts{a: a, ctx: ctx, o: Options{Lenient: o.Lenient, Rules: o.Rules}, work: a.firstWork()}
-	leak := Leak{Step: step, Items: newView(a.w, hidden).relevantVisible(step)}
+	leak := Leak{Demand: demand, Items: a.relevantVisible(hidden, a.w.Demands[demand])}
 	for round := 1; ; round++ {
 		j.outOfWork = false
-		leak.Items, leak.Minimal = j.shrink(step, leak.Items, a.w.Set(), Unsafe)
+		leak.Items, leak.Minimal = j.shrink(demand, leak.Items, a.declared.Set(), Unsafe)
 		if leak.Minimal || !j.outOfWork || round == leakRounds && !o.Exact || !j.allowMoreWork() {
 			return leak, j.err
 		}
@@ -38,9 +38,10 @@ type verdicts struct {
 	o         Options
 	work      int64
 	outOfWork bool // a verdict was Unknown for want of work
+	gap       *Gap // the first that left a verdict Unknown
 	err       error
 
-	safe, unsafe map[int][][]int // by step: sets of visible items with that verdict
+	safe, unsafe map[int][][]int // by demand: sets of visible items with that verdict
 }
 
 func (a *Auditor) firstWork() int64 { return 1<<16 + 64*int64(a.runs.Len()) }
@@ -53,12 +54,12 @@ func (j *verdicts) allowMoreWork() bool {
 
 // verdict judges the view that shows the given items and nothing else.
 // Its Safe is not replayed, so it only steers the search.
-func (j *verdicts) verdict(step int, visible []int, work int64) Verdict {
-	shown := j.a.w.Set(visible...)
-	if slices.ContainsFunc(j.unsafe[step], func(leak []int) bool { return shown.Has(leak...) }) {
+func (j *verdicts) verdict(demand int, visible []int, work int64) Verdict {
+	shown := j.a.declared.Set(visible...)
+	if slices.ContainsFunc(j.unsafe[demand], func(leak []int) bool { return shown.Has(leak...) }) {
 		return Unsafe
 	}
-	if slices.ContainsFunc(j.safe[step], func(more []int) bool { return len(shown.Among(more)) == len(visible) }) {
+	if slices.ContainsFunc(j.safe[demand], func(more []int) bool { return len(shown.Among(more)) == len(visible) }) {
 		return Safe
 	}
 	if j.ctx.Err() != nil || j.err != nil {
@@ -66,13 +67,14 @@ func (j *verdicts) verdict(step int, visible []int, work int64) Verdict {
 	}
 	m := &budget{ctx: j.ctx, left: work}
 	hidden := shown.Complement()
-	b, err := j.a.bound(m, hidden, step, 1, Options{Lenient: j.o.Lenient, verdictOnly: true, skipReplay: true})
+	d := j.a.w.Demands[demand]
+	b, err := j.a.bound(m, hidden, Unbounded(d), Options{Lenient: j.o.Lenient, VerdictOnly: true, skipReplay: true})
 	j.err = err
 	if err != nil {
 		return Unknown
 	}
 	if b.Verdict() == Unknown && j.o.Rules != nil {
-		b.AtLeast = j.o.Rules(hidden, step)
+		b.AtLeast = j.o.Rules(hidden, d)
 	}
 	if j.safe == nil {
 		j.safe = map[int][][]int{}
@@ -80,11 +82,12 @@ func (j *verdicts) verdict(step int, visible []int, work int64) Verdict {
 	}
 	switch b.Verdict() {
 	case Safe:
-		j.safe[step] = append(j.safe[step], visible)
+		j.safe[demand] = append(j.safe[demand], visible)
 	case Unsafe:
-		j.unsafe[step] = append(j.unsafe[step], visible)
+		j.unsafe[demand] = append(j.unsafe[demand], visible)
 	default:
-		j.outOfWork = j.outOfWork || m.left < 0
+		j.outOfWork = j.outOfWork || m.left < 0 && b.Gap == nil
+		j.gap = cmp.Or(j.gap, b.Gap)
 	}
 	return b.Verdict()
 }
@@ -92,8 +95,8 @@ func (j *verdicts) verdict(step int, visible []int, work int64) Verdict {
 // shrink hides as many of the visible items as it can while the verdict stays as
 // bad as it was, and leaves those in keep alone. Cheap items go first, so that
 // what remains is dear to hide. It reports whether each that remains is proved needed.
-func (j *verdicts) shrink(step int, visible []int, keep model.Set, was Verdict) (left []int, minimal bool) {
-	w := j.a.w
+func (j *verdicts) shrink(demand int, visible []int, keep model.Set, was Verdict) (left []int, minimal bool) {
+	w := j.a.declared
 	tried := slices.Clone(keep)
 	for minimal = true; ; {
 		open := slices.DeleteFunc(slices.Clone(visible), func(it int) bool { return tried[it] })
@@ -106,8 +109,8 @@ func (j *verdicts) shrink(step int, visible []int, keep model.Set, was Verdict) 
 		shown := slices.Clone(keep)
 		shown.Add(visible...)
 		shown[item] = false
-		fewer := newView(w, shown.Complement()).relevantVisible(step)
-		v := j.verdict(step, fewer, j.work)
+		fewer := j.a.relevantVisible(shown.Complement(), w.Demands[demand])
+		v := j.verdict(demand, fewer, j.work)
 		switch {
 		case v == Unsafe || v == was:
 			visible = fewer

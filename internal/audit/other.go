@@ -70,17 +70,18 @@ func (a *Auditor) Other(ctx context.Context, hidden model.Set, step int) (*World
 			x.Cells = append(x.Cells, a.runs.At(run, it))
 		}
 	}
-	v := newView(w, hidden)
-	parts, idle := v.split(step)
+	d := *w.StepDemand(step)
+	v := newView(w, a.withoutAcrossRows(hidden))
+	parts, idle := v.split(step, w.Ports(d))
 	changed := a.changeIdle(w.Steps[step].Places[0], idle)
-	if changed == nil && !slices.ContainsFunc(parts, func(s partItems) bool { return a.changePart(ctx, s, step, x) }) {
+	if changed == nil && !slices.ContainsFunc(parts, func(s partItems) bool { return a.changePart(ctx, s, d, x) }) {
 		return nil, diag.Undecided("no other world was found for step %q", name).
 			Hint("there is none unless its Γ is 2 or more; else raise --time-limit, " +
 				"or give the functions of the public steps that read hidden items")
 	}
 	a.fillIdle(v, x, changed)
 
-	replay := proof.NewReplay(w, a.runs, hidden, step)
+	replay := proof.NewReplay(a.declared, a.recorded, hidden, d)
 	runs := make([]int, len(all))
 	for run := range runs {
 		runs[run] = run
@@ -110,6 +111,13 @@ func (a *Auditor) changeIdle(step int, idle []int) choices {
 	for _, port := range idle {
 		c := column{dictionary: a.dictionary(s.Outputs[port])}
 		was := c.recorded(0)
+		if c.continuous {
+			other := c.domain.Point(0)
+			if other == c.value(was) {
+				other = c.domain.Point(c.domain.Points() - 1)
+			}
+			return choices{{output: s.Outputs[port], input: key(a.runs.At, 0, s.Inputs)}: other}
+		}
 		for i := range min(c.certain-1, 1<<10) {
 			v := c.value((was + 1 + i) % c.certain)
 			suits := func(place int) bool {
@@ -127,8 +135,8 @@ func (a *Auditor) changeIdle(step int, idle []int) choices {
 }
 
 // changePart writes into x the first world of a part that has a new candidate.
-func (a *Auditor) changePart(ctx context.Context, s partItems, step int, x *World) (found bool) {
-	p := a.newPart(&budget{ctx: ctx, left: unlimited}, s, step, &Options{Exact: true}, true)
+func (a *Auditor) changePart(ctx context.Context, s partItems, d model.Demand, x *World) (found bool) {
+	p := a.newPart(&budget{ctx: ctx, left: unlimited}, s, d, &Options{Exact: true}, true)
 	p.findBase()
 	p.witness = func(runs []int, cells []value.Value) {
 		for i := 0; i < len(cells) && !found; i++ {
@@ -172,6 +180,10 @@ func (a *Auditor) fillIdle(v *view, x *World, changed choices) {
 				places = w.Steps[step].Places
 				name = w.Steps[places[0]].Outputs[port]
 			}
+			if kind == acrossRows || kind == approximate {
+				a.keepIfUnchanged(x, out, kind == acrossRows)
+				continue
+			}
 			if kind != known && places[0] == step {
 				a.remember(answers, name, places, port)
 			}
@@ -198,6 +210,23 @@ func (a *Auditor) fillIdle(v *view, x *World, changed choices) {
 				}
 				x.set(run, out, cell)
 			}
+		}
+	}
+}
+
+// keepIfUnchanged makes an output opaque in the runs where what it reads has changed. An output
+// across rows reads every run.
+func (a *Auditor) keepIfUnchanged(x *World, out int, acrossRows bool) {
+	changed := make([]bool, a.runs.Len())
+	for run := range changed {
+		changed[run] = slices.ContainsFunc(needs(a.w, out), func(it int) bool {
+			return x.At(run, it) != a.runs.At(run, it)
+		})
+	}
+	everywhere := acrossRows && slices.Contains(changed, true)
+	for run := range changed {
+		if changed[run] || everywhere {
+			x.set(run, out, value.Opaque)
 		}
 	}
 }

@@ -3,6 +3,7 @@ package audit
 import (
 	"slices"
 
+	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/model/value"
 )
 
@@ -16,16 +17,22 @@ type part struct {
 	*budget
 	a           *Auditor
 	o           *Options
-	step        int
+	demand      model.Demand
+	step        int      // the demand's
+	public      []int    // those of ports whose emptiness is no secret
 	columns     []column // by slot: the hidden items, then the visible ones
 	pool        column   // the common codes of functions with several places
 	constraints []*constraint
 	tables      []*table
-	audited     [][]*constraint // the audited step's constraints: by place, then port
+	audited     [][]*constraint // the measured outputs' constraints: by place, then port
 
 	hasHiddenCells bool // the runs have the hidden values
 	exact          bool // lower and upper bounds range over the same worlds
 	hiddenInput    bool // of the audited step
+	unmeasured     bool // the part has outputs of the audited step that the demand does not measure
+	acrossRows     bool // it has a step across rows, so no world of it counts for a lower bound
+
+	upperBudget *budget // if set, SAT questions for the upper bound draw on this
 
 	first   []int32 // by class: a run of it
 	classOf []int32 // by run
@@ -35,6 +42,7 @@ type part struct {
 	candidates
 	sets
 	filters [2]*filter
+	intervals
 	replayer
 	solver
 
@@ -43,9 +51,13 @@ type part struct {
 	witness func(runs []int, cells []value.Value)
 }
 
-// newPart sets up a search. With apart, each run is a class of its own.
-func (a *Auditor) newPart(m *budget, s partItems, step int, o *Options, apart bool) *part {
-	p := &part{partItems: s, a: a, budget: m, o: o, step: step, hasHiddenCells: true, exact: true}
+// newPart sets up a search. With apart, each run is a class of its own. A part with no ports
+// measures nothing, and can only look for any world.
+func (a *Auditor) newPart(m *budget, s partItems, d model.Demand, o *Options, apart bool) *part {
+	p := &part{partItems: s, a: a, budget: m, o: o, demand: d, step: d.Step, hasHiddenCells: true, exact: true}
+	if !o.anyValue {
+		p.public = a.publicNull(d, s.ports)
+	}
 	p.pool.dictionary = &dictionary{computed: true}
 	for slot, it := range slices.Concat(s.hidden, s.visible) {
 		dict := a.dictionary(it)
@@ -60,8 +72,11 @@ func (a *Auditor) newPart(m *budget, s partItems, step int, o *Options, apart bo
 		p.hiddenInput = p.hiddenInput || slices.ContainsFunc(constraints[0].ins, p.isHidden)
 	}
 	p.initSets()
+	p.initIntervals()
 	leaders := p.classify(apart)
-	p.listInputs(leaders)
+	if p.audited != nil {
+		p.listInputs(leaders)
+	}
 	return p
 }
 
@@ -149,7 +164,9 @@ func (p *part) pairTwins(contextOf []int32) (leaders []int32) {
 	p.classOf = make([]int32, len(inputOf))
 	p.first = nil
 	// A set of contexts is numbered as a pair: the number of the set without its last member, and that member.
+	// It starts from the pattern of empty outputs, which twins must share too.
 	chains := newTuples(2)
+	patterns := newTuples(len(p.public))
 	var firstClass, contexts []int32 // by chain, -1 until an input ends on it; scratch
 	for input := range int32(len(first)) {
 		runs := runsOf.of(input)
@@ -159,7 +176,7 @@ func (p *part) pairTwins(contextOf []int32) (leaders []int32) {
 		}
 		slices.Sort(contexts)
 		contexts = slices.Compact(contexts)
-		chain := int32(-1)
+		chain := -1 - p.emptyPattern(int(runs[0]), patterns)
 		for _, context := range contexts {
 			var fresh bool
 			chain, fresh = chains.add([]code{code(chain), code(context)})
@@ -184,6 +201,19 @@ func (p *part) pairTwins(contextOf []int32) (leaders []int32) {
 		}
 	}
 	return leaders
+}
+
+// emptyPattern numbers what is known of which outputs are empty in a run.
+func (p *part) emptyPattern(run int, patterns *tuples) int32 {
+	if p.public == nil {
+		return 0
+	}
+	p.tuple = p.tuple[:0]
+	for _, port := range p.public {
+		p.tuple = append(p.tuple, p.a.emptiness(run, p.a.w.Steps[p.step].Outputs[port]))
+	}
+	id, _ := patterns.add(p.tuple)
+	return id
 }
 
 func (p *part) items(slots []int) []int {

@@ -19,6 +19,7 @@ type solver struct {
 	clauses  int        // in all of them
 
 	profiles map[int32][]profile // by bucket
+	reaches  map[[2]int32]reach  // by bucket and side, where the input is hidden
 }
 
 // built remembers the attempt to build a formula.
@@ -68,7 +69,7 @@ func (p *part) formula(group int32, which side) *formula {
 			clear(p.formulas)
 			p.clauses = 0
 		}
-		*b = (built{formula: p.newFormula(p.groups.of(group), which), tried: true})
+		*b = built{formula: p.newFormula(p.groups.of(group), which), tried: true}
 		if b.formula != nil {
 			p.clauses += b.s.Stats().Clauses + 256
 		}
@@ -87,34 +88,49 @@ func (p *part) anyWorld(group int32) []code {
 	return rows
 }
 
-// solve counts an input's candidates by SAT, until it has found need of them or all that there are.
+// solve measures an input's candidates by SAT, until they amount to need or there are no more.
 // Each call of the solver gives up after the given number of conflicts.
-func (p *part) solve(id int32, need value.Count, conflicts int64) {
+func (p *part) solve(id int32, need float64, conflicts int64) {
 	in := &p.inputs[id]
 	if in.wildcard {
 		return
 	}
 	p.findGroups()
-	class, _ := p.use(p.buckets.of(in.bucket)[0])
-	for _, which := range []side{lower, upper} {
-		least, most := p.bounds(id)
-		if in.found > 0 && least >= min(need, most) || which == lower && !p.findBase() {
-			continue
-		}
-		f := p.formula(p.groupOf[class], which)
-		if f == nil {
-			continue
-		}
-		if p.o.Lenient && p.hiddenInput && !in.avoided && !in.forced {
-			f.avoid(id, conflicts)
-		}
-		if !in.avoided || !p.o.Lenient || in.found == 0 {
-			f.count(id, need, conflicts)
-		}
-		if f.complete {
-			return
-		}
+	if p.findBase() && !p.reached(id, in.attainable) && p.solveSide(id, need, conflicts, lower) {
+		return
 	}
+	if p.upperBudget != nil {
+		defer func(usual *budget) { p.budget = usual }(p.budget)
+		p.budget = p.upperBudget
+	}
+	if p.left >= 0 {
+		p.solveSide(id, need, conflicts, upper)
+	}
+}
+
+// solveSide is solve with one side's formula. It reports whether the other side has nothing to add.
+func (p *part) solveSide(id int32, need float64, conflicts int64, which side) bool {
+	in := &p.inputs[id]
+	known := p.bounds(id)
+	if in.found > 0 && known.least >= min(need, known.most) {
+		return true
+	}
+	class, _ := p.use(p.buckets.of(in.bucket)[0])
+	f := p.formula(p.groupOf[class], which)
+	if f == nil {
+		return false
+	}
+	if p.o.Lenient && p.hiddenInput && !in.avoided && !in.forced {
+		f.avoid(id, conflicts)
+	}
+	switch {
+	case in.avoided && p.o.Lenient && in.found > 0:
+	case p.spans != nil:
+		f.widen(id, need, conflicts)
+	default:
+		f.count(id, value.Count(need), conflicts)
+	}
+	return f.complete
 }
 
 // caller is a use that may run the input in question.
@@ -161,60 +177,99 @@ func (f *formula) avoid(id int32, conflicts int64) {
 	in.forced = status == sat.Unsat && f.complete
 }
 
-// count asks for worlds that run an input and get an output not yet known.
-func (f *formula) count(id int32, need value.Count, conflicts int64) {
+// question asks a formula for models that run one input. Its clauses hold only while asking is assumed.
+type question struct {
+	f       *formula
+	key     []code // the input
+	asking  sat.Lit
+	callers []caller
+	chosen  []sat.Lit // by caller: it runs the input
+}
+
+// newQuestion reports false if the formula cannot tell the input's outputs apart. Either way, the
+// question must be closed.
+func (f *formula) newQuestion(id int32) (*question, bool) {
 	p := f.p
-	in := &f.p.inputs[id]
-	key := f.p.keys.at(id)
-	callers := f.callers(id)
-	// The clauses of this question hold only while asking is assumed, and are switched off afterwards.
-	asking := f.s.NewVar()
-	defer f.s.Add(-asking)
-	chosen := []sat.Lit{-asking}
-	for _, r := range callers {
+	q := &question{f: f, key: p.keys.at(id), asking: f.s.NewVar(), callers: f.callers(id)}
+	for _, r := range q.callers {
 		runs := f.s.NewVar()
-		chosen = append(chosen, runs)
+		q.chosen = append(q.chosen, runs)
 		for _, lit := range r.otherInputs {
 			f.s.Add(-runs, -lit)
 		}
-		for _, con := range r.constraints {
+		for i, con := range r.constraints {
 			if f.cells[r.i][con.out] == anything || f.s.Stats().Clauses > 2*maxClauses {
-				return
+				return q, false
 			}
-			f.bindToTable(r.i, con, key, []sat.Lit{-runs})
+			f.bindToTable(r.i, con, q.key, []sat.Lit{-runs})
+			if !slices.Contains(p.public, con.port) {
+				continue
+			}
+			isEmpty := f.is(r.i, con.out, p.columns[con.out].emptyCode())
+			if p.wantsEmpty(id, i) {
+				f.add([]sat.Lit{-runs}, isEmpty)
+			} else if p.columns[con.out].emptyCode() >= 0 {
+				f.add([]sat.Lit{-runs}, -isEmpty)
+			}
 		}
 	}
-	f.s.Add(chosen...)
+	f.s.Add(append([]sat.Lit{-q.asking}, q.chosen...)...)
+	return q, true
+}
 
-	var excluded value.Count
-	exclude := func(output []code) {
-		excluded++
-		clause := []sat.Lit{-asking}
-		for port, con := range p.audited[0] {
-			clause = append(clause, -f.holds(f.entry(con.table, key), output[port]))
-		}
-		f.s.Add(clause...)
+func (q *question) close() { q.f.s.Add(-q.asking) }
+
+// exclude rules out an output, which is in common codes.
+func (q *question) exclude(output []code) {
+	f := q.f
+	clause := []sat.Lit{-q.asking}
+	for port, con := range f.p.audited[0] {
+		clause = append(clause, -f.holds(f.entry(con.table, q.key), output[port]))
 	}
+	f.s.Add(clause...)
+}
+
+// next looks for a model, and returns the input's output in it. If the model is a world, it counts.
+func (q *question) next(conflicts int64) (status sat.Status, output []code) {
+	f := q.f
+	status, rows := f.solve(conflicts, q.asking)
+	if status != sat.Sat {
+		return status, nil
+	}
+	r := q.callers[slices.IndexFunc(q.chosen, f.s.Value)]
+	for _, con := range r.constraints {
+		output = append(output, f.p.common(con, con.out, rows[r.i*len(f.row)+con.out]))
+	}
+	if f.sound {
+		f.addModel(rows)
+	}
+	return status, output
+}
+
+// count asks for worlds that run an input and get an output not yet known.
+func (f *formula) count(id int32, need value.Count, conflicts int64) {
+	p := f.p
+	in := &p.inputs[id]
+	q, ok := f.newQuestion(id)
+	defer q.close()
+	if !ok {
+		return
+	}
+	var excluded value.Count
 	for c := in.latest; c >= 0; c = p.previous[c] {
-		exclude(p.foundAt(c)[1:])
+		q.exclude(p.foundAt(c)[1:])
+		excluded++
 	}
 	for in.found < min(need, in.most) && (f.sound || excluded < min(need, in.most)) && !p.tooManyCandidates() {
-		status, rows := f.solve(conflicts, asking)
+		status, output := q.next(conflicts)
 		if status == sat.Unsat && f.complete {
 			in.most = min(in.most, excluded)
 		}
 		if status != sat.Sat {
 			return
 		}
-		r := callers[slices.IndexFunc(chosen[1:], f.s.Value)]
-		var output []code
-		for _, con := range r.constraints {
-			output = append(output, p.common(con, con.out, rows[r.i*len(f.row)+con.out]))
-		}
-		exclude(output)
-		if f.sound {
-			f.addModel(rows)
-		}
+		q.exclude(output)
+		excluded++
 	}
 }
 

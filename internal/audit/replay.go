@@ -1,10 +1,7 @@
 package audit
 
 import (
-	"iter"
 	"slices"
-
-	"github.com/scrim/scrim/internal/model/value"
 )
 
 // replayer finds worlds that are close to a first world, the base. It takes out the rows that run one
@@ -19,7 +16,9 @@ type replayer struct {
 	reordered map[int32]bool // the buckets that variedFirst has sorted
 	triedBase bool           // findBase has been called
 
-	allowed  []set // by slot: the values that the row being filled may have
+	attempt  attempt
+	cursors  []cursor // by move
+	allowed  []set    // by slot: the values that the row being filled may have
 	classes  []int32
 	rows     []code
 	entries  []int32 // by row of rows, then constraint: the table entry that it holds
@@ -30,8 +29,10 @@ type replayer struct {
 // move gives one slot its value: by a constraint, or freely for an input of the workflow.
 type move struct {
 	slot int
-	link *constraint
+	by   *constraint
 }
+
+func (m move) private() bool { return m.by != nil && m.by.kind == private }
 
 // schedule orders the constraints so that each check comes as soon as it can.
 func (p *part) schedule() {
@@ -50,8 +51,9 @@ func (p *part) schedule() {
 			}
 		}
 		ready[con.out] = true
-		p.order = append(p.order, move{slot: con.out, link: con})
+		p.order = append(p.order, move{slot: con.out, by: con})
 	}
+	p.cursors = make([]cursor, len(p.order))
 }
 
 // findBase finds the base world, and reports whether there is one to start from.
@@ -61,6 +63,9 @@ func (p *part) findBase() bool {
 		return p.hasBase
 	}
 	p.triedBase = true
+	if p.acrossRows {
+		return false
+	}
 	p.schedule()
 	all := make([]int32, len(p.first))
 	for class := range all {
@@ -69,6 +74,7 @@ func (p *part) findBase() bool {
 	if p.hasHiddenCells {
 		p.put(all, 1)
 	} else {
+		p.seedBase()
 		p.findGroups()
 		for group := range int32(len(p.formulas)) {
 			if !p.findGroupBase(group) {
@@ -139,7 +145,7 @@ func (p *part) fill(class int32, cells []set, steps int) bool {
 	p.rows = append(p.rows, p.row(class)...)
 	p.entries = slices.Grow(p.entries, len(p.order))[:entries+len(p.order)]
 	p.steps = steps + len(p.order)
-	if p.assign(0, p.row(class), cells, p.rows[rows:], p.entries[entries:]) {
+	if p.assign(p.row(class), cells, p.rows[rows:], p.entries[entries:]) {
 		p.classes = append(p.classes, class)
 		return true
 	}
@@ -148,60 +154,81 @@ func (p *part) fill(class int32, cells []set, steps int) bool {
 	return false
 }
 
-// assign makes move i and those after it, trying the values nearest to the base row's first.
+// cursor is how far a move has got through its values.
+type cursor struct {
+	values       set
+	centre, next int64
+}
+
+// assign makes every move by backtracking, trying the values nearest to the base row's first.
 // It reports whether that completes the row.
-func (p *part) assign(i int, base []code, cells []set, row []code, entries []int32) bool {
-	if i == len(p.order) {
-		return true
+func (p *part) assign(base []code, cells []set, row []code, entries []int32) bool {
+	forwards := true
+	for i := 0; i >= 0; {
+		if i == len(p.order) {
+			return true
+		}
+		m := p.order[i]
+		at := &p.cursors[i]
+		if forwards {
+			*at = cursor{values: p.valuesFor(m, cells[m.slot], row, &entries[i])}
+			at.centre, _ = p.place(at.values, base[m.slot])
+		}
+		forwards = at.next < p.size(at.values) && p.steps >= 0
+		switch {
+		case forwards:
+			row[m.slot] = p.near(at.values, at.centre, at.next)
+			at.next++
+			if m.private() {
+				m.by.table.value[entries[i]] = p.common(m.by, m.slot, row[m.slot])
+			}
+			i++
+		case m.private():
+			m.by.table.rows[entries[i]]--
+			i--
+		default:
+			i--
+		}
 	}
-	m := p.order[i]
+	return false
+}
+
+// valuesFor returns those of the allowed values that a move may give its slot, after the moves before it.
+// For a private step it also takes the table's entry for the row's inputs, and notes that in entry.
+func (p *part) valuesFor(m move, allowed set, row []code, entry *int32) set {
 	p.steps--
 	if p.steps < 0 || p.stopped() || len(p.columns[m.slot].added) > 2*maxAdded {
 		p.cutShort = true
 		p.steps = -1
-		return false
 	}
-	con := m.link
-	allowed := cells[m.slot]
-	if con != nil && con.kind != private {
-		k, ok := p.apply(con, row)
-		row[m.slot] = k
-		return ok && p.has(allowed, k) && p.assign(i+1, base, cells, row, entries)
-	}
-	if con != nil {
-		entries[i] = con.table.entry(p.keyOf(con, row))
-		con.table.rows[entries[i]]++
-		if con.table.rows[entries[i]] > 1 {
-			k, ok := p.local(con, m.slot, con.table.value[entries[i]])
-			if ok && p.has(allowed, k) {
-				allowed = set(k)
-			} else {
-				allowed = none
-			}
+	var k code
+	var ok bool
+	switch {
+	case m.by == nil:
+		return p.choices(m.slot, allowed)
+	case m.private():
+		t := m.by.table
+		*entry = t.entry(p.keyOf(m.by, row))
+		t.rows[*entry]++
+		if t.rows[*entry] == 1 {
+			return p.choices(m.slot, allowed)
 		}
+		k, ok = p.local(m.by, m.slot, t.value[*entry])
+	default:
+		k, ok = p.apply(m.by, row, allowed)
 	}
-	centre, _ := p.place(allowed, base[m.slot])
-	for n := int64(0); n < p.size(allowed) && p.steps >= 0; n++ {
-		row[m.slot] = p.near(allowed, centre, n)
-		if con != nil {
-			con.table.value[entries[i]] = p.common(con, m.slot, row[m.slot])
-		}
-		if p.assign(i+1, base, cells, row, entries) {
-			return true
-		}
+	if !ok || !p.has(allowed, k) {
+		return none
 	}
-	if con != nil {
-		con.table.rows[entries[i]]--
-	}
-	return false
+	return set(k)
 }
 
 // clear takes out the rows that fill put in place.
 func (p *part) clear() {
 	for i, id := range p.entries {
-		con := p.order[i%len(p.order)].link
-		if con != nil && con.kind == private {
-			con.table.rows[id]--
+		m := p.order[i%len(p.order)]
+		if m.private() {
+			m.by.table.rows[id]--
 		}
 	}
 	p.classes = p.classes[:0]
@@ -215,12 +242,15 @@ func (p *part) independentRows() bool {
 	return !p.hiddenInput && len(p.audited) == 1 && len(p.tables) == len(p.ports)
 }
 
-// replay looks for candidates of an input until it has found need of them, or has had the
+// replay looks for candidates of an input until they amount to need, or has had the
 // given number of failures. Filling in one row may take the given number of steps.
-func (p *part) replay(id int32, need value.Count, failures int64, steps int) {
+func (p *part) replay(id int32, need float64, failures int64, steps int) {
 	in := &p.inputs[id]
-	if in.wildcard || !p.findBase() {
+	if in.wildcard || !p.findBase() || p.reached(id, in.attainable) {
 		return
+	}
+	if p.spans == nil && need > mostCounted && p.hasLargeOutput() {
+		need = min(need, p.demand.Required())
 	}
 	var affected []int32
 	for _, u := range p.running.of(id) {
@@ -239,112 +269,29 @@ func (p *part) replay(id int32, need value.Count, failures int64, steps int) {
 		uses = uses[:1]
 	}
 	p.cutShort = false
+	t := &p.attempt
+	*t = attempt{p: p, id: id, affected: affected, need: need, steps: steps, allowed: t.allowed, row: t.row}
 	for _, u := range uses {
-		if in.found >= need || failures <= 0 || p.stopped() {
+		if p.reached(id, need) || failures <= 0 || p.stopped() {
 			return
 		}
 		share := failures
 		if len(uses) > 1 {
 			share = 1 + failures/4
 		}
-		failures -= 1 + p.tryOutputs(id, u, affected, need, share, steps)
+		t.failures = share
+		t.run(u)
+		failures -= 1 + share - t.failures
 	}
 	if p.independentRows() && p.exact && !p.cutShort {
-		in.most = in.found
+		p.exhausted(id)
 	}
-}
-
-// tryOutputs makes one use run an input, with each output in turn, and fills the affected
-// classes in around it. It returns how often that failed.
-func (p *part) tryOutputs(id, u int32, affected []int32, need value.Count, failures int64, steps int) (failed int64) {
-	class, constraints := p.use(u)
-	filter := p.filter(lower)
-	p.allowed = append(p.allowed[:0], filter.of(class)...)
-	if !p.canRun(constraints[0], p.allowed, p.keys.at(id)) {
-		return 0
-	}
-	for i, slot := range constraints[0].ins {
-		k, ok := p.local(constraints[0], slot, p.keys.at(id)[i])
-		p.allowed[slot] = set(k)
-		if !ok {
-			return 0
-		}
-	}
-	if p.hiddenInput && !filter.narrow(p.allowed) {
-		return 0
-	}
-	if _, ok := slices.BinarySearch(affected, class); !ok {
-		p.put([]int32{class}, -1)
-		defer p.put([]int32{class}, 1)
-	}
-	for row := range p.outputsNearBase(constraints, p.allowed, p.row(class)) {
-		if p.inputs[id].found >= need || failed >= failures || p.stopped() || p.outOfMemory() {
-			p.cutShort = true
-			break
-		}
-		if p.knows(p.candidate(id, constraints, row)) {
-			continue
-		}
-		for _, con := range constraints {
-			p.allowed[con.out] = set(row[con.out])
-		}
-		ok := p.fill(class, p.allowed, steps)
-		for i := 0; ok && i < len(affected); i++ {
-			ok = affected[i] == class || p.fill(affected[i], filter.of(affected[i]), steps)
-		}
-		if ok {
-			p.addWorld(p.classes, p.rows)
-		} else {
-			failed++
-		}
-		p.clear()
-	}
-	return failed
 }
 
 // outOfMemory reports whether the search has used the memory that it may.
 func (p *part) outOfMemory() bool {
 	return p.tooManyCandidates() ||
 		slices.ContainsFunc(p.tables, func(t *table) bool { return t.keys.n > maxCandidates+16*len(p.first) })
-}
-
-// outputsNearBase yields rows with every output that the sets allow, in ever larger boxes
-// around the base row's.
-func (p *part) outputsNearBase(constraints []*constraint, cells []set, base []code) iter.Seq[[]code] {
-	return func(yield func([]code) bool) {
-		type axis struct {
-			values     set
-			centre, at int64
-		}
-		axes := make([]axis, len(constraints))
-		longest := int64(0)
-		for i, con := range constraints {
-			axes[i].values = cells[con.out]
-			axes[i].centre, _ = p.place(cells[con.out], base[con.out])
-			longest = max(longest, p.size(cells[con.out]))
-			if cells[con.out] == none {
-				return
-			}
-		}
-		row := slices.Clone(base)
-		for inner, outer := int64(0), int64(2); inner < longest; inner, outer = outer, 2*outer {
-			for carry := false; !carry; {
-				fresh := false
-				for i, a := range axes {
-					row[constraints[i].out] = p.near(a.values, a.centre, a.at)
-					fresh = fresh || a.at >= inner
-				}
-				if fresh && !yield(row) {
-					return
-				}
-				carry = true
-				for i := 0; carry && i < len(axes); i++ {
-					axes[i].at = (axes[i].at + 1) % min(outer, p.size(axes[i].values))
-					carry = axes[i].at == 0
-				}
-			}
-		}
-	}
 }
 
 // variedFirst returns a bucket's uses with those of different outputs first, as they are

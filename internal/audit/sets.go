@@ -4,6 +4,7 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/model/value"
 )
 
@@ -21,6 +22,7 @@ type sets struct {
 	members       []members // by ^set
 	byHash        map[uint64][]set
 	intersections map[[2]set]set
+	remainders    map[[2]set]set
 	stored        int
 }
 
@@ -33,6 +35,7 @@ func (s *sets) initSets() {
 	s.members = []members{{}, {n: int64(value.Many)}}
 	s.byHash = map[uint64][]set{}
 	s.intersections = map[[2]set]set{}
+	s.remainders = map[[2]set]set{}
 }
 
 // below returns the set of the codes under n.
@@ -114,7 +117,7 @@ func (s *sets) has(x set, k code) bool {
 }
 
 // near returns the i-th member of x in order of distance from its member number
-// centre. Close values tend to look the same to the steps that read them.
+// centre.
 func (s *sets) near(x set, centre, i int64) code {
 	n := s.size(x)
 	centre = min(centre, n-1)
@@ -157,6 +160,34 @@ func (s *sets) intersect(x, y set) set {
 		s.intersections[[2]set{x, y}] = both
 	}
 	return both
+}
+
+// without returns x less one member, or x itself if that is too large to write out.
+func (s *sets) without(x set, k code) set {
+	n := s.size(x)
+	switch {
+	case x == anything || !s.has(x, k):
+		return x
+	case x >= 0:
+		return none
+	case k == n-1 && s.members[^x].codes == nil:
+		return s.below(k)
+	case n > model.MaxRows:
+		return x
+	}
+	key := [2]set{x, set(k)}
+	rest, ok := s.remainders[key]
+	if !ok {
+		var codes []code
+		for i := range n {
+			if s.nth(x, i) != k {
+				codes = append(codes, s.nth(x, i))
+			}
+		}
+		rest = s.setOf(codes, x)
+		s.remainders[key] = rest
+	}
+	return rest
 }
 
 // product returns how many ways there are to fill some slots.

@@ -12,18 +12,18 @@ import (
 // Standalone returns the Γ that the standalone rule proves for a step under a
 // view, and the hidden items that it counts on.
 func (a *Auditor) Standalone(hidden model.Set, step int) (value.Count, []int) {
-	s := &a.w.Steps[step]
-	base := slices.DeleteFunc(hidden.Among(s.Items()), func(it int) bool { return !proof.Renamable(a.w, it) })
+	s := &a.declared.Steps[step]
+	base := slices.DeleteFunc(hidden.Among(s.Items()), func(it int) bool { return !proof.Renamable(a.declared, it) })
 	return a.standalone(step, base), base
 }
 
 func (a *Auditor) standalone(step int, base []int) value.Count {
 	for _, out := range a.w.Steps[step].Outputs {
-		if slices.Contains(base, out) {
-			a.size(out) // counts it, if it has no domain
+		if slices.Contains(base, out) && a.w.Items[out].Domain == nil {
+			a.seen(out)
 		}
 	}
-	return proof.Standalone(a.w, a.runs, a.counted, step, base)
+	return proof.Standalone(a.declared, a.recorded, a.counted, step, base)
 }
 
 // StandaloneCovers lists the minimal sets of allowed items that protect a step by

@@ -112,4 +112,6 @@ func listBy(key []int32, keys int) lists {
 	return l
 }
 
+func (l lists) len() int { return max(len(l.start)-2, 0) }
+
 func (l lists) of(key int32) []int32 { return l.members[l.start[key]:l.start[key+1]] }

@@ -16,6 +16,11 @@ const (
 	// An opaque step has a function that we cannot run. A lower bound uses it only
 	// as the runs did, and an upper bound takes it for any function.
 	opaque
+	// An approximate step has a tolerance. A lower bound uses it only as the runs did, and an upper
+	// bound allows whatever is within the tolerance. Equal inputs need not give it equal outputs.
+	approximate
+	// A step across rows allows no world for a lower bound, and is no constraint on an upper bound.
+	acrossRows
 )
 
 func kindOf(w *model.Workflow, step int) kind {
@@ -25,6 +30,10 @@ func kindOf(w *model.Workflow, step int) kind {
 		return opaque
 	case s.Private:
 		return private
+	case s.AcrossRows:
+		return acrossRows
+	case !s.RowFunction():
+		return approximate
 	case s.Known():
 		return known
 	}
@@ -41,6 +50,7 @@ type view struct {
 }
 
 func newView(w *model.Workflow, hidden model.Set) *view {
+	hidden = w.Set(hidden.List()...) // w may have the run's number as one more item
 	live := graph.Reach(hidden.Complement().List(), func(item int) []int {
 		if w.Items[item].Producer < 0 {
 			return nil
@@ -81,25 +91,23 @@ func samePort(w *model.Workflow, out int) []int {
 type partItems struct {
 	hidden, visible []int // rising
 	outputs         []int // the outputs that constrain the part, each after those it needs
-	ports           []int // which outputs of the audited step are among them
+	ports           []int // which of the measured outputs are among them
 }
 
-// split returns the parts that hold a step's outputs, and the outputs that are
+// split returns the parts that hold some outputs of a step, and those of the outputs that are
 // idle. An output in neither is visible, as are all the inputs.
-func (v *view) split(step int) (parts []partItems, idle []int) {
+func (v *view) split(step int, ports []int) (parts []partItems, idle []int) {
 	outputs := v.w.Steps[step].Outputs
 	taken := map[int]bool{}
-	for port, out := range outputs {
+	for _, port := range ports {
 		switch {
-		case !v.live[out]:
+		case !v.live[outputs[port]]:
 			idle = append(idle, port)
-		case !taken[out]:
-			s := v.grow(out, taken)
-			for port, out := range outputs {
-				if slices.Contains(s.outputs, out) {
-					s.ports = append(s.ports, port)
-				}
-			}
+		case !taken[outputs[port]]:
+			s := v.grow(outputs[port], taken)
+			s.ports = slices.DeleteFunc(slices.Clone(ports), func(port int) bool {
+				return !slices.Contains(s.outputs, outputs[port])
+			})
 			if len(s.hidden) > 0 {
 				parts = append(parts, s)
 			}
@@ -151,17 +159,17 @@ func (v *view) outputsAround(item int) []int {
 	return outputs
 }
 
-// relevantVisible returns the visible items that bear on a step's Γ. Hiding all the
+// relevantVisible returns the items that a view shows and that bear on a demand. Hiding all the
 // others changes none of its parts.
-func (v *view) relevantVisible(step int) []int {
+func (a *Auditor) relevantVisible(hidden model.Set, d model.Demand) []int {
 	var items []int
-	parts, _ := v.split(step)
+	parts, _ := newView(a.w, hidden).split(d.Step, a.w.Ports(d))
 	for _, s := range parts {
 		items = append(items, s.visible...)
 	}
-	for _, place := range v.w.Steps[step].Places {
-		items = append(items, v.w.Steps[place].Items()...)
+	for _, place := range a.w.Steps[d.Step].Places {
+		items = append(items, a.w.Steps[place].Items()...)
 	}
 	slices.Sort(items)
-	return slices.DeleteFunc(slices.Compact(items), func(it int) bool { return v.hidden[it] })
+	return slices.DeleteFunc(slices.Compact(items), func(it int) bool { return it >= len(hidden) || hidden[it] })
 }

@@ -17,7 +17,7 @@ func (w *Workflow) Scattered(step int) bool {
 // function could have the same value under its real name.
 func (w *Workflow) Anonymous(item int) bool {
 	it := &w.Items[item]
-	if it.Domain == nil || it.Domain.Listed() {
+	if it.Domain == nil || it.Domain.Listed() || it.Domain.Continuous() {
 		return false
 	}
 	for _, s := range append([]int{it.Producer}, it.Readers...) {

@@ -97,6 +97,8 @@ type View struct {
 	// Optimal says that the search ended with Bound at Cost. It is false for a view
 	// that was given and not searched for.
 	Optimal bool
+	// Gap, if set, says why the search could not settle whether a cheaper view is safe, though it had time.
+	Gap string
 	// Purchases is what the view hides to meet max_learned. No proof rests on it.
 	Purchases []Purchase
 }

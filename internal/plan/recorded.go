@@ -7,7 +7,6 @@ import (
 	"github.com/scrim/scrim/internal/audit"
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/model"
-	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/plan/rule"
 	"github.com/scrim/scrim/internal/proof"
 )
@@ -47,7 +46,7 @@ func (r *Recorded) Suggest(ctx context.Context, lenient bool) (*model.View, erro
 // search starts from the rules' view, and lets the audit improve on it unless the user chose the rules.
 // It returns the audit's bounds too, where the view rests on them.
 func (r *Recorded) search(ctx context.Context, lenient bool) (*model.View, []audit.Bounds, error) {
-	if len(r.Rules) > 0 || len(r.W.ItemDemands()) > 0 {
+	if len(r.Rules) > 0 {
 		view, err := r.cheapestByRules(ctx)
 		return view, nil, err
 	}
@@ -66,20 +65,26 @@ func (r *Recorded) search(ctx context.Context, lenient bool) (*model.View, []aud
 		return nil, nil, r.conflictFromLeak(ctx, choice.Conflict)
 	case choice.Hidden == nil:
 		return nil, nil, diag.Undecided("no view of these runs could be proved safe, or shown not to exist").
-			Hint("%s", Doubt(ctx))
-	case choice.Steps != nil:
+			Hint("%s", Doubt(ctx, choice.Gap))
+	case choice.Proof != nil:
 		// The time may have run out, and a rule's cover is worth a second more.
 		naming, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
 		defer cancel()
-		view = r.withCovers(naming, choice.Hidden, choice.Steps)
+		view = r.withCovers(naming, choice.Hidden, choice.Proof)
 	}
 	view.Bound = choice.Bound
 	view.Optimal = choice.Bound == view.Cost
-	return view, choice.Steps, nil
+	if choice.Gap != nil {
+		view.Gap = choice.Gap.String()
+	}
+	return view, choice.Proof, nil
 }
 
-// Doubt says what would help an audit that ended undecided.
-func Doubt(ctx context.Context) string {
+// Doubt says what would help an audit that ended undecided. The gap may be nil.
+func Doubt(ctx context.Context, gap *audit.Gap) string {
+	if gap != nil {
+		return gap.String()
+	}
 	if ctx.Err() != nil {
 		return "raise --time-limit"
 	}
@@ -142,7 +147,5 @@ func (r *Recorded) ruleCover(ctx context.Context, hidden model.Set, d model.Dema
 
 // RuleBounds returns the lower bounds that the rules give, in the form that the audit takes.
 func (r *Recorded) RuleBounds(ctx context.Context) audit.Rules {
-	return func(hidden model.Set, step int) value.Count {
-		return r.ruleCover(ctx, hidden, *r.W.StepDemand(step)).AtLeast
-	}
+	return func(hidden model.Set, d model.Demand) float64 { return r.ruleCover(ctx, hidden, d).Amount(d) }
 }

@@ -8,16 +8,15 @@ import (
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/graph"
 	"github.com/scrim/scrim/internal/model"
-	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/proof"
 )
 
 // submit hands a view to the proof checker, with the worlds that the audit found for it.
 func (r *Recorded) submit(claimed *model.View, bounds []audit.Bounds) (*proof.View, error) {
 	evidence := r.evidence()
-	evidence.Worlds = map[int]*proof.Replay{}
-	for step, b := range bounds {
-		evidence.Worlds[step] = b.Worlds
+	evidence.Worlds = map[model.Demand]*proof.Replay{}
+	for _, b := range bounds {
+		evidence.Worlds[b.Demand] = b.Worlds
 	}
 	return proof.Prove(r.W, evidence, claimed)
 }
@@ -37,15 +36,15 @@ func (r *Recorded) judge(ctx context.Context, hidden model.Set) (*proof.View, er
 	return r.submit(r.withCovers(ctx, hidden, bounds), bounds)
 }
 
-// bound returns each step's bounds under a view: by the audit, or by the rules alone if the user chose them.
+// bound returns each demand's bounds under a view: by the audit, or by the rules alone if the user chose them.
 func (r *Recorded) bound(ctx context.Context, hidden model.Set) ([]audit.Bounds, error) {
 	if len(r.Rules) == 0 {
 		return r.Auditor.View(ctx, hidden, audit.Options{Rules: r.RuleBounds(ctx)})
 	}
-	bounds := make([]audit.Bounds, len(r.W.Steps))
-	for _, step := range r.W.Privates() {
-		atLeast := r.ruleCover(ctx, hidden, *r.W.StepDemand(step)).AtLeast
-		bounds[step] = audit.Bounds{Required: r.W.Gamma(step), AtLeast: atLeast, AtMost: value.Many}
+	bounds := make([]audit.Bounds, len(r.W.Demands))
+	for i, d := range r.W.Demands {
+		bounds[i] = audit.Unbounded(d)
+		bounds[i].AtLeast = r.ruleCover(ctx, hidden, d).Amount(d)
 	}
 	return bounds, nil
 }
@@ -55,28 +54,26 @@ func (r *Recorded) prove(ctx context.Context, claimed *model.View) (*proof.View,
 	if r.Runs.Len() == 0 {
 		return nil, NoRuns()
 	}
+	if err := r.Auditor.Possible(ctx); err != nil {
+		return nil, err
+	}
 	claimed = claimed.Clone()
-	bounds := make([]audit.Bounds, len(r.W.Steps))
-	for i, cover := range claimed.Covers {
+	var bounds []audit.Bounds
+	for i, cover := range claimed.Covers[:min(len(claimed.Covers), len(r.W.Demands))] {
 		if cover.Rule != model.Audit {
 			continue
 		}
-		step := cover.Step
-		byRule := r.ruleCover(ctx, claimed.Hidden, *r.W.StepDemand(step))
-		if byRule.AtLeast >= r.W.Gamma(step) {
+		d := r.W.Demands[i]
+		byRule := r.ruleCover(ctx, claimed.Hidden, d)
+		if byRule.Meets(d) {
 			claimed.Covers[i] = byRule
 			continue
 		}
-		// The places of one function share their worlds.
-		bounds[step] = bounds[r.W.Steps[step].Places[0]]
-		if bounds[step].Required >= r.W.Gamma(step) {
-			continue
-		}
-		var err error
-		bounds[step], err = r.Auditor.Step(ctx, claimed.Hidden, step, audit.Options{Rules: r.RuleBounds(ctx)})
+		b, err := r.findWorlds(ctx, claimed.Hidden, d, bounds)
 		if err != nil {
 			return nil, err
 		}
+		bounds = append(bounds, b)
 	}
 	if err := r.refusal(ctx, bounds); err != nil {
 		return nil, err
@@ -84,24 +81,35 @@ func (r *Recorded) prove(ctx context.Context, claimed *model.View) (*proof.View,
 	return r.submit(claimed, bounds)
 }
 
+// findWorlds bounds one demand. The places of one function share their worlds, so it looks among those known first.
+func (r *Recorded) findWorlds(
+	ctx context.Context, hidden model.Set, d model.Demand, known []audit.Bounds,
+) (audit.Bounds, error) {
+	for _, b := range known {
+		if b.AtLeast >= d.Required() && r.W.SameMeasure(b.Demand, d) {
+			b.Demand = d
+			return b, nil
+		}
+	}
+	return r.Auditor.Demand(ctx, hidden, d, audit.Options{Rules: r.RuleBounds(ctx)})
+}
+
 // withCovers gives a view that the audit has found safe its covers: a rule's where one will do.
 func (r *Recorded) withCovers(ctx context.Context, hidden model.Set, bounds []audit.Bounds) *model.View {
 	view := &model.View{Scope: model.Recorded, Hidden: hidden, Cost: r.W.Cost(hidden)}
-	for _, step := range r.W.Privates() {
+	for _, b := range bounds {
 		// With no worlds, the bound came from a rule, which must be found again however late it is.
 		search := ctx
-		if bounds[step].Worlds == nil {
+		if b.Worlds == nil {
 			search = context.WithoutCancel(ctx)
 		}
-		cover := r.ruleCover(search, hidden, *r.W.StepDemand(step))
-		if cover.AtLeast < r.W.Gamma(step) {
-			base := hiddenAround(r.W, hidden, step)
-			cover = model.Cover{Step: step, Rule: model.Audit, Base: base, AtLeast: bounds[step].AtLeast}
+		d := b.Demand
+		cover := r.ruleCover(search, hidden, d)
+		if !cover.Meets(d) {
+			cover = model.Cover{Step: d.Step, Rule: model.Audit, Base: hiddenAround(r.W, hidden, d.Step)}
+			cover.SetAmount(d, b.AtLeast)
 		}
 		view.Covers = append(view.Covers, cover)
-	}
-	for _, d := range r.W.ItemDemands() {
-		view.Covers = append(view.Covers, r.ruleCover(ctx, hidden, d))
 	}
 	return view
 }
@@ -134,15 +142,15 @@ func (r *Recorded) refusal(ctx context.Context, bounds []audit.Bounds) error {
 		return nil
 	}
 	var short []string
-	for step, b := range bounds {
+	for _, b := range bounds {
 		if b.Verdict() != verdict {
 			continue
 		}
-		found := fmt.Sprintf("only %v is proved", b.AtLeast)
+		found := fmt.Sprintf("only %s is proved", b.Demand.Format(b.AtLeast))
 		if verdict == audit.Unsafe {
-			found = fmt.Sprintf("row %d has at most %v", b.Weakest, b.AtMost)
+			found = fmt.Sprintf("row %d has at most %s", b.Weakest, b.Demand.Format(b.AtMost))
 		}
-		short = append(short, fmt.Sprintf("step %q asks for Γ = %v and %s", r.W.Steps[step].Name, b.Required, found))
+		short = append(short, r.W.Asks(b.Demand)+" and "+found)
 	}
 	reasons := diag.Some(short, 4)
 	switch {
@@ -152,5 +160,5 @@ func (r *Recorded) refusal(ctx context.Context, bounds []audit.Bounds) error {
 	case len(r.Rules) > 0 && ctx.Err() == nil:
 		return diag.Unsafe("this view is not proved safe: %s", reasons).Hint("without --rule, the audit may prove it")
 	}
-	return diag.Undecided("this view is not proved safe: %s", reasons).Hint("%s", Doubt(ctx))
+	return diag.Undecided("this view is not proved safe: %s", reasons).Hint("%s", Doubt(ctx, audit.FirstGap(bounds)))
 }

@@ -110,12 +110,17 @@ func (r *Recorded) conflictFromLeak(ctx context.Context, leak *audit.Leak) error
 	if err != nil {
 		return err
 	}
-	unmet := []Unmet{{Demand: *r.W.StepDemand(leak.Step), Highest: float64(r.W.Gamma(leak.Step) - 1)}}
-	for step, b := range bounds {
-		if b.Verdict() == audit.Unsafe && step == leak.Step {
-			unmet[0].Highest = float64(b.AtMost)
-		} else if b.Verdict() == audit.Unsafe {
-			unmet = append(unmet, Unmet{Demand: *r.W.StepDemand(step), Highest: float64(b.AtMost)})
+	// The leak shows that its demand is unmet, even if the time ran out before the bounds could.
+	first := Unmet{Demand: bounds[leak.Demand].Demand, Highest: bounds[leak.Demand].AtMost}
+	if first.Highest >= first.Required() && first.OnSpread() {
+		first.Highest = bounds[leak.Demand].AtLeast
+	} else if first.Highest >= first.Required() {
+		first.Highest = first.Required() - 1
+	}
+	unmet := []Unmet{first}
+	for i, b := range bounds {
+		if b.Verdict() == audit.Unsafe && i != leak.Demand {
+			unmet = append(unmet, Unmet{Demand: b.Demand, Highest: b.AtMost})
 		}
 	}
 	return &Conflict{W: r.W, Unmet: unmet, Shown: leak.Items}

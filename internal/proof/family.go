@@ -13,18 +13,25 @@ type Family struct {
 	column  []int // by item: its place in a row of cells plus one, or 0 if it does not move
 	copies  []int32
 	outputs []int // of the steps that read or write a moving item
-	ports   []int // the counted step's live outputs among them
+	ports   []int // the measured outputs that are live and among them
 	renamed bool  // runs copy runs in which the counted step had another input
 
 	values  names[value.Value]
-	pairs   map[int]names[uint64]  // by the function whose inputs they name, or -1
+	pairs   map[int]names[uint64]  // by the function whose inputs they name, or an owner below
 	had     map[int]map[int32]bool // by item: its recorded values, or its step's recorded calls
 	base    [][]call               // by run: what its row in the first world asks of private steps
 	answers [][]answer             // by a function's output at its first place, then by input
 	found   tally
+	extents []extremes // like found, for a spread
 
 	args []value.Value // scratch
 }
+
+// These own the tuples that are not a function's inputs.
+const (
+	anyValues = -1
+	keys      = -2
+)
 
 // call says that a private function has an output for an input.
 type call struct{ function, input, output int32 }
@@ -69,7 +76,7 @@ func (r *Replay) Family(items []int, copies []int32) *Family {
 			}
 			r.touched[out] = true
 			f.outputs = append(f.outputs, out)
-			if s == r.step && r.live[out] {
+			if s == r.step && r.live[out] && slices.Contains(r.ports, port) {
 				f.ports = append(f.ports, port)
 			}
 		}
@@ -118,8 +125,12 @@ func (f *Family) checkCopies() {
 		r.refuse("it leaves cells out")
 		return
 	}
+	// A step across rows would notice any run that took the cells of another.
+	alone := slices.ContainsFunc(f.outputs, func(out int) bool {
+		return r.live[out] && r.w.Steps[r.w.Items[out].Producer].AcrossRows
+	})
 	for run, from := range f.copies {
-		if f.copies[from] != from || slices.ContainsFunc(same, func(it int) bool {
+		if f.copies[from] != from || alone && int(from) != run || slices.ContainsFunc(same, func(it int) bool {
 			return r.runs.Codes[it][run] != r.runs.Codes[it][from]
 		}) {
 			r.refuse("row %d cannot copy row %d", r.runs.Row[run], r.runs.Row[from])
@@ -127,7 +138,7 @@ func (f *Family) checkCopies() {
 		}
 	}
 	f.renamed = own
-	if own {
+	if own && !s.Random {
 		inputOf, first := r.runs.Group(s.Inputs)
 		for run, from := range f.copies {
 			if inputOf[from] != inputOf[f.copies[first[inputOf[run]]]] {
@@ -216,6 +227,10 @@ func (f *Family) run(at row, calls []call) []call {
 			return !f.r.live[it] && f.at(at, it) == value.Opaque
 		}):
 			ok = false
+		case s.AcrossRows:
+			ok = f.unchanged(at, append(slices.Clip(f.r.reads(out)), out))
+		case s.Random:
+			ok = !f.moves(out) || f.allows(at, out) // No two runs give it the same input.
 		case w.Scattered(step) || !s.Private && !s.Known():
 			ok = f.recorded(at, out, append(slices.Clip(f.r.reads(out)), out))
 		case s.Private:
@@ -236,6 +251,13 @@ func (f *Family) run(at row, calls []call) []call {
 	return calls
 }
 
+// unchanged reports whether a row has the values that its run really had in some items.
+func (f *Family) unchanged(at row, items []int) bool {
+	return f.r.runs.Has(items...) && !slices.ContainsFunc(items, func(it int) bool {
+		return f.at(at, it) != f.r.runs.At(at.run, it)
+	})
+}
+
 // allows reports whether an item's value is certainly in its domain.
 func (f *Family) allows(at row, item int) bool {
 	v := f.at(at, item)
@@ -243,7 +265,7 @@ func (f *Family) allows(at row, item int) bool {
 	if n, ok := v.Unseen(); ok {
 		return f.r.w.Anonymous(item) && n+int64(len(f.r.runs.Values[item])) < int64(d.Size())
 	}
-	if spelt, ok := d.Admit(v); ok && d.Listed() && spelt == v {
+	if spelt, ok := d.Admit(v); ok && (d.Listed() || d.Continuous()) && spelt == v {
 		return true
 	}
 	return f.recorded(at, item, []int{item})
@@ -256,39 +278,10 @@ func (f *Family) recorded(at row, key int, items []int) bool {
 		f.had[key] = map[int32]bool{}
 		_, distinct := f.r.runs.Group(items)
 		for _, run := range distinct {
-			f.had[key][f.tuple(row{run: int(run)}, -1, items)] = true
+			f.had[key][f.tuple(row{run: int(run)}, anyValues, items)] = true
 		}
 	}
-	return f.had[key][f.tuple(at, -1, items)]
-}
-
-// count notes a row's output as a candidate for its input, at each place.
-// Spellings of one value are one candidate, unless a domain lists them apart.
-func (f *Family) count(at row) {
-	w := f.r.w
-	for _, p := range w.Steps[f.r.step].Places {
-		if len(f.ports) == 0 {
-			return
-		}
-		output := int32(0)
-		for i, port := range f.ports {
-			out := w.Steps[p].Outputs[port]
-			v := f.at(at, out)
-			if !w.Items[out].Domain.Listed() {
-				v = v.Fold()
-			}
-			output = extend(f.pairsOf(-1), i, output, f.values.of(v))
-		}
-		f.found.add(f.input(at, p), output)
-	}
-}
-
-// candidates returns how many outputs the worlds give the input that a place had in a run.
-func (f *Family) candidates(place, run int) value.Count {
-	if f.renamed {
-		run = int(f.copies[run])
-	}
-	return max(1, f.found.of(f.input(row{run: run}, place)))
+	return f.had[key][f.tuple(at, anyValues, items)]
 }
 
 func (f *Family) at(at row, item int) value.Value {
@@ -310,7 +303,11 @@ func (f *Family) name(at row, item int) int32 {
 // input names a step's inputs, in the same way at every place of its function.
 func (f *Family) input(at row, step int) int32 {
 	s := &f.r.w.Steps[step]
-	return f.tuple(at, s.Places[0], s.Inputs)
+	id := f.tuple(at, s.Places[0], s.Inputs)
+	if s.Random {
+		return extend(f.pairsOf(s.Places[0]), 1, id, -1-int32(at.run))
+	}
+	return id
 }
 
 func (f *Family) tuple(at row, owner int, items []int) (id int32) {

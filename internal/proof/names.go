@@ -23,7 +23,7 @@ func extend(pairs names[uint64], members int, start, last int32) int32 {
 	if members == 0 {
 		return last
 	}
-	return pairs.of(uint64(start)<<32 | uint64(last))
+	return pairs.of(uint64(start)<<32 | uint64(uint32(last)))
 }
 
 // slot returns element i of a list, which it lengthens if need be.

@@ -80,9 +80,8 @@ func (c *checker) measure(d model.Demand, cover model.Cover) (float64, error) {
 		return d.Exposed(), nil
 	case cover.Rule == model.Downstream:
 		return c.downstream(d, cover)
-	case cover.Rule == model.Audit && recorded && d.Item == model.Joint:
-		count, err := c.replayed(cover.Step)
-		return float64(count), err
+	case cover.Rule == model.Audit && recorded:
+		return c.replayed(d)
 	case c.w.Steps[cover.Step].Shared():
 		return 0, errors.New("only the downstream rule protects a function that runs in several places")
 	case cover.Rule == model.Closure:

@@ -17,6 +17,15 @@ func someOf(r *rand.Rand, items []int) []int {
 	return slices.DeleteFunc(slices.Clone(items), func(int) bool { return r.IntN(2) == 0 })
 }
 
+// someValue returns a value of a domain, or now and then one outside it.
+func someValue(r *rand.Rand, d *value.Domain) value.Value {
+	i := r.Int64N(int64(d.Size()) + r.Int64N(8)/7)
+	if i == int64(d.Size()) {
+		return value.Num(99)
+	}
+	return d.At(i)
+}
+
 // claim is a family of worlds that may be nonsense.
 type claim struct {
 	items  []int
@@ -25,8 +34,8 @@ type claim struct {
 	cells  [][]value.Value
 }
 
-func replayClaims(c cases.Case, runs *model.Runs, hidden model.Set, step int, claims []claim) *proof.Replay {
-	replay := proof.NewReplay(c.W, runs, hidden, step)
+func replayClaims(c cases.Case, runs *model.Runs, hidden model.Set, d model.Demand, claims []claim) *proof.Replay {
+	replay := proof.NewReplay(c.W, runs, hidden, d)
 	for _, k := range claims {
 		f := replay.Family(k.items, k.copies)
 		for i := range k.runs {
@@ -36,16 +45,16 @@ func replayClaims(c cases.Case, runs *model.Runs, hidden model.Set, step int, cl
 	return replay
 }
 
-// A search that makes its worlds up, and keeps whichever pass, still gets no more than the true Γ.
+// A search that makes its worlds up, and keeps whichever pass, still gets no more than the truth.
 func TestReplayCannotBeTalkedIntoTooMuch(t *testing.T) {
 	gains := 0
-	for seed := range uint64(600) {
-		c := cases.Random(t, seed, cases.Shape{Functions: seed%3 == 0})
+	for seed := range uint64(1200) {
+		c := cases.Random(t, seed, cases.Shape{Functions: seed%3 == 0, Closeness: seed >= 600, AcrossRows: seed >= 1000})
 		r := rand.New(rand.NewPCG(seed, 3))
 		all := c.W.Set().Complement().List()
 		runs := c.Runs()
 		hidden := c.W.Set(someOf(r, all)...)
-		step := c.W.Privates()[r.IntN(len(c.W.Privates()))]
+		d := c.W.Demands[r.IntN(len(c.W.Demands))]
 		var claims []claim
 		for range 12 {
 			k := claim{items: someOf(r, hidden.List()), runs: [][]int{nil}, cells: [][]value.Value{nil}}
@@ -64,7 +73,7 @@ func TestReplayCannotBeTalkedIntoTooMuch(t *testing.T) {
 					k.cells[0] = append(k.cells[0], runs.At(run, it))
 				}
 			}
-			passes := func(k claim) bool { return replayClaims(c, runs, hidden, step, append(claims, k)).Err() == nil }
+			passes := func(k claim) bool { return replayClaims(c, runs, hidden, d, append(claims, k)).Err() == nil }
 			if len(k.items) == 0 || !passes(k) {
 				continue
 			}
@@ -74,7 +83,7 @@ func TestReplayCannotBeTalkedIntoTooMuch(t *testing.T) {
 				var cells []value.Value
 				for range moved {
 					for _, it := range k.items {
-						cells = append(cells, value.Num(float64(r.IntN(int(c.W.Items[it].Domain.Size())+r.IntN(8)/7))))
+						cells = append(cells, someValue(r, c.W.Items[it].Domain))
 					}
 				}
 				more.runs = append(k.runs, moved)
@@ -85,12 +94,12 @@ func TestReplayCannotBeTalkedIntoTooMuch(t *testing.T) {
 			}
 			claims = append(claims, k)
 		}
-		got, ok := replayClaims(c, runs, hidden, step, claims).Gamma()
-		if !ok || !worlds.New(c.W, c.Rows, hidden).Keeps(step, got) {
-			t.Fatalf("%s, hiding %v: step %d is given Γ %d, %t by %v\n%s%s",
-				c.Name, c.W.Names(hidden.List()), step, got, ok, claims, c.YAML, c.CSV())
+		got, ok := replayClaims(c, runs, hidden, d, claims).Amount()
+		if !ok || got > worlds.New(c.W, c.Rows, hidden).Amount(d) {
+			t.Fatalf("%s, hiding %v: %+v is given %v, %t by %v\n%s%s",
+				c.Name, c.W.Names(hidden.List()), d, got, ok, claims, c.YAML, c.CSV())
 		}
-		idle, _ := replayClaims(c, runs, hidden, step, nil).Gamma()
+		idle, _ := replayClaims(c, runs, hidden, d, nil).Amount()
 		if got > idle {
 			gains++
 		}
@@ -126,8 +135,8 @@ steps:
 		"two outputs for one input": {[]int{a}, own, [][]int{{0, 1, 2}, {0}}, [][]value.Value{base, cells(1)}},
 		"row 1 is out of place":     {[]int{a}, own, [][]int{{0, 1, 2}, {0, 0}}, [][]value.Value{base, cells(0, 0)}},
 	} {
-		replay := replayClaims(c, c.Runs(), c.W.Set(a), 0, []claim{k})
-		if _, ok := replay.Gamma(); ok || !strings.Contains(replay.Err().Error(), want) {
+		replay := replayClaims(c, c.Runs(), c.W.Set(a), c.W.Demands[0], []claim{k})
+		if _, ok := replay.Amount(); ok || !strings.Contains(replay.Err().Error(), want) {
 			t.Errorf("got %v, want %s", replay.Err(), want)
 		}
 	}

@@ -7,7 +7,6 @@ import (
 
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/model"
-	"github.com/scrim/scrim/internal/model/value"
 )
 
 // View is a view that has passed the checker. Only Prove can make one, and sinks write no other kind.
@@ -25,8 +24,8 @@ type Evidence struct {
 	Seen model.Seen
 	// Runs is the runs that a view in the recorded scope is proved for.
 	Runs *model.Runs
-	// Worlds has, by step, the replayed worlds behind each cover whose rule is the audit.
-	Worlds map[int]*Replay
+	// Worlds has, by demand, the replayed worlds behind each cover whose rule is the audit.
+	Worlds map[model.Demand]*Replay
 }
 
 // Prove checks a claimed view, in either scope. It returns a diag.Unsafe unless the view's
@@ -76,18 +75,17 @@ func checkForm(w *model.Workflow, claimed *model.View) error {
 	return nil
 }
 
-// replayed returns the candidates that the audit's worlds give a step. The worlds must be of
+// replayed returns the amount that the audit's worlds give a demand. The worlds must be of
 // these very runs, and may change only what this view hides.
-func (c *checker) replayed(step int) (value.Count, error) {
-	replay := c.evidence.Worlds[step]
+func (c *checker) replayed(d model.Demand) (float64, error) {
+	replay := c.evidence.Worlds[d]
 	if replay == nil {
 		return 0, errors.New("no worlds were given for it")
 	}
-	sameFunction := slices.Contains(c.w.Steps[step].Places, replay.step)
-	if replay.runs != c.evidence.Runs || !sameFunction || !c.hidden.Has(replay.hidden.List()...) {
-		return 0, errors.New("its worlds belong to other runs, another step or another view")
+	if replay.runs != c.evidence.Runs || !c.hidden.Has(replay.hidden.List()...) {
+		return 0, errors.New("its worlds belong to other runs or another view")
 	}
-	return replay.proved()
+	return replay.proved(d)
 }
 
 // Hidden returns the items that the view hides. It panics on a View that Prove did not make.

@@ -11,9 +11,7 @@ import (
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/plan"
-	"github.com/scrim/scrim/internal/proof/certificate"
 	"github.com/scrim/scrim/internal/store"
-	"github.com/scrim/scrim/internal/table"
 )
 
 // AuditOptions says which view to audit, and how.
@@ -22,6 +20,11 @@ type AuditOptions struct {
 	// is nil, the runs are taken as already redacted, and the view is what they show.
 	Hidden         model.Set
 	Exact, Lenient bool
+	// Unrelated is columns of a redacted table that the workflow does not name, and that
+	// the user says have nothing to do with the hidden items.
+	Unrelated []string
+	// Decided, if set, is called as soon as the verdict is Safe or Unsafe, before any evidence is looked for.
+	Decided func(*Audited)
 }
 
 // Audited is what an audit found. It holds names, counts and row numbers, and no cell.
@@ -29,10 +32,13 @@ type Audited struct {
 	Verdict  audit.Verdict
 	Hidden   model.Set // without what an earlier release shows
 	Redacted bool      // the runs lack hidden items
+	Unplaced int       // how many columns of a redacted table the audit knows nothing of
 	Rows     int64
-	Steps    []audit.Bounds     // by step
-	Leaks    map[int]audit.Leak // by step, for the unsafe ones
-	Doubt    string             // what would settle an Unknown verdict
+	Bounds   []audit.Bounds     // by demand
+	Leaks    map[int]audit.Leak // by demand, for the unmet ones
+	// Spreads bounds the spread of each private output that is a number and asks for none.
+	Spreads []audit.Bounds
+	Doubt   string // what would settle an Unknown verdict
 	// For an unsafe view, Repair is the cheapest safe one found that hides all that
 	// it does. If there is none, Conflict says so.
 	Repair   *model.View
@@ -40,13 +46,53 @@ type Audited struct {
 	Warnings []warn.Warning
 
 	job    *Job
+	facts  *store.Facts
 	search *plan.Recorded
 }
 
-// Audit bounds each private step's Γ for a view of the runs. It spends up to the time
+// Audit bounds what a view of the runs leaves each demand. It spends up to the time
 // limit on that, and what is left of it, or a quarter, on the evidence.
 func (j *Job) Audit(ctx context.Context, o AuditOptions) (*Audited, error) {
-	facts, hidden, err := j.auditedRuns(ctx, o.Hidden)
+	a, err := j.startAudit(ctx, o.Hidden)
+	if err != nil {
+		return nil, err
+	}
+	unplaced, err := a.unplacedColumns(o)
+	if err != nil {
+		return nil, err
+	}
+	limited, cancel := j.Limited(ctx)
+	defer cancel()
+	if err := a.search.Auditor.Possible(limited); err != nil {
+		return nil, err
+	}
+	if err := a.bound(limited, o); err != nil {
+		return nil, err
+	}
+	switch {
+	case a.Verdict == audit.Unknown && a.Unplaced > 0:
+		a.Doubt = unplaced
+	case a.Verdict == audit.Unknown:
+		a.Doubt = plan.Doubt(limited, audit.FirstGap(a.Bounds))
+		if a.Redacted && limited.Err() == nil && audit.FirstGap(a.Bounds) != audit.RecipientGap {
+			a.Doubt = "audit the full runs with --hide, as the answer may rest on hidden values; or " + a.Doubt
+		}
+	case a.Verdict == audit.Unsafe:
+		deadline, _ := limited.Deadline()
+		if err := a.findEvidence(ctx, max(time.Until(deadline), j.TimeLimit/4), o); err != nil {
+			return nil, err
+		}
+	}
+	brief, cancel := context.WithTimeout(ctx, j.TimeLimit/10)
+	defer cancel()
+	a.Spreads, err = a.search.Auditor.Spreads(brief, a.Hidden, a.search.RuleBounds(brief))
+	a.Warnings = warn.Check(j.W, a.Hidden, a.facts, false)
+	return a, err
+}
+
+// startAudit reads the runs, and sets up the search.
+func (j *Job) startAudit(ctx context.Context, given model.Set) (*Audited, error) {
+	facts, hidden, err := j.auditedRuns(ctx, given)
 	if err != nil {
 		return nil, err
 	}
@@ -65,132 +111,74 @@ func (j *Job) Audit(ctx context.Context, o AuditOptions) (*Audited, error) {
 	for _, it := range hidden.List() {
 		paid.Items[it].Show = model.Never
 	}
-	search := plan.NewRecorded(plan.Problem{
-		W: paid, Scope: model.Recorded, Rules: j.Rules, Seen: facts.Seen, Runs: facts.Runs, Cache: j.cache,
-	})
-	a := &Audited{
+	return &Audited{
 		Hidden:   hidden,
 		Redacted: slices.Contains(facts.Absent, true),
 		Rows:     facts.Rows,
 		Leaks:    map[int]audit.Leak{},
 		job:      j,
-		search:   search,
-	}
+		facts:    facts,
+		search: plan.NewRecorded(plan.Problem{
+			W: paid, Scope: model.Recorded, Rules: j.Rules, Seen: facts.Seen, Runs: facts.Runs, Cache: j.cache,
+		}),
+	}, nil
+}
 
-	limited, cancel := j.Limited(ctx)
-	defer cancel()
-	a.Steps, err = search.Auditor.View(limited, hidden, a.options(limited, o))
+// bound finds the verdict first, as that may take one row where the full bounds take all of them.
+func (a *Audited) bound(ctx context.Context, o AuditOptions) (err error) {
+	quick := a.options(ctx, o)
+	quick.Exact = false
+	quick.VerdictOnly = true
+	a.Bounds, err = a.search.Auditor.View(ctx, a.Hidden, quick)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	a.Verdict = audit.Overall(a.Steps)
-	switch {
-	case a.Verdict == audit.Unknown && a.Redacted && limited.Err() == nil:
-		a.Doubt = "audit the full runs with --hide, as the answer may rest on hidden values; or " +
-			plan.Doubt(limited)
-	case a.Verdict == audit.Unknown:
-		a.Doubt = plan.Doubt(limited)
-	case a.Verdict == audit.Unsafe:
-		deadline, _ := limited.Deadline()
-		if err := a.findEvidence(ctx, max(time.Until(deadline), j.TimeLimit/4), o); err != nil {
-			return nil, err
-		}
+	a.decide()
+	if a.Verdict != audit.Unknown && o.Decided != nil {
+		o.Decided(a)
 	}
-	a.Warnings = warn.Check(j.W, hidden, facts, false)
-	return a, nil
+	if a.Verdict != audit.Unsafe && !o.Exact {
+		return nil
+	}
+	full, err := a.search.Auditor.View(ctx, a.Hidden, a.options(ctx, o))
+	for i, b := range full {
+		a.Bounds[i] = a.Bounds[i].Tighter(b)
+	}
+	a.decide()
+	return err
+}
+
+// decide sets the verdict. A column that the audit cannot place may give away anything, so
+// it leaves an unsafe view unsafe, and no view safe.
+func (a *Audited) decide() {
+	a.Verdict = audit.Overall(a.Bounds)
+	if a.Verdict == audit.Safe && a.Unplaced > 0 {
+		a.Verdict = audit.Unknown
+	}
 }
 
 func (a *Audited) options(ctx context.Context, o AuditOptions) audit.Options {
 	return audit.Options{Exact: o.Exact, Lenient: o.Lenient, Rules: a.search.RuleBounds(ctx)}
 }
 
-// auditedRuns reads the runs, and returns them with all that the view hides.
-func (j *Job) auditedRuns(ctx context.Context, given model.Set) (*store.Facts, model.Set, error) {
-	need := proofNeed(j.W, model.Recorded)
-	need.Sample = warn.SampleRows(j.W)
-	need.Redacted = given == nil
-	hidden := j.W.Set()
-	var cert *certificate.Certificate
-	if given != nil {
-		hidden.Add(slices.Concat(given.List(), j.W.Marked(model.Never).List())...)
-	} else {
-		j.runs.announced = true // The audit has its own words for columns that the workflow does not name.
-		if len(j.Runs) == 1 && j.runs.source == nil {
-			cert = certificateBeside(j.Runs[0])
-		}
-	}
-	if cert != nil {
-		if _, err := table.Named(cert.View.Format); err == nil {
-			asView := table.ViewOptions(cert.View.Format, cert.View.Columns, cert.View.Reading)
-			asView.Notice = j.Source.Notice
-			asView.SkipBadRows = j.Source.SkipBadRows
-			asView.MaxBadShare = j.Source.MaxBadShare
-			j.Source.Options = asView
-		}
-	}
-	j.Source.EmptyRuns = need.Redacted
-	facts, err := j.Facts(ctx, need)
-	if err != nil && given != nil && ctx.Err() == nil {
-		// The runs may lack the columns of hidden items, but not those of others.
-		need.Redacted = true
-		j.Source.EmptyRuns = true
-		if !slices.Contains(j.Runs, "-") && j.Close() == nil {
-			j.runs.source = nil // to be opened with that option
-		}
-		partial, failure := j.Facts(ctx, need)
-		if failure == nil && hidden.Has(partial.Absent.List()...) {
-			facts = partial
-			err = nil
-		}
-	}
-	if err != nil {
-		return nil, nil, err
-	}
-	if facts.Runs.Len() == 0 {
-		return nil, nil, plan.NoRuns()
-	}
-	if given != nil {
-		return facts, hidden, nil
-	}
-	hidden.Add(facts.Absent.List()...)
-	blank := hidden.Among(facts.Order)
-	if cert != nil {
-		for _, it := range blank {
-			hidden[it] = slices.Contains(cert.Hidden, j.W.Items[it].Name)
-		}
-		showBlanks(j.W, facts.Runs, hidden)
-	} else if len(blank) > 0 {
-		j.Source.Notify("columns with no values are taken as hidden: %s; "+
-			"if they were empty in the runs too, give the view with --hide", diag.Some(j.W.Names(blank), 12))
-	}
-	if !slices.Contains(hidden, true) {
-		j.Source.Notify("the table has every item, so nothing is hidden; name a view with --hide")
-	}
-	if len(facts.Unnamed) > 0 {
-		j.Source.Notify("the audit cannot tell what is given away by columns that the workflow does not name: %s",
-			diag.Some(facts.Unnamed, 20))
-	}
-	return facts, hidden, nil
-}
-
 // findEvidence gives half of some time to the leaks, and the rest to a repair.
 func (a *Audited) findEvidence(ctx context.Context, allowed time.Duration, o AuditOptions) error {
 	ctx, cancel := context.WithTimeout(ctx, allowed)
 	defer cancel()
-	var unsafe []int
-	for step, b := range a.Steps {
+	var unmet []int
+	for demand, b := range a.Bounds {
 		if b.Verdict() == audit.Unsafe {
-			unsafe = append(unsafe, step)
+			unmet = append(unmet, demand)
 		}
 	}
-	for _, step := range unsafe {
-		share, cancel := context.WithTimeout(ctx, allowed/time.Duration(2*len(unsafe)))
-		leak, err := a.search.Auditor.Leak(share, a.Hidden, step, a.options(share, o))
+	for _, demand := range unmet {
+		share, cancel := context.WithTimeout(ctx, allowed/time.Duration(2*len(unmet)))
+		leak, err := a.search.Auditor.Leak(share, a.Hidden, demand, a.options(share, o))
 		cancel()
 		if err != nil {
 			return err
 		}
-		a.Leaks[step] = leak
+		a.Leaks[demand] = leak
 	}
 	v, err := a.search.Suggest(ctx, o.Lenient)
 	a.Conflict, _ = errors.AsType[*plan.Conflict](err)

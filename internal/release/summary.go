@@ -19,6 +19,7 @@ type Summary struct {
 	Cost       model.Cost             `json:"cost"`
 	LowerBound model.Cost             `json:"lower_bound"`
 	Optimal    bool                   `json:"optimal"`
+	Gap        string                 `json:"gap,omitempty"` // why more time would not prove the view cheapest
 	Steps      map[string]StepSummary `json:"steps"`
 	// Items has every item with a demand of its own, and every private output that is a number.
 	Items map[string]ItemSummary `json:"items"`
@@ -61,6 +62,7 @@ func Summarize(w *model.Workflow, v *model.View) Summary {
 		Cost:         v.Cost,
 		LowerBound:   v.Bound,
 		Optimal:      v.Optimal,
+		Gap:          v.Gap,
 		Steps:        map[string]StepSummary{},
 		Items:        summarizeItems(w, v),
 		ShownOutputs: w.SortedNames(w.ShownOutputs(v.Hidden)),

@@ -58,11 +58,14 @@ func countOn(ctx context.Context, job *Job, view *model.View) {
 		return
 	}
 	job.TimeLimit /= 2
-	audited, err := job.Audit(ctx, AuditOptions{Hidden: view.Hidden, Exact: true})
+	a, err := job.startAudit(ctx, view.Hidden)
 	if err != nil {
 		return // The plan's counts stand.
 	}
-	for i, cover := range view.Covers {
-		view.Covers[i].AtLeast = max(cover.AtLeast, audited.Steps[cover.Step].AtLeast)
+	limited, cancel := job.Limited(ctx)
+	defer cancel()
+	bounds, _ := a.search.Auditor.View(limited, a.Hidden, a.options(limited, AuditOptions{Exact: true}))
+	for i, b := range bounds {
+		view.Covers[i].SetAmount(b.Demand, max(view.Covers[i].Amount(b.Demand), b.AtLeast))
 	}
 }

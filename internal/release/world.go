@@ -31,6 +31,7 @@ func (a *Audited) WriteWorld(ctx context.Context, step int, target output.Target
 	}
 	w := a.search.W
 	rows := matchRows(w, a.search.Runs, facts)
+	rows.items = w.WithoutLevels(rows.items)
 	target.Private = true
 	err = writeCSV(ctx, target, w, rows.items, len(rows.cells), func(row, item int) value.Value {
 		if w.Items[item].InStep() {

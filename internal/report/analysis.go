@@ -56,7 +56,7 @@ type analysis struct {
 type outputsOnly struct {
 	hidden  model.Set
 	Outcome                // in the future scope if it is safe there
-	bounds  []audit.Bounds // by step; nil if the runs were not audited
+	bounds  []audit.Bounds // by demand; nil if the runs were not audited
 }
 
 // An alternative is a view to compare with the chosen one: the cheapest by one rule or, if rule is

@@ -187,10 +187,10 @@ func (p *ownerPage) outputsOnlyRow() comparisonRow {
 		return row
 	}
 	row := comparisonRow{About: about, Result: "✗ Not proved safe", Tone: "bad"}
-	var short []int
-	for step, b := range o.bounds {
-		if p.w.Steps[step].Private && b.Verdict() == audit.Unsafe {
-			short = append(short, step)
+	var short []audit.Bounds
+	for _, b := range o.bounds {
+		if b.Verdict() == audit.Unsafe {
+			short = append(short, b)
 		}
 	}
 	switch {
@@ -207,21 +207,32 @@ func (p *ownerPage) outputsOnlyRow() comparisonRow {
 	return row
 }
 
-// shortfall says what Γ is left to the steps that are unsafe when only private outputs are hidden.
-func (p *ownerPage) shortfall(short []int) string {
-	bounds := p.outputsOnly.bounds
-	worst := slices.MinFunc(short, func(a, b int) int {
-		return byMargin(bounds[a].AtMost, bounds[a].Required, bounds[b].AtMost, bounds[b].Required)
+// shortfall says what is left of the demands that are unmet when only private outputs are hidden.
+func (p *ownerPage) shortfall(short []audit.Bounds) string {
+	b := slices.MinFunc(short, func(a, b audit.Bounds) int {
+		return cmp.Compare(a.AtMost/a.Demand.Required(), b.AtMost/b.Demand.Required())
 	})
-	b := bounds[worst]
+	d := b.Demand
 	left := ""
 	if b.AtLeast < b.AtMost || len(p.job.After) > 0 { // the bounds are of this view alone
 		left = "at most "
 	}
-	text := fmt.Sprintf("It leaves “%s” %sΓ\u00a0%v, of the %v asked.", p.w.Steps[worst].Name, left, b.AtMost,
-		b.Required)
+	name := p.w.Steps[d.Step].Name
+	measure := "Γ"
+	other := "other step"
+	if d.Item != model.Joint {
+		name = p.w.Items[d.Item].Name
+	}
+	if d.OnSpread() {
+		measure = "a spread of"
+	}
+	if len(p.w.ItemDemands()) > 0 {
+		other = "other demand"
+	}
+	text := fmt.Sprintf("It leaves “%s” %s%s\u00a0%s, of the %s asked.",
+		name, left, measure, d.Format(b.AtMost), d.Format(d.Required()))
 	if len(short) > 1 {
-		text += fmt.Sprintf(" It fails %s too.", plural(len(short)-1, "other step"))
+		text += fmt.Sprintf(" It fails %s too.", plural(len(short)-1, other))
 	}
 	return text
 }

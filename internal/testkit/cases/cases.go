@@ -15,6 +15,7 @@ import (
 	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/spec"
 	"github.com/scrim/scrim/internal/testkit"
+	"github.com/scrim/scrim/internal/testkit/worlds"
 )
 
 // Case is a workflow with runs.
@@ -66,6 +67,11 @@ func New(t testing.TB, yaml, runs string) Case {
 		for i, cell := range record {
 			if it, ok := c.W.Item(records[0][i]); ok {
 				row[it] = value.Parse(cell)
+			}
+		}
+		for it, item := range c.W.Items {
+			if item.Band != nil {
+				row[it] = worlds.Compute(c.W, it, row) // A level comes after what it is made from.
 			}
 		}
 		c.Rows = append(c.Rows, row)
