@@ -14,9 +14,14 @@ type Validation struct {
 	Unnamed []string // columns that the workflow does not name, which are never published
 }
 
-// Validate checks every run against the workflow. Its error lists every bad row, where
-// the other methods list only the first few with each cause.
+// Validate checks every run against the workflow. Its error counts the bad rows with each cause,
+// and names the first few.
 func (w *Workflow) Validate(ctx context.Context) (*Validation, error) {
+	return w.validate(ctx, w.options)
+}
+
+// ValidateAll is Validate with an error that names every bad row, up to 100,000 with each cause.
+func (w *Workflow) ValidateAll(ctx context.Context) (*Validation, error) {
 	o := w.options
 	o.Source.AllBadRows = true
 	return w.validate(ctx, o)

@@ -105,6 +105,7 @@ func (w *Workflow) Publish(ctx context.Context, out Output) (*Release, error) {
 	o.Source.Verbatim = out.Verbatim
 	choice := w.choice(out.Hide, out.Plan)
 	return do(w, o, func(job *release.Job) (*Release, error) {
+		job.Publishing = true
 		v, err := job.Choose(ctx, choice)
 		if err != nil {
 			return nil, err

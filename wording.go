@@ -60,6 +60,7 @@ var libraryWords = map[string]string{
 	"pass --certificate with":        "give Workflow.Verify",
 	"pass --certificate with a path": "set Output.Certificate",
 
+	"scrim check --all-rows":      "Workflow.ValidateAll",
 	"scrim check":                 "Workflow.Validate",
 	"scrim plan":                  "Workflow.Plan",
 	"scrim plan -o FILE":          "View.Save",

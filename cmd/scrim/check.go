@@ -20,15 +20,19 @@ one input. All problems are listed at once, by row and column, never by value.`,
 		Args: takes,
 	}
 	wf := addWorkflowFlags(cmd, "scope", "rule", "after", "time-limit", "force")
+	allRows := cmd.Flags().Bool("all-rows", false, "name every bad row, not only the first 20 with each cause")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		w, err := wf.load(cmd, con, args[0])
 		if err != nil {
 			return err
 		}
 		var found *scrim.Validation
-		if w.HasRuns() {
+		switch {
+		case w.HasRuns() && (*allRows || con.json):
+			found, err = w.ValidateAll(cmd.Context())
+		case w.HasRuns():
 			found, err = w.Validate(cmd.Context())
-		} else {
+		default:
 			_, err = inputsOf(cmd, w) // which checks the flags
 		}
 		if err != nil {

@@ -11,18 +11,20 @@ import (
 //
 // Only the inputs that the output Needs are looked at, and only values of their domains count.
 // If each of them is one value, the answer is exactly that of Eval.
+//
+// It also works on a step that is only Estimable. The result is then widened by the output's tolerance.
 func (w *Workflow) EvalBounds(step, o int, inputs []expr.Bounds) (result expr.Bounds, mayFail bool) {
 	s := &w.Steps[step]
 	if s.Tabs[o] != nil {
 		return w.listedBounds(s, o, inputs), false
 	}
 	item := &w.Items[s.Outputs[o]]
-	tree := s.Formulas[o].Tree
+	tree := s.formula(o).Tree
 	if tree == nil {
 		return expr.OfDomain(item.Domain), true
 	}
 	result, failure := tree.EvalBounds(inputs)
-	result, outside := result.Rounded(item.Grid).Admitted(item.Domain)
+	result, outside := item.fit(result)
 	return result, outside || failure != 0
 }
 
@@ -46,15 +48,17 @@ func (w *Workflow) listedBounds(s *Step, o int, inputs []expr.Bounds) expr.Bound
 		return w.treeBounds(s, o, inputs)
 	}
 	seen := map[int32]bool{}
+	previous := int32(-1) // Neighbouring rows often agree, which spares a look in the map.
 	var results []value.Value
 	var visit func(i int, row int64)
 	visit = func(i int, row int64) {
 		if i == len(spans) {
 			code := tab.Codes[row]
-			if !seen[code] {
+			if code != previous && !seen[code] {
 				seen[code] = true
 				results = append(results, tab.Of.At(int64(code)))
 			}
+			previous = code
 			return
 		}
 		row *= int64(w.Items[tab.Inputs[i]].Domain.Size())

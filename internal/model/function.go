@@ -64,11 +64,7 @@ func (w *Workflow) Eval(step, o int, inputs []value.Value) (value.Value, error) 
 		if err != nil {
 			return value.Value{}, err
 		}
-		v, ok := w.Items[s.Outputs[o]].Domain.Admit(v)
-		if !ok {
-			return value.Value{}, ErrOutside
-		}
-		return v, nil
+		return w.Items[s.Outputs[o]].admit(v)
 	}
 	var row int64
 	for i, port := range tab.ports {
@@ -85,6 +81,25 @@ func (w *Workflow) Eval(step, o int, inputs []value.Value) (value.Value, error) 
 func (w *Workflow) compute(s *Step, o int, inputs []value.Value) (value.Value, error) {
 	v, err := s.Formulas[o].Eval(inputs)
 	return w.Items[s.Outputs[o]].rounded(v), err
+}
+
+func (it *Item) admit(v value.Value) (value.Value, error) {
+	v, ok := it.Domain.Admit(v)
+	if !ok {
+		return value.Value{}, ErrOutside
+	}
+	return v, nil
+}
+
+// formula returns the exact or approximate formula of an output, or nil if the step has none.
+func (s *Step) formula(o int) *Formula {
+	switch {
+	case s.Formulas != nil:
+		return &s.Formulas[o]
+	case s.Approximate != nil:
+		return &s.Approximate[o]
+	}
+	return nil
 }
 
 func (it *Item) rounded(v value.Value) value.Value {

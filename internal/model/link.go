@@ -41,6 +41,9 @@ func (w *Workflow) Link() diag.List {
 	if ordered {
 		w.findDependence()
 	}
+	if len(problems) == 0 {
+		problems = w.findGaps()
+	}
 	return problems
 }
 
@@ -60,6 +63,9 @@ func (w *Workflow) connect() (problems diag.List) {
 			if item.Producer < 0 {
 				item.Producer = s
 				continue
+			}
+			if len(problems) == 1000 {
+				continue // More would only take memory.
 			}
 			first := &w.Steps[item.Producer]
 			problems.Add(step.Place.Errorf("item %q has two producers: steps %q (line %d) and %q",

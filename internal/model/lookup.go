@@ -56,7 +56,8 @@ func (w *Workflow) tabulateTable(step *Step) diag.List {
 		if !item.Domain.Listed() {
 			return step.incomplete(table.Place.
 				Errorf("the table of step %q does not have a key for each value of %q", step.Name, item.Name).
-				Hint("remove the size or range of %q, so that the table's keys are its domain, or list its values", item.Name))
+				Hint("remove the size or range of %q, so that the table's keys are its domain, or list its values",
+					item.Name))
 		}
 	}
 	total := w.Combinations(step.Inputs)
@@ -83,7 +84,7 @@ func (w *Workflow) tabulateTable(step *Step) diag.List {
 		whole := true
 		for key := 0; key < int(total) && whole; key++ {
 			row := rowOf[int64(key)] - 1
-			whole = c.set(key, c.item.rounded(table.Rows[row][len(ports)+o]))
+			whole = c.set(key, c.item.rounded(table.Rows[row][len(ports)+o])) != ErrOutside
 			if !whole {
 				problems.Add(table.Places[row].
 					Errorf("the table of step %q takes %q outside its domain", step.Name, c.item.Name).

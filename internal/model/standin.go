@@ -21,7 +21,7 @@ func (w *Workflow) Anonymous(item int) bool {
 		return false
 	}
 	for _, s := range append([]int{it.Producer}, it.Readers...) {
-		if s >= 0 && (w.Steps[s].Shared() || !w.Steps[s].Private && w.Steps[s].Known()) {
+		if s >= 0 && (w.Steps[s].Shared() || !w.Steps[s].Private && w.Steps[s].Estimable()) {
 			return false
 		}
 	}

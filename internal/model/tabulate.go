@@ -2,12 +2,9 @@ package model
 
 import (
 	"fmt"
-	"math"
 	"math/rand/v2"
-	"runtime"
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/model/value"
@@ -20,6 +17,8 @@ const (
 	MaxRows = 1 << 22
 	// maxCells is the most results of expressions that one workflow lists.
 	maxCells = 1 << 26
+	// maxImageBytes is the most memory that their distinct results take, where no domain lists them.
+	maxImageBytes = 512 << 20
 )
 
 // spotChecks is how many inputs are tried on an expression too large to list.
@@ -34,7 +33,7 @@ func (w *Workflow) tabulate() (problems diag.List) {
 			w.adoptKeys(it)
 		}
 	}
-	budget := value.Count(maxCells)
+	left := &allowance{cells: maxCells, imageBytes: maxImageBytes}
 	for s := range w.Steps {
 		step := &w.Steps[s]
 		step.Tabs = make([]*Tab, len(step.Outputs))
@@ -49,19 +48,8 @@ func (w *Workflow) tabulate() (problems diag.List) {
 			problems = append(problems, w.tabulateTable(step)...)
 		}
 		for o := range step.Formulas {
-			var e *diag.Error
-			n := w.Combinations(step.reads(o))
-			if n <= min(MaxRows, budget) {
-				budget -= n
-				e = w.tabulateFormula(step, o, int(n))
-			} else {
-				if !step.Private {
-					w.adoptKeys(step.Outputs[o])
-				}
-				e = w.spotCheck(step, o)
-			}
-			if e != nil {
-				problems.Add(e)
+			if err := w.tabulateFormula(step, o, left); err != nil {
+				problems.Add(err)
 			}
 		}
 		for _, out := range step.Outputs {
@@ -69,47 +57,6 @@ func (w *Workflow) tabulate() (problems diag.List) {
 		}
 	}
 	return problems
-}
-
-// column collects one output's results and numbers them.
-type column struct {
-	item    *Item
-	codes   []int32
-	image   *value.Index // nil where the item's own domain numbers the results
-	implies bool         // the image is to be the item's domain
-}
-
-func (w *Workflow) newColumn(step *Step, o, rows int) *column {
-	item := &w.Items[step.Outputs[o]]
-	c := &column{item: item, codes: make([]int32, rows), implies: item.Domain == nil && !step.Private}
-	if !item.Domain.Listed() || item.Domain.Size() > math.MaxInt32 {
-		c.image = value.NewIndex(min(rows, 1<<14))
-	}
-	return c
-}
-
-// set records a result, and reports whether the item's domain allows it.
-func (c *column) set(row int, v value.Value) bool {
-	d := c.item.Domain
-	if c.image == nil {
-		code, ok := d.Find(v)
-		c.codes[row] = int32(code)
-		return ok
-	}
-	ok := true
-	if !c.implies {
-		v, ok = d.Admit(v)
-	}
-	c.codes[row] = c.image.Add(v)
-	return ok && (d == nil || value.Count(c.image.Len()) <= d.Size())
-}
-
-// domain returns what the column's codes number.
-func (c *column) domain() *value.Domain {
-	if c.image == nil {
-		return c.item.Domain
-	}
-	return c.image.Domain()
 }
 
 // finish makes the column output o's Tab, over the ports that change it.
@@ -159,48 +106,39 @@ func (w *Workflow) assign(step *Step, ports []int, row int64, inputs []value.Val
 	}
 }
 
-func (w *Workflow) tabulateFormula(step *Step, o, rows int) *diag.Error {
-	c := w.newColumn(step, o, rows)
-	ports := step.Formulas[o].Reads
-	fill := func(from, to int) *diag.Error {
-		// Spare capacity keeps two workers' inputs off one cache line.
-		inputs := make([]value.Value, len(step.Inputs), len(step.Inputs)+4)
-		for row := from; row < to; row++ {
-			w.assign(step, ports, int64(row), inputs)
-			v, err := w.compute(step, o, inputs)
-			if err == nil && !c.set(row, v) {
-				err = ErrOutside
-			}
-			if err != nil {
-				return w.formulaError(step, o, inputs, err)
-			}
+// allowance is what is left of the limits on listing expressions.
+type allowance struct {
+	cells      value.Count
+	imageBytes int
+}
+
+// tabulateFormula lists an expression if the allowance has room for it, and otherwise tries it.
+func (w *Workflow) tabulateFormula(step *Step, o int, left *allowance) *diag.Error {
+	rows := w.Combinations(step.reads(o))
+	if rows <= min(MaxRows, left.cells) {
+		left.cells -= rows
+		c := w.newColumn(step, o, int(rows))
+		c.room = left.imageBytes
+		fits, gap := w.fill(step, o, c)
+		if gap != nil {
+			return gap
 		}
-		return nil
-	}
-	failures := make([]*diag.Error, 1)
-	if c.image != nil || rows < 1<<15 {
-		failures[0] = fill(0, rows)
-	} else {
-		workers := runtime.GOMAXPROCS(0)
-		failures = make([]*diag.Error, workers)
-		var wg sync.WaitGroup
-		for i := range workers {
-			wg.Go(func() { failures[i] = fill(rows*i/workers, rows*(i+1)/workers) })
+		if fits {
+			left.imageBytes = c.room
+			w.finish(step, o, c, step.Formulas[o].Reads)
+			return nil
 		}
-		wg.Wait()
+		left.imageBytes /= 8 // so that many such expressions do not each use it all up again
 	}
-	for _, e := range failures {
-		if e != nil {
-			return e
-		}
+	if !step.Private {
+		w.adoptKeys(step.Outputs[o])
 	}
-	w.finish(step, o, c, ports)
-	return nil
+	return w.spotCheck(step, o)
 }
 
 // spotCheck tries an expression on the ends of its inputs' domains and on
-// values spread between them. Rules take a public function to be whole, and
-// this finds most of those that are not.
+// values spread between them. That finds most mistakes early. It proves nothing:
+// findGaps does that, for the expressions that a proof relies on.
 func (w *Workflow) spotCheck(step *Step, o int) *diag.Error {
 	if slices.ContainsFunc(step.reads(o), func(it int) bool { return !w.Items[it].Domain.Listed() }) {
 		return nil
@@ -213,8 +151,11 @@ func (w *Workflow) spotCheck(step *Step, o int) *diag.Error {
 			inputs[port] = spot(w.Items[step.Inputs[port]].Domain, random, try)
 		}
 		v, err := w.compute(step, o, inputs)
-		if err == nil && !c.set(try, v) {
-			err = ErrOutside
+		if err == nil {
+			err = c.set(try, v)
+		}
+		if err == errNoRoom {
+			break
 		}
 		if err != nil {
 			return w.formulaError(step, o, inputs, err)
@@ -223,15 +164,27 @@ func (w *Workflow) spotCheck(step *Step, o int) *diag.Error {
 	return nil
 }
 
-func (w *Workflow) formulaError(step *Step, o int, inputs []value.Value, err error) *diag.Error {
-	f := step.Formulas[o]
-	name := w.Items[step.Outputs[o]].Name
-	where := w.describe(step, f.Reads, inputs)
-	if err == ErrOutside {
-		return f.Place.Errorf("step %q takes %q outside its domain%s", step.Name, name, where).
-			Hint("widen the domain of %q, narrow those of the inputs, or correct the expression", name)
+// spot returns a value of a listed domain: on even tries, one of its ends.
+func spot(d *value.Domain, random *rand.Rand, try int) value.Value {
+	i := random.Int64N(int64(d.Size()))
+	if try%2 == 0 {
+		i = random.Int64N(2) * int64(d.Size()-1)
 	}
-	return f.Place.Errorf("step %q has a gap: %q cannot be computed%s: %v", step.Name, name, where, err).
+	return d.At(i)
+}
+
+func (w *Workflow) formulaError(step *Step, o int, inputs []value.Value, err error) *diag.Error {
+	f := &step.Formulas[o]
+	return gapError(step, f, w.Items[step.Outputs[o]].Name, w.describe(step, f.Reads, inputs), err)
+}
+
+// gapError says that a formula gives an output no value, for the inputs that where describes.
+func gapError(step *Step, f *Formula, output, where string, err error) *diag.Error {
+	if err == ErrOutside {
+		return f.Place.Errorf("step %q takes %q outside its domain%s", step.Name, output, where).
+			Hint("widen the domain of %q, narrow those of the inputs, or correct the expression", output)
+	}
+	return f.Place.Errorf("step %q has a gap: %q cannot be computed%s: %v", step.Name, output, where, err).
 		Hint("handle that case in the expression, or narrow the domains of the inputs")
 }
 
@@ -243,12 +196,14 @@ func (w *Workflow) describe(step *Step, ports []int, inputs []value.Value) strin
 	}
 	parts := make([]string, len(ports))
 	for i, port := range ports {
-		text := inputs[port].String()
-		kind := inputs[port].Kind()
-		if kind == value.Text || kind == value.Null {
-			text = fmt.Sprintf("%q", text)
-		}
-		parts[i] = w.Items[step.Inputs[port]].Name + " = " + text
+		parts[i] = w.describeValue(step.Inputs[port], inputs[port])
 	}
 	return " for " + strings.Join(parts, ", ")
+}
+
+func (w *Workflow) describeValue(item int, v value.Value) string {
+	if v.Kind() == value.Text || v.Kind() == value.Null {
+		return fmt.Sprintf("%s = %q", w.Items[item].Name, v.String())
+	}
+	return w.Items[item].Name + " = " + v.String()
 }

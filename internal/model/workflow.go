@@ -31,6 +31,7 @@ type Workflow struct {
 	Reading map[string]string
 
 	items, steps map[string]int
+	doubts       []*doubt // see gaps.go
 }
 
 // Show is what the owner demands of an item.
@@ -54,6 +55,8 @@ type Item struct {
 	// PublicNull says that it is no secret whether the cell is empty. Demands are then
 	// waived for the runs where it is, and the empty cell is no candidate in the others.
 	PublicNull bool
+	// Tolerance is how far a run may be from the expression of the public step that writes the item.
+	Tolerance float64
 
 	Levels []int // the items that are its bands, from finest to coarsest
 	Band   *Band // set if this item is one of those
@@ -94,6 +97,10 @@ type Step struct {
 	Table    *Table
 	Depends  [][]int // by output: the items that it may depend on
 
+	// Approximate has, by output, the expressions of a step with a tolerance. To a proof such a step
+	// is not Known, and its Depends are the items that the expressions read.
+	Approximate []Formula
+
 	// Set by Link.
 	Places []int  // every step that runs this function, this one included
 	Tabs   []*Tab // by output; nil where the function is unknown or too large to list
@@ -109,7 +116,7 @@ func (s *Step) Known() bool { return s.Formulas != nil || s.Table != nil }
 func (s *Step) Shared() bool { return s.Scatter || len(s.Places) > 1 }
 
 // RowFunction reports whether equal inputs always give the step equal outputs.
-func (s *Step) RowFunction() bool { return !s.Random && !s.AcrossRows }
+func (s *Step) RowFunction() bool { return !s.Random && !s.AcrossRows && s.Approximate == nil }
 
 // Items returns the step's inputs, then its outputs.
 func (s *Step) Items() []int { return slices.Concat(s.Inputs, s.Outputs) }

@@ -42,6 +42,9 @@ type Options struct {
 type Job struct {
 	W *model.Workflow
 	Options
+	// Publishing says that any view which is found will go through Publish. The search for gaps in the
+	// runs is then left to that pass over them, to spare one before it.
+	Publishing bool
 
 	earlier history
 	// The job shares these with its variants.

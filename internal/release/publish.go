@@ -55,7 +55,7 @@ func (j *Job) Publish(ctx context.Context, v *model.View, out Output) (*Publishe
 	defer staged.Discard()
 	facts := staged.Facts()
 	j.runs.announce(facts, j.Source)
-	if err := findGaps(j.W, facts); err != nil {
+	if err := j.settleDoubts(ctx, facts, store.Need{}); err != nil {
 		return nil, err
 	}
 	if err := j.checkSkipped(facts, v.Hidden); err != nil {

@@ -62,9 +62,7 @@ func (j *Job) Inputs(ctx context.Context) []string {
 // again only if an earlier pass did not collect it.
 func (j *Job) Facts(ctx context.Context, need store.Need) (*store.Facts, error) {
 	r := j.runs
-	if j.W.Untried() != nil {
-		need.Sample = max(need.Sample, triedRows)
-	}
+	need.Observe = j.W.DoubtfulItems()
 	if r.facts != nil && r.need.Redacted == need.Redacted {
 		counted := j.W.Set(r.need.Count...)
 		if counted.Has(need.Count...) && (r.need.Runs || !need.Runs) && r.need.Sample >= need.Sample {
@@ -86,7 +84,7 @@ func (j *Job) Facts(ctx context.Context, need store.Need) (*store.Facts, error) 
 	if err != nil {
 		return nil, err
 	}
-	if err := findGaps(j.W, facts); err != nil {
+	if err := j.settleDoubts(ctx, facts, need); err != nil {
 		return nil, err
 	}
 	r.need = need
@@ -97,33 +95,22 @@ func (j *Job) Facts(ctx context.Context, need store.Need) (*store.Facts, error) 
 
 // proofNeed returns what a proof in a scope needs to know of the runs.
 func proofNeed(w *model.Workflow, scope model.Scope) store.Need {
-	return store.Need{Count: w.Uncounted(), Runs: scope == model.Recorded}
+	return store.Need{Count: w.Uncounted(), Runs: scope == model.Recorded, Observe: w.DoubtfulItems()}
 }
 
 // proofFacts returns what a proof in a scope rests on. It reads no runs where the
 // proof needs none, or there are none.
 func (j *Job) proofFacts(ctx context.Context, scope model.Scope) (*store.Facts, error) {
 	need := proofNeed(j.W, scope)
-	if !need.Runs && (len(need.Count) == 0 || !j.HasRuns()) {
-		return &store.Facts{}, nil
+	doubts := j.W.HasDoubts() && !j.Publishing
+	if need.Runs || len(need.Count) > 0 && j.HasRuns() || doubts && j.canReadRuns(ctx) {
+		return j.Facts(ctx, need)
 	}
-	return j.Facts(ctx, need)
-}
-
-// triedRows is how many of the first rows findGaps looks at.
-const triedRows = 1000
-
-// findGaps tries on the runs those public expressions that the workflow file alone
-// could not show to be defined everywhere.
-func findGaps(w *model.Workflow, facts *store.Facts) error {
-	var problems diag.List
-	rows := facts.Sample[:min(len(facts.Sample), triedRows)]
-	for _, untried := range w.Untried() {
-		if err := untried.Try(w, rows, facts.Absent); err != nil {
-			problems.Add(err)
-		}
+	facts := &store.Facts{}
+	if doubts {
+		return facts, j.settleDoubts(ctx, facts, need)
 	}
-	return problems.Err()
+	return facts, nil
 }
 
 // announce says, once, which columns are never published.

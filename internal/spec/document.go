@@ -30,6 +30,10 @@ func (l *loader) document(data []byte) (*yaml.Node, error) {
 	if err != nil {
 		return nil, err
 	}
+	if countValues(data) > maxValues {
+		return nil, file.Errorf("the workflow file has more than the limit of 3 million keys and values").
+			Hint("move long tables into files of their own, and give a long list of values as a range or a size")
+	}
 	decoder := yaml.NewDecoder(bytes.NewReader(data))
 	var root *yaml.Node
 	for {
@@ -81,7 +85,7 @@ func (r *resolver) resolve(n *yaml.Node, depth int) (size int) {
 	if depth > maxDepth {
 		r.fail(n, "the file is nested more than "+strconv.Itoa(maxDepth)+" levels deep")
 	}
-	size = 1
+	size = 1 + len(n.Value)/16 // a long text counts as many values
 	for i := 0; i < len(n.Content) && r.failed == nil; i++ {
 		child := n.Content[i]
 		if child.Kind != yaml.AliasNode {

@@ -75,6 +75,11 @@ func (l *loader) expressions(step *model.Step, n *yaml.Node) {
 		if o < 0 || !ok {
 			continue
 		}
+		if l.terms > maxTerms {
+			l.fail(e.value, "the expressions up to here have more than the limit of 2 million terms").
+				Hint("give the longest as tables, or leave them out")
+			continue
+		}
 		output := &l.w.Items[step.Outputs[o]]
 		tree, problem := expr.Parse(source, expr.Options{
 			Inputs:  l.w.Names(step.Inputs),
@@ -86,6 +91,7 @@ func (l *loader) expressions(step *model.Step, n *yaml.Node) {
 				Hint("%s", problem.Remedy)
 			continue
 		}
+		l.terms += tree.Terms()
 		step.Formulas[o] = model.NewFormula(tree, l.at(e.value))
 	}
 	for o, out := range step.Outputs {

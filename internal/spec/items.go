@@ -40,8 +40,7 @@ func (l *loader) item(e entry) {
 	it := l.declare(name, e.key)
 	item := &l.w.Items[it]
 	before := len(l.problems)
-	f := l.fields(e.value, fmt.Sprintf("item %q", name),
-		"values", "range", "step", "nullable", "size", "cost", "show", "column", "gamma", "spread", "bands")
+	f := l.fields(e.value, fmt.Sprintf("item %q", name), itemKeys...)
 	l.itemDemands(it, f)
 	l.domain(item, e.key, f)
 	if len(l.problems) > before {
@@ -57,6 +56,9 @@ func (l *loader) item(e entry) {
 				Hint("to keep an item visible at any price, write show: always")
 		}
 		item.Cost = model.CostOf(cost)
+	}
+	if n, ok := f["tolerance"]; ok {
+		l.tolerance(item, n)
 	}
 	if n, ok := f["show"]; ok {
 		switch l.word(n, "show", "always", "never") {

@@ -16,7 +16,12 @@ func (l *loader) at(n *yaml.Node) diag.Place { return diag.Place{File: l.path, L
 
 // fail records a problem at n, and returns it to be given a hint.
 func (l *loader) fail(n *yaml.Node, format string, args ...any) *diag.Error {
+	if len(l.problems) >= maxProblems || l.messageBytes > maxFile {
+		l.problems.Add(tooMany)
+		return &diag.Error{}
+	}
 	e := l.at(n).Errorf(format, args...)
+	l.messageBytes += len(e.Message)
 	l.problems.Add(e)
 	return e
 }
@@ -42,6 +47,10 @@ func (l *loader) entries(n *yaml.Node, what string) []entry {
 		if !isNull(n) {
 			l.fail(n, "%s must be a mapping", what).Hint("write key: value pairs, one to a line or in { }")
 		}
+		return nil
+	}
+	if len(n.Content)/2 > maxNames {
+		l.fail(n, "%s has more than the limit of 500,000 keys", what).Hint("split the workflow")
 		return nil
 	}
 	own := make([]entry, 0, len(n.Content)/2)
@@ -114,6 +123,11 @@ func (l *loader) text(n *yaml.Node, what string) (string, bool) {
 // command line and printed on terminals, hence what they may not hold.
 func (l *loader) name(n *yaml.Node, what string) (string, bool) {
 	name, ok := l.text(n, what)
+	if len(name) > maxName {
+		l.fail(n, "%s is longer than %d bytes", what, maxName).
+			Hint("choose a shorter name; an item's column: can hold any header")
+		return "", false
+	}
 	if ok && strings.ContainsFunc(name, func(r rune) bool { return r == ',' || unicode.IsControl(r) }) {
 		l.fail(n, "%s, %q, has a comma or a control character", what, name).
 			Hint("choose a plainer name; an item's column: can hold any header")

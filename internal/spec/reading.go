@@ -19,11 +19,7 @@ func ReadingKey(s table.Setting) string { return strings.ReplaceAll(s.Name, "-",
 // reading reads the settings that say how to read the runs.
 func (l *loader) reading(n *yaml.Node) {
 	var reading table.Reading
-	keys := []string{sheetKey}
-	for _, s := range reading.Settings() {
-		keys = append(keys, ReadingKey(s))
-	}
-	f := l.fields(n, "reading", keys...)
+	f := l.fields(n, "reading", readingKeys()...)
 	if sheet, ok := f[sheetKey]; ok {
 		if f["table"] != nil {
 			l.fail(sheet, "reading has both sheet and table").Hint("they mean the same, so keep one")

@@ -87,11 +87,11 @@ func Parse(path string, data []byte, o Options) (*model.Workflow, error) {
 		return nil, err
 	}
 	l.top(root)
-	if len(l.w.Steps) > 0 {
+	if len(l.w.Steps) > 0 && l.checkPairs() {
 		l.problems = append(l.problems, l.w.Link()...)
 		l.checkDemands()
 	}
-	if err := l.problems.Err(); err != nil {
+	if err := l.report(); err != nil {
 		return nil, err
 	}
 	return l.w, nil
@@ -103,16 +103,18 @@ type loader struct {
 	w        *model.Workflow
 	items    map[string]int
 	problems diag.List
-	demanded map[int]bool // the items that have a demand of their own
-	ceiling  *float64     // the file's own max_learned
-	banded   []banded
+	// How much of the limits on memory is used.
+	terms, messageBytes int
+	demanded            map[int]bool // the items that have a demand of their own
+	ceiling             *float64     // the file's own max_learned
+	banded              []banded
 	// unsure has the items whose domain could not be read. Functions of them are
 	// not checked, as that would only repeat the problem in other words.
 	unsure map[int]bool
 }
 
 func (l *loader) top(root *yaml.Node) {
-	f := l.fields(root, "the workflow file", "version", "name", "runs", "reading", "gamma", "max_learned", "data", "steps")
+	f := l.fields(root, "the workflow file", topKeys...)
 	if f == nil {
 		return
 	}
@@ -148,6 +150,7 @@ func (l *loader) top(root *yaml.Node) {
 		l.fail(root, "the workflow has no steps").Hint("add steps:, each with its visibility, inputs and outputs")
 		return
 	}
+	l.applyTolerances()
 	l.placeDemands()
 	l.checkColumns()
 	l.checkCosts()

@@ -48,6 +48,20 @@ steps:
   notes: {visibility: private, inputs: [rate], outputs: [note], function: f, scatter: true}
 `
 
+// closeness has the keys that ask more than a count of outputs, or that describe steps which are not exact.
+const closeness = `max_learned: 0.5
+data:
+  score:   {range: [300, 850], spread: 100, gamma: 20, bands: [25, 50]}
+  risk:    {range: [0, 1], step: any, spread: 20%, nullable: public}
+  kind:    {values: [a, b], nullable: public}
+  salary:  {range: [0, 500000], spread: 50000, bands: auto}
+  average: {step: 0.01, tolerance: 0.01}
+steps:
+  model: {visibility: private, inputs: [income], outputs: [score, risk, kind], max_learned: 50%, random: true}
+  ranking: {visibility: public, inputs: [score, year], outputs: [rank], across_rows: true}
+  mean: {visibility: public, inputs: [score, salary], outputs: [average], expr: {average: 'mean(score, salary)'}}
+`
+
 func TestModel(t *testing.T) {
 	w, err := Parse(filepath.Join("team", "workflow.yaml"), []byte(lending), Options{Gamma: 7})
 	if err != nil {
@@ -96,6 +110,9 @@ var mistakes = []struct {
 	{"[300, 850]", "[850, 300]", `8: the range of "score" cannot be used`, false},
 	{"[300, 850]", "[-9e14, 9e14]", "it has more than 10^15 values", false},
 	{"south, null", "south, north", "7: values 1 and 3", true},
+	{"cost: 2", "tolerance: -1", "8: tolerance must not be negative", true},
+	{"cost: 2", "tolerance: 1", `8: item "score" has a tolerance, but no public step`, false},
+	{"[300, 850]", "[300, 300], step: any", "its end is not above its start", false},
 	{"show: never", "show: maybe", "10: show must be always or never", true},
 	{`"Sales Region"`, "score", `8: items "region" and "score" are both column`, false},
 	{"    visibility: private\n", "", `17: step "scorecard" has no visibility`, true},
@@ -171,11 +188,14 @@ func TestSchemaAgreesWithTheLoader(t *testing.T) {
 		instance, _ := jsonschema.UnmarshalJSON(bytes.NewReader(data))
 		return schema.Validate(instance)
 	}
-	files := []string{lending}
+	files := []string{lending, closeness}
 	examples, _ := filepath.Glob(testkit.Root("examples", "*", "workflow.yaml"))
 	for _, path := range examples {
 		data, _ := os.ReadFile(path)
 		files = append(files, string(data))
+	}
+	if _, err := Parse("w.yaml", []byte(closeness), Options{}); err != nil {
+		t.Error(err)
 	}
 	for _, text := range files {
 		if err := validate(text); err != nil {

@@ -24,9 +24,7 @@ func (l *loader) steps(n *yaml.Node, gamma value.Count) {
 			l.fail(e.key, "steps has %q twice", name).Hint("remove or rename one of them")
 		}
 		names[name] = true
-		f := l.fields(e.value, fmt.Sprintf("step %q", name),
-			"visibility", "inputs", "outputs", "gamma", "expr", "table", "depends", "function", "scatter",
-			"random", "across_rows", "max_learned")
+		f := l.fields(e.value, fmt.Sprintf("step %q", name), stepKeys...)
 		if f == nil {
 			continue
 		}
@@ -132,6 +130,10 @@ func (l *loader) ports(n *yaml.Node, step, side string) []int {
 		name, ok := l.name(entry, "an item's name")
 		if !ok {
 			continue
+		}
+		if _, ok := l.items[name]; !ok && len(l.items) >= maxNames {
+			l.fail(entry, "the workflow has more than the limit of 500,000 items").Hint("split the workflow")
+			break
 		}
 		it := l.declare(name, entry)
 		if seen[it] {

@@ -15,6 +15,7 @@ import (
 
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/expr"
 	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/table"
 )
@@ -86,8 +87,9 @@ type MissingFile struct {
 
 // Need says what a pass over the runs must collect, besides checking them.
 type Need struct {
-	Count []int // items whose distinct values must be counted
-	Runs  bool  // keep the distinct runs
+	Count   []int // items whose distinct values must be counted
+	Runs    bool  // keep the distinct runs
+	Observe []int // items whose values must be bounded
 	// Sample is how many rows to keep in Facts.Sample, and in Facts.Head. A source that keeps its rows
 	// on a server may give fewer, or none.
 	Sample int
@@ -107,10 +109,11 @@ type Facts struct {
 	Unnamed []string  // columns that the workflow does not name, which are never published
 	Absent  model.Set // under Need.Redacted, the items with no values
 
-	Seen   model.Seen      // for Need.Count; values with one Fold count once
-	Runs   *model.Runs     // for Need.Runs
-	Sample [][]value.Value // for Need.Sample: rows from all over the table, in their order, each by item
-	Head   [][]value.Value // for Need.Sample: the first rows
+	Seen     model.Seen          // for Need.Count; values with one Fold count once
+	Observed map[int]expr.Bounds // for Need.Observe, by item; none for an absent item
+	Runs     *model.Runs         // for Need.Runs
+	Sample   [][]value.Value     // for Need.Sample: rows from all over the table, in their order, each by item
+	Head     [][]value.Value     // for Need.Sample: the first rows
 	// Reordered says that a view's rows are not published in the order of Sample.
 	Reordered bool
 

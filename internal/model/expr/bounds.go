@@ -169,6 +169,12 @@ func (b Bounds) without(s scalar) Bounds {
 	return b
 }
 
+// WithoutNumbers returns the bounds of the values that are not numbers.
+func (b Bounds) WithoutNumbers() Bounds {
+	others := slices.DeleteFunc(slices.Clone(b.exact), func(s scalar) bool { return s.kind == value.Number })
+	return Bounds{exact: others, anyText: b.anyText}
+}
+
 // Only returns the one value within the bounds, if there is exactly one.
 func (b Bounds) Only() (value.Value, bool) {
 	if len(b.exact) != 1 || b.hasInterval || b.anyText {

@@ -148,7 +148,8 @@ func checkExact(t *testing.T, source string, tree *Tree, a, b, c value.Value) {
 	bounds, failure := tree.EvalBounds([]Bounds{Exactly(a), Exactly(b), Exactly(c)})
 	got, ok := bounds.Only()
 	if (err != nil) != (failure != 0) || err == nil && (!ok || got != want) {
-		t.Fatalf("%s for %q, %q, %q gives %q, %v, but the bounds are %+v, %v", source, a, b, c, want, err, bounds, failure)
+		t.Fatalf("%s for %q, %q, %q gives %q, %v, but the bounds are %+v, %v",
+			source, a, b, c, want, err, bounds, failure)
 	}
 }
 

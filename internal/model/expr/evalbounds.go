@@ -79,7 +79,8 @@ func (e *bounder) eval(n *node) (result Bounds, moves bool) {
 	case lookupForm:
 		return e.lookup(n)
 	}
-	return e.call(n)
+	result, moves, _ = e.call(n)
+	return result, moves
 }
 
 // branch evaluates a node that a decision leads to. moves says whether a moving input can change the decision.
@@ -239,15 +240,20 @@ func (b Bounds) unmatched(key Bounds) Bounds {
 	return b
 }
 
-func (e *bounder) call(n *node) (result Bounds, moves bool) {
+// call also returns whether a moving input can change the kind of any argument.
+func (e *bounder) call(n *node) (result Bounds, moves, typeMoves bool) {
 	args := make([]Bounds, len(n.args))
-	// A moving argument that is always a number cannot be the cause of a wrong type.
-	typeMoves := false
 	lastMoves := false
 	for i, arg := range n.args {
-		args[i], lastMoves = e.eval(arg)
+		kindMoves := true
+		if n.function.byKind && arg.form == callForm && arg.function.byKind {
+			// In (x + y) / 2 the sum is a text only if y is one, whichever number x is.
+			args[i], lastMoves, kindMoves = e.call(arg)
+		} else {
+			args[i], lastMoves = e.eval(arg)
+		}
 		moves = moves || lastMoves
-		typeMoves = typeMoves || lastMoves && !args[i].onlyNumbers()
+		typeMoves = typeMoves || lastMoves && kindMoves && !args[i].onlyNumbers()
 	}
 	result, failure := n.function.bounds(args)
 	if failure&WrongType != 0 {
@@ -263,7 +269,7 @@ func (e *bounder) call(n *node) (result Bounds, moves bool) {
 		failure &^= ZeroDivisor
 	}
 	e.failure |= failure
-	return result, moves
+	return result, moves, typeMoves
 }
 
 // typeFailure tells a wrong type that the domains allow from one that is only not ruled out.

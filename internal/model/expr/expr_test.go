@@ -58,7 +58,8 @@ func TestResults(t *testing.T) {
 // What could read an input unseen, loop or look at the clock is refused.
 func TestRefusals(t *testing.T) {
 	for _, source := range []string{
-		`$env["n"]`, "$env.n", "now()", "1..n", "map([1], # + 1)", "word.x", "sum(1..3)", "count([1], # > 0)", `split(word, "e")`, "mean()",
+		`$env["n"]`, "$env.n", "now()", "1..n", "map([1], # + 1)", "word.x",
+		"sum(1..3)", "count([1], # > 0)", `split(word, "e")`, "mean()",
 		"other",
 		"let n = 1; n", "abs(1, 2)", "n +", "word matches word", `word matches "("`,
 		strings.Repeat("1+", 40_000) + "1", strings.Repeat("(", 30_000),

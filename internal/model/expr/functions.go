@@ -23,6 +23,9 @@ type function struct {
 	relation relation
 	// jumps says that the least change to a number in its arguments can change the result by much.
 	jumps bool
+	// byKind says that the kinds of its arguments, whatever their values, decide whether one has the
+	// wrong type, and what kind its result has.
+	byKind bool
 	// decimal is the form to use where the result is rounded or compared. See useDecimals.
 	decimal *function
 }
@@ -33,25 +36,25 @@ func (f *function) takes(n int) bool {
 }
 
 var (
-	multiplication = &function{two: arithmetic(multiply), rule: onTwoIntervals(product)}
-	exponentiation = &function{two: arithmetic(power), rule: onTwoIntervals(powerInterval)}
+	multiplication = &function{two: arithmetic(multiply), rule: onTwoIntervals(product), byKind: true}
+	exponentiation = &function{two: arithmetic(power), rule: onTwoIntervals(powerInterval), byKind: true}
 )
 
 var operators = map[string]*function{
 	"+": {
-		two: joining(add), rule: joiningRule(sumInterval),
-		decimal: &function{two: joining(addDecimals), rule: joiningRule(decimalSumInterval)},
+		two: joining(add), rule: joiningRule(sumInterval), byKind: true,
+		decimal: &function{two: joining(addDecimals), rule: joiningRule(decimalSumInterval), byKind: true},
 	},
 	"-": {
 		two:  arithmetic(func(a, b float64) (scalar, error) { return finite(a - b) }),
-		rule: onTwoIntervals(negating(sumInterval)),
+		rule: onTwoIntervals(negating(sumInterval)), byKind: true,
 		decimal: &function{
 			two:  arithmetic(func(a, b float64) (scalar, error) { return addDecimals(a, -b) }),
-			rule: onTwoIntervals(negating(decimalSumInterval)),
+			rule: onTwoIntervals(negating(decimalSumInterval)), byKind: true,
 		},
 	},
 	"*":          multiplication,
-	"/":          {two: arithmetic(divide), rule: onTwoIntervals(quotient)},
+	"/":          {two: arithmetic(divide), rule: onTwoIntervals(quotient), byKind: true},
 	"%":          {two: arithmetic(remainder), rule: onTwoIntervals(remainderInterval), jumps: true},
 	"**":         exponentiation,
 	"^":          exponentiation,
@@ -67,7 +70,7 @@ var operators = map[string]*function{
 }
 
 var functions = map[string]*function{
-	"abs":    {one: numeric(math.Abs), rule: onInterval(absInterval)},
+	"abs":    {one: numeric(math.Abs), rule: onInterval(absInterval), byKind: true},
 	"sqrt":   {one: numeric(math.Sqrt), rule: onInterval(sqrtInterval)},
 	"exp":    {one: numeric(math.Exp), rule: onInterval(expInterval)},
 	"log":    {one: numeric(math.Log), rule: onInterval(logInterval(math.Log, 0))},
@@ -75,7 +78,7 @@ var functions = map[string]*function{
 	"sign":   toWhole(sign),
 	"floor":  toWhole(math.Floor),
 	"ceil":   toWhole(math.Ceil),
-	"round":  {one: toWhole(math.Round).one, two: arithmetic(roundTo), rule: roundRule, jumps: true},
+	"round":  {one: toWhole(math.Round).one, two: arithmetic(roundTo), rule: roundRule, jumps: true, byKind: true},
 	"int":    converting(toWhole(math.Trunc)),
 	"float":  converting(&function{one: numeric(value.Round), rule: onInterval(digitsInterval)}),
 	"number": {one: toNumber, rule: numberRule},

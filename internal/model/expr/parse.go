@@ -5,6 +5,7 @@ import (
 	"maps"
 	"math"
 	"regexp"
+	"regexp/syntax"
 	"slices"
 	"strconv"
 	"strings"
@@ -19,8 +20,9 @@ import (
 )
 
 const (
-	maxSource = 64 << 10 // bytes in an expression
-	maxNodes  = 20_000   // terms in an expression
+	maxSource      = 64 << 10 // bytes in an expression
+	maxNodes       = 20_000   // terms in an expression
+	maxPatternSize = 200_000  // instructions in its regular expressions
 )
 
 const splitHint = "split it into several steps, or use a table"
@@ -53,7 +55,8 @@ func Parse(source string, o Options) (*Tree, *diag.Error) {
 		return nil, b.problem
 	}
 	useDecimals(root, o.Rounded, make([]bool, b.locals))
-	return &Tree{root: root, reads: slices.Sorted(maps.Keys(b.reads)), locals: b.locals}, nil
+	reads := slices.Sorted(maps.Keys(b.reads))
+	return &Tree{root: root, reads: reads, terms: b.nodes + b.patternSize, locals: b.locals}, nil
 }
 
 // syntaxError leaves out the library's copy of the source, which may be private.
@@ -71,11 +74,12 @@ func syntaxError(err error, source string) *diag.Error {
 // builder turns the library's tree into ours, and refuses whatever it does not know.
 type builder struct {
 	Options
-	reads   map[int]bool
-	scope   map[string]int // the number of each let variable that is in scope
-	locals  int
-	nodes   int
-	problem *diag.Error // the first one found
+	reads       map[int]bool
+	scope       map[string]int // the number of each let variable that is in scope
+	locals      int
+	nodes       int
+	patternSize int         // instructions in the regular expressions
+	problem     *diag.Error // the first one found
 }
 
 // refuse records a problem, and returns a placeholder so that building can go on.
@@ -259,12 +263,20 @@ func (b *builder) match(subject *node, pattern ast.Node) *node {
 	if !ok {
 		return b.unsupported()
 	}
-	re, err := regexp.Compile(literal.Value)
+	parsed, err := syntax.Parse(literal.Value, syntax.Perl)
+	if b.problem != nil {
+		return subject
+	}
 	if err != nil {
 		return b.refuse(diag.New("the pattern after matches is not a regular expression").
 			Hint("use Go's syntax for regular expressions"))
 	}
-	return call(matcher(re), subject)
+	program, _ := syntax.Compile(parsed.Simplify())
+	b.patternSize += len(program.Inst)
+	if b.patternSize > maxPatternSize {
+		return b.refuse(diag.New("its patterns are too large").Hint("repeat less in them, or use a table"))
+	}
+	return call(matcher(regexp.MustCompile(literal.Value)), subject)
 }
 
 // slice builds text[from:to]. Either position may be left out.

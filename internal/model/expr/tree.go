@@ -13,12 +13,16 @@ package expr
 type Tree struct {
 	root   *node
 	reads  []int
+	terms  int
 	locals int // how many let variables it has
 }
 
 // Reads returns the positions of the inputs that the expression names, in rising order.
 // No other input can change its result.
 func (t *Tree) Reads() []int { return t.reads }
+
+// Terms returns the size of the tree, which its memory is in proportion to.
+func (t *Tree) Terms() int { return t.terms }
 
 // form is the kind of a node. The parser reduces all syntax to these few: for example, a && b
 // becomes a choice, and -a becomes a call of the multiplication.

@@ -90,6 +90,12 @@ func (d *Domain) Ends() (low, high float64) { return d.low, d.high }
 func (d *Domain) PointOf(f float64) int64 {
 	from := int64(0)
 	to := d.points
+	if d.grid != nil && f > d.low && f <= d.high {
+		// Arithmetic finds the place to within its rounding error.
+		near := int64((f*d.grid.scale - float64(d.grid.origin)) / float64(d.grid.step))
+		from = max(near-2, 0)
+		to = min(near+3, to)
+	}
 	for from < to {
 		middle := from + (to-from)/2
 		if d.Point(middle).num < f {

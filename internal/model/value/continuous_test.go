@@ -22,6 +22,21 @@ func TestAContinuousRangeNumbersAllOfItsValues(t *testing.T) {
 	}
 }
 
+func TestPointOfOnARangeWithAStep(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 1))
+	for _, step := range []float64{1e-9, 0.05, 1, 7} {
+		grid, _ := NewGrid(-900_000, step)
+		d, _ := Range(grid, 90_000, false)
+		for range 500 {
+			i := r.Int64N(d.Points())
+			f := d.Point(i).Float()
+			if d.PointOf(f) != i || d.PointOf(math.Nextafter(f, 1e9)) != i+1 {
+				t.Fatalf("with step %v, point %d is found at %d", step, i, d.PointOf(f))
+			}
+		}
+	}
+}
+
 func TestReadingACellOfAContinuousRange(t *testing.T) {
 	d, _ := Continuum(0, 1, false)
 	r := &Reader{Range: d}
@@ -37,7 +52,9 @@ func TestReadingACellOfAContinuousRange(t *testing.T) {
 }
 
 func TestSpellingsOfAMissingValueCountOnce(t *testing.T) {
-	for _, cell := range []string{"NA", "<NA>", "NaT", "nan", "None", "NULL", `\N`, ".", ".a", ".Z", "._", "-", "#N/A"} {
+	for _, cell := range []string{
+		"NA", "<NA>", "NaT", "nan", "None", "NULL", `\N`, ".", ".a", ".Z", "._", "-", "#N/A",
+	} {
 		v := Parse(cell)
 		if v.Counted() != (Value{}) || len(v.Meanings(Style{})) != 1 || v.Meanings(Style{})[0] != (Value{}) {
 			t.Errorf("%q counts as a value of its own", cell)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/model"
+	"github.com/scrim/scrim/internal/model/expr"
 	"github.com/scrim/scrim/internal/store"
 	"github.com/scrim/scrim/internal/store/validate"
 )
@@ -114,6 +115,7 @@ func (p *pass) checkSteps(ctx context.Context, need store.Need) (*store.Facts, d
 	}
 	var problems diag.List
 	facts := &store.Facts{Rows: p.rows, Absent: p.w.Set(), Seen: make(model.Seen, len(p.w.Items))}
+	facts.Observed = map[int]expr.Bounds{}
 	defer p.progress(len(parts), len(parts))
 	for i, next := range parts {
 		p.progress(i, len(parts))
@@ -126,6 +128,9 @@ func (p *pass) checkSteps(ctx context.Context, need store.Need) (*store.Facts, d
 			problems = nil
 			facts, err = p.checkPart(ctx, part{items: p.checked(need)}, need, &problems)
 			return facts, problems, err
+		}
+		for it, bounds := range found.Observed {
+			facts.Observed[it] = facts.Observed[it].Union(bounds)
 		}
 		for _, it := range next.items {
 			if it < len(found.Seen) {
@@ -146,6 +151,12 @@ func (p *pass) chooseParts(ctx context.Context, need store.Need) ([]part, error)
 			return nil, err
 		}
 		parts = append(parts, split...)
+	}
+	for _, it := range p.present(need.Observe) {
+		hasEveryCell := func(other part) bool { return other.where == "" && slices.Contains(other.items, it) }
+		if !slices.ContainsFunc(parts, hasEveryCell) {
+			parts = append(parts, part{items: []int{it}})
+		}
 	}
 	for _, shared := range pools {
 		ok, err := p.holds(ctx, shared)

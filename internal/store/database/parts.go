@@ -77,7 +77,8 @@ func (p *pass) parts(need store.Need) ([]part, []pool) {
 		step := &p.w.Steps[s]
 		items := p.present(step.Items())
 		switch {
-		case step.Known() || slices.ContainsFunc(uses[s], func(u validate.Use) bool { return len(u.Inputs) == 0 }):
+		case step.Estimable() ||
+			slices.ContainsFunc(uses[s], func(u validate.Use) bool { return len(u.Inputs) == 0 }):
 			wanted = append(wanted, part{items: items})
 		case len(uses[s]) > 0:
 			wanted = append(wanted, part{items: items, uses: uses[s]})

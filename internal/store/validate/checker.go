@@ -3,6 +3,7 @@ package validate
 import (
 	"encoding/binary"
 
+	"github.com/scrim/scrim/internal/model/expr"
 	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/table"
 )
@@ -16,9 +17,10 @@ type checker struct {
 	bad     []bool   // by row
 	found   []finding
 
-	calls []calls    // for each use of each dependency, in order
-	folds [][]digest // by counted item, then row: its value without regard to letter case
-	runs  []digest   // by row, for Facts.Runs
+	calls []calls     // for each use of each dependency, in order
+	folds [][]digest  // by counted item, then row: its value without regard to letter case
+	hulls []expr.Hull // by observed item
+	runs  []digest    // by row, for Facts.Runs
 
 	// Buffers that are used again for each batch.
 	results [][]result // by function
@@ -29,8 +31,9 @@ type checker struct {
 
 // finding is one way in which one row breaks the model.
 type finding struct {
-	row   int
-	cause cause
+	row      int
+	cause    cause
+	distance float64 // from the function, where it disagrees by a number
 }
 
 // calls is what a step read and wrote, by row.
@@ -89,6 +92,7 @@ func (k *checker) examine(b *table.Batch) {
 		}
 	}
 	k.checkFunctions()
+	k.observe()
 	k.digestCalls()
 	k.digestFolds()
 	if k.need.Runs {

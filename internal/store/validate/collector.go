@@ -32,6 +32,7 @@ func newCollector(r *rules, keep int) *collector {
 		problems: problems{keep: keep, groups: map[cause]*Problem{}},
 		counters: make([]counter, len(r.counted)),
 	}
+	c.facts.Observed = noneObserved(r.observed)
 	c.history = newHistory(r.dependencies, &c.problems)
 	enough := maxSized + 1
 	for s := range r.w.Steps {
@@ -65,8 +66,9 @@ func (c *collector) add(ctx context.Context, k *checker) error {
 		return nil
 	}
 	for _, f := range k.found {
-		c.problems.add(f.cause, Offence{At: k.place(f.row)}, k.weight(f.row))
+		c.problems.add(f.cause, Offence{At: k.place(f.row), distance: f.distance}, k.weight(f.row))
 	}
+	c.addObserved(k.hulls)
 	if err := c.history.add(ctx, k); err != nil {
 		return err
 	}

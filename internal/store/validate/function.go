@@ -1,6 +1,8 @@
 package validate
 
 import (
+	"fmt"
+	"math"
 	"math/bits"
 	"slices"
 
@@ -75,7 +77,7 @@ func (k *checker) checkComputed(f function, results []result) {
 		}
 		want, err := k.evaluate(f, row)
 		if err != nil {
-			k.fail(row, undefined, f.item)
+			k.failFunction(f, row, undefined, 0)
 			continue
 		}
 		if want.Kind() != value.Text || len(want.String()) <= maxResultText {
@@ -96,13 +98,67 @@ func (k *checker) evaluate(f function, row int) (value.Value, error) {
 			k.inputs[port] = c.at(row)
 		}
 	}
-	return k.w.Eval(f.step, f.output, k.inputs)
+	return k.w.Estimate(f.step, f.output, k.inputs)
 }
 
-// compare marks a row as bad unless its cell has the value that the function gives.
+// compare marks a row as bad unless its cell has the value that the function gives, or is near enough.
 func (k *checker) compare(f function, row int, want value.Value) {
 	out := &k.columns[f.item]
-	if !out.Agrees(out.at(row), want, k.style) {
-		k.fail(row, disagrees, f.item)
+	got := out.at(row)
+	if out.Agrees(got, want, k.style) {
+		return
 	}
+	item := &k.w.Items[f.item]
+	if !item.Tolerates(got, want) {
+		distance, _ := item.Distance(got, want)
+		k.failFunction(f, row, disagrees, distance)
+	}
+}
+
+// failFunction records that a row breaks a function. If one of the function's cells is a text such as
+// NA, which an item with no domain reads as text, that is given as the likely cause.
+func (k *checker) failFunction(f function, row int, kind causeKind, distance float64) {
+	found := finding{row: row, cause: cause{kind: kind, index: f.item}, distance: distance}
+	for _, it := range append(slices.Clip(k.w.Items[f.item].Needs), f.item) {
+		c := &k.columns[it]
+		if c.Domain == nil && c.at(row).Kind() == value.Text && value.Missing(c.at(row).String()) {
+			found.cause = cause{kind: missingAsText, index: it}
+			break
+		}
+	}
+	k.bad[row] = true
+	k.found = append(k.found, found)
+}
+
+// describeDisagreement words the rows in which an item differs from its function by up to a distance.
+// The distance is rounded up to one digit, as it would otherwise give a cell away.
+func describeDisagreement(w *model.Workflow, it int, distance float64) (what, hint string) {
+	item := &w.Items[it]
+	what = fmt.Sprintf("column %q disagrees with the function of step %q", columnOf(item), w.Steps[item.Producer].Name)
+	hint = "correct the cells or the function"
+	if distance == 0 || math.IsInf(distance, 0) {
+		return what, hint
+	}
+	size := roundUp(distance).String()
+	if item.Grid != nil {
+		steps := math.Ceil(roundUp(distance / item.Grid.Step()).Float())
+		size = value.Num(steps * item.Grid.Step()).String()
+		what += fmt.Sprintf(" by up to %s (%s of %v)",
+			size, countOf(int64(min(steps, 1e15)), "step"), value.Num(item.Grid.Step()))
+	} else {
+		what += " by up to " + size
+		hint += fmt.Sprintf("; if the column is rounded, give %q the step that it is rounded to", item.Name)
+	}
+	step := &w.Steps[item.Producer]
+	if !step.Private && step.Table == nil {
+		hint += fmt.Sprintf("; if it was computed before its inputs were rounded, give %q tolerance: %s",
+			item.Name, size)
+	}
+	return what, hint
+}
+
+// roundUp returns the least number of one significant digit that is not below f, binary noise aside.
+func roundUp(f float64) value.Value {
+	unit := math.Pow10(int(math.Floor(math.Log10(f))))
+	return value.Num(math.Ceil(f/unit-1e-6) * unit)
 }

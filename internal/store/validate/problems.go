@@ -25,13 +25,17 @@ type Problem struct {
 	Rows       int64
 	First      []Offence
 
-	fatal  bool  // the rows may be good, or others bad unseen, so skipping mends nothing
-	use    *Use  // for a contradiction, the step that it is of
-	listed int64 // how many rows those in First stand for
+	use      *Use    // for a contradiction, the step that it is of
+	fatal    bool    // the rows may be good, or others bad unseen, so skipping mends nothing
+	distance float64 // the greatest of all its rows
+	listed   int64   // how many rows those in First stand for
 }
 
 // Offence is a bad row, with the row that it contradicts, if any.
-type Offence struct{ At, Against Place }
+type Offence struct {
+	At, Against Place
+	distance    float64 // from its function
+}
 
 // Place is a row, as table.Reader.Position gives it.
 type Place struct {
@@ -55,12 +59,13 @@ const (
 	headerAgain                      // or in the same
 	ambiguousNumber                  // a cell has two readings
 	ambiguousDate
-	outside    // a value is not in its domain
-	notNumber  // nor is text in a range
-	blank      // nor is the empty cell
-	undefined  // the function gives nothing for the row's inputs
-	disagrees  // an output is not what the function gives
-	twoOutputs // an earlier row has the same input and another output
+	outside       // a value is not in its domain
+	notNumber     // nor is text in a range
+	blank         // nor is the empty cell
+	missingAsText // a function fails on a text such as NA
+	undefined     // the function gives nothing for the row's inputs
+	disagrees     // an output is not what the function gives
+	twoOutputs    // an earlier row has the same input and another output
 )
 
 func (k causeKind) ambiguous() bool { return k == ambiguousNumber || k == ambiguousDate }
@@ -78,6 +83,7 @@ func (p *problems) add(c cause, o Offence, weight int64) {
 		p.groups[c] = g
 	}
 	g.Rows += weight
+	g.distance = max(g.distance, o.distance)
 	if len(g.First) < p.keep {
 		g.First = append(g.First, o)
 		g.listed += weight
@@ -94,6 +100,9 @@ func (p *problems) list(r *rules) []Problem {
 		g.What, g.Hint = c.describe(r)
 		if c.kind == twoOutputs {
 			g.use = &r.dependencies[c.index].Uses[c.use]
+		}
+		if c.kind == disagrees && r.w.Items[c.index].Band == nil {
+			g.What, g.Hint = describeDisagreement(r.w, c.index, g.distance)
 		}
 		list = append(list, *g)
 	}
@@ -152,8 +161,9 @@ func (c cause) describeCell(w *model.Workflow) (what, hint string) {
 	case outside:
 		hint = fmt.Sprintf("correct the cells, or widen the domain of %q", item.Name)
 		if item.Domain.Grid() != nil {
-			hint = fmt.Sprintf("correct the cells, or give %q a wider range or a finer step", item.Name)
-		} else if item.Domain.Size() > 0 && isDate(item.Domain.At(0)) {
+			hint = fmt.Sprintf("correct the cells, or give %q a wider range or a finer step", item.Name) +
+				"; real numbers take step: any, with a spread"
+		} else if item.Domain.Listed() && isDate(item.Domain.At(0)) {
 			hint += "; a date needs a year of four digits, and cannot be a spreadsheet's serial number"
 		}
 		return column + " is outside its domain", hint
@@ -163,14 +173,16 @@ func (c cause) describeCell(w *model.Workflow) (what, hint string) {
 	case blank:
 		return column + " is outside its domain, with an empty cell,",
 			fmt.Sprintf("fill in the cells, or allow null in the domain of %q", item.Name)
+	case missingAsText:
+		return column + " has text that stands for a missing value, such as NA, which breaks an expression",
+			fmt.Sprintf("leave such cells empty, or give %q a range with nullable: true, which reads them as empty",
+				item.Name)
 	case undefined:
 		return fmt.Sprintf("step %q cannot compute %s from its inputs", w.Steps[item.Producer].Name, column),
 			fmt.Sprintf("check %s for empty cells, text or units, and that the result is in the domain of %q",
 				columnList(w, item.Needs), item.Name)
 	}
-	return fmt.Sprintf("%s disagrees with the function of step %q", column, w.Steps[item.Producer].Name),
-		"correct the cells or the function; " +
-			fmt.Sprintf("if the column is rounded, give %q the step that it is rounded to", item.Name)
+	return describeDisagreement(w, c.index, 0)
 }
 
 func isDate(v value.Value) bool {

@@ -22,6 +22,7 @@ type rules struct {
 	functions    []function
 	dependencies []Dependency
 	counted      []int // the items whose distinct values are counted
+	observed     []int // the items whose values are bounded
 	inRuns       []int // the items of Facts.Runs
 }
 
@@ -43,10 +44,12 @@ func newRules(w *model.Workflow, b *Binding, absent model.Set, need store.Need, 
 		}
 	}
 	for s := range w.Steps {
-		if w.Steps[s].Known() && !w.IsBandStep(s) {
+		if w.Steps[s].Estimable() && !w.IsBandStep(s) {
 			r.addFunctions(s, absent)
 		}
 	}
+	r.observed = absent.Complement().Among(need.Observe)
+	r.mustRead(r.observed)
 	for _, d := range r.dependencies {
 		for _, use := range d.Uses {
 			r.mustRead(use.Inputs)

@@ -13,7 +13,7 @@ import (
 func goesByText(w *model.Workflow, it int) bool {
 	item := &w.Items[it]
 	return item.Producer >= 0 || item.Domain != nil && item.Domain.Listed() ||
-		slices.ContainsFunc(item.Readers, func(step int) bool { return w.Steps[step].Known() })
+		slices.ContainsFunc(item.Readers, func(step int) bool { return w.Steps[step].Estimable() })
 }
 
 // checkGrouping refuses to publish rows in their stored order if that groups them by a hidden item.

@@ -279,7 +279,7 @@ func TestBadRowsAreGroupedByCause(t *testing.T) {
 	}
 	want := `runs:4: column "y" is outside its domain in 3 rows: 4-6
 runs:8: step "double" cannot compute column "z" from its inputs in row 8
-runs:7: column "z" disagrees with the function of step "double" in row 7
+runs:7: column "z" disagrees with the function of step "double" by up to 600 in row 7
 runs:3: step "p" has two outputs ("y") for one input in row 3 (against row 2)
 6 of 8 rows broke the model
 `

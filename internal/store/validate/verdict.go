@@ -79,7 +79,7 @@ func (p *pass) judgeBadRows(facts *store.Facts) error {
 	case facts.Rows == 0:
 		summary.Hint("no row is good, so check that these are the workflow's runs")
 	case cutShort && !p.o.AllBadRows:
-		summary.Hint("scrim check lists them all; --skip-bad-rows leaves them out")
+		summary.Hint("scrim check --all-rows lists them all; --skip-bad-rows leaves them out")
 	default:
 		summary.Hint("if these are rows of totals or units, pass --skip-bad-rows to leave them out")
 	}

@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model/value"
 )
 
 // Object is a JSON object. The functions that look into one take what is not of
@@ -109,7 +110,8 @@ func Literal(v any) *Value {
 
 // Numeral returns the value of a number that is given as text, or else the text.
 func Numeral(text string) *Value {
-	if _, err := strconv.ParseFloat(text, 64); err == nil && json.Valid([]byte(text)) {
+	_, isJSON := value.SplitNumber([]byte(text))
+	if _, ok := value.ParseFloat([]byte(text), 64); ok && isJSON {
 		return &Value{Kind: Number, Text: text}
 	}
 	return &Value{Kind: Text, Text: text}

@@ -12,9 +12,9 @@ import (
 	"encoding/hex"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/scrim/scrim/internal/diag"
+	"github.com/scrim/scrim/internal/model/value"
 )
 
 // Kind is the sort of a Value.
@@ -147,9 +147,8 @@ func (v *Value) Walk(visit func(*Value)) {
 
 // Truth returns the value of a boolean in any engine's spelling, or else the text.
 func Truth(text string) *Value {
-	lower := strings.ToLower(text)
-	if lower == "true" || lower == "false" {
-		return &Value{Kind: Bool, Text: lower}
+	if truth, ok := value.ParseBool(text); ok {
+		return &Value{Kind: Bool, Text: value.Truth(truth).String()}
 	}
 	return &Value{Kind: Text, Text: text}
 }
