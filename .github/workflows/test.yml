@@ -51,5 +51,5 @@ jobs:
         with:
           go-version-file: go.mod
       - name: The README's example
-        run: go run ./cmd/scrim publish examples/loan-pricing/workflow.yaml -o view.csv
+        run: go run ./cmd/scrim publish examples/credit-score/workflow.yaml -o view.csv
       - run: go test ./...

@@ -19,10 +19,10 @@ func reportCommand(con *console) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "report WORKFLOW -o FILE.html",
 		Short: "Write a page to decide a release from, or one to hand out with it",
-		Long: `Write one HTML page that works offline: the verdict, the workflow drawn, the
-cost at every Γ, other ways to hide, warnings and a preview of the rows. It
-draws on private data, and is not for release. Where no view is safe, it is
-written all the same, says why, and the exit code is that of scrim plan.
+		Long: `Write one HTML page that works offline: what is proved, what is shown, what a
+rival could learn, the workflow drawn, the cost at every Γ, warnings and a
+preview of the rows. It draws on private data, and is not for release. If no
+view is safe, the page says why, and the exit code is that of scrim plan.
 
 The view is planned within the time limit. The page's other searches then
 share the same time again, and it says what they left unproved.

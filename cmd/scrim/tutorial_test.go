@@ -11,8 +11,8 @@ import (
 	"github.com/scrim/scrim/internal/testkit"
 )
 
-// walkthroughs are the pages whose commands are run, each in an empty folder.
-var walkthroughs = []string{"method.md", "closeness.md", "tutorial.md"}
+// walkthroughs are the pages whose commands are run, each in a folder that has only the examples.
+var walkthroughs = []string{"method.md", "closeness.md", "tutorial.md", "rehearsal.md", "../README.md"}
 
 // codeBlock matches a fenced block: its language, the rest of its first line, and its text.
 var codeBlock = regexp.MustCompile("(?ms)^```(\\w+) ?([^\n]*)\n(.*?)^```$")
@@ -30,6 +30,7 @@ func TestWalkthroughsAreTrue(t *testing.T) {
 			}
 			reader := follower{t: t, checkout: testkit.Root()}
 			t.Chdir(t.TempDir())
+			reader.check(os.CopyFS("examples", os.DirFS(testkit.Root("examples"))))
 			followed := codeBlock.ReplaceAllStringFunc(string(page), reader.follow)
 			if reader.ran == 0 {
 				t.Error("the page has no commands")
