@@ -113,8 +113,9 @@ func (s *session) installDuckDB() (string, error) {
 	if err := os.MkdirAll(dir, 0o755); err != nil {
 		return "", err
 	}
-	if err := s.install("npm", "install", "--prefix", dir, "--ignore-scripts", "--no-audit", "--no-fund",
-		"@duckdb/node-api@"+duckDBVersion); err != nil {
+	const pkg = "@duckdb/node-api@" + duckDBVersion
+	err = s.install("npm", "install", "--prefix", dir, "--ignore-scripts", "--no-audit", "--no-fund", pkg)
+	if err != nil {
 		return "", err
 	}
 	return script, os.WriteFile(script, duckDBScript, 0o644)

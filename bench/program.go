@@ -102,8 +102,8 @@ func readCBC(w *model.Workflow, log []byte, solution string) (a answer, err erro
 	for line := range strings.Lines(rows) {
 		var row, item int
 		var value float64
-		if _, err := fmt.Sscanf(strings.TrimLeft(line, "* "), "%d x%d %g", &row, &item,
-			&value); err != nil || item >= len(hidden) {
+		_, err := fmt.Sscanf(strings.TrimLeft(line, "* "), "%d x%d %g", &row, &item, &value)
+		if err != nil || item >= len(hidden) {
 			return a, fmt.Errorf("CBC's solution has the line %q", line)
 		}
 		hidden[item] = value > 0.5

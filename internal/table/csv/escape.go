@@ -23,6 +23,7 @@ var suspect = [256]bool{
 	'\n': true,
 }
 
+// needsEscape looks past apostrophes and white space, as a spreadsheet may.
 func needsEscape(cell []byte) bool {
 	for len(cell) > 0 && cell[0] == '\'' {
 		cell = cell[1:]
@@ -37,22 +38,27 @@ func needsEscape(cell []byte) bool {
 	switch cell[0] {
 	case '=':
 		return true
-	case '+', '-', '@':
-		if cell[0] != '@' && isFigure(rest) {
-			return false
-		}
-		return bytes.ContainsFunc(rest, func(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) })
+	case '+', '-':
+		return !isFigure(rest) && hasLetterOrDigit(rest)
+	case '@':
+		return hasLetterOrDigit(rest)
 	}
 	return false
 }
+
+func hasLetterOrDigit(text []byte) bool {
+	return bytes.ContainsFunc(text, func(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) })
+}
+
+func isDigit(c byte) bool { return '0' <= c && c <= '9' }
 
 // isFigure reports whether what follows a sign is a number in some spelling.
 func isFigure(s []byte) bool {
 	for i := 0; i < len(s); i++ {
 		c := s[i]
 		switch {
-		case c-'0' <= 9, c == '.', c == ',', c == ' ', c == '%', c == '$':
-		case c|0x20 == 'e' && i > 0 && s[i-1]-'0' <= 9 && i+1 < len(s):
+		case isDigit(c), c == '.', c == ',', c == ' ', c == '%', c == '$':
+		case (c == 'e' || c == 'E') && i > 0 && isDigit(s[i-1]) && i+1 < len(s):
 			if s[i+1] == '-' || s[i+1] == '+' {
 				i++
 			}

@@ -55,8 +55,8 @@ func (s *scanner) spacedAround(start int) bool {
 // uneven is the problem of rows that all end with a separator, and are not as
 // wide as the header. They may as well have an empty last column, and be shifted.
 func (r *reader) uneven() error {
-	return r.at(r.line - 1).Errorf(
-		"the header and the rows differ by one cell, which may be a trailing separator, " +
+	return r.at(r.line - 1).
+		Errorf("the header and the rows differ by one cell, which may be a trailing separator, " +
 			"or may put cells under the wrong names").
 		Hint("if each name stands over its own column, pass --trailing-separator; if not, correct the header")
 }

@@ -173,10 +173,8 @@ func (r *reader) sample(head []byte, delimiter byte) *sample {
 	if !r.o.Published {
 		s.header = table.FindHeader(s.records, r.o.Expect)
 	}
-	// R's header is one cell short, which would make it a title.
-	if s.header == 1 && len(r.o.Expect) == 0 && head[0] == '"' && bytes.HasPrefix(head[s.ends[0]:], []byte(`"`)) &&
-		len(s.records[0]) > 1 && hasRowNames(s.records[0], s.records[1:]) {
-		s.header = 0
+	if s.header == 1 && len(r.o.Expect) == 0 && s.looksLikeR(head) {
+		s.header = 0 // it is one cell short, but it is no title
 	}
 	if s.header < 0 {
 		return s
@@ -189,6 +187,12 @@ func (r *reader) sample(head []byte, delimiter byte) *sample {
 		}
 	}
 	return s
+}
+
+// looksLikeR reports whether the first record is quoted names, over rows that start with a quoted row name.
+func (s *sample) looksLikeR(head []byte) bool {
+	quoted := head[0] == '"' && bytes.HasPrefix(head[s.ends[0]:], []byte(`"`))
+	return quoted && len(s.records[0]) > 1 && hasRowNames(s.records[0], s.records[1:])
 }
 
 func isEmpty(record []string) bool {

@@ -32,10 +32,9 @@ func classifyPortable(all []masks, data []byte, delimiter byte) {
 
 // equalBytes returns a bit for each of the eight bytes of word, set if that byte is c.
 func equalBytes(word uint64, c byte) uint64 {
-	const gather = 0x02040810204081 // moves the top bit of each byte into the top byte
 	difference := word ^ ones*uint64(c)
 	equal := ^((difference&lows + lows) | difference) & highs
-	return equal * gather >> 56
+	return equal * gatherTops >> 56
 }
 
 // positionSlack is how far past the last position findPositions may write.

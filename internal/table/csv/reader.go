@@ -286,7 +286,8 @@ func (d *decoder) row(s *scanner) error {
 		return r.shifted(rec.line)
 	case rec.cells > r.width || r.width > len(r.columns) && lastFilled:
 		rec.why = fmt.Sprintf("there are more cells than the header's %d", len(r.columns))
-		rec.hint = fmt.Sprintf("put quotes around a cell that holds %q", r.delimiter)
+		rec.hint = fmt.Sprintf("put quotes around a cell that holds %q; "+
+			"or, if the first column holds row names, name it in the header", r.delimiter)
 	default:
 		b.Rows = append(b.Rows, rec.line)
 		return nil

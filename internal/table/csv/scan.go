@@ -123,10 +123,13 @@ func (s *scanner) more() bool {
 	return false
 }
 
+// Constants for working on the eight bytes of a word at once.
 const (
 	ones  = 0x0101010101010101
 	lows  = 0x7f * ones
 	highs = 0x80 * ones
+	// A multiplication by gatherTops moves the top bit of each byte into the top byte.
+	gatherTops = 0x02040810204081
 )
 
 // findStops appends a bit for each byte of data, set if it is the delimiter or
@@ -143,34 +146,36 @@ func findStops(stops, data []byte, delimiter byte) []byte {
 	return binary.LittleEndian.AppendUint64(stops, 1<<64-1)
 }
 
+// stopsIn returns a bit for each of the eight bytes of word, set if it is the delimiter or a control character.
 func stopsIn(word, delimiters uint64) uint32 {
 	low := word & lows
-	others := ((low^delimiters)+lows)&(low+(0x80-' ')*ones) | word
-	return uint32(^others & highs * 0x02040810204081 >> 56)
+	notDelimiter := (low ^ delimiters) + lows // in the top bit of each byte, as are the next two
+	notControl := low + (0x80-' ')*ones
+	others := notDelimiter&notControl | word
+	return uint32(^others & highs * gatherTops >> 56)
 }
 
 // plainCells reads cells into spans[at], spans[at+stride] and so on, for as long
 // as they are unquoted, have no blanks around them and end at a delimiter. It
-// returns the next index. This is where the time goes.
+// returns the next index.
 func (s *scanner) plainCells(stops []byte, spans []table.Span, at, stride int) int {
 	data := s.data
 	pos := uint(s.pos)
 	delimiter := s.delimiter
 	base := pos &^ 7
-	ahead := binary.LittleEndian.Uint64(stops[base/8:]) >> (pos & 7) << (pos & 7)
+	ahead := binary.LittleEndian.Uint64(stops[base/8:]) >> (pos & 7) << (pos & 7) // the stops from pos on
 	for ; uint(at) < uint(len(spans)); at += stride {
 		for ahead == 0 {
 			base += 64
 			ahead = binary.LittleEndian.Uint64(stops[base/8:])
 		}
 		end := base + uint(bits.TrailingZeros64(ahead))
-		first := data[pos]
-		if data[end] != delimiter || first|2 == '"' || data[max(end, 1)-1] == ' ' { // or first is a space
+		if data[end] != delimiter || data[pos] == '"' || data[pos] == ' ' || data[max(end, 1)-1] == ' ' {
 			break
 		}
 		spans[at] = table.Span{Start: uint32(pos), End: uint32(end)}
 		pos = end + 1
-		ahead = ahead & (ahead - 1)
+		ahead &= ahead - 1
 	}
 	s.pos = int(pos)
 	return at

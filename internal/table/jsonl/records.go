@@ -62,8 +62,8 @@ func (r *records) split(data []byte, ended bool) (advance int, record []byte, er
 			return advance, nil, nil
 		case c == '\n' || c == '\r' && !bytes.HasPrefix(data[advance:], []byte("\r\n")):
 			r.next++
-		case c == ' ' || c == '\t' || c == '\r' || c == '\x1a' ||
-			c == '\x1e': // DOS ends a file so, and RFC 7464 starts a record
+		case c == ' ' || c == '\t' || c == '\r':
+		case c == '\x1a' || c == '\x1e': // DOS ends a file with the first, and RFC 7464 starts a record with the second
 		case r.spread && (c == '[' && !r.open || c == ']' && r.open):
 			r.open = !r.open
 		case c == ',':

@@ -200,42 +200,54 @@ type encoder struct {
 	page, levels, codes, packed []byte
 }
 
-// encode sets e.chunk and e.place for a chunk that starts at an offset. The
-// run-length encoders fail only for numbers that are wider than they were told.
+// encode sets e.chunk and e.place for a chunk that starts at an offset.
 func (e *encoder) encode(c *column, at int64) {
 	e.chunk = e.chunk[:0]
 	e.place = chunkPlace{
-		Type: c.physical, Path: []string{c.name}, Codec: format.Snappy, Values: int64(len(c.defined)),
-		Encodings: []format.Encoding{format.Plain, format.RLE}, Data: at,
+		Type:      c.physical,
+		Path:      []string{c.name},
+		Codec:     format.Snappy,
+		Values:    int64(len(c.defined)),
+		Encodings: []format.Encoding{format.Plain, format.RLE},
+		Data:      at,
 	}
-	coded := c.coded
-	if c.entries.n == 0 {
-		coded = 0
-	} else {
-		if coded < 0 {
-			coded = len(c.defined)
-		}
-		e.add(pageHeader{
-			Type:       format.DictionaryPage,
-			Dictionary: &format.DictionaryPageHeader{NumValues: int32(c.entries.n)},
-		}, c.entries.data)
+	coded := c.codedRows()
+	if coded > 0 {
+		dictionary := format.DictionaryPageHeader{NumValues: int32(c.entries.n)}
+		e.add(pageHeader{Type: format.DictionaryPage, Dictionary: &dictionary}, c.entries.data)
 		e.place.Dictionary = at
 		e.place.Data = at + int64(len(e.chunk))
 		e.place.Encodings = append(e.place.Encodings, format.RLEDictionary)
 		e.codes = appendCodes(e.codes[:0], c.codes, c.entries.n)
 		e.addData(format.RLEDictionary, c.defined[:coded], e.codes)
 	}
-	plain := c.plain
 	if coded < len(c.defined) {
-		if c.physical == format.Boolean {
-			plain = make([]byte, (len(c.plain)+7)/8)
-			for i, bit := range c.plain {
-				plain[i/8] |= bit << (i % 8)
-			}
-		}
-		e.addData(format.Plain, c.defined[coded:], plain)
+		e.addData(format.Plain, c.defined[coded:], c.plainValues())
 	}
 	e.place.Size = int64(len(e.chunk))
+}
+
+// codedRows returns how many of the first rows are written as picks from the dictionary.
+func (c *column) codedRows() int {
+	switch {
+	case c.entries.n == 0:
+		return 0
+	case c.coded < 0:
+		return len(c.defined)
+	}
+	return c.coded
+}
+
+// plainValues returns the values of the other rows, as a page stores them.
+func (c *column) plainValues() []byte {
+	if c.physical != format.Boolean {
+		return c.plain
+	}
+	packed := make([]byte, (len(c.plain)+7)/8)
+	for i, bit := range c.plain {
+		packed[i/8] |= bit << (i % 8)
+	}
+	return packed
 }
 
 func (e *encoder) addData(encoding format.Encoding, defined, values []byte) {

@@ -232,8 +232,8 @@ func decodeDeltas(src []byte, n int) (numbers []int64, rest []byte, err error) {
 	parts := header[1]
 	total := header[2]
 	last, err := binary.ReadVarint(d)
-	if err != nil || total != uint64(n) || block == 0 || block > 1<<20 || parts == 0 || parts > block ||
-		block%(parts*8) != 0 {
+	soundBlocks := 0 < parts && parts <= block && block <= 1<<20 && block%(parts*8) == 0
+	if err != nil || total != uint64(n) || !soundBlocks {
 		return nil, nil, errDamaged
 	}
 	numbers = make([]int64, n)

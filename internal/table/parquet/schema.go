@@ -126,59 +126,85 @@ func (t *leafType) annotate(old deprecated.ConvertedType) {
 		t.logical = instantKind
 		t.unit = millis + int(old-deprecated.TimestampMillis)
 		t.zoned = true
-	case old >= deprecated.Uint8 && old <= deprecated.Int64:
+	case old >= deprecated.Uint8 && old <= deprecated.Int64: // four unsigned widths, then four signed
 		t.logical = integerKind
 		t.bits = 8 << ((old - deprecated.Uint8) % 4)
 		t.unsigned = old < deprecated.Int8
 	default:
-		t.logical = map[deprecated.ConvertedType]int{
-			deprecated.UTF8: stringKind,
-			deprecated.Enum: stringKind,
-			deprecated.Json: jsonKind,
-
-			deprecated.Decimal:     decimalKind,
-			deprecated.Interval:    intervalKind,
-			deprecated.Date:        dateKind,
-			deprecated.List:        listKind,
-			deprecated.Map:         mapKind,
-			deprecated.MapKeyValue: mapKind,
-		}[old]
+		t.logical = convertedKinds[old]
 	}
 }
 
-// element describes a column of a view, in both ways, as many readers know only the older.
+// element describes a column of a view. It has the older annotation too, as many readers know no other.
 func (t leafType) element(name string) format.SchemaElement {
 	e := format.SchemaElement{Name: name, Type: thrift.New(t.physical), RepetitionType: thrift.New(format.Optional)}
+	e.LogicalType.Value = t.logicalType()
+	if old, ok := t.convertedType(); ok {
+		e.ConvertedType.Set(old)
+	}
 	if t.length > 0 {
 		e.TypeLength.Set(int32(t.length))
-	}
-	for old := deprecated.UTF8; old <= deprecated.Json && t.logical != plain && !e.ConvertedType.Valid; old++ {
-		u := leafType{physical: t.physical, length: t.length, scale: t.scale, precision: t.precision}
-		u.annotate(old)
-		if u == t {
-			e.ConvertedType.Set(old)
-		}
 	}
 	if t.logical == decimalKind {
 		e.Scale.Set(int32(t.scale))
 		e.Precision.Set(int32(t.precision))
 	}
-	unit := format.TimeUnit{
-		Value: [...]format.TimeUnitValue{
-			millis: &format.MilliSeconds{},
-			micros: &format.MicroSeconds{},
-			nanos:  &format.NanoSeconds{},
-		}[t.unit],
-	}
-	e.LogicalType.Value = map[int]format.LogicalTypeValue{
-		stringKind:  &format.StringType{},
-		jsonKind:    &format.JsonType{},
-		uuidKind:    &format.UUIDType{},
-		dateKind:    &format.DateType{},
-		decimalKind: &format.DecimalType{Scale: int32(t.scale), Precision: int32(t.precision)},
-		timeKind:    &format.TimeType{IsAdjustedToUTC: t.zoned, Unit: unit},
-		instantKind: &format.TimestampType{IsAdjustedToUTC: t.zoned, Unit: unit},
-		integerKind: &format.IntType{BitWidth: int8(t.bits), IsSigned: !t.unsigned},
-	}[t.logical]
 	return e
+}
+
+// convertedType is the inverse of annotate.
+func (t leafType) convertedType() (deprecated.ConvertedType, bool) {
+	for old := deprecated.UTF8; old <= deprecated.Json && t.logical != plain; old++ {
+		u := leafType{physical: t.physical, length: t.length, scale: t.scale, precision: t.precision}
+		u.annotate(old)
+		if u == t {
+			return old, true
+		}
+	}
+	return 0, false
+}
+
+func (t leafType) logicalType() format.LogicalTypeValue {
+	switch t.logical {
+	case stringKind:
+		return &format.StringType{}
+	case jsonKind:
+		return &format.JsonType{}
+	case uuidKind:
+		return &format.UUIDType{}
+	case dateKind:
+		return &format.DateType{}
+	case decimalKind:
+		return &format.DecimalType{Scale: int32(t.scale), Precision: int32(t.precision)}
+	case timeKind:
+		return &format.TimeType{IsAdjustedToUTC: t.zoned, Unit: t.timeUnit()}
+	case instantKind:
+		return &format.TimestampType{IsAdjustedToUTC: t.zoned, Unit: t.timeUnit()}
+	case integerKind:
+		return &format.IntType{BitWidth: int8(t.bits), IsSigned: !t.unsigned}
+	}
+	return nil
+}
+
+func (t leafType) timeUnit() format.TimeUnit {
+	switch t.unit {
+	case millis:
+		return format.TimeUnit{Value: &format.MilliSeconds{}}
+	case micros:
+		return format.TimeUnit{Value: &format.MicroSeconds{}}
+	}
+	return format.TimeUnit{Value: &format.NanoSeconds{}}
+}
+
+// convertedKinds are the logical types for which an older annotation says all that there is to say.
+var convertedKinds = map[deprecated.ConvertedType]int{
+	deprecated.UTF8:        stringKind,
+	deprecated.Enum:        stringKind,
+	deprecated.Json:        jsonKind,
+	deprecated.Decimal:     decimalKind,
+	deprecated.Interval:    intervalKind,
+	deprecated.Date:        dateKind,
+	deprecated.List:        listKind,
+	deprecated.Map:         mapKind,
+	deprecated.MapKeyValue: mapKind,
 }

@@ -57,13 +57,8 @@ func open(ctx context.Context, in table.Input, o table.Options) (table.Reader, e
 }
 
 func (r *reader) start(path string, o table.Options) error {
-	// SQLite would fill up a last page that is cut short with zeros.
-	var page int64
-	if err := r.conn.QueryRowContext(r.ctx, "SELECT page_size FROM pragma_page_size, pragma_schema_version").Scan(
-		&page); err != nil {
+	if err := r.checkSize(path); err != nil {
 		return err
-	} else if info, err := os.Stat(path); err != nil || info.Size()%page != 0 {
-		return io.ErrUnexpectedEOF
 	}
 	if _, err := driver.Limit(r.conn.Conn, lib.SQLITE_LIMIT_LENGTH, table.MaxRow); err != nil {
 		return err
@@ -279,12 +274,24 @@ func (r *reader) explain(err error) error {
 		return at.Errorf("another program has the database locked").Hint("try again when it has finished")
 	case lib.SQLITE_CANTOPEN, lib.SQLITE_READONLY, lib.SQLITE_PERM:
 		return at.Errorf("the database cannot be opened for reading").
-			Hint(
-				"one with a journal or a write-ahead log needs a folder that you may write to; " +
-					"or copy it with VACUUM INTO")
+			Hint("one with a journal or a write-ahead log needs a folder that you may write to; " +
+				"or copy it with VACUUM INTO")
 	case lib.SQLITE_ERROR:
 		return at.Errorf("SQLite cannot work out the table's rows").
 			Hint("a view or a virtual table may need an extension: copy its rows to a plain table")
 	}
 	return at.Errorf("the database is damaged or cut short").Hint("copy or export it again")
+}
+
+// checkSize refuses a file whose last page is cut short, which SQLite would fill up with zeros.
+func (r *reader) checkSize(path string) error {
+	const query = "SELECT page_size FROM pragma_page_size, pragma_schema_version"
+	var page int64
+	if err := r.conn.QueryRowContext(r.ctx, query).Scan(&page); err != nil {
+		return err
+	}
+	if info, err := os.Stat(path); err != nil || info.Size()%page != 0 {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
 }

@@ -68,8 +68,8 @@ func fill(ctx context.Context, conn *connection, rows *typed.Spool) error {
 	for i, c := range columns {
 		definitions[i] = strings.TrimSpace(quote(c.Name) + " " + declare(c))
 	}
-	if _, err := conn.ExecContext(ctx,
-		"BEGIN; CREATE TABLE "+viewTable+" ("+strings.Join(definitions, ", ")+")"); err != nil {
+	create := "BEGIN; CREATE TABLE " + viewTable + " (" + strings.Join(definitions, ", ") + ")"
+	if _, err := conn.ExecContext(ctx, create); err != nil {
 		return err
 	}
 	insert, err := conn.PrepareContext(ctx,

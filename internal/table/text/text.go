@@ -116,9 +116,8 @@ func surelyUTF8(head []byte) bool {
 // NotUTF8 is the problem of a table that has bytes of an unknown code page.
 func NotUTF8(at diag.Place) *diag.Error {
 	return at.Errorf("the text is not UTF-8, and its encoding cannot be told").
-		Hint(
-			"pass --encoding with its code page, such as windows-1252 " +
-				"(Excel in Western Europe and the Americas), or save it as UTF-8")
+		Hint("pass --encoding with its code page, such as windows-1252 " +
+			"(Excel in Western Europe and the Americas), or save it as UTF-8")
 }
 
 // Decode returns a whole file, whose comments start with #, as UTF-8 with \n

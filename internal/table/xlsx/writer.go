@@ -144,12 +144,12 @@ func writeRows(w *bufio.Writer, rows *typed.Spool) error {
 	add := func(row []table.Cell) error {
 		n++
 		number := strconv.Itoa(n)
-		line = append(append(append(line[:0], `<row r="`...), number...), `">`...)
+		line = appendAll(line[:0], `<row r="`, number, `">`)
 		for c, cell := range row {
 			if cell.Null {
 				continue
 			}
-			line = append(append(append(append(line, `<c r="`...), letters[c]...), number...), '"')
+			line = appendAll(line, `<c r="`, letters[c], number, `"`)
 			line = appendCell(line, cell, columns[c])
 		}
 		line = append(line, "</row>"...)
@@ -192,4 +192,12 @@ func appendCell(dst []byte, c table.Cell, column typed.Column) []byte {
 		}
 	}
 	return append(appendEscaped(append(dst, textCell...), c.Text), "</t></is></c>"...)
+}
+
+// appendAll appends several texts.
+func appendAll(dst []byte, texts ...string) []byte {
+	for _, text := range texts {
+		dst = append(dst, text...)
+	}
+	return dst
 }
