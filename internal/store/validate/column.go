@@ -79,10 +79,24 @@ func (c *column) load(v *table.Vector, rows int) {
 		c.dictionary = v.Dictionary
 		c.entryCodes, c.entryValues = c.readEntries(v, c.entryCodes, c.entryValues)
 	}
-	c.codes = gather(c.codes, c.entryCodes, v.Codes[:rows])
+	c.codes = resize(c.codes, rows)
+	c.marked = gatherCodes(c.codes, c.entryCodes, v.Codes[:rows])
 	if c.Domain == nil {
 		c.values = gather(c.values, c.entryValues, v.Codes[:rows])
 	}
+}
+
+// gatherCodes is gather into dst. It reports whether any code that was picked is bad or respelt.
+//
+//go:noinline
+func gatherCodes(dst, entries []int64, picks []uint32) (marked bool) {
+	var all int64
+	dst = dst[:len(picks)]
+	for row, entry := range picks {
+		dst[row] = entries[entry]
+		all |= dst[row]
+	}
+	return uint64(all) >= respelt
 }
 
 func gather[T any](dst, entries []T, picks []uint32) []T {

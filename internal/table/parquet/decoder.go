@@ -161,6 +161,16 @@ func (d *decoder) assemble() error {
 	return nil
 }
 
+// shareOut decodes the pages that no other decoder has begun. Without it, all would wait for
+// the same page in turn. An error is kept by the page, and comes again when its cells are read.
+func (d *decoder) shareOut() {
+	for c, s := range d.stretches {
+		if s.page != nil && d.wanted[c] && !s.begun.Swap(true) && s.decode() == nil && s.picks() {
+			s.dictionary.text()
+		}
+	}
+}
+
 func (d *decoder) Decode() (*table.Batch, error) {
 	b := &d.batch
 	widest := 0
@@ -168,6 +178,7 @@ func (d *decoder) Decode() (*table.Batch, error) {
 	for row := range int64(d.rows) {
 		b.Rows = append(b.Rows, d.first+row)
 	}
+	d.shareOut()
 	if d.r.index != nil {
 		d.r.index.fill(&b.Columns[len(d.r.fields)], b.Rows)
 	}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+	"sync/atomic"
 
 	"github.com/parquet-go/bitpack/unsafecast"
 	"github.com/parquet-go/parquet-go/format"
@@ -19,6 +20,7 @@ type page struct {
 	n            int
 	bytes        int64       // about what it takes, decoded
 	dictionary   *dictionary // the chunk's, if it has one
+	begun        atomic.Bool // some decoder has taken it on
 	decode       func() error
 	isDictionary bool // it stands for a dictionary's entries, which are to be spelt one by one
 
