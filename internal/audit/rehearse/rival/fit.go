@@ -113,7 +113,7 @@ func (r *Rival) guess(item int) []value.Value {
 			u := r.unknowns[source]
 			p.cells[source] = u.axis.at(u.in(row).median())
 		}
-		if p.run() {
+		if p.run(0) {
 			cells[row] = p.cells[item]
 		}
 	}

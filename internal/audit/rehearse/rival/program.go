@@ -59,23 +59,37 @@ func (p *program) load(view View, row int) {
 	}
 }
 
-// run computes the results from the cells, and reports whether every step is defined there.
-func (p *program) run() bool {
+// loose reports whether a hidden item on the way to the results has a tolerance.
+func (p *program) loose() bool {
+	return slices.ContainsFunc(p.computed, func(item int) bool {
+		return p.w.Items[item].Tolerance > 0 && !slices.Contains(p.results, item)
+	})
+}
+
+// run computes the results from the cells, and reports whether every step is defined there. Each
+// hidden item on the way is moved by slack times its tolerance.
+func (p *program) run(slack float64) bool {
 	for _, item := range p.computed {
-		producer := p.w.Items[item].Producer
-		step := &p.w.Steps[producer]
+		it := &p.w.Items[item]
+		step := &p.w.Steps[it.Producer]
 		p.inputs = p.inputs[:0]
 		for _, input := range step.Inputs {
 			p.inputs = append(p.inputs, p.cells[input])
 		}
 		output := slices.Index(step.Outputs, item)
-		cell, err := p.w.Eval(producer, output, p.inputs)
-		if err == model.ErrOutside {
-			// A result outside the domain still shows on which side the solution lies.
+		cell, err := p.w.Estimate(it.Producer, output, p.inputs)
+		if err != nil && step.Formulas != nil {
+			// A number outside a domain still shows on which side the solution lies.
 			cell, err = step.Formulas[output].Eval(p.inputs)
 		}
 		if err != nil {
 			return false
+		}
+		if it.Tolerance > 0 && cell.Kind() == value.Number && !slices.Contains(p.results, item) {
+			cell = value.Num(cell.Float() + slack*it.Tolerance)
+			if it.Grid != nil {
+				cell = it.Grid.Nearest(cell)
+			}
 		}
 		p.cells[item] = cell
 	}

@@ -62,10 +62,11 @@ func New(ctx context.Context, w *model.Workflow, view View, effort learn.Effort)
 	return r
 }
 
-// Computed reports whether a public function that the workflow gives computes an item from its row.
+// Computed reports whether a public function that the workflow gives computes an item from its row,
+// exactly or within a tolerance.
 func Computed(w *model.Workflow, item int) bool {
 	producer := w.Items[item].Producer
-	return producer >= 0 && !w.Steps[producer].Private && w.Steps[producer].Known()
+	return producer >= 0 && !w.Steps[producer].Private && w.Steps[producer].Estimable()
 }
 
 // GaveUp reports whether some public steps were too costly to invert. A patient observer may

@@ -154,3 +154,23 @@ steps:
 		t.Errorf("x lies in %+v", got)
 	}
 }
+
+func TestTolerancesWidenARange(t *testing.T) {
+	c := cases.New(t, `
+data:
+  x: {range: [0, 100], step: any}
+  twice: {step: any, tolerance: 1}
+  out: {step: any, tolerance: 0.5}
+steps:
+  p: {visibility: private, gamma: 2, inputs: [id], outputs: [x]}
+  q: {visibility: public, inputs: [x], outputs: [twice], expr: {twice: 2 * x}}
+  r: {visibility: public, inputs: [twice], outputs: [out], expr: {out: twice + 10}}
+`, "id,x,twice,out\n1,20.2,40,50")
+	x, _ := c.W.Item("x")
+	for reach, hidden := range map[float64][]string{0.5: {"x"}, 0.75: {"x", "twice"}} {
+		got := New(t.Context(), c.W, viewOf(c, cases.Set(t, c.W, hidden...)), learn.Thorough).Ranges(x)[0]
+		if math.Abs(got.Low-(20-reach)) > 1e-4 || math.Abs(got.High-(20+reach)) > 1e-4 {
+			t.Errorf("hiding %v, x lies in %+v, want 20 ± %v", hidden, got, reach)
+		}
+	}
+}

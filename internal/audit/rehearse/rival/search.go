@@ -20,7 +20,8 @@ type search struct {
 	others  []int
 	// settings has the combinations of values at which the other unknowns are tried.
 	settings [][]value.Value
-	sampled  bool // the settings are not all that are possible
+	slacks   []float64 // what the program is run with, at each setting
+	sampled  bool      // the settings or the slacks are not all that are possible
 
 	grid        []*outcome
 	between     map[int64]*outcome // by position
@@ -60,6 +61,11 @@ func (r *Rival) newSearch(p *program, item int, others []int, row, budget, solve
 	if combinations > min(maxSettings, max(float64(budget)/float64(min(s.axis.size, 32)), 8)) {
 		s.sampled = true
 		perUnknown = max(int64(math.Pow(4, 1/float64(len(others)))), 2)
+	}
+	s.slacks = []float64{0}
+	if p.loose() {
+		s.slacks = []float64{-1, 1}
+		s.sampled = true
 	}
 	s.settings = [][]value.Value{nil}
 	for _, other := range others {
@@ -108,13 +114,15 @@ func (s *search) evaluate(position int64) *outcome {
 		for i, other := range s.others {
 			p.cells[other] = setting[i]
 		}
-		if p.run() {
-			for _, result := range p.results {
-				o.results = append(o.results, p.cells[result])
+		for _, slack := range s.slacks {
+			if p.run(slack) {
+				for _, result := range p.results {
+					o.results = append(o.results, p.cells[result])
+				}
 			}
 		}
 	}
-	s.evaluations += len(s.settings)
+	s.evaluations += len(s.settings) * len(s.slacks)
 	return o
 }
 
@@ -225,7 +233,10 @@ func (s *search) compare(result int, got value.Value) relation {
 		}
 		return different
 	}
+	item := &s.program.w.Items[s.program.results[result]]
 	switch {
+	case item.Tolerance > 0 && item.Tolerates(wanted, got):
+		return equal
 	case got.Float() < wanted.Float():
 		return below
 	case got.Float() > wanted.Float():
