@@ -69,15 +69,18 @@ gamma: 2
 data:
   salary: {range: [0, 99], spread: 10}
   risk:   {range: [0, 1], step: any}
+  half:   {tolerance: 0.5}
 steps:
   draw:  {visibility: private, random: true, inputs: [x], outputs: [risk]}
   sort:  {visibility: public, across_rows: true, inputs: [risk], outputs: [rank]}
+  halve: {visibility: public, inputs: [salary], outputs: [half], expr: {half: salary / 2}}
 `
 	servers.Each(t, func(t *testing.T, db *servers.Database) {
 		for name, last := range map[string]string{
 			"good":   "1,21,0.75,3,11",
 			"salary": "1,200,0.75,3,100",
 			"risk":   "1,21,1.25,3,11",
+			"half":   "1,21,0.75,3,12",
 		} {
 			rows := rowsOf(t, "x,salary,risk,rank,half\n1,10,0.125,1,5\n1,11,0.75,2,5\n"+last)
 			db.Load(name, rows)
