@@ -84,6 +84,12 @@ func orNothing(list string) string {
 
 // printRehearsal prints the scores, and then what they mean for the release.
 func (con *console) printRehearsal(r *scrim.Rehearsal) {
+	if len(r.Items) == 0 {
+		if !r.Short {
+			con.printf("There is no private output or secret input to rehearse.\n")
+		}
+		return
+	}
 	kind := "Rehearsal"
 	if r.Short {
 		kind = "Short rehearsal"

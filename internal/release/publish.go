@@ -66,6 +66,10 @@ func (j *Job) Publish(ctx context.Context, v *model.View, out Output) (*Publishe
 	if err != nil {
 		return nil, err
 	}
+	rehearsal, err := j.rehearseWritten(ctx, v, facts)
+	if err != nil {
+		return nil, err
+	}
 	p := &Published{Unnamed: facts.Unnamed, Warnings: warn.Check(j.W, v.Hidden, facts, j.Source.Shuffle)}
 	p.MissingFiles = facts.MissingFiles
 	if out.Strict {
@@ -73,15 +77,12 @@ func (j *Job) Publish(ctx context.Context, v *model.View, out Output) (*Publishe
 			return nil, err
 		}
 	}
-	p.Rehearsal, err = j.rehearseWritten(ctx, v, facts)
-	if err != nil {
-		return nil, err
-	}
 	p.Certificate = proved.Certify(staged.View())
 	p.CertificatePath, err = staged.Commit(ctx, p.Certificate.Encode())
 	if err != nil {
 		return nil, err
 	}
+	p.Rehearsal = <-rehearsal
 	return p, nil
 }
 

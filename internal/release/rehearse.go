@@ -133,10 +133,17 @@ func (j *Job) meetCeilings(ctx context.Context, v *model.View, extend bool) (*mo
 }
 
 // rehearseWritten rehearses a view on the runs that Publish has just written. With max_learned it
-// makes a full rehearsal, and refuses a view that does not pass. Otherwise it makes a short one.
-func (j *Job) rehearseWritten(ctx context.Context, v *model.View, facts *store.Facts) (*Rehearsal, error) {
+// makes a full rehearsal, and refuses a view that does not pass. Otherwise it starts a short one,
+// which decides nothing and so can run while the view is flushed to the disk.
+func (j *Job) rehearseWritten(ctx context.Context, v *model.View, facts *store.Facts) (<-chan *Rehearsal, error) {
+	result := make(chan *Rehearsal, 1)
 	if !j.HasCeilings() {
-		return j.RehearseOn(ctx, facts, v.Hidden, rehearse.Short)
+		go func() {
+			// A rehearsal fails only if its context ends, and this one's work is bounded.
+			r, _ := j.RehearseOn(context.WithoutCancel(ctx), facts, v.Hidden, rehearse.Short)
+			result <- r
+		}()
+		return result, nil
 	}
 	r := j.ceilings.rehearsal
 	if r == nil || !slices.Equal(r.Hidden, v.Hidden) || !slices.EqualFunc(r.sample, facts.Sample, slices.Equal) {
@@ -146,7 +153,8 @@ func (j *Job) rehearseWritten(ctx context.Context, v *model.View, facts *store.F
 			return nil, err
 		}
 	}
-	return r, r.Verdict(j.W)
+	result <- r
+	return result, r.Verdict(j.W)
 }
 
 // publishedSample returns how many rows the rehearsal in Publish needs.

@@ -232,7 +232,11 @@ func (p *ownerPage) cheapest(v *model.View) fact {
 	case !v.Optimal:
 		p.noteUnproved("Whether this view is the cheapest. It costs %v, and the cheapest costs at least %v.",
 			v.Cost, v.Bound)
-		return fact{Label: label, Value: "Not proved", Note: fmt.Sprintf("The cheapest costs at least %v.", v.Bound)}
+		note := fmt.Sprintf("The cheapest costs at least %v.", v.Bound)
+		if v.Gap != "" {
+			note += " " + sentence(v.Gap)
+		}
+		return fact{Label: label, Value: "Not proved", Note: note}
 	case len(p.job.Rules) > 0:
 		return fact{Label: label, Value: "Yes, by the rules chosen", Note: "Other rules may find a cheaper view."}
 	case v.Scope == model.Recorded:

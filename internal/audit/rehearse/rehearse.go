@@ -126,9 +126,26 @@ func newRehearsal(ctx context.Context, w *model.Workflow, hidden model.Set, samp
 		r.view.Columns[item] = r.column(item)
 	}
 	if len(r.rows) >= MinRows {
-		r.rival = rival.New(ctx, w, r.view, r.learning)
+		r.rival = rival.New(ctx, publicPart(w), r.view, r.learning)
 	}
 	return r
+}
+
+// publicPart returns a workflow without the functions of its private steps.
+func publicPart(w *model.Workflow) *model.Workflow {
+	public := w.Clone()
+	for _, s := range w.Privates() {
+		step := &public.Steps[s]
+		step.Formulas = nil
+		step.Approximate = nil
+		step.Table = nil
+		step.Tabs = nil
+		step.Depends = nil
+		for _, output := range step.Outputs {
+			public.Items[output].Needs = step.Inputs
+		}
+	}
+	return public
 }
 
 // Run rehearses the view that hides the given items. Each row of the sample has a value for every

@@ -296,3 +296,28 @@ func TestCancelledRehearsalGivesNoScores(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestAnyViewOfARandomWorkflowCanBeRehearsed(t *testing.T) {
+	for seed := range uint64(150) {
+		c := cases.Random(t, seed, cases.Shape{Functions: seed%4 == 0, Closeness: seed%2 == 1, AcrossRows: seed%4 == 3})
+		r := rand.New(rand.NewPCG(seed, 6))
+		hidden := c.W.Set()
+		for item := range hidden {
+			hidden[item] = r.IntN(2) == 0
+		}
+		result, err := Run(t.Context(), c.W, hidden, slices.Repeat(c.Rows, 60/len(c.Rows)), Options{Quick: seed%8 > 0})
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, item := range result.Items {
+			for _, p := range item.Points {
+				if p.Truth < p.Low || p.Truth > p.High {
+					t.Fatalf("seed %d: the true value is outside what the row leaves open: %+v", seed, p)
+				}
+			}
+			if !(item.Learned.Share >= 0 && item.Learned.Share <= 1 && item.Told.Error >= 0) {
+				t.Errorf("seed %d: told %v, learned %v", seed, item.Told, item.Learned)
+			}
+		}
+	}
+}

@@ -1,7 +1,7 @@
 // Package rival plays an observer who has a published view and the public part of the workflow.
 //
-// It cannot cheat. Its only data is a View, which has no hidden cell. It evaluates public steps
-// alone, and of a private step it uses only the names of the inputs and outputs.
+// It cannot cheat. Its only data is a View, which has no hidden cell. Its workflow has no
+// function for any private step.
 package rival
 
 import (
