@@ -43,6 +43,9 @@ func (x *export) Stage(ctx context.Context, p *store.Projection) (store.Staged, 
 	if err := refuseBands(p.Workflow); err != nil {
 		return nil, err
 	}
+	if !slices.ContainsFunc(p.Workflow.Steps, func(s model.Step) bool { return !s.Secret }) {
+		return nil, diag.New("the workflow has no steps, so there is no provenance to write").Hint("publish a table")
+	}
 	s, err := newStaged(ctx, x.format, x.out)
 	if err != nil {
 		return nil, err

@@ -8,6 +8,7 @@ import (
 
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/store"
+	"github.com/scrim/scrim/internal/store/provenance/record"
 	"github.com/scrim/scrim/internal/table"
 )
 
@@ -70,6 +71,24 @@ func TestExport(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestExportOfASecretInput(t *testing.T) {
+	runs := filepath.Join(folderOf(t, "runs.csv", "id,salary,tax\na,70731,21219\n"), "runs.csv")
+	text := "runs: " + runs + "\ndata: {id: {show: always}, salary: {range: [0, 99999], gamma: 10}}\n"
+	w := parse(t, text+"steps: {payroll: {visibility: public, inputs: [salary], outputs: [tax]}}")
+	for _, name := range []string{"view.provjson", "view.crate.zip"} {
+		out := filepath.Join(t.TempDir(), name)
+		ok(t, publishAs(t.Context(), w, downstream(w), out, store.Options{}))
+		ok(t, verify(t, w, out))
+		view := must(load(t.Context(), []string{out}, nil))
+		if len(view.Graph.Steps) != 1 || view.Runs[0].Values["salary"].Kind != record.Hidden {
+			t.Errorf("%s has %d steps, and the salary %v", name, len(view.Graph.Steps), view.Runs[0].Values["salary"])
+		}
+	}
+	w = parse(t, text)
+	out := filepath.Join(t.TempDir(), "view.provjson")
+	refused(t, publishAs(t.Context(), w, downstream(w), out, store.Options{}), "has no steps")
 }
 
 func TestExportRefusals(t *testing.T) {

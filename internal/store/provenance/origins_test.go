@@ -80,11 +80,11 @@ func TestAWholeRunIsOneStep(t *testing.T) {
 			wf.py ComputationalWorkflow name='wf.py input=#a
 			#1 CreateAction instrument=wf.py object=in.txt,state.db result=out/HUSH.txt,state.db,./
 			in.txt File exampleOfWork=#a
-			#a FormalParameter name='table`, "wf(input table) private"},
+			#a FormalParameter name='table`, "wf(input_2 table) private"},
 		"code among the inputs, and a port named after its file": {`./ Dataset mainEntity=flow/wf.cwl
-			flow/wf.cwl ComputationalWorkflow name='wf.cwl output=#p-HUSH_txt
+			flow/wf.cwl ComputationalWorkflow name='wf.cwl output=#/home/ann/HUSH.txt-param
 			#1 CreateAction instrument=flow/wf.cwl object=in.txt,model.py,flow/wf.cwl result=out/HUSH.txt
-			out/HUSH.txt File exampleOfWork=#p-HUSH_txt`, "wf(wf.definition input) private"},
+			out/HUSH.txt File exampleOfWork=#/home/ann/HUSH.txt-param`, "wf(wf.definition input_1) private"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			dir := crateOf(t, c.graph, files...)
@@ -96,6 +96,17 @@ func TestAWholeRunIsOneStep(t *testing.T) {
 	}
 	_, err := tryDraft(t, []string{crateOf(t, "./ Dataset mainEntity=w\nw ComputationalWorkflow")})
 	refused(t, err, "nor of a whole run")
+}
+
+func TestANamelessInputIsOmittedByItsFile(t *testing.T) {
+	dir := crateOf(t, `./ Dataset mainEntity=workflow/Snakefile
+		workflow/Snakefile ComputationalWorkflow name='workflow/Snakefile
+		#1 CreateAction instrument=workflow/Snakefile object=in.txt,user.sec result=out.txt`,
+		"in.txt", "the input", "user.sec", "SECRET", "out.txt", "the result")
+	text := requested(t, dir, draft.Request{Omit: []string{"user.sec"}})
+	out, _ := released(t, parse(t, text))
+	has(t, everything(t, out), "the input", "the result")
+	lacks(t, text+everything(t, out), "SECRET", "user.sec")
 }
 
 func TestAFileOfUnknownOriginDependsOnAllBeforeIt(t *testing.T) {

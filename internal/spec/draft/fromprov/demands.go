@@ -47,6 +47,8 @@ func (im *importer) protectInputs(r draft.Request) ([]string, error) {
 	for _, name := range unlinked {
 		im.items[name].Note = "any step may have read it; if it is a private step's setting, give it show: never"
 	}
+	r.Secret = im.byFileName(r.Secret)
+	r.Omit = im.byFileName(r.Omit)
 	secret, omitted, err := im.draft.Protect(r)
 	if err != nil {
 		return nil, err
@@ -71,6 +73,27 @@ func (im *importer) protectInputs(r draft.Request) ([]string, error) {
 		im.withhold(item, "holds a copy of what is secret or omitted")
 	}
 	return names, nil
+}
+
+// byFileName replaces each name that is no item's by the inputs that hold a file of that name,
+// if there are any. Some engines give their inputs no other name.
+func (im *importer) byFileName(names []string) []string {
+	var items []string
+	for _, name := range names {
+		holders := slices.DeleteFunc(im.Graph.Free(), func(item string) bool { return !im.holdsFile(item, name) })
+		if im.items[name] != nil || len(holders) == 0 {
+			holders = []string{name}
+		}
+		items = append(items, holders...)
+	}
+	return items
+}
+
+func (im *importer) holdsFile(item, name string) (found bool) {
+	for _, r := range im.Runs {
+		r.Values[item].Walk(func(v *record.Value) { found = found || v.Kind == record.File && v.Name == name })
+	}
+	return found
 }
 
 // linkEverywhere makes a secret an input of every step, since the record does not say which read it.

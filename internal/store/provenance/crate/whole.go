@@ -15,6 +15,9 @@ import (
 // definitionPort takes the inputs of a whole run that are source code.
 const definitionPort = "definition"
 
+// mostNumbered is how many nameless inputs of a run get an item each. More are one item.
+const mostNumbered = 20
+
 // sourceExtensions mark the files that define a workflow or a tool. Some engines list those
 // among a run's inputs, where they would be published beside a private step.
 var sourceExtensions = []string{
@@ -84,7 +87,8 @@ func isSourceName(name string) bool {
 func (r *reader) wholeUses(run run, property, side string) ([]record.Use, error) {
 	var uses []record.Use
 	seen := map[string]bool{r.root.id(): true, Metadata: true, r.main.id(): true}
-	for _, member := range record.Many(run.entity[property]) {
+	members := record.Many(run.entity[property])
+	for _, member := range members {
 		id := record.String(member, "@id")
 		if id != "" && seen[id] {
 			continue
@@ -102,7 +106,7 @@ func (r *reader) wholeUses(run run, property, side string) ([]record.Use, error)
 			use.Default = true
 		case name != "":
 			use.Port = name
-		case side == "input" && declared:
+		case side == "input" && len(members) > 1 && (declared || len(members) <= mostNumbered):
 			use.Port = fmt.Sprint("input_", len(uses)+1)
 		default:
 			use.Port = side
@@ -123,7 +127,7 @@ func (r *reader) isSource(value *record.Value) (found bool) {
 
 // parameterName returns the name of the parameter that a value was given to, and whether there is one.
 //
-// Sapporo and Galaxy name a parameter after its file. Names of ports are public, and the name
+// Autosubmit, Galaxy and Sapporo name a parameter after its file. Names of ports are public, and the name
 // of a hidden file is not, so for those it returns no name.
 func (r *reader) parameterName(e entity, v *record.Value) (name string, declared bool) {
 	parameter := e.text("exampleOfWork")
@@ -131,8 +135,11 @@ func (r *reader) parameterName(e entity, v *record.Value) (name string, declared
 	if e.is("PropertyValue") {
 		return cmp.Or(name, cwl.Short(e.text("name"))), true
 	}
+	const distinctive = 6 // a shorter name turns up inside others by chance
 	for _, own := range []string{v.Name, e.text("name")} {
-		if own != "" && strings.HasSuffix(lettersOf(name), lettersOf(baseName(own))) {
+		file := lettersOf(baseName(own))
+		if own != "" &&
+			(lettersOf(name) == file || len(file) >= distinctive && strings.Contains(lettersOf(name), file)) {
 			name = ""
 		}
 	}
