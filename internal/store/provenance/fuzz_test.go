@@ -117,3 +117,11 @@ func FuzzEvents(f *testing.F) {
 	list := "[" + strings.ReplaceAll(strings.TrimSpace(nightly()), "}\n{", "},{") + "]"
 	fuzzFile(f, map[string]string{"events.json": list}, "events.json", "")
 }
+
+func FuzzNextflow(f *testing.F) {
+	fuzzFile(f, contents(f, fault("nfprov-collectfile")), crate.Metadata, "")
+}
+
+func FuzzWholeRun(f *testing.F) {
+	fuzzFile(f, contents(f, fault("helper-action-as-step")), crate.Metadata, "")
+}
