@@ -8,7 +8,8 @@
 package formats
 
 import (
-	// Each registers itself.
+	// Each registers itself. The first compares a workbook's formulas with a workflow.
+	_ "github.com/scrim/scrim/internal/spec/draft/fromsheet"
 	_ "github.com/scrim/scrim/internal/table/jsonl"
 	_ "github.com/scrim/scrim/internal/table/parquet"
 	_ "github.com/scrim/scrim/internal/table/sqlite"

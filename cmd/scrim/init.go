@@ -1,48 +1,51 @@
 package main
 
 import (
-	"context"
 	"maps"
 	"net/url"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/spec/draft"
 	"github.com/scrim/scrim/internal/store"
 	"github.com/scrim/scrim/internal/store/output"
-	"github.com/scrim/scrim/internal/table"
+	"github.com/scrim/scrim/internal/store/provenance"
 )
 
 func init() { register("init", initCommand) }
 
-// drafter drafts workflow files from one kind of source.
-type drafter struct {
-	claims func(location string) bool
-	draft  func(ctx context.Context, locations []string, r draft.Request, o store.Options) (*drafted, error)
-}
-
+// drafted is a draft, with what init says about it.
 type drafted struct {
-	file []byte
-	next string   // what the user should do next
-	read []string // the files that the locations led to
+	file    []byte
+	next    string   // what the user should do next
+	read    []string // the files that the locations led to
+	assumed []string
+	preview *preview // nil if the draft was not tried
 }
 
-// drafters take the sources that they claim. Any other is a table.
-var drafters []drafter
+type initJSON struct {
+	Output  string   `json:"output"`
+	Next    string   `json:"next"`
+	Assumed []string `json:"assumed"`
+	*preview
+}
 
 func initCommand(con *console) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "init SOURCE... [-o FILE]",
-		Short: "Draft a workflow file from runs or provenance",
-		Long: `Draft a commented workflow file. From a table it has the columns, and you fill in
-the steps. From RO-Crates, CWLProv bags, PROV-JSON, a CWL file or OpenLineage
-events it has the steps too.`,
-		Example: `  scrim init runs.csv -o workflow.yaml --private scorecard
-  scrim init crates/* -o workflow.yaml --private classify --gamma 100`,
+		Short: "Draft a workflow file from a workbook, a table or provenance",
+		Long: `Draft a commented workflow file, and say what it assumes and would publish.
+
+From a workbook, each formula column is a step: name the proprietary ones with
+--private. From any other table, name the private columns and their --inputs,
+and the rows are searched for the columns that follow from them. From RO-Crates,
+CWLProv bags, PROV-JSON, a CWL file or OpenLineage events, the steps are those
+that the provenance records.`,
+		Example: `  scrim init quotes.xlsx --private Risk -o workflow.yaml
+  scrim init runs.csv --private score --inputs 'income,debt_*' -o workflow.yaml
+  scrim init crates/* --private classify --gamma 100 -o workflow.yaml`,
 		Args: takes,
 	}
 	var target output.Target
@@ -52,13 +55,15 @@ events it has the steps too.`,
 	f := cmd.Flags()
 	f.SortFlags = false
 	f.StringVarP(&target.Path, "output", "o", output.Stdout, "`file` to write, or - for standard output")
-	f.StringSliceVar(&r.Private, "private", nil, "name of a proprietary `step` (repeatable)")
+	f.StringSliceVar(&r.Private, "private", nil,
+		"`name` of a proprietary step, or of a column that one writes (repeatable)")
+	f.StringSliceVar(&r.Inputs, "inputs", nil, "`columns` that a table's private step reads, such as income,debt_*")
 	f.StringSliceVar(&r.Secret, "secret", nil, "`input` to protect, with all that could give it away (repeatable)")
 	f.StringSliceVar(&r.Omit, "omit", nil, "`item` to keep out and no more, such as a token (repeatable)")
 	f.StringVar(&gamma, "gamma", "10", "`number` of outputs that must stay possible for each input of a private step")
 	f.BoolVar(&target.Force, "force", false, "overwrite an earlier draft; an input is never overwritten")
 	addReadingFlags(cmd, &options.Reading)
-	hideFlags(cmd, "skip-bad-rows", "max-bad-share")
+	hideFlags(cmd, "check-formulas")
 	cmd.RunE = func(cmd *cobra.Command, locations []string) error {
 		if target.Path == output.Stdout {
 			con.leaveStdout()
@@ -82,12 +87,11 @@ events it has the steps too.`,
 				target.Protect = append(target.Protect, location)
 			}
 		}
-		chosen := drafter{draft: draftTable}
-		i := slices.IndexFunc(drafters, func(d drafter) bool { return d.claims(locations[0]) })
-		if i >= 0 {
-			chosen = drafters[i]
+		from := draftTable
+		if provenance.Claims(locations[0]) {
+			from = draftProvenance
 		}
-		d, err := chosen.draft(cmd.Context(), locations, r, options)
+		d, err := from(cmd.Context(), locations, r, options)
 		if err != nil {
 			return err
 		}
@@ -96,36 +100,16 @@ events it has the steps too.`,
 			return err
 		}
 		if con.json {
-			con.printJSON(map[string]string{"output": target.Path, "next": d.next})
-		} else if target.Path != output.Stdout {
+			con.printJSON(initJSON{Output: target.Path, Next: d.next, Assumed: orEmpty(d.assumed), preview: d.preview})
+			return nil
+		}
+		if target.Path != output.Stdout {
 			con.printf("Wrote %s. %s\n", target.Path, d.next)
 		}
+		con.printDraft(d)
 		return nil
 	}
 	return cmd
-}
-
-func draftTable(ctx context.Context, locations []string, r draft.Request, o store.Options) (*drafted, error) {
-	src, err := store.Open(ctx, locations, o)
-	if err != nil {
-		return nil, err
-	}
-	defer src.Close()
-	tabular, ok := src.(store.Tabular)
-	if !ok {
-		return nil, diag.New("a workflow cannot be drafted from %s", store.Display(locations[0])).
-			Hint("give a table or a provenance package")
-	}
-	rows, err := tabular.Rows(ctx)
-	if err != nil {
-		return nil, err
-	}
-	defer rows.Close()
-	d := draft.FromColumns(r, table.Names(rows.Columns()))
-	if _, _, err := d.Protect(r); err != nil {
-		return nil, err
-	}
-	return &drafted{file: d.YAML(), next: "Fill in its steps, then run scrim check.", read: src.Paths()}, nil
 }
 
 // nameAfter returns a name for the workflow of the runs at a location.

@@ -10,9 +10,10 @@ import (
 	"github.com/scrim/scrim/internal/store/provenance"
 )
 
-func init() { drafters = append(drafters, drafter{claims: provenance.Claims, draft: draftProvenance}) }
-
 func draftProvenance(ctx context.Context, locations []string, r draft.Request, o store.Options) (*drafted, error) {
+	if r.Inputs != nil {
+		return nil, diag.New("provenance says for itself what each step reads").Hint("leave out --inputs")
+	}
 	source, err := provenance.Read(ctx, locations, o.Progress)
 	if err != nil {
 		return nil, err

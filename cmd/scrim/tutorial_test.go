@@ -12,7 +12,7 @@ import (
 )
 
 // walkthroughs are the pages whose commands are run, each in a folder that has only the examples.
-var walkthroughs = []string{"method.md", "closeness.md", "tutorial.md", "rehearsal.md", "../README.md"}
+var walkthroughs = []string{"method.md", "closeness.md", "tutorial.md", "drafting.md", "rehearsal.md", "../README.md"}
 
 // codeBlock matches a fenced block: its language, the rest of its first line, and its text.
 var codeBlock = regexp.MustCompile("(?ms)^```(\\w+) ?([^\n]*)\n(.*?)^```$")
@@ -96,7 +96,9 @@ func (f *follower) run(args []string) string {
 		f.check(err)
 		return strings.Join(strings.SplitAfter(f.read(last), "\n")[:n], "")
 	case "cp":
-		f.check(os.WriteFile(filepath.Base(args[1]), []byte(f.read(filepath.Join(f.checkout, args[1]))), 0o666))
+		data, err := os.ReadFile(filepath.Join(f.checkout, args[1]))
+		f.check(err)
+		f.check(os.WriteFile(filepath.Base(args[1]), data, 0o666))
 		return ""
 	}
 	f.t.Fatalf("the test cannot run %s", args[0])

@@ -74,5 +74,12 @@ type verifyJSON struct {
 
 func newVerifyJSON(r *scrim.Release) verifyJSON {
 	summary := bridge.Summary(&r.View)
-	return verifyJSON{Verdict: "safe", Scope: r.Scope, Hidden: summary.Hidden, Rows: r.Rows, Skipped: r.Skipped, Steps: summary.Steps}
+	return verifyJSON{
+		Verdict: "safe",
+		Scope:   r.Scope,
+		Hidden:  summary.Hidden,
+		Rows:    r.Rows,
+		Skipped: r.Skipped,
+		Steps:   summary.Steps,
+	}
 }

@@ -1,6 +1,7 @@
 package spec
 
 import (
+	"context"
 	"strings"
 
 	"go.yaml.in/yaml/v4"
@@ -66,3 +67,8 @@ func StoredReading(w *model.Workflow) table.Reading {
 	}
 	return reading
 }
+
+// CheckFormulas reports where the formulas of the workbook at a path differ from a workflow's
+// steps. It does nothing for another kind of file. Package fromsheet sets it, so that a program
+// that reads no workbooks carries no code for them.
+var CheckFormulas func(ctx context.Context, w *model.Workflow, path string, reading table.Reading) error

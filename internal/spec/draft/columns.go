@@ -2,6 +2,7 @@ package draft
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -83,5 +84,14 @@ func identifier(column string) string {
 	if name != column {
 		name = strings.ToLower(name)
 	}
+	if slices.Contains(keywords, name) {
+		name += "_"
+	}
 	return name
+}
+
+// keywords are the words that an expression cannot use as names.
+var keywords = []string{
+	"and", "or", "not", "in", "if", "else", "let", "nil", "true", "false",
+	"matches", "contains", "startsWith", "endsWith",
 }

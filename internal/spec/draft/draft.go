@@ -5,14 +5,18 @@
 // only code in Scrim that writes a workflow file.
 package draft
 
+import "github.com/scrim/scrim/internal/table"
+
 // Request is what the user said about the workflow.
 type Request struct {
 	Name    string
 	Runs    []string // as the file should give them
-	Private []string // names of steps
+	Private []string // names of steps, or of a table's columns
+	Inputs  []string // the columns that a table's private step reads: names, or patterns such as credit_*
 	Secret  []string // names of inputs to protect
 	Omit    []string // names of items to keep out
 	Gamma   int64
+	Reading table.Reading
 }
 
 // Workflow is a draft of a workflow file. Its fields follow the file's keys, and a zero
@@ -23,12 +27,17 @@ type Workflow struct {
 	Runs    []string
 	// RunsExample is written as a commented-out runs: line if there are no Runs.
 	RunsExample string
+	Reading     table.Reading
+	Sheet       bool // Reading.Table is a sheet of a workbook
 	Gamma       int64
 
 	DataComment  string // above data:
 	Items        []*Item
 	StepsComment string // above steps:
 	Steps        []*Step
+
+	// Assumptions is what the importer took for granted. It is for the user, and not for the file.
+	Assumptions []string
 }
 
 // Item is an entry under data:.
@@ -92,6 +101,8 @@ type Step struct {
 	Table     [][]string // rows of inputs and then outputs; the empty text is the empty cell
 	TableFile string
 	Depends   map[string][]string
+	// Unconfirmed comments the function out, as it is only a guess.
+	Unconfirmed bool
 
 	Function   string
 	Scatter    bool
@@ -100,6 +111,7 @@ type Step struct {
 
 	Comment string            // above the step
 	Notes   map[string]string // comments at the ends of its lines, by key, such as "gamma"
+	Offer   string            // a line that is commented out, at the step's end
 	// Suggested comments the step out, so that it takes effect only if the user wants it.
 	Suggested bool
 }

@@ -5,6 +5,9 @@ import (
 	"fmt"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/scrim/scrim/internal/spec"
+	"github.com/scrim/scrim/internal/table"
 )
 
 const (
@@ -28,6 +31,7 @@ func (w *Workflow) YAML() []byte {
 	case w.RunsExample != "":
 		out.comment("runs: " + w.RunsExample)
 	}
+	out.reading(w.Reading, w.Sheet)
 	if w.Gamma != 0 {
 		out.line(fmt.Sprint("gamma: ", w.Gamma), "how many outputs must stay possible for each input of a private step")
 	}
@@ -35,7 +39,9 @@ func (w *Workflow) YAML() []byte {
 		out.section("data", w.DataComment)
 		out.items(w.Items)
 	}
-	out.section("steps", w.StepsComment)
+	if len(w.Steps) > 0 {
+		out.section("steps", w.StepsComment)
+	}
 	for _, s := range w.Steps {
 		out.step(s)
 	}
@@ -105,6 +111,25 @@ func (w *writer) list(key string, members []string, note string) {
 	w.line(line+"]", note)
 }
 
+// reading writes the settings that are given, so that later commands need no flag.
+func (w *writer) reading(r table.Reading, isSheet bool) {
+	var fields []string
+	for _, s := range r.Settings() {
+		key := spec.ReadingKey(s)
+		if s.Text == &r.Table && isSheet {
+			key = "sheet"
+		}
+		if s.Text != nil && *s.Text != "" {
+			fields = append(fields, key+": "+text(*s.Text))
+		} else if s.Switch != nil && *s.Switch {
+			fields = append(fields, key+": true")
+		}
+	}
+	if fields != nil {
+		w.line("reading: {"+strings.Join(fields, ", ")+"}", "")
+	}
+}
+
 func (w *writer) items(items []*Item) {
 	keys := make([]string, len(items))
 	width := 0
@@ -167,7 +192,13 @@ func (w *writer) step(s *Step) {
 	w.indented(func() {
 		w.settings(s)
 		w.ports(s)
+		outer := w.prefix
+		if s.Unconfirmed {
+			w.prefix += "# "
+		}
 		w.function(s)
+		w.prefix = outer
+		w.comment(s.Offer)
 	})
 }
 

@@ -342,26 +342,17 @@ func product(a []code) code {
 	return choice(is(count(a), "==", 0), numberCode(0), chain(Number, productLevel, "*", factors))
 }
 
-// extreme puts the first value that is not empty in the place of each that is.
+// extreme makes MIN or MAX, which give 0 if all their cells are empty.
 func extreme(name string) func([]code) code {
 	return func(a []code) code {
-		first := numberCode(0)
-		for _, c := range slices.Backward(a) {
-			if c.blank {
-				first = c.orElse(first)
-			} else {
-				first = c
-			}
+		c := a[0]
+		if len(a) > 1 {
+			c = apply(Number, name, a...)
 		}
-		if len(a) == 1 {
-			return first
+		if !slices.ContainsFunc(a, func(c code) bool { return !c.blank }) {
+			return c.orElse(numberCode(0))
 		}
-		return apply(Number, name, converted(a, func(c code) code {
-			if c.blank && first.size() <= maxExpr/len(a) {
-				return c.orElse(first)
-			}
-			return c
-		})...)
+		return c
 	}
 }
 
