@@ -82,7 +82,7 @@ func (con *console) printAudit(w *scrim.Workflow, found *scrim.Findings, o scrim
 	con.printBounds("Private step", "Γ asked", steps)
 	con.printBounds("Private item", "Asked", items)
 	if len(steps)+len(found.Items) == 0 {
-		con.printf("\nThe workflow has no private step or secret input, so nothing is proved of what the view gives away.\n")
+		con.printf("\n%s\n", nothingProved)
 	}
 	for _, row := range slices.Concat(steps[:min(len(steps), mostRows)], items[:min(len(items), mostRows)]) {
 		if row.evidence.Verdict == verdictUnsafe {

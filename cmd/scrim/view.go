@@ -56,10 +56,15 @@ func (con *console) printView(w *scrim.Workflow, v *scrim.View, note string) {
 	con.printPurchases(v.Purchases)
 }
 
+const nothingProved = "The workflow has no private step or secret input, " +
+	"so nothing is proved of what the view gives away."
+
 // printProofs says what a view proves, for plan, publish and verify alike.
 func (con *console) printProofs(w *scrim.Workflow, v *scrim.View) {
 	steps := w.PrivateSteps()
-	if len(steps) > 0 {
+	// Where all the demands are on items, a table of the steps would only say that.
+	asksGamma := func(step string) bool { return v.Steps[step].Required > 1 }
+	if slices.ContainsFunc(steps, asksGamma) || len(steps) > 0 && len(v.Items) == 0 {
 		con.printTable([]string{"Private step", "Γ asked", "Γ proved", "How"}, len(steps), func(i int) []string {
 			proof := v.Steps[steps[i]]
 			how := fmt.Sprintf("%s: %s", proof.Rule, explain.Rule(model.Rule(proof.Rule)))
@@ -69,7 +74,7 @@ func (con *console) printProofs(w *scrim.Workflow, v *scrim.View) {
 	con.printItemProofs(v)
 	con.printShownOutputs(v.ShownOutputs)
 	if len(steps) == 0 && len(v.Items) == 0 {
-		con.printf("\nThe workflow has no private step or secret input, so nothing is proved of what the view gives away.\n")
+		con.printf("\n%s\n", nothingProved)
 	}
 }
 
