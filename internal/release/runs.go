@@ -14,6 +14,7 @@ type runs struct {
 	source    store.Source
 	need      store.Need // what facts has
 	facts     *store.Facts
+	noGaps    bool // lookForGaps has passed
 	announced bool // the user has been told which columns are left out
 
 	formulasChecked bool
@@ -102,15 +103,10 @@ func proofNeed(w *model.Workflow, scope model.Scope) store.Need {
 // proof needs none, or there are none.
 func (j *Job) proofFacts(ctx context.Context, scope model.Scope) (*store.Facts, error) {
 	need := proofNeed(j.W, scope)
-	doubts := j.W.HasDoubts() && !j.Publishing
-	if need.Runs || len(need.Count) > 0 && j.HasRuns() || doubts && j.canReadRuns(ctx) {
+	if need.Runs || len(need.Count) > 0 && j.HasRuns() {
 		return j.Facts(ctx, need)
 	}
-	facts := &store.Facts{}
-	if doubts {
-		return facts, j.settleDoubts(ctx, facts, need)
-	}
-	return facts, nil
+	return &store.Facts{}, j.lookForGaps(ctx)
 }
 
 // announce says, once, which columns are never published.

@@ -93,6 +93,8 @@ type Need struct {
 	// Sample is how many rows to keep in Facts.Sample, and in Facts.Head. A source that keeps its rows
 	// on a server may give fewer, or none.
 	Sample int
+	// GoodRowsOnly passes over bad rows in silence. It is for a look at the runs that publishes nothing.
+	GoodRowsOnly bool
 	// Redacted allows columns to be missing, or blank in every row, as those of a
 	// published view are. Checks that would need them are left out.
 	Redacted bool

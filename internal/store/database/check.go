@@ -81,7 +81,7 @@ func (p *pass) check(ctx context.Context, need store.Need) (*store.Facts, error)
 	if err != nil {
 		return nil, err
 	}
-	if len(problems) > 0 {
+	if len(problems) > 0 && !need.GoodRowsOnly {
 		if !p.o.SkipBadRows || facts.Rows == 0 {
 			return nil, problems
 		}

@@ -54,7 +54,7 @@ func errorsOf(problems []Problem) diag.List {
 
 // judgeBadRows turns bad rows into an error, or into notices if they may be skipped.
 func (p *pass) judgeBadRows(facts *store.Facts) error {
-	if facts.Skipped == 0 {
+	if facts.Skipped == 0 || p.rules.need.GoodRowsOnly && facts.Rows > 0 {
 		return nil
 	}
 	problems := p.collector.problems.list(p.rules)
