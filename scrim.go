@@ -112,13 +112,17 @@ type Workflow struct {
 func (w *Workflow) Name() string { return w.w.Name }
 
 // Items returns the names of the workflow's items.
-func (w *Workflow) Items() []string { return w.w.Names(w.w.Set().Complement().List()) }
+func (w *Workflow) Items() []string {
+	return w.w.Names(w.w.WithoutLevels(w.w.Set().Complement().List()))
+}
 
 // Steps returns the names of the workflow's steps. Each comes after those that it reads from.
 func (w *Workflow) Steps() []string {
-	names := make([]string, len(w.w.Steps))
+	names := make([]string, 0, len(w.w.Steps))
 	for s := range w.w.Steps {
-		names[s] = w.w.Steps[s].Name
+		if !w.w.IsBandStep(s) {
+			names = append(names, w.w.Steps[s].Name)
+		}
 	}
 	return names
 }

@@ -18,6 +18,8 @@ type View struct {
 	Scope  Scope
 	Hidden []string // in order of name, those marked show: never included
 	Never  []string // those marked show: never, which add nothing to the cost
+	// Banded has the hidden items that are published in bands, in place of their exact values.
+	Banded map[string]Bands
 	Cost   float64
 	// LowerBound is a cost that no view of the kinds searched is below. Optimal says
 	// that it is Cost. Both are zero for a view that was not searched for.
@@ -37,6 +39,23 @@ type View struct {
 	view    *model.View
 	summary release.Summary
 	reasons func() *explain.Reasons
+}
+
+// Bands says how an item is published in place of its exact value.
+type Bands struct {
+	Column string // the item's name, followed by _band
+	Bands  int    // how many there are
+	// Level is their width, or the level's number in a hierarchy. [Workflow.Prove] and the
+	// option Hide name the level as in "score:50".
+	Level string
+}
+
+func bandsOf(summaries map[string]release.BandSummary) map[string]Bands {
+	banded := make(map[string]Bands, len(summaries))
+	for name, summary := range summaries {
+		banded[name] = Bands(summary)
+	}
+	return banded
 }
 
 // Proof is what a view proves for one private step. Counts saturate at 10^15.
@@ -90,6 +109,7 @@ func viewOf(w *model.Workflow, v *model.View) *View {
 		Scope:        Scope(s.Scope),
 		Hidden:       slices.Clone(s.Hidden),
 		Never:        slices.Clone(s.Never),
+		Banded:       bandsOf(s.Banded),
 		Cost:         s.Cost.Float(),
 		LowerBound:   s.LowerBound.Float(),
 		Optimal:      s.Optimal,
@@ -136,11 +156,11 @@ func (v *View) Itemized() []HiddenItem {
 	if v.w == nil {
 		return nil
 	}
-	items := v.view.Hidden.List()
+	items := v.w.WithoutLevels(v.view.Hidden.List())
 	slices.SortStableFunc(items, func(a, b int) int { return v.w.Items[a].Producer - v.w.Items[b].Producer })
 	list := make([]HiddenItem, len(items))
 	for i, it := range items {
-		list[i] = HiddenItem{Name: v.w.Items[it].Name, Cost: v.w.Price(it).Float()}
+		list[i] = HiddenItem{Name: v.w.Items[it].Name, Cost: v.w.PriceIn(it, v.view.Hidden).Float()}
 	}
 	return list
 }
@@ -169,6 +189,7 @@ func (w *Workflow) Plan(ctx context.Context) (*View, error) {
 }
 
 // Prove returns the view that hides the given items, if it is proved safe and meets any max_learned.
+// An item is hidden with all its bands, unless a level is named to be published, as in "score:50".
 func (w *Workflow) Prove(ctx context.Context, hidden ...string) (*View, error) {
 	return w.choose(ctx, release.Choice{Hide: append([]string{}, hidden...)})
 }

@@ -104,8 +104,8 @@ func showing(ctx context.Context, job *release.Job, v *model.View, item int) (*a
 		Hidden:  release.HiddenNames(w, other),
 		Cost:    &other.Cost,
 		Optimal: other.Optimal,
-		Hides:   w.Names(v.Hidden.Complement().Among(other.Hidden.List())),
-		Shows:   w.Names(other.Hidden.Complement().Among(v.Hidden.List())),
+		Hides:   w.SpellFurther(v.Hidden, other.Hidden),
+		Shows:   w.SpellFurther(other.Hidden, v.Hidden),
 	}, nil
 }
 

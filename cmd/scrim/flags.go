@@ -158,7 +158,8 @@ type viewFlags struct {
 
 func addViewFlags(cmd *cobra.Command) *viewFlags {
 	vf := &viewFlags{}
-	cmd.Flags().StringSliceVar(&vf.hide, "hide", nil, "hide these `items`, such as a,b, in place of the cheapest view")
+	cmd.Flags().StringSliceVar(&vf.hide, "hide", nil,
+		"hide these `items`, such as a,b, in place of the cheapest view; a:50 publishes a in its bands of 50")
 	cmd.Flags().StringVar(&vf.plan, "plan", "", "hide what the plan saved in this `file` does")
 	cmd.MarkFlagsMutuallyExclusive("hide", "plan")
 	_ = cmd.RegisterFlagCompletionFunc("hide", completeList((*scrim.Workflow).Items))

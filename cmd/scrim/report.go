@@ -120,6 +120,6 @@ func (con *console) printShown(job *release.Job, v *model.View, path, what strin
 		}{Summary: release.Summarize(job.W, v), Output: path})
 	case path != output.Stdout:
 		con.printf("Wrote %s: %s. The view hides %s, and is safe for %s.\n",
-			path, what, plural(len(v.Hidden.List()), "item"), safeFor(v.Scope))
+			path, what, plural(len(release.HiddenNames(job.W, v)), "item"), safeFor(v.Scope))
 	}
 }

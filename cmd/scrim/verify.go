@@ -67,6 +67,7 @@ type verifyJSON struct {
 	Verdict string                         `json:"verdict"`
 	Scope   scrim.Scope                    `json:"scope"`
 	Hidden  []string                       `json:"hidden"`
+	Banded  map[string]release.BandSummary `json:"banded"`
 	Rows    int64                          `json:"rows"`
 	Skipped int64                          `json:"skipped"`
 	Steps   map[string]release.StepSummary `json:"steps"`
@@ -78,6 +79,7 @@ func newVerifyJSON(r *scrim.Release) verifyJSON {
 		Verdict: "safe",
 		Scope:   r.Scope,
 		Hidden:  summary.Hidden,
+		Banded:  summary.Banded,
 		Rows:    r.Rows,
 		Skipped: r.Skipped,
 		Steps:   summary.Steps,

@@ -10,6 +10,7 @@ import (
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/plan/explain"
+	"github.com/scrim/scrim/internal/release"
 )
 
 // safeFor names the runs that a scope covers.
@@ -61,6 +62,7 @@ const nothingProved = "The workflow has no private step or secret input, " +
 
 // printProofs says what a view proves, for plan, publish and verify alike.
 func (con *console) printProofs(w *scrim.Workflow, v *scrim.View) {
+	con.printBands(v.Banded)
 	steps := w.PrivateSteps()
 	// Where all the demands are on items, a table of the steps would only say that.
 	asksGamma := func(step string) bool { return v.Steps[step].Required > 1 }
@@ -76,6 +78,18 @@ func (con *console) printProofs(w *scrim.Workflow, v *scrim.View) {
 	if len(steps) == 0 && len(v.Items) == 0 {
 		con.printf("\n%s\n", nothingProved)
 	}
+}
+
+// printBands names the hidden items that a view publishes in bands.
+func (con *console) printBands(banded map[string]scrim.Bands) {
+	if len(banded) == 0 {
+		return
+	}
+	items := slices.Sorted(maps.Keys(banded))
+	con.printTable([]string{"In bands", "Column", "Bands", "Level"}, len(items), func(i int) []string {
+		bands := banded[items[i]]
+		return []string{items[i], bands.Column, count(int64(bands.Bands)), items[i] + ":" + bands.Level}
+	})
 }
 
 // printItemProofs says how close a recipient can get to each private output and secret input.

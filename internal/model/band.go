@@ -53,10 +53,7 @@ func (w *Workflow) AddBands(item int, values int64, levels []Level, place diag.P
 		values = continuousValues
 	}
 	of := w.Items[item]
-	nullable := false
-	if of.Domain.Listed() || of.Domain.Grid() != nil {
-		_, nullable = of.Domain.Find(value.Value{})
-	}
+	_, nullable := of.Domain.Admit(value.Value{})
 	from := item
 	remaining := of.Cost // what hiding from and all coarser levels costs
 	for _, level := range levels {
@@ -213,6 +210,21 @@ func (w *Workflow) Finer(level int) []int {
 	item := w.Items[level].Band.Of
 	levels := w.Items[item].Levels
 	return append([]int{item}, levels[:slices.Index(levels, level)]...)
+}
+
+// Withholding returns what a view must hide so as to publish nothing of some items but the given levels.
+func (w *Workflow) Withholding(items, published []int) []int {
+	var hidden []int
+	for _, item := range items {
+		hidden = append(hidden, item)
+		for _, level := range w.Items[item].Levels {
+			if slices.Contains(published, level) {
+				break
+			}
+			hidden = append(hidden, level)
+		}
+	}
+	return hidden
 }
 
 // PriceIn returns what an item and its levels together add to the cost of a view.

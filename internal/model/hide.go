@@ -53,16 +53,26 @@ func (w *Workflow) bandedName(level int) string {
 	return w.Items[band.Of].Name + ":" + band.Name
 }
 
-// SpellHidden returns the names that ParseHidden reads as a view, in order.
+// SpellHidden returns the names that ParseHidden reads as a view, in order of name.
 func (w *Workflow) SpellHidden(hidden Set) []string {
+	names := w.SpellFurther(w.Set(), hidden)
+	slices.Sort(names)
+	return names
+}
+
+// SpellFurther returns the names to add to those of one view so as to hide all that another does.
+// They are in the order of the items.
+func (w *Workflow) SpellFurther(first, second Set) []string {
 	names := []string{}
-	for _, item := range w.WithoutLevels(hidden.List()) {
-		if level, ok := w.PublishedAs(item, hidden); ok {
+	for _, item := range w.WithoutLevels(second.List()) {
+		if first[item] && first.Has(second.Among(w.Items[item].Levels)...) {
+			continue
+		}
+		if level, ok := w.PublishedAs(item, second); ok {
 			names = append(names, w.bandedName(level))
 		} else {
 			names = append(names, w.Items[item].Name)
 		}
 	}
-	slices.Sort(names)
 	return names
 }

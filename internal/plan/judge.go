@@ -71,6 +71,6 @@ func (p Problem) repair(ctx context.Context, hidden model.Set) string {
 	if err != nil {
 		return "scrim plan says whether any view is safe; " + audit
 	}
-	further := hidden.Complement().Among(repaired.Hidden.List())
-	return fmt.Sprintf("also hide %s; %s", diag.Some(w.Names(further), 12), audit)
+	further := w.SpellFurther(hidden, repaired.Hidden)
+	return fmt.Sprintf("also hide %s; %s", diag.Some(further, 12), audit)
 }

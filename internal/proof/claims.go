@@ -47,7 +47,6 @@ func Claims(asked *model.Workflow, cert *certificate.Certificate) (*model.Workfl
 	}
 	r := nameReader{w: w}
 	view := &model.View{Scope: cert.Scope, Hidden: w.Set(r.items(cert.Hidden)...)}
-	view.Cost = w.Cost(view.Hidden)
 	for _, d := range w.Demands {
 		cover := model.Cover{Step: d.Step, Rule: model.NoRule}
 		if claim, ok := claimOf[d.Measure()]; ok {
@@ -55,7 +54,14 @@ func Claims(asked *model.Workflow, cert *certificate.Certificate) (*model.Workfl
 		}
 		view.Covers = append(view.Covers, cover)
 	}
-	return w, view, r.err
+	if r.err != nil {
+		return nil, nil, r.err
+	}
+	if err := hideLevels(w, cert, view); err != nil {
+		return nil, nil, err
+	}
+	view.Cost = w.Cost(view.Hidden)
+	return w, view, nil
 }
 
 // checkClaim checks that a certificate claims at least what one of the workflow's demands asks.

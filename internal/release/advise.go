@@ -31,7 +31,7 @@ func (j *Job) Advise(ctx context.Context, err error) error {
 	switch {
 	case failure == nil:
 		conflict.Note = fmt.Sprintf("--scope recorded has a view for these runs only, which hides %s at cost %v",
-			diag.Some(HiddenNames(j.W, view), 12), view.Cost)
+			diag.Some(j.W.SpellHidden(view.Hidden), 12), view.Cost)
 	case errors.Is(failure, diag.ErrUnsafe):
 		conflict.Note = "--scope recorded has no view either"
 	}

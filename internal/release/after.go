@@ -43,13 +43,23 @@ func readHistory(w *model.Workflow, paths []string) (history, error) {
 		if err != nil {
 			return nil, err
 		}
+		levels, err := proof.CertifiedLevels(w, cert)
+		if err != nil {
+			problem := diag.Flatten(err)[0]
+			return nil, diag.Place{File: path}.Errorf("%s", problem.Message).Hint("%s", problem.Remedy)
+		}
+		binding.BindLevels(w, columns, levels)
 		if len(binding.Unnamed) > 0 {
 			return nil, diag.Place{File: path}.
 				Errorf("the earlier release shows what the workflow does not name: %s", diag.Some(binding.Unnamed, 12)).
 				Hint("check that it is this workflow's; name each such column under data, " +
 					"or with column: if its item was renamed")
 		}
-		all = append(all, &earlier{path: path, cert: cert, shown: w.Set(binding.Order...)})
+		shown := w.Set(binding.Order...)
+		for it, item := range w.Items { // coarser bands follow from whatever was published
+			shown[it] = shown[it] || item.Band != nil && shown[item.Band.From]
+		}
+		all = append(all, &earlier{path: path, cert: cert, shown: shown})
 	}
 	return all, nil
 }

@@ -9,7 +9,7 @@ import (
 
 // Choice is how a user names a view. Its zero value asks for the cheapest one.
 type Choice struct {
-	Hide []string // the items to hide, unless nil
+	Hide []string // the items to hide, as model.ParseHidden reads them, unless nil
 	Plan string   // the path of a saved plan or a certificate
 	// KeepScope says that the user chose the job's scope. Otherwise a plan sets it.
 	KeepScope bool
@@ -31,7 +31,7 @@ func (c Choice) Inputs() []string {
 // Chosen returns the items that a choice hides, without judging them.
 func (j *Job) Chosen(c Choice) ([]int, error) {
 	if c.Plan == "" {
-		return j.W.Resolve(c.Hide)
+		return parseHidden(j.W, c.Hide)
 	}
 	if c.Hide != nil {
 		return nil, diag.New("--hide and --plan each name a view").Hint("give only one of them")

@@ -10,6 +10,7 @@ import (
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/plan"
+	"github.com/scrim/scrim/internal/proof"
 	"github.com/scrim/scrim/internal/proof/certificate"
 	"github.com/scrim/scrim/internal/store"
 	"github.com/scrim/scrim/internal/table"
@@ -24,6 +25,7 @@ func (j *Job) auditedRuns(ctx context.Context, given model.Set) (*store.Facts, m
 	var cert *certificate.Certificate
 	if given != nil {
 		hidden.Add(slices.Concat(given.List(), j.W.Marked(model.Never).List())...)
+		need.Levels = append([]int{}, j.W.PublishedLevels(hidden)...)
 	} else {
 		j.runs.announced = true // The audit has its own words for columns that the workflow does not name.
 		if len(j.Runs) == 1 && j.runs.source == nil {
@@ -31,6 +33,7 @@ func (j *Job) auditedRuns(ctx context.Context, given model.Set) (*store.Facts, m
 		}
 	}
 	if cert != nil {
+		need.Levels, _ = proof.CertifiedLevels(j.W, cert) // with other bands, the cells must tell
 		if _, err := table.Named(cert.View.Format); err == nil {
 			asView := table.ViewOptions(cert.View.Format, cert.View.Columns, cert.View.Reading)
 			asView.Notice = j.Source.Notice

@@ -29,6 +29,7 @@ func ReadPlan(w *model.Workflow, path string) ([]int, model.Scope, error) {
 		Version   int
 		Scope     model.Scope
 		Hidden    []string
+		Banded    map[string]BandSummary
 		Statement string // Only a certificate has one.
 	}
 	err = json.Unmarshal(data, &saved)
@@ -52,5 +53,6 @@ func ReadPlan(w *model.Workflow, path string) ([]int, model.Scope, error) {
 		}
 		return nil, "", problems
 	}
-	return items, saved.Scope, nil
+	levels, err := savedLevels(w, at, saved.Banded)
+	return w.Withholding(items, levels), saved.Scope, err
 }

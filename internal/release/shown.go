@@ -28,6 +28,7 @@ func readView(
 	defer source.Close()
 	need := proofNeed(w, model.Recorded)
 	need.Redacted = true
+	need.Levels = append([]int{}, w.PublishedLevels(hidden)...)
 	facts, err := source.Check(ctx, w, need)
 	if err != nil {
 		return nil, err

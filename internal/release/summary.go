@@ -16,6 +16,7 @@ type Summary struct {
 	Scope      model.Scope            `json:"scope"`
 	Hidden     []string               `json:"hidden"`
 	Never      []string               `json:"never,omitempty"` // those hidden by show: never, at no cost
+	Banded     map[string]BandSummary `json:"banded"`          // the hidden items that are published in bands
 	Cost       model.Cost             `json:"cost"`
 	LowerBound model.Cost             `json:"lower_bound"`
 	Optimal    bool                   `json:"optimal"`
@@ -59,6 +60,7 @@ func Summarize(w *model.Workflow, v *model.View) Summary {
 		Scope:        v.Scope,
 		Hidden:       HiddenNames(w, v),
 		Never:        w.SortedNames(w.Marked(model.Never).List()),
+		Banded:       SummarizeBands(w, v.Hidden),
 		Cost:         v.Cost,
 		LowerBound:   v.Bound,
 		Optimal:      v.Optimal,
@@ -105,4 +107,6 @@ func summarizeItems(w *model.Workflow, v *model.View) map[string]ItemSummary {
 }
 
 // HiddenNames returns the names of a view's hidden items, in order.
-func HiddenNames(w *model.Workflow, v *model.View) []string { return w.SortedNames(v.Hidden.List()) }
+func HiddenNames(w *model.Workflow, v *model.View) []string {
+	return w.SortedNames(w.WithoutLevels(v.Hidden.List()))
+}

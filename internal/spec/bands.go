@@ -140,6 +140,10 @@ type numberRange struct {
 }
 
 func numberRangeOf(d *value.Domain) (numberRange, bool) {
+	if d.Continuous() {
+		low, high := d.Ends()
+		return numberRange{low: low, end: high}, true
+	}
 	if d.Grid() == nil {
 		return numberRange{}, false
 	}

@@ -108,6 +108,16 @@ func (r *Reasons) Cover(c model.Cover) []int {
 
 // Of returns an item's reason.
 func (r *Reasons) Of(item int) Reason {
+	reason := r.exactValue(item)
+	level, ok := r.w.PublishedAs(item, r.v.Hidden)
+	if ok && level != item {
+		reason.Text += fmt.Sprintf("; published in %d bands", len(r.w.Items[level].Band.Labels))
+	}
+	return reason
+}
+
+// exactValue returns why an item's own value is hidden, whatever becomes of its bands.
+func (r *Reasons) exactValue(item int) Reason {
 	w := r.w
 	for _, p := range r.v.Purchases {
 		if slices.Contains(p.Items, item) {

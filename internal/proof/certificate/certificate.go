@@ -46,14 +46,22 @@ func (c *Certificate) Guarantee() string {
 
 // Certificate says what was published, and why it is safe.
 type Certificate struct {
-	Version   int             `json:"version"`
-	Workflow  string          `json:"workflow"`
-	Scope     model.Scope     `json:"scope"`
-	Statement string          `json:"statement"` // the guarantee in plain words
-	Hidden    []string        `json:"hidden"`
-	Steps     map[string]Step `json:"steps"`
-	Items     map[string]Item `json:"items,omitempty"`
-	View      View            `json:"view"`
+	Version   int              `json:"version"`
+	Workflow  string           `json:"workflow"`
+	Scope     model.Scope      `json:"scope"`
+	Statement string           `json:"statement"` // the guarantee in plain words
+	Hidden    []string         `json:"hidden"`
+	Banded    map[string]Bands `json:"banded,omitempty"` // the hidden items that are published in bands
+	Steps     map[string]Step  `json:"steps"`
+	Items     map[string]Item  `json:"items,omitempty"`
+	View      View             `json:"view"`
+}
+
+// Bands says how an item is published in place of its exact value.
+type Bands struct {
+	Column string `json:"column"`
+	Bands  int    `json:"bands"`  // how many there are
+	SHA256 string `json:"sha256"` // of the bands' labels and members, as the workflow file gives them
 }
 
 // Step is a demand for a number of candidates, and its proof.
