@@ -50,8 +50,8 @@ type Findings struct {
 
 	// Items has every item with a demand of its own, and every private output that is a number.
 	Items        map[string]ItemBounds
-	Banded       []string // those of Hidden that are published in bands
-	ShownOutputs []string // the outputs of private steps that the view shows in full, in order of name
+	Banded       map[string]Bands // those of Hidden that are published in bands
+	ShownOutputs []string         // the outputs of private steps that the view shows in full, in order of name
 	// UnplacedColumns is how many columns of a redacted table are neither an item's nor Unrelated.
 	UnplacedColumns int
 }
@@ -197,10 +197,7 @@ func verdictOf(w *model.Workflow, a *release.Audited) *Findings {
 		Rows:     a.Rows,
 		Redacted: a.Redacted,
 	}
-	for _, level := range w.PublishedLevels(a.Hidden) {
-		f.Banded = append(f.Banded, w.Items[w.Items[level].Band.Of].Name)
-	}
-	slices.Sort(f.Banded)
+	f.Banded = bandsOf(release.SummarizeBands(w, a.Hidden))
 	return f
 }
 

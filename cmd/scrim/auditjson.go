@@ -8,6 +8,7 @@ import (
 	"github.com/scrim/scrim/internal/audit"
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/model/value"
+	"github.com/scrim/scrim/internal/release"
 )
 
 // The verdicts of an audit, as the library gives them.
@@ -19,19 +20,19 @@ const (
 
 // auditJSON is an audit as scripts see it.
 type auditJSON struct {
-	Verdict      string                    `json:"verdict"`
-	Hidden       []string                  `json:"hidden"`
-	Rows         int64                     `json:"rows"`
-	Lenient      bool                      `json:"lenient"`
-	Steps        map[string]boundsJSON     `json:"steps"`
-	Items        map[string]itemBoundsJSON `json:"items"`
-	ShownOutputs []string                  `json:"shown_outputs"`
-	Banded       []string                  `json:"in_bands,omitempty"`
-	Unplaced     int                       `json:"unplaced_columns,omitempty"`
-	AlsoHide     *repairJSON               `json:"also_hide,omitempty"`
-	World        *worldJSON                `json:"world,omitempty"`
-	Hint         string                    `json:"hint,omitempty"`
-	Warnings     []warningJSON             `json:"warnings"`
+	Verdict      string                         `json:"verdict"`
+	Hidden       []string                       `json:"hidden"`
+	Rows         int64                          `json:"rows"`
+	Lenient      bool                           `json:"lenient"`
+	Steps        map[string]boundsJSON          `json:"steps"`
+	Items        map[string]itemBoundsJSON      `json:"items"`
+	ShownOutputs []string                       `json:"shown_outputs"`
+	Banded       map[string]release.BandSummary `json:"banded"`
+	Unplaced     int                            `json:"unplaced_columns,omitempty"`
+	AlsoHide     *repairJSON                    `json:"also_hide,omitempty"`
+	World        *worldJSON                     `json:"world,omitempty"`
+	Hint         string                         `json:"hint,omitempty"`
+	Warnings     []warningJSON                  `json:"warnings"`
 }
 
 type boundsJSON struct {
@@ -87,7 +88,7 @@ func newAuditJSON(found *scrim.Findings, o scrim.AuditOptions) auditJSON {
 		Steps:        map[string]boundsJSON{},
 		Items:        map[string]itemBoundsJSON{},
 		ShownOutputs: found.ShownOutputs,
-		Banded:       found.Banded,
+		Banded:       bandsJSON(found.Banded),
 		Unplaced:     found.UnplacedColumns,
 		Hint:         found.Hint,
 		Warnings:     warningsJSON(found.Warnings),
@@ -160,4 +161,12 @@ func evidenceOf(s scrim.SpreadBounds) scrim.Bounds {
 // hasUpperBound is false where the audit needed none, and left AtMost at its highest.
 func hasUpperBound(b scrim.Bounds) bool {
 	return b.AtMost < int64(value.Many) || b.AtLeast == int64(value.Many)
+}
+
+func bandsJSON(banded map[string]scrim.Bands) map[string]release.BandSummary {
+	summaries := map[string]release.BandSummary{}
+	for name, bands := range banded {
+		summaries[name] = release.BandSummary(bands)
+	}
+	return summaries
 }

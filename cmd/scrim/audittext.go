@@ -124,7 +124,7 @@ func (con *console) printBounds(subject, asked string, rows []auditRow) {
 func auditHeadline(w *scrim.Workflow, found *scrim.Findings, lenient bool) string {
 	names := slices.Clone(found.Hidden)
 	for i, name := range names {
-		if slices.Contains(found.Banded, name) {
+		if _, ok := found.Banded[name]; ok {
 			names[i] += " (but for its bands)"
 		}
 	}

@@ -10,7 +10,6 @@ import (
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/plan/explain"
-	"github.com/scrim/scrim/internal/release"
 )
 
 // safeFor names the runs that a scope covers.

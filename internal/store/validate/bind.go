@@ -81,7 +81,8 @@ func (b *Binding) explainMissing(at diag.Place, missing []string) diag.List {
 	if len(missing) > 0 && len(b.Order) == 0 {
 		problems.Add(at.Errorf("none of the workflow's columns is here: %s", diag.Some(quoted(missing), 6)).
 			Hint("check that these are the workflow's runs, and that a header names their columns "+
-				"(Spark writes one only if asked); the limit for a title above the header is %d rows", table.HeaderRows-1))
+				"(Spark writes one only if asked); the limit for a title above the header is %d rows",
+				table.HeaderRows-1))
 		return problems
 	}
 	for _, column := range missing {
