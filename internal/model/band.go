@@ -174,6 +174,13 @@ func (w *Workflow) IsBandStep(step int) bool {
 	return len(outputs) == 1 && w.Items[outputs[0]].Band != nil
 }
 
+// ReadInPublic reports whether a public step of the workflow file reads an item. Its bands do not count.
+func (w *Workflow) ReadInPublic(item int) bool {
+	return slices.ContainsFunc(w.Items[item].Readers, func(step int) bool {
+		return !w.Steps[step].Private && !w.IsBandStep(step)
+	})
+}
+
 // WithoutLevels returns those of items that are not levels of bands, in the order given.
 func (w *Workflow) WithoutLevels(items []int) []int {
 	return slices.DeleteFunc(slices.Clone(items), func(it int) bool { return w.Items[it].Band != nil })

@@ -91,12 +91,17 @@ func (c *checker) sealedPart(private int, steps []int, base, sealed map[int]bool
 		if !step.RowFunction() {
 			return fmt.Errorf("step %q is not a function of one row, so it cannot be sealed", step.Name)
 		}
+		items = append(items, step.Items()...)
+		// Bands only hang off the part, and no private step reads them. The witness moves sealed
+		// items alone, so it is enough that the bands of those are sealed too.
+		if c.w.IsBandStep(s) && c.dSafe(step, sealed) {
+			continue
+		}
 		if !c.dSafe(step, sealed) || !c.uSafe(step, sealed) {
 			return fmt.Errorf("step %q is not UD-safe", step.Name)
 		}
-		items = append(items, step.Items()...)
 		for _, out := range step.Outputs {
-			if !sealed[out] && len(c.w.PublicReaders(out)) == 0 {
+			if !sealed[out] && !c.w.ReadInPublic(out) {
 				visibleEnds = append(visibleEnds, out)
 			}
 		}

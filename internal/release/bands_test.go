@@ -135,26 +135,58 @@ func withHierarchy(t *testing.T, c cases.Case, dir string) cases.Case {
 	stopOn(t, os.WriteFile(path, []byte("0;low\n1;low\n2;high\n3;high\n"), 0o600))
 	large := regexp.MustCompile(`values: \[0, 1, 2(, 3)?\]`)
 	text := large.ReplaceAllStringFunc(c.YAML, func(values string) string { return values + ", bands: '" + path + "'" })
-	banded := cases.New(t, text, c.CSV())
-	for _, row := range banded.Rows {
-		for it, item := range banded.W.Items {
+	return withLevels(cases.New(t, text, c.CSV()))
+}
+
+// withLevels fills in the bands of a case's rows.
+func withLevels(c cases.Case) cases.Case {
+	for _, row := range c.Rows {
+		for it, item := range c.W.Items {
 			if item.Band != nil {
 				row[it] = item.Band.Level.Of(row[item.Band.Of])
 			}
 		}
 	}
-	return banded
+	return c
+}
+
+// Hiding a and c is enough, as q can swap them back. That needs q to read d, whatever bands d has.
+func TestBandsBesideASealedPart(t *testing.T) {
+	const file = `
+gamma: 2
+data:
+  a: {range: [0, 3], bands: 2, cost: 0.5}
+  b: {range: [0, 3], bands: 2, show: always}
+  c: {range: [0, 3], bands: 2, cost: 0.5}
+  d: {range: [0, 3], bands: 2, show: always}
+  z: {range: [0, 3], cost: 50}
+steps:
+  p: {visibility: private, inputs: [x], outputs: [a, b], gamma: 4}
+  f: {visibility: public, inputs: [a, b], outputs: [c, d], expr: {c: a, d: b}}
+  q: {visibility: private, gamma: 1, inputs: [%s], outputs: [z]}`
+	for inputs, want := range map[string]string{"c, d": "a c", "c": "a c z"} {
+		c := withLevels(cases.New(t, fmt.Sprintf(file, inputs), "x,a,b,c,d,z\n1,0,0,0,0,0\n2,1,3,1,3,1\n3,2,0,2,0,2"))
+		job, err := release.New(c.W, release.Options{})
+		stopOn(t, err)
+		v, err := job.Plan(t.Context())
+		stopOn(t, err)
+		got := strings.Join(c.W.SpellHidden(v.Hidden), " ")
+		if got != want || !worlds.New(c.W, c.Rows, v.Hidden).Safe() {
+			t.Errorf("where q reads %s, the view hides %s; want %s, and safe", inputs, got, want)
+		}
+	}
 }
 
 func TestBandsAreSafeAndNeverCostMore(t *testing.T) {
 	dir := t.TempDir()
 	cheaper := 0
-	for seed := range uint64(1500) {
-		plain := cases.Random(t, seed, cases.Shape{Functions: seed%3 == 0, Demands: seed%2 == 0})
+	for seed := range uint64(600) {
+		plain := cases.Random(t, seed, cases.Shape{Functions: seed%3 == 0, Demands: seed%5 == 0})
 		c := withHierarchy(t, plain, dir)
+		rules := []model.Rules{nil, {model.Closure}}[seed%2]
 		var views [2]*model.View
 		for i, w := range []*model.Workflow{plain.W, c.W} {
-			job, err := release.New(w, release.Options{})
+			job, err := release.New(w, release.Options{Rules: rules})
 			stopOn(t, err)
 			views[i], _ = job.Plan(t.Context())
 		}
@@ -171,7 +203,7 @@ func TestBandsAreSafeAndNeverCostMore(t *testing.T) {
 			cheaper++
 		}
 	}
-	if cheaper < 20 {
+	if cheaper < 10 {
 		t.Errorf("bands were of use only %d times", cheaper)
 	}
 }

@@ -20,7 +20,7 @@ type Public struct {
 // Part is one connected part of the public steps.
 type Part struct {
 	Steps []int // rising
-	Sinks []int // its outputs that none of its steps reads
+	Sinks []int // its outputs that none of its steps reads, bands aside
 	// Source is the private step that writes all of its inputs from outside, or -1
 	// if no one step does, or if a step of the part is not a function of one row.
 	Source int
@@ -47,8 +47,7 @@ func NewPublic(w *model.Workflow) *Public {
 				}
 			}
 			for _, out := range w.Steps[s].Outputs {
-				_, read := p.Reading(out)
-				if !read {
+				if !w.ReadInPublic(out) && !w.IsBandStep(s) {
 					part.Sinks = append(part.Sinks, out)
 				}
 			}

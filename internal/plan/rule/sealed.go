@@ -178,7 +178,7 @@ func (z *sealer) propagate(next int) (readers []int, ok bool) {
 
 func (z *sealer) makeUSafe(step int) {
 	s := &z.w.Steps[step]
-	if z.sealing.Has(s.Inputs...) {
+	if z.sealing.Has(s.Inputs...) || z.w.IsBandStep(step) { // no private step reads a band
 		return
 	}
 	state := stepState{step, z.mask(s.Outputs)}
