@@ -8,6 +8,7 @@ package formula
 import (
 	"strconv"
 	"strings"
+	"unicode/utf8"
 )
 
 // Limits, which docs/drafting.md states. The first is that of Excel.
@@ -143,6 +144,28 @@ func (f *Formula) AppendText(dst []byte, at Cell) []byte {
 		}
 	}
 	return dst
+}
+
+// Contains reports whether a formula in one cell has, written out in it, a formula from another
+// cell that computes something. Spaces, letter case and $ signs do not count.
+func (f *Formula) Contains(at Cell, part *Formula, partAt Cell) bool {
+	if part.root == nil || part.root.kind != callNode {
+		return false
+	}
+	plain := func(f *Formula, at Cell) string {
+		text := strings.NewReplacer("$", "", " ", "").Replace(string(f.AppendText(nil, at)))
+		return strings.ToUpper(strings.TrimPrefix(text, "+"))
+	}
+	// B2*3 is not in AB2*3, nor in B2*35.
+	pieces := strings.Split(plain(f, at), plain(part, partAt))
+	for i := 1; i < len(pieces); i++ {
+		before, _ := utf8.DecodeLastRuneInString(pieces[i-1])
+		after, _ := utf8.DecodeRuneInString(pieces[i])
+		if !inWord(before) && !inWord(after) {
+			return true
+		}
+	}
+	return false
 }
 
 // Key is the same for formulas of one sheet that are copies of each other.

@@ -239,3 +239,13 @@ func TestAColumnFromThePrivateOnesHelperCellsDependsOnIt(t *testing.T) {
 	b.Calculate(t)
 	requireSteps(t, draftOf(t, b, "f0"), map[string]string{"f1": "f0 random", "f2": "random"})
 }
+
+func TestAFormulaThatRepeatsThePrivateOneDependsOnIt(t *testing.T) {
+	b := quotes("=2*ROUND($C~/2 + D~*$U$4+11,0)", "=C~*3", "=1+C~*3", "=C~*35")
+	b.Calculate(t)
+	d := draftOf(t, b, "Risk", "f1")
+	requireSteps(t, d, map[string]string{"f0": "Age Claims Risk opaque", "f2": "Age f1 opaque", "f3": "Age translated"})
+	if strings.Contains(string(d.YAML()), "7.3125") {
+		t.Errorf("the draft has the private weight:\n%s", d.YAML())
+	}
+}

@@ -52,6 +52,15 @@ func (r *reads) all() []int {
 	return slices.Compact(all)
 }
 
+// repeats reports whether one of the column's formulas has another column's commonest one in it.
+func (r *reads) repeats(other *reads) bool {
+	part := other.fills[0]
+	return slices.ContainsFunc(r.fills, func(f stretch) bool {
+		return f.formula.Contains(formula.Cell{Row: part.first, Column: f.column},
+			part.formula, formula.Cell{Row: part.first, Column: part.column})
+	})
+}
+
 // tracer follows references from a table, through the cells outside it, back to its columns.
 type tracer struct {
 	book *book
@@ -216,9 +225,15 @@ func untangle(columns []*reads, private []int) (inputs [][]int, changed []bool) 
 			inputs[c] = r.all()
 		}
 	}
-	upstream := func(c int) []int { return graph.Reach([]int{c}, func(c int) []int { return inputs[c] }) }
+	// circle returns the columns that both reach c and are reached by it.
 	circle := func(c int) []int {
-		return slices.DeleteFunc(upstream(c), func(o int) bool { return !slices.Contains(upstream(o), c) })
+		readers := map[int][]int{}
+		for _, reader := range upstreamOf(inputs, c) {
+			for _, input := range inputs[reader] {
+				readers[input] = append(readers[input], reader)
+			}
+		}
+		return graph.Reach([]int{c}, func(c int) []int { return readers[c] })
 	}
 	drop := func(c int, dropped func(input int) bool) {
 		before := len(inputs[c])

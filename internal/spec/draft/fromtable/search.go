@@ -41,7 +41,8 @@ type search struct {
 }
 
 // Search finds the columns that follow, exactly or nearly, from a private one with up to two
-// others, then those that follow from these, and so on. allowed can rule out a relation.
+// others, then those that follow from these, and so on. allowed can rule out a relation, or
+// when it is given no inputs, every relation with that output.
 // No relation's output is an input of an earlier one.
 func (s *Sample) Search(ctx context.Context, private []int, allowed func(output int, inputs []int) bool) []Relation {
 	if len(s.rows) == 0 {
@@ -50,13 +51,13 @@ func (s *Sample) Search(ctx context.Context, private []int, allowed func(output 
 	s.prepare()
 	x := &search{Sample: s, allowed: allowed, best: map[int]Relation{}, fitted: map[string]bool{}}
 	for c, col := range s.columns {
-		if len(col.values) > 1 && !slices.Contains(private, c) {
+		if len(col.values) > 1 && !slices.Contains(private, c) && allowed(c, nil) {
 			x.open = append(x.open, c)
 		}
 	}
 	curves := newCurves(s)
 	var found []Relation
-	for sources := private; len(found) < mostRelations && ctx.Err() == nil; {
+	for sources := private; len(found) < mostRelations && len(x.open) > 0 && ctx.Err() == nil; {
 		for _, source := range sources {
 			x.compareNeighbours(source)
 			curves.search(x, source)
