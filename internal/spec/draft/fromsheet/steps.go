@@ -179,9 +179,9 @@ func (d *drafter) searchTypedColumns(ctx context.Context) {
 		})
 	}
 	// A formula's inputs follow from its result as well, but they were not computed from it.
-	found := sample.Search(ctx, sources, func(output int, inputs []int) bool {
-		return d.runs.reads[output] == nil &&
-			!slices.Contains(upstreamOf(d.inputs, slices.Concat(inputs, d.private)...), output)
+	found := sample.Search(ctx, sources, func(r fromtable.Relation) bool {
+		return d.runs.reads[r.Output] == nil &&
+			!slices.Contains(upstreamOf(d.inputs, slices.Concat(r.Inputs, d.private)...), r.Output)
 	})
 	found = slices.DeleteFunc(found, func(r fromtable.Relation) bool {
 		circular := slices.Contains(upstreamOf(d.inputs, r.Inputs...), r.Output)

@@ -115,7 +115,7 @@ func (c *curves) search(x *search, source int) {
 			continue
 		}
 		for _, sc := range c.scales {
-			for _, places := range sc.likeliest(from, to) {
+			for _, places := range sc.likeliest(from, to, x.paired()) {
 				left := sc.residual(to, places)
 				share := left / sc.residual(to, places[1:])
 				if left <= mostLeft && share <= mostLeft {
@@ -123,7 +123,7 @@ func (c *curves) search(x *search, source int) {
 					for i, place := range places {
 						inputs[i] = c.columns[place]
 					}
-					x.consider(Relation{Output: output, Inputs: inputs, unexplained: share, exact: share < 1e-6})
+					x.consider(Relation{Output: output, Inputs: inputs, unexplained: share, Exact: share < 1e-5})
 				}
 			}
 		}
@@ -132,7 +132,7 @@ func (c *curves) search(x *search, source int) {
 
 // likeliest returns the choices of inputs, each with the source first, with which a linear
 // fit gains the most from the source.
-func (sc *scale) likeliest(source, output int) [][]int {
+func (sc *scale) likeliest(source, output, paired int) [][]int {
 	type choice struct {
 		inputs []int
 		share  float64
@@ -153,7 +153,7 @@ func (sc *scale) likeliest(source, output int) [][]int {
 			continue
 		}
 		offer(a)
-		for b := a + 1; b < min(len(sc.numbers), mostPaired); b++ {
+		for b := a + 1; b < min(len(sc.numbers), paired); b++ {
 			if b != source && b != output {
 				offer(a, b)
 			}

@@ -54,13 +54,13 @@ func Draft(ctx context.Context, rows table.Reader, r draft.Request) (*draft.Work
 	for i, column := range protected {
 		t.ProtectColumn(column, profiles[i])
 	}
-	found := sample.Search(ctx, protected, func(target int, from []int) bool {
-		if !slices.Contains(inputs, target) {
+	found := sample.Search(ctx, protected, func(found Relation) bool {
+		if !slices.Contains(inputs, found.Output) {
 			return true
 		}
 		// A pattern may have matched a result by mistake. But if all the other inputs are
 		// needed to compute it, that is only the private step run backwards.
-		return slices.Contains(guessed, target) && len(without(inputs, from)) > 1
+		return found.Exact && slices.Contains(guessed, found.Output) && len(without(inputs, found.Inputs)) > 1
 	})
 	var doubtful []int // any of these may be the result, and the relation's output the true input
 	for _, relation := range found {
@@ -137,7 +137,7 @@ func (s *Sample) AddSteps(t *draft.Table, found []Relation, known func(column in
 		outputs = append(outputs, r.Output)
 		step := t.AddStep(false, r.Inputs, []int{r.Output})
 		how := "nearly"
-		if r.exact {
+		if r.Exact {
 			how = "exactly"
 		}
 		step.Comment = "Found in the rows, where it follows " + how + " from its inputs."

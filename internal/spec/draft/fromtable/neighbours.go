@@ -41,7 +41,7 @@ func (x *search) compareNeighbours(source int) {
 	n.try()
 	for i, a := range groupers {
 		n.try(a)
-		for _, b := range groupers[min(i+1, mostPaired):min(len(groupers), mostPaired)] {
+		for _, b := range groupers[min(i+1, x.paired()):min(len(groupers), x.paired())] {
 			if len(x.columns[a].values)*len(x.columns[b].values) <= 4*len(x.rows) {
 				n.try(a, b)
 			}
@@ -108,6 +108,8 @@ func (n *neighbours) compare(how comparison, output int, inputs []int) {
 	pairs := n.all
 	free := 0
 	switch {
+	case how.tiesOnly && len(inputs) > 1 && 3*len(n.ties) < len(n.rows):
+		return // a few ties are often rows about one subject, which agree in most columns
 	case how.tiesOnly:
 		pairs = n.ties
 	case how.monotone && !col.numeric:
@@ -152,7 +154,7 @@ func (n *neighbours) compare(how comparison, output int, inputs []int) {
 	}
 	if min(expected, 2*telling) >= least && excess <= mostMisses*min(expected, 2*telling) {
 		unexplained := (excess + benefit) / expected
-		n.consider(Relation{Output: output, Inputs: inputs, unexplained: unexplained, exact: excess == 0})
+		n.consider(Relation{Output: output, Inputs: inputs, unexplained: unexplained, Exact: excess == 0})
 	}
 }
 

@@ -13,6 +13,7 @@ import (
 const (
 	mostRelations = 64
 	mostPaired    = 64 // columns of which two at a time are tried beside a private one
+	mostThorough  = 12 // sources beside which two are tried; later ones get one
 )
 
 // Relation says that a column follows from some others, the first of which is private or
@@ -20,9 +21,9 @@ const (
 type Relation struct {
 	Output int
 	Inputs []int
+	Exact  bool // no row of the sample is an exception
 
 	unexplained float64 // the share of the output's variation that is left, compared with chance
-	exact       bool
 }
 
 // cost ranks relations. One more input must leave five times less unexplained.
@@ -34,24 +35,25 @@ func (r Relation) cost() float64 {
 // search is the state of Sample.Search.
 type search struct {
 	*Sample
-	allowed func(output int, inputs []int) bool
+	allowed func(Relation) bool
 	open    []int            // the columns that may still become outputs
 	best    map[int]Relation // by output
+	sources int              // how many have been searched from
 	fitted  map[string]bool
 }
 
 // Search finds the columns that follow, exactly or nearly, from a private one with up to two
 // others, then those that follow from these, and so on. allowed can rule out a relation, or
-// when it is given no inputs, every relation with that output.
+// when it is given one with no inputs, every relation with that output.
 // No relation's output is an input of an earlier one.
-func (s *Sample) Search(ctx context.Context, private []int, allowed func(output int, inputs []int) bool) []Relation {
+func (s *Sample) Search(ctx context.Context, private []int, allowed func(Relation) bool) []Relation {
 	if len(s.rows) == 0 {
 		return nil
 	}
 	s.prepare()
 	x := &search{Sample: s, allowed: allowed, best: map[int]Relation{}, fitted: map[string]bool{}}
 	for c, col := range s.columns {
-		if len(col.values) > 1 && !slices.Contains(private, c) && allowed(c, nil) {
+		if len(col.values) > 1 && !slices.Contains(private, c) && allowed(Relation{Output: c, Exact: true}) {
 			x.open = append(x.open, c)
 		}
 	}
@@ -59,6 +61,7 @@ func (s *Sample) Search(ctx context.Context, private []int, allowed func(output 
 	var found []Relation
 	for sources := private; len(found) < mostRelations && len(x.open) > 0 && ctx.Err() == nil; {
 		for _, source := range sources {
+			x.sources++
 			x.compareNeighbours(source)
 			curves.search(x, source)
 		}
@@ -71,6 +74,14 @@ func (s *Sample) Search(ctx context.Context, private []int, allowed func(output 
 		sources = []int{next.Output}
 	}
 	return found
+}
+
+// paired returns how many columns may be tried two at a time beside the current source.
+func (x *search) paired() int {
+	if x.sources > mostThorough {
+		return 0
+	}
+	return mostPaired
 }
 
 // next returns the best relation to a column that is still open.
@@ -105,7 +116,7 @@ func (x *search) beats(r, left Relation) bool {
 // as good, it prefers one whose function can be written down.
 func (x *search) consider(r Relation) {
 	old, ok := x.best[r.Output]
-	if ok && r.cost() > old.cost() || !x.allowed(r.Output, r.Inputs) {
+	if ok && r.cost() > old.cost() || !x.allowed(r) {
 		return
 	}
 	if ok && r.cost() == old.cost() && (r.Inputs[0] == old.Inputs[0] || x.fits(old) || !x.fits(r)) {

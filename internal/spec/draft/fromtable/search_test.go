@@ -39,7 +39,7 @@ func sampleOf(seed uint64, rows int, result func(run) any) *Sample {
 	return s
 }
 
-func anything(int, []int) bool { return true }
+func anything(Relation) bool { return true }
 
 func TestSearchFindsWhatFollows(t *testing.T) {
 	for name, c := range map[string]struct {
