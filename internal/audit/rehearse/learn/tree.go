@@ -1,7 +1,6 @@
 package learn
 
 import (
-	"cmp"
 	"math/rand/v2"
 	"slices"
 )
@@ -209,31 +208,29 @@ func (g *grower) placeThreshold(s *split, histogram []tally) {
 // tryCategory replaces best if a set of categories gains more. The best set is a run of the
 // categories in the order of their mean slopes.
 func (g *grower) tryCategory(best *split, feature int, histogram []tally, total tally) {
-	type category struct {
-		code int
-		mean float64
-	}
 	const smoothing = 5 // rows of the leaf's mean that are added to each category
 	prior := smoothing * total.sum() / float64(total.count())
-	present := make([]category, 0, 16)
+	// A key has a category's mean above its code, which is much quicker to sort than a struct.
+	keys := make([]int64, 0, 64)
 	for code, t := range histogram {
 		if t != 0 {
-			present = append(present, category{code: code, mean: (t.sum() + prior) / float64(t.count()+smoothing)})
+			mean := (t.sum() + prior) / float64(t.count()+smoothing)
+			keys = append(keys, int64(mean*1024)<<8|int64(code))
 		}
 	}
-	slices.SortFunc(present, func(a, b category) int { return cmp.Or(cmp.Compare(a.mean, b.mean), a.code-b.code) })
-	ordered := make([]tally, 0, 16)
-	for _, c := range present {
-		ordered = append(ordered, histogram[c.code])
+	slices.Sort(keys)
+	ordered := make([]tally, 0, 64)
+	for _, key := range keys {
+		ordered = append(ordered, histogram[uint8(key)])
 	}
 	cut, gain := g.bestCut(ordered, total)
 	// Many categories can be arranged to fit noise, so their gain is discounted.
-	gain /= 1 + float64(max(len(present)-2, 0))/16
+	gain /= 1 + float64(max(len(keys)-2, 0))/16
 	if gain <= best.gain {
 		return
 	}
 	*best = split{feature: feature, gain: gain}
-	for _, c := range present[:cut] {
-		best.left[c.code] = true
+	for _, key := range keys[:cut] {
+		best.left[uint8(key)] = true
 	}
 }
