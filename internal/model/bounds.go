@@ -1,6 +1,8 @@
 package model
 
 import (
+	"slices"
+
 	"github.com/scrim/scrim/internal/model/expr"
 	"github.com/scrim/scrim/internal/model/value"
 )
@@ -29,7 +31,7 @@ func (w *Workflow) EvalBounds(step, o int, inputs []expr.Bounds) (result expr.Bo
 }
 
 // fewRows is how many rows of a listed expression are read before its tree is used instead.
-const fewRows = 256
+const fewRows = 1024
 
 // listedBounds bounds an output whose function is listed, and so cannot fail.
 func (w *Workflow) listedBounds(s *Step, o int, inputs []expr.Bounds) expr.Bounds {
@@ -47,29 +49,38 @@ func (w *Workflow) listedBounds(s *Step, o int, inputs []expr.Bounds) expr.Bound
 	if rows > fewRows && s.Formulas != nil && s.Formulas[o].Tree != nil {
 		return w.treeBounds(s, o, inputs)
 	}
-	seen := map[int32]bool{}
-	previous := int32(-1) // Neighbouring rows often agree, which spares a look in the map.
-	var results []value.Value
-	var visit func(i int, row int64)
-	visit = func(i int, row int64) {
-		if i == len(spans) {
-			code := tab.Codes[row]
-			if code != previous && !seen[code] {
-				seen[code] = true
-				results = append(results, tab.Of.At(int64(code)))
+	codes := w.appendCodes(nil, tab, spans, 0)
+	slices.Sort(codes)
+	var result expr.Bounds
+	for _, code := range slices.Compact(codes) {
+		result = result.Union(expr.Exactly(tab.Of.At(int64(code))))
+	}
+	return result
+}
+
+// appendCodes appends a tab's results for some values of its last inputs, leaving out each result that
+// repeats the one before. row numbers the values of the inputs before those.
+func (w *Workflow) appendCodes(codes []int32, tab *Tab, spans [][]expr.Span, row int64) []int32 {
+	if len(spans) == 0 {
+		return append(codes, tab.Codes[row])
+	}
+	row *= int64(w.Items[tab.Inputs[len(tab.Inputs)-len(spans)]].Domain.Size())
+	for _, span := range spans[0] {
+		if len(spans) > 1 {
+			for i := span.First; i <= span.Last; i++ {
+				codes = w.appendCodes(codes, tab, spans[1:], row+i)
 			}
-			previous = code
-			return
+			continue
 		}
-		row *= int64(w.Items[tab.Inputs[i]].Domain.Size())
-		for _, span := range spans[i] {
-			for code := span.First; code <= span.Last; code++ {
-				visit(i+1, row+code)
+		previous := int32(-1)
+		for _, code := range tab.Codes[row+span.First : row+span.Last+1] {
+			if code != previous {
+				codes = append(codes, code)
+				previous = code
 			}
 		}
 	}
-	visit(0, 0)
-	return expr.Exactly(results...)
+	return codes
 }
 
 // treeBounds bounds a listed expression by its tree.

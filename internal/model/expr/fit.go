@@ -78,16 +78,6 @@ type Span struct{ First, Last int64 }
 
 // Codes returns the numbers of those values of a listed domain that are within b, in rising order.
 func (b Bounds) Codes(d *value.Domain) []Span {
-	var spans []Span
-	add := func(first, last int64) {
-		switch {
-		case first > last:
-		case len(spans) > 0 && first <= spans[len(spans)-1].Last+1:
-			spans[len(spans)-1].Last = max(spans[len(spans)-1].Last, last)
-		default:
-			spans = append(spans, Span{First: first, Last: last})
-		}
-	}
 	var found []Span
 	for _, s := range b.exact {
 		if code, ok := d.Find(s.value()); ok {
@@ -106,8 +96,16 @@ func (b Bounds) Codes(d *value.Domain) []Span {
 		}
 	}
 	slices.SortFunc(found, func(a, b Span) int { return cmp.Compare(a.First, b.First) })
+	spans := found[:0]
 	for _, span := range found {
-		add(span.First, span.Last)
+		last := len(spans) - 1
+		switch {
+		case span.First > span.Last:
+		case last >= 0 && span.First <= spans[last].Last+1:
+			spans[last].Last = max(spans[last].Last, span.Last)
+		default:
+			spans = append(spans, span)
+		}
 	}
 	return spans
 }

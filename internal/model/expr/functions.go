@@ -78,7 +78,7 @@ var functions = map[string]*function{
 	"sign":   toWhole(sign),
 	"floor":  toWhole(math.Floor),
 	"ceil":   toWhole(math.Ceil),
-	"round":  {one: toWhole(math.Round).one, two: arithmetic(roundTo), rule: roundRule, jumps: true, byKind: true},
+	"round":  {one: wholeRounding.one, two: arithmetic(roundTo), rule: roundRule, jumps: true, byKind: true},
 	"int":    converting(toWhole(math.Trunc)),
 	"float":  converting(&function{one: numeric(value.Round), rule: onInterval(digitsInterval)}),
 	"number": {one: toNumber, rule: numberRule},

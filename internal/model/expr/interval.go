@@ -239,30 +239,30 @@ func positivePower(base, exponent interval) (interval, Failure) {
 	return result.clipped(base.magnitude())
 }
 
+var wholeRounding = toWhole(math.Round)
+
 // roundRule bounds round(x) and round(x, places). Both keep the order of x.
 func roundRule(args []piece) (Bounds, Failure) {
 	if len(args) == 1 {
-		return toWhole(math.Round).rule(args)
+		return wholeRounding.rule(args)
 	}
-	return onTwoIntervals(func(x, places interval) (interval, Failure) {
-		if places.low != places.high || places.magnitude() > 20 {
-			return allNumbers, Undefined
-		}
-		var failure Failure
-		result := allNumbers
-		low, err := roundTo(x.low, places.low)
-		if err == nil {
-			result.low = low.num
-		} else {
+	return onTwoIntervals(roundInterval)(args)
+}
+
+func roundInterval(x, places interval) (result interval, failure Failure) {
+	if places.low != places.high || places.magnitude() > 20 {
+		return allNumbers, Undefined
+	}
+	end := func(f, unbounded float64) float64 {
+		rounded, err := roundTo(f, places.low)
+		if err != nil {
 			failure = Huge
+			return unbounded
 		}
-		high, err := roundTo(x.high, places.low)
-		if err == nil {
-			result.high = high.num
-		} else {
-			failure = Huge
-		}
-		result.whole = places.low == 0
-		return result, failure
-	})(args)
+		return rounded.num
+	}
+	result.low = end(x.low, allNumbers.low)
+	result.high = end(x.high, allNumbers.high)
+	result.whole = places.low == 0
+	return result, failure
 }
