@@ -14,7 +14,6 @@ import (
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/proof"
-	"github.com/scrim/scrim/internal/proof/certificate"
 	"github.com/scrim/scrim/internal/testkit"
 	"github.com/scrim/scrim/internal/testkit/cases"
 	"github.com/scrim/scrim/internal/testkit/worlds"
@@ -68,10 +67,21 @@ func TestKnownCosts(t *testing.T) {
 	}
 }
 
-// usesSideInputs reports whether a workflow with no newer key has a proof that format 1 cannot describe.
+// usesSideInputs reports whether a cover by coarsening leaves visible an output of a step
+// that reads both a masked item and a side input.
 func usesSideInputs(w *model.Workflow, v *model.View) bool {
-	proved, err := proof.Prove(w, proof.Evidence{}, v)
-	return err == nil && proved.Certify(certificate.View{}).Version == certificate.ExtendedVersion
+	for _, cover := range v.Covers {
+		reached := w.Reached(cover.Step)
+		isSide := func(item int) bool { return !reached(item) }
+		for _, step := range w.Steps {
+			readsMasked := len(w.Set(cover.Base...).Among(step.Inputs)) > 0
+			if cover.Rule == model.Coarsening && readsMasked && slices.ContainsFunc(step.Inputs, isSide) &&
+				!v.Hidden.Has(step.Outputs...) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 var shapes = []cases.Shape{{}, {Demands: true}, {Functions: true}}
