@@ -85,3 +85,13 @@ func TestAnEndedContextKeepsItsError(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestAPackageNamesTheImportThatReadsIt(t *testing.T) {
+	w, err := scrim.Load(t.Context(), loans, scrim.Options{Runs: []string{"examples/screening/crates"}})
+	if err == nil {
+		_, err = w.Check(t.Context())
+	}
+	if err == nil || !strings.Contains(err.Error(), `import _ "github.com/scrim/scrim/provenance"`) {
+		t.Errorf("got %v", err)
+	}
+}

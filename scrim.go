@@ -157,7 +157,7 @@ func do[T any](w *Workflow, o release.Options, work func(*release.Job) (*T, erro
 	}
 	defer job.Close()
 	result, err := work(job)
-	return result, errorOf(err)
+	return result, withImportHint(errorOf(err), job.Runs)
 }
 
 func init() {

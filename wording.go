@@ -1,7 +1,10 @@
 package scrim
 
 import (
+	"errors"
+	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"sync"
 
@@ -120,4 +123,29 @@ func hintOf(problem *diag.Error) string {
 		hint += `; for JSON Lines, Parquet, xlsx or SQLite, import _ "github.com/scrim/scrim/formats"`
 	}
 	return reword(hint)
+}
+
+// withImportHint names the missing import if the runs seem to be provenance, which has then
+// been taken for a table.
+func withImportHint(err error, runs []string) error {
+	problems, ok := errors.AsType[ErrorList](err)
+	if ok && !bridge.ReadsProvenance && slices.ContainsFunc(runs, looksLikeProvenance) {
+		problems[0].Hint = `to read provenance packages, import _ "github.com/scrim/scrim/provenance"`
+	}
+	return err
+}
+
+func looksLikeProvenance(location string) bool {
+	for _, ending := range []string{".zip", ".provjson", ".cwl", "ro-crate-metadata.json"} {
+		if strings.HasSuffix(strings.ToLower(location), ending) {
+			return true
+		}
+	}
+	for _, inside := range []string{"ro-crate-metadata.json", "bagit.txt", "*/ro-crate-metadata.json", "*/bagit.txt"} {
+		found, _ := filepath.Glob(filepath.Join(location, inside))
+		if found != nil {
+			return true
+		}
+	}
+	return false
 }

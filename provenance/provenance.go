@@ -9,4 +9,9 @@
 // .provjson or .crate.zip.
 package provenance
 
-import _ "github.com/scrim/scrim/internal/store/provenance"
+import (
+	"github.com/scrim/scrim/internal/release/bridge"
+	_ "github.com/scrim/scrim/internal/store/provenance" // registers its formats
+)
+
+func init() { bridge.ReadsProvenance = true }

@@ -12,6 +12,7 @@ import (
 	"go.yaml.in/yaml/v4"
 
 	"github.com/scrim/scrim/internal/testkit"
+	"github.com/scrim/scrim/internal/testkit/servers"
 )
 
 // draftFile is what the tests look at in a drafted workflow file.
@@ -138,4 +139,23 @@ func TestGradeFollowsFromSubGrade(t *testing.T) {
 			t.Errorf("%s has the step %+v", output, d.Steps[output])
 		}
 	}
+}
+
+func TestADraftTakesDomainsFromADatabase(t *testing.T) {
+	servers.Each(t, func(t *testing.T, db *servers.Database) {
+		tier := "Enum8('low' = 1, 'mid' = 2, 'high' = 3)"
+		if db.Pick("postgres", "") != "" {
+			db.Exec("CREATE TYPE tier AS ENUM ('low', 'mid', 'high')")
+			tier = "tier"
+		}
+		db.Create("quotes", db.Pick("id integer, fee numeric(8, 2)", "id Int32, fee Decimal(8, 2)")+", tier "+tier)
+		db.Insert("quotes", "1, 10, 'low'", "2, 25, 'high'")
+		_, path := initDraft(t, db.URL("table", "quotes"), "--private", "tier,fee", "--inputs", "id")
+		text, _ := os.ReadFile(path)
+		for _, want := range []string{"values: [low, mid, high], gamma: 3", "step: 0.01"} {
+			if !strings.Contains(string(text), want) {
+				t.Errorf("the draft lacks %s:\n%s", want, text)
+			}
+		}
+	})
 }

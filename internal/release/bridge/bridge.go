@@ -13,6 +13,9 @@ import "github.com/scrim/scrim/internal/release"
 // sets it once, before it calls the library.
 var KeepFlags bool
 
+// ReadsProvenance says that package provenance has been imported. If not, a hint names it.
+var ReadsProvenance bool
+
 var (
 	// Job starts a job on a *scrim.Workflow. The caller must close it.
 	Job func(workflow any) (*release.Job, error)

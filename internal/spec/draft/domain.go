@@ -145,7 +145,7 @@ func (p *Profile) categories(it *Item, texts []value.Value) (size float64, assum
 	}
 	it.Size = fmt.Sprint(n)
 	it.Note = "assumed: as many values as the runs have"
-	return float64(n), fmt.Sprintf("has %d values, as in the runs", n)
+	return float64(n), fmt.Sprintf("has as many values as the runs show, which is %d", n)
 }
 
 // grid gives a range whose ends are round numbers beyond the values, so that neither is one

@@ -1,6 +1,7 @@
 package draft
 
 import (
+	"cmp"
 	"fmt"
 	"path"
 	"slices"
@@ -39,13 +40,11 @@ func NewTable(r Request, columns []string) *Table {
 		DataComment:  itemsComment,
 		StepsComment: stepsComment,
 	}}
-	for i, name := range ItemNames(columns) {
-		header := strings.TrimSpace(columns[i])
-		if header == "" {
-			header = table.UnnamedColumn(i)
-		}
-		t.columns = append(t.columns, table.Column{Name: header})
-		t.Items = append(t.Items, &Item{Name: name, Column: header, Suggested: true})
+	for i, header := range columns {
+		t.columns = append(t.columns, table.Column{Name: cmp.Or(strings.TrimSpace(header), table.UnnamedColumn(i))})
+	}
+	for i, name := range ItemNames(table.Names(t.columns)) {
+		t.Items = append(t.Items, &Item{Name: name, Column: t.columns[i].Name, Suggested: true})
 	}
 	return t
 }
