@@ -234,7 +234,7 @@ func (t *translator) call(n *node) code {
 	f, ok := functions[n.text]
 	switch {
 	case !ok:
-		return t.refuse(fmt.Errorf("Scrim does not translate %s", n.text))
+		return t.refuse(fmt.Errorf("it uses %s, which Scrim does not translate", n.text))
 	case len(n.args) < f.least || len(n.args) > f.most:
 		return t.refuse(wrongCount)
 	}
