@@ -22,16 +22,8 @@ func (t *attempt) run(u int32) {
 	p := t.p
 	t.class, t.constraints = p.use(u)
 	t.allowed = append(t.allowed[:0], p.filter(lower).of(t.class)...)
-	lead := t.constraints[0]
-	if !p.canRun(lead, t.allowed, p.keys.at(t.id)) {
+	if !p.fixInput(t.constraints[0], t.allowed, t.id) {
 		return
-	}
-	for i, slot := range lead.ins {
-		k, ok := p.local(lead, slot, p.keys.at(t.id)[i])
-		if !ok {
-			return
-		}
-		t.allowed[slot] = set(k)
 	}
 	for i, con := range t.constraints {
 		t.allowed[con.out] = p.counting(t.id, i, con, t.allowed[con.out])

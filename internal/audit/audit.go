@@ -17,6 +17,8 @@ type Auditor struct {
 	declared, w    *model.Workflow
 	recorded, runs *model.Runs
 
+	whole *Auditor // if set, runs is only some of its runs
+
 	dictionaries []*dictionary // by item, once needed
 	counted      model.Seen    // likewise
 	inverses     map[*model.Tab]lists
@@ -45,8 +47,18 @@ type Options struct {
 	VerdictOnly bool
 
 	skipReplay bool // no decision will rest on a lower bound, so replay nothing
+	stopEarly  stopEarly
 	anyValue   bool // an empty cell is a candidate even under nullable: public
 }
+
+// stopEarly lets a search answer Unknown where the caller has no use for the difference.
+type stopEarly uint8
+
+const (
+	whenDecided         stopEarly = iota
+	whenUnprovable                // stop as soon as the demand cannot be proved to be met
+	unlessPlainlyUnsafe           // stop if a spot check finds nothing
+)
 
 // View returns bounds for each of the workflow's demands, in their order. When ctx ends, it
 // returns the bounds reached so far.
@@ -149,6 +161,14 @@ func (a *Auditor) bound(m *budget, hidden model.Set, known Bounds, o Options) (B
 		}
 	}
 	wanted := func() bool { return floor < d.Required() || o.Exact }
+	if wanted() && o.VerdictOnly && !o.Exact {
+		b, checked := a.spotCheck(m, hidden, d, o)
+		// Where inputs are hidden, the runs that it chose are much the likeliest to fall short.
+		enough := o.stopEarly == unlessPlainlyUnsafe && hidden.Among(a.declared.Steps[d.Step].Inputs) != nil
+		if checked && (b.Verdict() == Unsafe || enough) {
+			return b, nil
+		}
+	}
 	if wanted() && d.Item == model.Joint {
 		alone, _ := a.Standalone(hidden, d.Step)
 		raise(float64(alone), nil)

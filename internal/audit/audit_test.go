@@ -247,7 +247,8 @@ func TestBoundsHoldWhenTimeRunsOut(t *testing.T) {
 			want := float64(c.truth.Gamma(p))
 			for _, looks := range []int{0, 1, 2, 3, 5, 9, 17} {
 				late := lateContext{Context: t.Context(), looks: &looks}
-				b, err := audit.New(c.W, c.Runs()).Demand(late, c.hidden, *c.W.StepDemand(p), audit.Options{Exact: true})
+				b, err := audit.New(c.W, c.Runs()).Demand(late, c.hidden, *c.W.StepDemand(p),
+					audit.Options{Exact: true})
 				if err != nil || b.AtLeast > want || b.AtMost < want {
 					t.Fatalf("step %d has %+v, %v, and its Γ is %v: %v", p, b, err, want, c)
 				}

@@ -9,6 +9,7 @@ import (
 // input is what is known of one input of the audited step, within one part.
 type input struct {
 	found      value.Count // candidates that have a world; for a spread, only those that widened it
+	stretched  value.Count // candidates in stretches, which may be among those found too
 	most       value.Count // there are no more than this; 0 if no world runs the input
 	attainable float64     // no search can raise its lower bound above this
 	latest     int32       // the last candidate found, or -1
@@ -271,7 +272,9 @@ func (p *part) knows(candidate []code) bool {
 	return c >= 0
 }
 
-func (p *part) tooManyCandidates() bool { return len(p.previous) >= maxCandidates+16*len(p.first) }
+func (p *part) mostCandidates() int { return maxCandidates + 16*len(p.first) }
+
+func (p *part) tooManyCandidates() bool { return len(p.previous) >= p.mostCandidates() }
 
 // candidate returns a row's output as it counts: spellings of one value are one,
 // unless a domain lists them apart.

@@ -43,7 +43,9 @@ type search struct {
 // Cheapest returns the cheapest safe view of the runs. When ctx ends, or where
 // views cannot be judged, it returns the best so far, with a lower Bound.
 func (a *Auditor) Cheapest(ctx context.Context, g Goal) (Choice, error) {
-	s := &search{goal: g, always: a.declared.Marked(model.Always), Choice: Choice{Hidden: g.Start, Bound: a.w.Cost(g.Hidden)},
+	s := &search{goal: g,
+		always:   a.declared.Marked(model.Always),
+		Choice:   Choice{Hidden: g.Start, Bound: a.w.Cost(g.Hidden)},
 		verdicts: verdicts{a: a, ctx: ctx, o: Options{Lenient: g.Lenient, Rules: g.Rules}, work: a.firstWork()}}
 	s.demands, _ = a.distinctDemands()
 	s.demands = slices.DeleteFunc(s.demands, func(i int) bool { return a.w.Demands[i].Trivial() })
@@ -119,7 +121,7 @@ func (s *search) complete(view model.Set) {
 	for _, demand := range s.demands {
 		for s.ctx.Err() == nil && s.err == nil {
 			visible := s.a.relevantVisible(view, w.Demands[demand])
-			verdict := s.verdict(demand, visible, 64*s.work)
+			verdict := s.verdict(demand, visible, 64*s.work, whenDecided)
 			if verdict == Safe {
 				break
 			}
@@ -146,7 +148,8 @@ func (s *search) showNeedless(view model.Set) {
 		if s.a.w.Price(it) == 0 && !s.goal.Hidden[it] {
 			view[it] = false
 			view[it] = slices.ContainsFunc(s.demands, func(demand int) bool {
-				return s.verdict(demand, s.a.relevantVisible(view, s.a.w.Demands[demand]), 64*s.work) != Safe
+				return s.verdict(demand, s.a.relevantVisible(view, s.a.w.Demands[demand]), 64*s.work,
+					whenUnprovable) != Safe
 			})
 		}
 	}
@@ -156,7 +159,14 @@ func (s *search) showNeedless(view model.Set) {
 func (s *search) learn(demand int, visible []int, verdict Verdict) Leak {
 	leak := Leak{Demand: demand}
 	outOfWork := s.outOfWork
-	leak.Items, _ = s.shrink(demand, visible, s.always, verdict)
+	work := s.work
+	stop := whenUnprovable
+	if verdict == Unsafe {
+		// A leak need not be minimal here, so there is no call for the work that proves every run safe.
+		work = max(work/8, 1<<16)
+		stop = unlessPlainlyUnsafe
+	}
+	leak.Items, _ = s.shrink(demand, visible, s.always, work, stop)
 	if verdict == Unsafe {
 		s.outOfWork = outOfWork // a leak that is larger than need be is still a leak
 	}
@@ -164,7 +174,7 @@ func (s *search) learn(demand int, visible []int, verdict Verdict) Leak {
 	case verdict == Unknown:
 		s.undecided = append(s.undecided, leak)
 	case len(s.hideable(leak)) == 0:
-		leak.Items, leak.Minimal = s.shrink(demand, leak.Items, s.a.declared.Set(), Unsafe)
+		leak.Items, leak.Minimal = s.shrink(demand, leak.Items, s.a.declared.Set(), s.work, whenDecided)
 		s.Conflict = &leak
 	default:
 		s.leaks = append(s.leaks, leak)

@@ -52,6 +52,12 @@ func cheapestByBruteForce(c cases.Case) model.Cost {
 }
 
 func TestCheapestAgreesWithBruteForce(t *testing.T) {
+	t.Run("small", cheapestAgrees)
+	audit.AsIfLarge(t)
+	t.Run("large", cheapestAgrees)
+}
+
+func cheapestAgrees(t *testing.T) {
 	for seed := range *seeds {
 		c := cases.Random(t, seed, cases.Shape{Functions: seed%3 == 0, Demands: true})
 		if len(c.W.Items) > 6 {

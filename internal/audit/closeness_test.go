@@ -74,10 +74,15 @@ func TestBoundsMeetAtTheTrueAmount(t *testing.T) {
 		eachClosenessTrial(t, false, func(c trial) {
 			exact := audited(t, c.W, c.Runs(), c.hidden, audit.Options{Exact: true}, c)
 			quick := audited(t, c.W, c.Runs(), c.hidden, audit.Options{}, c)
+			first := audited(t, c.W, c.Runs(), c.hidden, audit.Options{VerdictOnly: true}, c)
+			if audit.Overall(first) != audit.Overall(quick) {
+				t.Fatalf("the verdict alone is %s, and with the bounds %s: %v",
+					audit.Overall(first), audit.Overall(quick), c)
+			}
 			for i, d := range c.W.Demands {
 				want := c.truth.Amount(d)
 				counted := !math.IsInf(want, 1) && (d.Item != model.Joint || !c.W.Steps[d.Step].Secret)
-				if !holds(exact[i], want) || counted && exact[i].AtLeast != exact[i].AtMost {
+				if !holds(exact[i], want) || !holds(first[i], want) || counted && exact[i].AtLeast != exact[i].AtMost {
 					t.Fatalf("got %+v, want %v: %v", exact[i], want, c)
 				}
 				b := quick[i]
@@ -104,7 +109,10 @@ func TestAmountsAreBoundedWithLessKnown(t *testing.T) {
 				less["functions unlisted"] = unlisted(c.W)
 			}
 			for what, w := range less {
-				for who, runs := range map[string]*model.Runs{"owner": c.Runs(), "recipient": redacted(c.Case, c.hidden)} {
+				for who, runs := range map[string]*model.Runs{
+					"owner":     c.Runs(),
+					"recipient": redacted(c.Case, c.hidden),
+				} {
 					about := fmt.Sprint(what, ", ", who, ", ", c)
 					if err := audit.New(w, runs).Possible(t.Context()); err != nil {
 						t.Fatalf("%v: %s", err, about)
@@ -149,7 +157,8 @@ func TestLeaksOfItemsAreMinimal(t *testing.T) {
 			}
 			leak, err := audit.New(c.W, c.Runs()).Leak(t.Context(), c.hidden, i, audit.Options{})
 			rest := c.W.Set(leak.Items...).Complement()
-			if err != nil || !leak.Minimal || c.hidden.Among(leak.Items) != nil || worlds.New(c.W, c.Rows, rest).Meets(d) {
+			if err != nil || !leak.Minimal || c.hidden.Among(leak.Items) != nil ||
+				worlds.New(c.W, c.Rows, rest).Meets(d) {
 				t.Fatalf("%+v, %v is no leak: %v", leak, err, c)
 			}
 			for _, it := range leak.Items {

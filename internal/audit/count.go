@@ -24,11 +24,12 @@ type counter struct {
 	idle   []int // the measured outputs that are idle
 
 	// A case is a question for each part, and then a pattern. Runs that ask the same share one.
-	cases    *tuples
-	caseOf   []int32 // by run, then place
-	patterns []pattern
-	lowest   float64 // of the upper bounds so far
-	stuck    bool    // some case's lower bound cannot reach its goal, however long the search
+	cases     *tuples
+	caseOf    []int32 // by run, then place
+	patterns  []pattern
+	lowest    float64 // of the upper bounds so far
+	stuck     bool    // some case's lower bound cannot reach its goal, however long the search
+	lacksWork bool    // or could, but not with the work that is left
 }
 
 // count bounds a demand by some of the stages, given that its amount is at least floor.
@@ -60,6 +61,10 @@ func (a *Auditor) count(
 		c.search(parts, replay, stages)
 	}
 	b, err := c.conclude(b)
+	if c.lacksWork {
+		b.Gap = nil
+		m.left = -1
+	}
 	if err != nil {
 		return b, err
 	}
@@ -92,15 +97,49 @@ func (c *counter) search(parts []partItems, replay *proof.Replay, stages []stage
 			p.addRecorded()
 		}
 		if replay != nil && !p.acrossRows {
-			p.witness = replay.Family(p.hidden, p.copies()).World
+			p.family = replay.Family(p.hidden, p.copies())
+			p.witness = p.family.World
 		}
 		c.parts = append(c.parts, p)
 	}
 	c.listCases()
+	if c.o.VerdictOnly && !c.o.Exact {
+		c.scout()
+	}
 	for _, s := range stages {
+		if c.stuck && c.o.stopEarly == whenUnprovable {
+			break
+		}
+		if c.stuck && c.o.VerdictOnly && s.lowerOnly || c.lacksWork && s.bySAT {
+			continue
+		}
 		if !c.tighten(s) {
 			break
 		}
+	}
+}
+
+// scoutedCases is how many cases scout looks at.
+const scoutedCases = 8
+
+// scout looks at a few cases for one whose lower bound cannot reach the goal. One is enough to
+// rule out a proof, which saves searching for the worlds of all the others.
+func (c *counter) scout() {
+	try := func(bound func(*part, int32)) {
+		for id := 0; id < c.cases.n && !c.stuck; id += 1 + c.cases.n/scoutedCases {
+			for i, p := range c.parts {
+				for _, in := range p.inputsOf(int32(c.cases.at(int32(id))[i]), new([1]int32)) {
+					bound(p, in)
+				}
+			}
+			c.goal(int32(id))
+		}
+	}
+	try((*part).boundByMemory)
+	try((*part).boundByLowerFilter)
+	if !c.stuck {
+		try((*part).boundByWork)
+		c.lacksWork = c.stuck
 	}
 }
 
@@ -190,7 +229,11 @@ func (c *counter) giveUpSoon() {
 		return
 	}
 	c.stuck = true
-	spare := &budget{ctx: c.budget.ctx, left: min(c.budget.left, 4*c.a.firstWork())}
+	work := 4 * c.a.firstWork()
+	if c.o.skipReplay { // The search for a view asks for many verdicts.
+		work /= 8
+	}
+	spare := &budget{ctx: c.budget.ctx, left: min(c.budget.left, work)}
 	if !c.o.Exact {
 		c.budget = spare
 	}

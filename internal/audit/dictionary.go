@@ -30,6 +30,12 @@ func (a *Auditor) dictionary(item int) *dictionary {
 	if a.dictionaries[item] != nil {
 		return a.dictionaries[item]
 	}
+	if a.whole != nil {
+		shared := *a.whole.dictionary(item)
+		shared.cells = a.runs.Codes[item]
+		a.dictionaries[item] = &shared
+		return &shared
+	}
 	it := &a.w.Items[item]
 	dict := &dictionary{cells: a.runs.Codes[item], most: value.Many}
 	a.dictionaries[item] = dict

@@ -143,11 +143,12 @@ func TestCountingOnNeverCostsTheVerdict(t *testing.T) {
 data: {score: {range: [0, 999999999999]}}
 steps:
   scoring: {visibility: private, gamma: 3, inputs: [x], outputs: [score]}
-  grading: {visibility: public, inputs: [score], outputs: [grade], expr: {grade: "score > 500000000000"}}`,
+  grading: {visibility: public, inputs: [score], outputs: [grade], expr: {grade: "score % 2 == 0"}}`,
 		"x,score,grade\n1,1,false\n2,700000000000,true\n")
 	looks := 50
 	late := lateContext{Context: t.Context(), looks: &looks}
-	b, err := audit.New(c.W, c.Runs()).Demand(late, cases.Set(t, c.W, "score"), c.W.Demands[0], audit.Options{Exact: true})
+	b, err := audit.New(c.W, c.Runs()).Demand(late, cases.Set(t, c.W, "score"), c.W.Demands[0],
+		audit.Options{Exact: true})
 	if err != nil || b.Verdict() != audit.Safe || b.AtMost < 5e11 {
 		t.Errorf("got %+v, %v", b, err)
 	}

@@ -13,6 +13,9 @@ func AsIfLarge(t *testing.T) {
 	override(t, &eagerKeys, 0)
 	override(t, &fewCandidates, 1)
 	override(t, &indexedRows, 0)
+	override(t, &bisectFrom, 1)
+	override(t, &spotCheckFrom, 0)
+	override(t, &shortRange, 0)
 }
 
 // Short reports whether a shortage of values is in force.

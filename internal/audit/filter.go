@@ -164,6 +164,9 @@ func (s *filter) support(con *constraint, cells []set, n value.Count) []set {
 	p := s.p
 	slots := append(slices.Clip(con.ins), con.out)
 	after := pick(cells, slots, nil)
+	if s.supportByBlocks(con, after, n) {
+		return after
+	}
 	for len(s.kept) < len(slots) {
 		s.kept = append(s.kept, nil)
 	}
@@ -222,17 +225,64 @@ func (s *filter) support(con *constraint, cells []set, n value.Count) []set {
 	return after
 }
 
+// inverse returns the rows of a constraint's tab by result, if a set of results is best looked up
+// in that, and not found among n ways to fill the inputs.
+func (s *filter) inverse(con *constraint, results set, n value.Count) (lists, bool) {
+	tab := con.tab
+	if tab == nil || con.tabCodes != nil || n < indexedRows || tab.Of.Size() > model.MaxRows ||
+		s.p.size(results) > int64(n) {
+		return lists{}, false
+	}
+	index, ok := s.p.a.inverses[tab]
+	if !ok {
+		index = listBy(tab.Codes, int(tab.Of.Size()))
+		s.p.a.inverses[tab] = index
+	}
+	return index, true
+}
+
+// supportByBlocks is support for a function of one input that keeps order, such as rounding. It narrows
+// the sets of the input and the output without looking at each value, and reports false if it cannot.
+func (s *filter) supportByBlocks(con *constraint, sets []set, n value.Count) bool {
+	if len(con.ins) != 1 {
+		return false
+	}
+	p := s.p
+	first, end, gapless := p.ends(sets[0])
+	index, ok := s.inverse(con, sets[1], n)
+	if !ok || !gapless {
+		return false
+	}
+	var results []code
+	low := end
+	high := first - 1
+	total := 0
+	for i := range p.size(sets[1]) {
+		k := p.nth(sets[1], i)
+		rows := index.of(int32(k))
+		from, _ := slices.BinarySearch(rows, int32(first))
+		to, _ := slices.BinarySearch(rows, int32(end))
+		if from < to {
+			results = append(results, k)
+			low = min(low, code(rows[from]))
+			high = max(high, code(rows[to-1]))
+			total += to - from
+		}
+	}
+	if total > 0 && code(total) != high-low+1 {
+		return false
+	}
+	sets[0] = p.between(low, high+1)
+	sets[1] = p.setOf(results, sets[1])
+	return true
+}
+
 // rowsGiving returns the rows of a constraint's tab whose result is in a set, if they
 // are fewer than n and worth an index; else nil.
 func (s *filter) rowsGiving(con *constraint, results set, n value.Count) []int32 {
-	if con.tab == nil || con.tabCodes != nil || n < indexedRows || con.tab.Of.Size() > model.MaxRows ||
-		s.p.size(results) > int64(n) {
-		return nil
-	}
-	index, ok := s.p.a.inverses[con.tab]
+	index, ok := s.inverse(con, results, n)
 	if !ok {
-		index = listBy(con.tab.Codes, int(con.tab.Of.Size()))
-		s.p.a.inverses[con.tab] = index
+		return nil
 	}
 	rows := []int32{}
 	for i := range s.p.size(results) {

@@ -103,5 +103,11 @@ func (c *counter) gap() *Gap {
 	if guessing || slices.ContainsFunc(c.patterns, func(pt pattern) bool { return pt.uncertain }) {
 		return RecipientGap
 	}
+	if c.stuck {
+		return &Gap{
+			Cause:  "there are too many candidates to list them one by one",
+			Remedy: "ask for a lower Γ, or hide enough for a rule to prove it",
+		}
+	}
 	return nil
 }

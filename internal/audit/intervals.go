@@ -13,19 +13,22 @@ import (
 // number of a stretch can give a row's visible cells, then none of them is a candidate.
 
 const (
-	// shortRange is the most numbers for which the filter needs no help.
-	shortRange = 1024
 	// testsPerEnd is how many stretches may be tested to find one end of an output's span.
 	testsPerEnd = 400
+	// workPerTest is how much more a constraint costs on intervals than on values.
+	workPerTest = 4
 )
 
 // intervals is the state of interval evaluation in one part.
 type intervals struct {
-	helpful        bool          // some constraint is an expression that the filter may not get through
-	approximate    bool          // and one of those has a tolerance
-	domains        []expr.Bounds // by hidden slot
-	box, arguments []expr.Bounds // scratch
-	byBucket       map[[2]int32]extent
+	helpful     bool          // some constraint is an expression that the filter may not get through
+	approximate bool          // and one of those has a tolerance
+	domains     []expr.Bounds // by hidden slot
+	box         []expr.Bounds // by slot: the row being tested
+	boxed       int32         // its class, or -1
+	arguments   []expr.Bounds // scratch
+	gaveUp      int           // how many inputs findStretches could not finish
+	byBucket    map[[2]int32]extent
 }
 
 // extent is the values that an output may have: numbers within a span, and perhaps the empty cell.
@@ -35,9 +38,17 @@ type extent struct {
 }
 
 func (p *part) initIntervals() {
+	// Nothing follows from an expression that reads a hidden item which may be anything.
+	unbounded := func(slot int) bool {
+		c := &p.columns[slot]
+		return p.isHidden(slot) && !c.computed && !c.domain.Listed() && !c.domain.IsRange() && !p.derived(slot)
+	}
+	p.boxed = -1
 	for _, con := range p.constraints {
-		p.approximate = p.approximate || con.kind == approximate
-		p.helpful = p.helpful || con.kind == approximate || con.kind == known && con.tab == nil
+		if !slices.ContainsFunc(con.ins, unbounded) {
+			p.approximate = p.approximate || con.kind == approximate
+			p.helpful = p.helpful || con.kind == approximate || con.kind == known && con.tab == nil
+		}
 	}
 }
 
@@ -49,22 +60,32 @@ func (p *part) usesIntervals(slot int) bool {
 	if !p.helpful || !p.isHidden(slot) {
 		return false
 	}
-	return d.IsRange() && (p.approximate || d.Points() > shortRange) || p.approximate && d.Listed() && d.Size() <= shortRange
+	return d.IsRange() && (p.approximate || d.Points() > shortRange) || p.approximate && d.Listed() && d.Size() <= 1024
 }
+
+// certainty says whether some values give a row its visible cells.
+type certainty uint8
+
+const (
+	never certainty = iota // none of them does
+	maybe
+	surely // all of them do, as far as the known steps are concerned
+)
 
 // fits reports false if no row of a class can have a value within some bounds in a slot.
 // With a slot of -1, it asks whether the class can have any row.
 func (p *part) fits(class int32, slot int, within expr.Bounds) bool {
+	return p.test(class, slot, within) != never
+}
+
+// test evaluates a class's row with some bounds in one slot, and the whole domain in each other free one.
+func (p *part) test(class int32, slot int, within expr.Bounds) certainty {
 	w := p.a.w
-	if p.domains == nil {
-		for slot := range p.hidden {
-			p.domains = append(p.domains, expr.OfDomain(p.domain(slot)))
-		}
+	answer := surely
+	if p.boxed != class {
+		p.fillBox(class)
 	}
-	p.box = append(p.box[:0], p.domains...)
-	for visible := len(p.hidden); visible < len(p.columns); visible++ {
-		p.box = append(p.box, expr.Exactly(p.columns[visible].value(p.row(class)[visible])))
-	}
+	copy(p.box, p.domains)
 	if slot >= 0 {
 		p.box[slot] = within
 	}
@@ -72,26 +93,48 @@ func (p *part) fits(class int32, slot int, within expr.Bounds) bool {
 		if con.kind != known && con.kind != approximate {
 			continue
 		}
+		p.left -= workPerTest
 		if p.stopped() {
-			return true
+			return maybe
 		}
 		inputs := w.Steps[con.step].Inputs
 		p.arguments = append(p.arguments[:0], make([]expr.Bounds, len(inputs))...)
 		for i, it := range w.Items[w.Steps[con.step].Outputs[con.port]].Needs {
 			p.arguments[slices.Index(inputs, it)] = p.box[con.ins[i]]
 		}
-		result, _ := w.EvalBounds(con.step, con.port, p.arguments)
+		result, mayFail := w.EvalBounds(con.step, con.port, p.arguments)
 		values, all := result.Values()
 		if all && len(values) == 0 {
-			return false
+			return never
+		}
+		if mayFail || !p.isHidden(con.out) && (!all || len(values) > 1) {
+			answer = maybe
 		}
 		if p.isHidden(con.out) {
 			p.box[con.out] = result
 		} else if !result.Has(p.columns[con.out].value(p.row(class)[con.out])) {
-			return false
+			return never
 		}
 	}
-	return true
+	return answer
+}
+
+// fillBox puts in the box those visible cells of a class that public steps read.
+func (p *part) fillBox(class int32) {
+	if p.box == nil {
+		p.box = make([]expr.Bounds, len(p.columns))
+		for slot := range p.hidden {
+			p.domains = append(p.domains, expr.OfDomain(p.domain(slot)))
+		}
+	}
+	p.boxed = class
+	for _, con := range p.constraints {
+		for _, slot := range con.ins {
+			if con.kind != private && !p.isHidden(slot) {
+				p.box[slot] = expr.Exactly(p.columns[slot].value(p.row(class)[slot]))
+			}
+		}
+	}
 }
 
 // emptyFits reports false if a slot cannot be empty in a row of a class.
@@ -169,6 +212,9 @@ func (p *part) bucketExtent(bucket int32, i int) extent {
 		default: // They all run it.
 			all = extent{span: all.overlap(one.span), empty: all.empty && one.empty}
 		}
+		if p.hiddenInput && p.leavesAll(all, slot) {
+			break
+		}
 	}
 	if p.byBucket == nil {
 		p.byBucket = map[[2]int32]extent{}
@@ -177,9 +223,20 @@ func (p *part) bucketExtent(bucket int32, i int) extent {
 	return all
 }
 
+// leavesAll reports whether an extent has the whole of a slot's range.
+func (p *part) leavesAll(e extent, slot int) bool {
+	d := p.domain(slot)
+	if !d.IsRange() {
+		return false
+	}
+	low, high := d.Ends()
+	return e.low <= low && e.high >= high && (e.empty || !d.Nullable())
+}
+
 // boundByIntervals tightens the upper bound on an input.
 func (p *part) boundByIntervals(id int32) {
-	if !slices.ContainsFunc(p.audited[0], func(con *constraint) bool { return p.usesIntervals(con.out) }) {
+	helps := slices.ContainsFunc(p.audited[0], func(con *constraint) bool { return p.usesIntervals(con.out) })
+	if !helps {
 		return
 	}
 	r := reach{count: 1, span: allNumbers}
@@ -205,7 +262,7 @@ func (p *part) boundByIntervals(id int32) {
 func valuesWithin(d *value.Domain, s span) (n value.Count) {
 	if d.IsRange() {
 		first, last := pointsWithin(d, s)
-		return value.Count(min(max(last-first+1, 0), int64(value.Many)))
+		return saturated(d, value.Count(min(max(last-first+1, 0), int64(value.Many))))
 	}
 	for i := range int64(d.Size()) {
 		if d.At(i).Kind() != value.Null && s.with(d.At(i)) == s {
@@ -213,6 +270,15 @@ func valuesWithin(d *value.Domain, s span) (n value.Count) {
 		}
 	}
 	return n
+}
+
+// saturated turns a number of points of a range into an upper bound on its candidates. A lower bound counts a
+// piece of a continuous range as having any number of values, and such a piece has 100,000 points or more.
+func saturated(d *value.Domain, points value.Count) value.Count {
+	if d.Continuous() && points >= 100_000 {
+		return value.Many
+	}
+	return points
 }
 
 // pointsWithin returns the first and the last point of a range that are within a span.

@@ -3,6 +3,7 @@ package audit
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/scrim/scrim/internal/model"
@@ -22,7 +23,7 @@ func (a *Auditor) Leak(ctx context.Context, hidden model.Set, demand int, o Opti
 	leak := Leak{Demand: demand, Items: a.relevantVisible(hidden, a.w.Demands[demand])}
 	for round := 1; ; round++ {
 		j.outOfWork = false
-		leak.Items, leak.Minimal = j.shrink(demand, leak.Items, a.declared.Set(), Unsafe)
+		leak.Items, leak.Minimal = j.shrink(demand, leak.Items, a.declared.Set(), j.work, whenDecided)
 		if leak.Minimal || !j.outOfWork || round == leakRounds && !o.Exact || !j.allowMoreWork() {
 			return leak, j.err
 		}
@@ -42,6 +43,7 @@ type verdicts struct {
 	err       error
 
 	safe, unsafe map[int][][]int // by demand: sets of visible items with that verdict
+	unknown      map[string]bool // by the arguments of verdict: whether it was for want of work
 }
 
 func (a *Auditor) firstWork() int64 { return 1<<16 + 64*int64(a.runs.Len()) }
@@ -49,12 +51,16 @@ func (a *Auditor) firstWork() int64 { return 1<<16 + 64*int64(a.runs.Len()) }
 // allowMoreWork allows more work for each verdict, and reports whether to go on.
 func (j *verdicts) allowMoreWork() bool {
 	j.work = min(8*j.work, 1<<48)
-	return j.ctx.Err() == nil && j.err == nil
+	return j.ctx.Err() == nil && j.err == nil && (j.gap == nil || j.work <= workPastGap)
 }
+
+// workPastGap is the most work for a verdict once some view has been found that no work can judge.
+// The answer will not be proved best in any case, so it is not worth a long wait.
+const workPastGap = 1 << 22
 
 // verdict judges the view that shows the given items and nothing else.
 // Its Safe is not replayed, so it only steers the search.
-func (j *verdicts) verdict(demand int, visible []int, work int64) Verdict {
+func (j *verdicts) verdict(demand int, visible []int, work int64, stop stopEarly) Verdict {
 	shown := j.a.declared.Set(visible...)
 	if slices.ContainsFunc(j.unsafe[demand], func(leak []int) bool { return shown.Has(leak...) }) {
 		return Unsafe
@@ -65,20 +71,27 @@ func (j *verdicts) verdict(demand int, visible []int, work int64) Verdict {
 	if j.ctx.Err() != nil || j.err != nil {
 		return Unknown
 	}
+	asked := fmt.Sprint(demand, visible, work, stop)
+	if outOfWork, ok := j.unknown[asked]; ok {
+		j.outOfWork = j.outOfWork || outOfWork
+		return Unknown
+	}
 	m := &budget{ctx: j.ctx, left: work}
 	hidden := shown.Complement()
 	d := j.a.w.Demands[demand]
-	b, err := j.a.bound(m, hidden, Unbounded(d), Options{Lenient: j.o.Lenient, VerdictOnly: true, skipReplay: true})
+	o := Options{Lenient: j.o.Lenient, VerdictOnly: true, skipReplay: true, stopEarly: stop}
+	b, err := j.a.bound(m, hidden, Unbounded(d), o)
 	j.err = err
 	if err != nil {
 		return Unknown
 	}
-	if b.Verdict() == Unknown && j.o.Rules != nil {
+	if b.Verdict() == Unknown && j.o.Rules != nil && stop != unlessPlainlyUnsafe {
 		b.AtLeast = j.o.Rules(hidden, d)
 	}
 	if j.safe == nil {
 		j.safe = map[int][][]int{}
 		j.unsafe = map[int][][]int{}
+		j.unknown = map[string]bool{}
 	}
 	switch b.Verdict() {
 	case Safe:
@@ -86,36 +99,50 @@ func (j *verdicts) verdict(demand int, visible []int, work int64) Verdict {
 	case Unsafe:
 		j.unsafe[demand] = append(j.unsafe[demand], visible)
 	default:
-		j.outOfWork = j.outOfWork || m.left < 0 && b.Gap == nil
+		j.unknown[asked] = m.left < 0 && b.Gap == nil
+		j.outOfWork = j.outOfWork || j.unknown[asked]
 		j.gap = cmp.Or(j.gap, b.Gap)
 	}
 	return b.Verdict()
 }
 
-// shrink hides as many of the visible items as it can while the verdict stays as
-// bad as it was, and leaves those in keep alone. Cheap items go first, so that
+// shrink hides as many of the visible items as it can while the view stays unsafe, or with whenUnprovable while
+// it is not safe. It leaves those in keep alone. Cheap items go first, so that
 // what remains is dear to hide. It reports whether each that remains is proved needed.
-func (j *verdicts) shrink(demand int, visible []int, keep model.Set, was Verdict) (left []int, minimal bool) {
+//
+// Most items can usually be spared, so it tries twice as many at once after each success.
+func (j *verdicts) shrink(
+	demand int, visible []int, keep model.Set, work int64, stop stopEarly,
+) (left []int, minimal bool) {
 	w := j.a.declared
-	tried := slices.Clone(keep)
-	for minimal = true; ; {
-		open := slices.DeleteFunc(slices.Clone(visible), func(it int) bool { return tried[it] })
+	needed := slices.Clone(keep)
+	minimal = true
+	for size := 1; ; {
+		open := slices.DeleteFunc(slices.Clone(visible), func(it int) bool { return needed[it] })
 		if len(open) == 0 {
 			return visible, minimal
 		}
-		item := slices.MinFunc(open, func(a, b int) int { return cmp.Compare(w.Price(a), w.Price(b)) })
-		tried[item] = true
+		slices.SortStableFunc(open, func(a, b int) int { return cmp.Compare(w.Price(a), w.Price(b)) })
+		tried := open[:min(size, len(open))]
 		// Hiding an item may bring others to bear: those to be kept, which are always shown.
 		shown := slices.Clone(keep)
 		shown.Add(visible...)
-		shown[item] = false
+		for _, it := range tried {
+			shown[it] = false
+		}
 		fewer := j.a.relevantVisible(shown.Complement(), w.Demands[demand])
-		v := j.verdict(demand, fewer, j.work)
+		outOfWork := j.outOfWork
+		v := j.verdict(demand, fewer, work, stop)
 		switch {
-		case v == Unsafe || v == was:
+		case v == Unsafe || v == Unknown && stop == whenUnprovable:
 			visible = fewer
-		case v == Unknown:
-			minimal = false
+			size = 2 * len(tried)
+		case len(tried) > 1:
+			size = (len(tried) + 3) / 4
+			j.outOfWork = outOfWork // Nothing rests on this verdict.
+		default:
+			needed[tried[0]] = true
+			minimal = minimal && v == Safe
 		}
 	}
 }

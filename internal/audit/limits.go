@@ -27,4 +27,10 @@ var (
 	fewCandidates value.Count = 12
 	// indexedRows is how many inputs make it worth working back from a step's results.
 	indexedRows value.Count = 1024
+	// spotCheckFrom is how many runs make it worth trying a few of them first.
+	spotCheckFrom = 256
+	// bisectFrom is the number of values from which a range is searched by bisection.
+	bisectFrom int64 = 64
+	// shortRange is the most numbers for which the filter needs no help from interval evaluation.
+	shortRange int64 = 1024
 )

@@ -144,7 +144,7 @@ func (a *Auditor) changePart(ctx context.Context, s partItems, d model.Demand, x
 		}
 		found = true
 	}
-	for _, stage := range stages {
+	for _, stage := range stages[1:] { // A stretch is no one world.
 		if !stage.start(p) {
 			continue
 		}

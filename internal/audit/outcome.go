@@ -18,18 +18,21 @@ func (p *part) amountFound(id int32) float64 {
 	if p.spans != nil {
 		return p.spreadOf(p.spans[id].found)
 	}
-	return float64(max(p.inputs[id].found, 1))
+	return float64(max(p.inputs[id].found, p.inputs[id].stretched, 1))
 }
+
+// runs reports whether some world is known to have a candidate for the input.
+func (in *input) runs() bool { return in.found > 0 || in.stretched > 0 }
 
 // reached reports whether an input is known to run, with candidates that amount to need.
 func (p *part) reached(id int32, need float64) bool {
-	return p.inputs[id].found > 0 && p.amountFound(id) >= need
+	return p.inputs[id].runs() && p.amountFound(id) >= need
 }
 
 // mayNotRun reports whether it is still open if any world has a candidate for an input.
 // That matters only where the runs lack the cells that would tell.
 func (p *part) mayNotRun(id int32) bool {
-	return p.inputs[id].found == 0 && (p.guesses != nil || !p.hasHiddenCells && p.public != nil)
+	return !p.inputs[id].runs() && (p.guesses != nil || !p.hasHiddenCells && p.public != nil)
 }
 
 // exhausted notes that an input has no candidates besides those found.
@@ -38,7 +41,7 @@ func (p *part) exhausted(id int32) {
 	if p.spans != nil {
 		p.spans[id].possible = p.spans[id].found
 	}
-	if p.spans == nil || in.found == 0 {
+	if p.spans == nil || !in.runs() {
 		in.most = in.found
 	}
 }
@@ -46,7 +49,12 @@ func (p *part) exhausted(id int32) {
 // bounds returns bounds on the candidates of one input.
 func (p *part) bounds(id int32) outcome {
 	in := &p.inputs[id]
-	known := outcome{least: p.amountFound(id), most: float64(in.most), attainable: in.attainable, impossible: in.most == 0}
+	known := outcome{
+		least:      p.amountFound(id),
+		most:       float64(in.most),
+		attainable: in.attainable,
+		impossible: in.most == 0,
+	}
 	if p.spans != nil {
 		known.most = p.spreadOf(p.spans[id].possible)
 	}

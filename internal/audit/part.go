@@ -5,6 +5,7 @@ import (
 
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/model/value"
+	"github.com/scrim/scrim/internal/proof"
 )
 
 // part is the search for worlds in one part of a view.
@@ -49,6 +50,7 @@ type part struct {
 	// witness, if set, receives the worlds that the lower bounds rest on, as
 	// proof.Family.World takes them. The slices are valid only during the call.
 	witness func(runs []int, cells []value.Value)
+	family  *proof.Family // if set, receives the stretches
 }
 
 // newPart sets up a search. With apart, each run is a class of its own. A part with no ports

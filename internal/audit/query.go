@@ -112,7 +112,7 @@ func (p *part) solve(id int32, need float64, conflicts int64) {
 func (p *part) solveSide(id int32, need float64, conflicts int64, which side) bool {
 	in := &p.inputs[id]
 	known := p.bounds(id)
-	if in.found > 0 && known.least >= min(need, known.most) {
+	if in.runs() && known.least >= min(need, known.most) {
 		return true
 	}
 	class, _ := p.use(p.buckets.of(in.bucket)[0])

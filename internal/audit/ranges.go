@@ -9,8 +9,6 @@ import (
 // This file finds worlds on ranges that are too long to try number by number.
 
 const (
-	// bisectFrom is the number of values from which the ends of a spread are found by bisection.
-	bisectFrom = 64
 	// mostCounted is the most candidates that are worth finding one by one for an input on such a range.
 	mostCounted = 1 << 20
 )

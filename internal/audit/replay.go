@@ -291,7 +291,7 @@ func (p *part) replay(id int32, need float64, failures int64, steps int) {
 // outOfMemory reports whether the search has used the memory that it may.
 func (p *part) outOfMemory() bool {
 	return p.tooManyCandidates() ||
-		slices.ContainsFunc(p.tables, func(t *table) bool { return t.keys.n > maxCandidates+16*len(p.first) })
+		slices.ContainsFunc(p.tables, func(t *table) bool { return t.keys.n > p.mostCandidates() })
 }
 
 // variedFirst returns a bucket's uses with those of different outputs first, as they are

@@ -28,7 +28,8 @@ type sets struct {
 
 type members struct {
 	n     int64
-	codes []code // rising; nil for 0 to n-1
+	codes []code // rising; nil for the n codes from first on
+	first code
 }
 
 func (s *sets) initSets() {
@@ -39,11 +40,26 @@ func (s *sets) initSets() {
 }
 
 // below returns the set of the codes under n.
-func (s *sets) below(n int64) set {
-	if n <= 1 {
-		return set(n - 1)
+func (s *sets) below(n int64) set { return s.between(0, n) }
+
+// between returns the set of the codes from first up to, but not including, end.
+func (s *sets) between(first, end code) set {
+	switch {
+	case end <= first:
+		return none
+	case end == first+1:
+		return set(first)
 	}
-	return s.intern(uint64(n), members{n: n})
+	return s.intern(hash([]code{first, end}), members{n: end - first, first: first})
+}
+
+// ends returns the arguments of between that give x, if it has no gaps.
+func (s *sets) ends(x set) (first, end code, ok bool) {
+	if x >= 0 {
+		return code(x), code(x) + 1, true
+	}
+	m := &s.members[^x]
+	return m.first, m.first + m.n, m.codes == nil
 }
 
 // setOf returns the set of some codes, which it sorts. If there is no room left,
@@ -53,10 +69,10 @@ func (s *sets) setOf(codes []code, wider set) set {
 	codes = slices.Compact(codes)
 	n := int64(len(codes))
 	switch {
-	case n == 1:
-		return set(codes[0])
-	case n == 0 || codes[n-1] == n-1:
-		return s.below(n)
+	case n == 0:
+		return none
+	case codes[n-1]-codes[0] == n-1:
+		return s.between(codes[0], codes[0]+n)
 	case n == s.size(wider) || s.stored > maxSetCodes:
 		return wider
 	default:
@@ -67,7 +83,7 @@ func (s *sets) setOf(codes []code, wider set) set {
 func (s *sets) intern(h uint64, m members) set {
 	for _, id := range s.byHash[h] {
 		old := s.members[^id]
-		if old.n == m.n && slices.Equal(old.codes, m.codes) {
+		if old.n == m.n && old.first == m.first && slices.Equal(old.codes, m.codes) {
 			return id
 		}
 	}
@@ -95,7 +111,7 @@ func (s *sets) nth(x set, i int64) code {
 	if codes != nil {
 		return codes[i]
 	}
-	return i
+	return s.members[^x].first + i
 }
 
 // place returns where k is among the members of x, or where it would be.
@@ -105,7 +121,7 @@ func (s *sets) place(x set, k code) (int64, bool) {
 	}
 	m := &s.members[^x]
 	if m.codes == nil {
-		return k, k < m.n
+		return max(k-m.first, 0), k >= m.first && k-m.first < m.n
 	}
 	i, ok := slices.BinarySearch(m.codes, k)
 	return int64(i), ok
@@ -144,8 +160,12 @@ func (s *sets) intersect(x, y set) set {
 		return x
 	case x >= 0 && !s.has(y, code(x)):
 		return none
-	case x >= 0 || s.members[^x].codes == nil && s.members[^y].codes == nil:
+	case x >= 0:
 		return x
+	}
+	first, end, gapless := s.ends(x)
+	if otherFirst, otherEnd, ok := s.ends(y); ok && gapless {
+		return s.between(max(first, otherFirst), min(end, otherEnd))
 	}
 	both, ok := s.intersections[[2]set{x, y}]
 	if !ok {
@@ -170,8 +190,8 @@ func (s *sets) without(x set, k code) set {
 		return x
 	case x >= 0:
 		return none
-	case k == n-1 && s.members[^x].codes == nil:
-		return s.below(k)
+	case s.members[^x].codes == nil && k == s.nth(x, n-1):
+		return s.between(s.nth(x, 0), k)
 	case n > model.MaxRows:
 		return x
 	}

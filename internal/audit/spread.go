@@ -161,7 +161,7 @@ func (f *formula) widen(id int32, need float64, conflicts int64) {
 
 	in := &p.inputs[id]
 	covered := p.spans[id].found
-	runs := in.found > 0 // some model runs the input
+	runs := in.runs() // some model runs the input
 	for !runs || p.spreadOf(covered) < min(need, p.spreadOf(p.spans[id].possible)) {
 		left = slices.DeleteFunc(left, func(k code) bool {
 			inside := runs && covered.with(p.valueOf(lead, k)) == covered

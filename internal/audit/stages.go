@@ -7,23 +7,31 @@ type stage struct {
 	// start prepares a part, and reports whether the stage has anything to add.
 	start func(p *part) bool
 	run   func(p *part, input int32, need float64)
+	// lowerOnly says that the stage cannot lower an upper bound, except where the two sides are the same.
+	lowerOnly bool
+	bySAT     bool
 }
 
 // stages go from cheap to exact. Each sees every input before the next starts,
 // so that one hard input does not stand in the way of an easy verdict.
 var stages = []stage{
+	{start: (*part).hasStretches, run: (*part).findStretches},
 	{start: always, run: (*part).upperBound},
-	{start: always, run: quickReplay},
+	{start: always, run: quickReplay, lowerOnly: true},
 	{start: raiseFilterLimits, run: (*part).upperBound},
-	{start: func(p *part) bool { return !p.exact || p.hasLargeOutput() }, run: (*part).boundAttainable},
-	{start: (*part).independentRows, run: deepReplay},
-	{start: always, run: func(p *part, in int32, need float64) { p.solve(in, need, 2000) }},
-	{start: func(p *part) bool { return !p.independentRows() }, run: deepReplay},
-	{start: always, run: func(p *part, in int32, need float64) { p.solve(in, need, unlimited) }},
+	{
+		start:     func(p *part) bool { return !p.exact || p.hasLargeOutput() },
+		run:       (*part).boundAttainable,
+		lowerOnly: true,
+	},
+	{start: (*part).independentRows, run: deepReplay, lowerOnly: true},
+	{start: always, run: func(p *part, in int32, need float64) { p.solve(in, need, 2000) }, bySAT: true},
+	{start: func(p *part) bool { return !p.independentRows() }, run: deepReplay, lowerOnly: true},
+	{start: always, run: func(p *part, in int32, need float64) { p.solve(in, need, unlimited) }, bySAT: true},
 }
 
 // cheapStages is how many of the stages take time in step with the runs.
-const cheapStages = 2
+const cheapStages = 3
 
 func always(*part) bool { return true }
 

@@ -8,8 +8,9 @@ import (
 
 // profile is what a use's own cells leave open of the audited step's items.
 type profile struct {
-	use     int32
-	outputs int32 // the same for uses that leave the same outputs open
+	use      int32
+	outputs  int32 // the same for uses that leave the same outputs open
+	anyInput bool  // nothing is known of its hidden inputs
 }
 
 // upperBound bounds an input's candidates by each run's own cells. It does not
@@ -30,6 +31,11 @@ type reach struct {
 	span  span // only under a demand for a spread
 }
 
+// plus bounds the candidates of two uses together.
+func (r reach) plus(s reach) reach {
+	return reach{count: min(r.count+s.count, value.Many), span: r.span.hull(s.span)}
+}
+
 func (p *part) limitTo(id int32, r reach) {
 	p.inputs[id].most = min(p.inputs[id].most, r.count)
 	if p.spans != nil {
@@ -48,11 +54,65 @@ func (p *part) boundAttainable(id int32, need float64) {
 		}
 		return
 	}
-	r := p.reachOf(id, lower)
-	in.attainable = float64(r.count)
-	if p.spans != nil {
-		in.attainable = p.spreadOf(r.span)
+	p.boundByMemory(id)
+	p.boundByLowerFilter(id)
+}
+
+// smallBucket is the most uses that are filtered again for each input that they may run.
+const smallBucket = 16
+
+// boundByLowerFilter bounds what is attainable by the values that the lower side's filter leaves.
+func (p *part) boundByLowerFilter(id int32) {
+	if p.exact {
+		return // The upper bound says as much.
 	}
+	in := &p.inputs[id]
+	uses := p.buckets.of(in.bucket)
+	r := reach{span: noNumbers}
+	if !p.hiddenInput || len(uses) > smallBucket || in.wildcard {
+		r = p.reachOf(id, lower)
+		uses = nil
+	}
+	for _, u := range uses {
+		class, constraints := p.use(u)
+		p.allowed = append(p.allowed[:0], p.filter(lower).of(class)...)
+		if p.fixInput(constraints[0], p.allowed, id) && p.filter(lower).narrow(p.allowed) {
+			r = r.plus(p.outputsLeft(id, constraints, p.allowed))
+		}
+	}
+	attainable := float64(r.count)
+	if p.spans != nil {
+		attainable = p.spreadOf(r.span)
+	}
+	in.attainable = min(in.attainable, attainable)
+}
+
+// boundByMemory notes that no more candidates can be found one by one than can be kept.
+func (p *part) boundByMemory(id int32) { p.listAtMost(id, int64(p.mostCandidates())) }
+
+// boundByWork notes that each candidate that is found by itself takes some work.
+func (p *part) boundByWork(id int32) { p.listAtMost(id, p.left/int64(len(p.columns))) }
+
+func (p *part) listAtMost(id int32, candidates int64) {
+	if p.spans == nil && (!p.hasStretches() || p.gaveUp >= patience) {
+		in := &p.inputs[id]
+		in.attainable = min(in.attainable, max(float64(candidates), p.amountFound(id)))
+	}
+}
+
+// fixInput makes a row's sets give a constraint one input, and reports whether they allow it.
+func (p *part) fixInput(con *constraint, cells []set, id int32) bool {
+	if !p.canRun(con, cells, p.keys.at(id)) {
+		return false
+	}
+	for i, slot := range con.ins {
+		k, ok := p.local(con, slot, p.keys.at(id)[i])
+		if !ok {
+			return false
+		}
+		cells[slot] = set(k)
+	}
+	return true
 }
 
 // reachOf bounds an input's candidates by one side's filter.
@@ -74,8 +134,7 @@ func (p *part) reachOf(id int32, which side) reach {
 		cells := p.filter(which).of(class)
 		_, fresh := counted.add(p.outputSets(constraints, cells))
 		if fresh {
-			r := p.outputsLeft(-1, constraints, cells)
-			all = reach{count: min(all.count+r.count, value.Many), span: all.span.hull(r.span)}
+			all = all.plus(p.outputsLeft(-1, constraints, cells))
 		}
 	}
 	if p.reaches == nil {
@@ -101,9 +160,16 @@ func (p *part) boundHiddenInput(id int32, goal float64) {
 	if p.spans != nil {
 		goal = 1 // It is enough to know whether the input runs.
 	}
+	profiles := p.profilesOf(in.bucket)
+	// If the bucket's uses can run any input, they give every input the same bound.
+	anyInput := p.public == nil && !slices.ContainsFunc(profiles, func(pr profile) bool { return !pr.anyInput })
 	var sum value.Count
+	if anyInput {
+		sum = p.reachOf(id, upper).count
+		profiles = nil
+	}
 	counted := map[int32]bool{}
-	for _, pr := range p.profilesOf(in.bucket) {
+	for _, pr := range profiles {
 		class, constraints := p.use(pr.use)
 		cells := p.filter(upper).of(class)
 		if counted[pr.outputs] || !in.wildcard && !p.canRun(constraints[0], cells, p.keys.at(id)) {
@@ -206,7 +272,10 @@ func (p *part) profilesOf(bucket int32) []profile {
 		if !fresh {
 			continue
 		}
-		profiles = append(profiles, profile{use: u, outputs: id})
+		anyInput := len(p.audited) == 1 && !slices.ContainsFunc(constraints[0].ins, func(slot int) bool {
+			return p.isHidden(slot) && cells[slot] != anything
+		})
+		profiles = append(profiles, profile{use: u, outputs: id, anyInput: anyInput})
 		if p.product(cells, constraints[0].ins) == 1 {
 			in := p.keys.find(p.keyOf(constraints[0], row))
 			if in >= 0 {

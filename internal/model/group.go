@@ -1,12 +1,18 @@
 package model
 
-import "github.com/scrim/scrim/internal/model/value"
+import (
+	"slices"
+
+	"github.com/scrim/scrim/internal/model/value"
+)
 
 // Group numbers the distinct values that the runs give to some items, in the
 // order first seen. It returns each run's number, and the first run with each.
 func (r *Runs) Group(items []int) (of, first []int32) {
 	of = make([]int32, r.Len())
 	first = make([]int32, min(1, len(of)))
+	// Items with many values tell the runs apart soonest.
+	items = slices.SortedFunc(slices.Values(items), func(a, b int) int { return len(r.Values[b]) - len(r.Values[a]) })
 	for _, it := range items {
 		if len(first) == len(of) {
 			break

@@ -64,11 +64,18 @@ func (f *Family) amount(place, run int) float64 {
 	if f.renamed {
 		leader = int(f.copies[run])
 	}
-	key := f.key(f.input(row{run: leader}, place), row{run: run}, place)
-	if f.r.demand.OnSpread() {
-		return slot(&f.extents, key).of(f.r.demand.Spread)
+	input := f.input(row{run: leader}, place)
+	key := f.key(input, row{run: run}, place)
+	stretched := f.stretched(input, place, run)
+	if !f.r.demand.OnSpread() {
+		return float64(max(f.found.of(key), stretched.count)) // They may have candidates in common.
 	}
-	return float64(f.found.of(key))
+	ends := *slot(&f.extents, key)
+	if stretched.any {
+		ends.add(value.Num(stretched.low))
+		ends.add(value.Num(stretched.high))
+	}
+	return ends.of(f.r.demand.Spread)
 }
 
 // extremes is the lowest and the highest of some numbers. Its zero value has none.

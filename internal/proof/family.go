@@ -24,6 +24,9 @@ type Family struct {
 	found   tally
 	extents []extremes // like found, for a spread
 
+	byInput   map[int32][]int // the runs that copy themselves, once Stretch needs them
+	stretches []stretches     // by input
+
 	args []value.Value // scratch
 }
 

@@ -21,6 +21,7 @@ import (
 //   - A Family moves some hidden items. Families that touch no common step output
 //     combine freely, so their counts multiply.
 //   - Within a family, many runs may copy the hidden cells of one.
+//   - A whole stretch of a range may be replayed at once, by interval evaluation.
 type Replay struct {
 	w            *model.Workflow
 	runs         *model.Runs

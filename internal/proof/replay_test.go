@@ -142,6 +142,40 @@ steps:
 	}
 }
 
+func TestStretchesAreChecked(t *testing.T) {
+	const steps = `
+data: {a: {range: [0, 99]}}
+steps:
+  p: {visibility: private, gamma: 2, inputs: [x], outputs: [a]}
+  f: {visibility: public, inputs: [a, s], outputs: [b], expr: {b: a >= s}}`
+	const reader = "\n  q: {visibility: private, gamma: 1, inputs: [a], outputs: [c]}"
+	for name, k := range map[string]struct {
+		more      string
+		stretches [][2]int64
+		want      float64 // 0 if they are refused
+	}{
+		"whole":                 {stretches: [][2]int64{{20, 59}}, want: 40},
+		"in two":                {stretches: [][2]int64{{20, 29}, {50, 59}}, want: 20},
+		"twice":                 {stretches: [][2]int64{{20, 59}, {20, 59}}},
+		"too low for one run":   {stretches: [][2]int64{{19, 59}}},
+		"too high for the next": {stretches: [][2]int64{{20, 60}}},
+		"past the range":        {stretches: [][2]int64{{20, 100}}},
+		"a private reader":      {more: reader, stretches: [][2]int64{{20, 59}}},
+	} {
+		c := cases.New(t, steps+k.more, "x,a,s,b,c\n1,30,20,true,u\n1,30,60,false,u")
+		hidden := cases.Set(t, c.W, "a")
+		replay := proof.NewReplay(c.W, c.Runs(), hidden, c.W.Demands[0])
+		family := replay.Family(hidden.List(), []int32{0, 1})
+		for _, s := range k.stretches {
+			family.Stretch(0, s[0], s[1])
+		}
+		got, _ := replay.Amount()
+		if got != k.want || (replay.Err() != nil) != (k.want == 0) {
+			t.Errorf("%s: got %v, %v", name, got, replay.Err())
+		}
+	}
+}
+
 func TestStandaloneIsALowerBound(t *testing.T) {
 	for seed := range uint64(1500) {
 		c := cases.Random(t, seed, cases.Shape{Functions: seed%3 == 0})

@@ -84,6 +84,9 @@ func (c *checker) addsLittle(found finding, h, v *column) bool {
 // relatedItems returns the items that the workflow itself leads one to expect to move with an item:
 // those on a path with it and, if a known public function gives it, those made from the same items.
 func (c *checker) relatedItems(item int) map[int]bool {
+	if c.w.Items[item].Band != nil {
+		item = c.w.Items[item].Band.Of // Bands are a coarse form of their item, and share its paths.
+	}
 	related := c.reach(item, needs, feeds)
 	p := c.w.Items[item].Producer
 	if p >= 0 && !c.w.Steps[p].Private && c.w.Steps[p].Known() {

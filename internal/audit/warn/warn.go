@@ -141,11 +141,18 @@ func newChecker(w *model.Workflow, hidden model.Set, facts *store.Facts, rows []
 		rows: rows, columns: make([]*column, len(w.Items)),
 	}
 	c.isHidden.Add(hidden.List()...)
+	published := w.PublishedLevels(c.isHidden)
 	for it := range w.Items {
 		col := newColumn(w, it, c.rows)
 		c.columns[it] = col
 		switch {
 		case col == nil:
+		case w.Items[it].Band != nil:
+			// A view has one level of an item's bands at most, and names its column after the item.
+			if slices.Contains(published, it) {
+				col.name = w.Items[it].Column
+				c.visible = append(c.visible, col)
+			}
 		case c.isHidden[it]:
 			c.hidden = append(c.hidden, col)
 		default:

@@ -112,6 +112,9 @@ func Round(f float64) float64 {
 	if a < 1e15 && f == float64(int64(f)) {
 		return f + 0
 	}
+	if a == math.MaxFloat64 {
+		return f // It would round to infinity. Interval evaluation asks often, as this stands for no bound.
+	}
 	if a >= 1e-6 && a < 1e14 {
 		// Scale to 15 whole digits. The power of ten is exact, and the fused
 		// multiply gives the product's rounding error, so this is exact too.

@@ -133,9 +133,11 @@ func (s *Search) fillings(run []value.Value, number int, hidden model.Set) []fil
 		it := order[n]
 		p := w.Items[it].Producer
 		if p >= 0 && !w.Steps[p].Private && !w.Steps[p].AcrossRows {
-			row[it] = Compute(w, it, row)
-			if hidden[it] || row[it] == run[it] {
-				fill(n + 1)
+			for _, result := range Results(w, it, row) {
+				row[it] = result
+				if hidden[it] || result == run[it] {
+					fill(n + 1)
+				}
 			}
 			return
 		}
@@ -152,6 +154,22 @@ func (s *Search) fillings(run []value.Value, number int, hidden model.Set) []fil
 	return found
 }
 
+// Results returns every value that its public producer may give an item in a run: the one that
+// it computes, or with a tolerance all those near enough to that.
+func Results(w *model.Workflow, item int, run []value.Value) (results []value.Value) {
+	computed := Compute(w, item, run)
+	it := &w.Items[item]
+	if it.Tolerance == 0 || computed.Kind() != value.Number {
+		return []value.Value{computed}
+	}
+	for i := range int64(it.Domain.Size()) {
+		if it.Tolerates(it.Domain.At(i), computed) {
+			results = append(results, it.Domain.At(i))
+		}
+	}
+	return results
+}
+
 // Compute returns the value that its producer's function gives an item in a run.
 func Compute(w *model.Workflow, item int, run []value.Value) value.Value {
 	p := w.Items[item].Producer
@@ -159,7 +177,7 @@ func Compute(w *model.Workflow, item int, run []value.Value) value.Value {
 	for _, in := range w.Steps[p].Inputs {
 		inputs = append(inputs, run[in])
 	}
-	v, err := w.Eval(p, slices.Index(w.Steps[p].Outputs, item), inputs)
+	v, err := w.Estimate(p, slices.Index(w.Steps[p].Outputs, item), inputs)
 	if err != nil {
 		panic(err)
 	}
