@@ -60,12 +60,13 @@ func (p *pass) singles(whole part) []part {
 	return parts
 }
 
-// singlesBeside leaves out the inputs with no bounds, whose bad cells hasOneSpellingEach finds.
+// singlesBeside leaves out the inputs whose bad cells hasOneSpellingEach finds anyway.
 func (p *pass) singlesBeside(whole part) []part {
 	return slices.DeleteFunc(p.singles(whole), func(single part) bool {
 		it := single.items[0]
-		isInput := slices.Contains(whole.uses[0].Inputs, it)
-		return isInput && !hasBounds(p.w, it) && !slices.Contains(p.need.Count, it)
+		isRead := slices.Contains(whole.uses[0].Inputs, it) && !p.isExact(it)
+		isCounted := slices.Contains(p.need.Count, it) || hasBounds(p.w, it) && !p.w.Items[it].Domain.Listed()
+		return isRead && !isCounted
 	})
 }
 
@@ -170,7 +171,7 @@ func (p *pass) hasOneSpellingEach(ctx context.Context, it int) (bool, error) {
 		v, ok := valueOf(cells[0])
 		if ok {
 			spellings.add(cells[0], v)
-		} else if !hasBounds(p.w, it) { // or else the item has a part of its own, which reports the cell
+		} else {
 			spellings.unreadable = true
 		}
 	}
@@ -181,7 +182,7 @@ type spellingCheck struct {
 	sorted     bool // numbers come in order, so those with one value come together
 	last       value.Value
 	seen       map[value.Value]bool
-	unreadable bool // some cell has no value, as it can be read in two ways
+	unreadable bool // some cell breaks the model, which the step's groups will show
 	repeated   bool // two cells were found to be one value
 	forgot     bool // some value did not fit in seen
 	unusual    bool // some cell is not its value's own spelling, so a forgotten one could be its twin

@@ -162,8 +162,18 @@ func (c shownColumn) needsComparing(w *model.Workflow) bool {
 	return false
 }
 
+// spellingQuery groups first, so that the server respells each distinct cell only once.
 func (p *pass) spellingQuery(c shownColumn) string {
-	return p.grouped(c.pair())
+	stored := []Column{c.stored}
+	if c.Expression == "" {
+		return p.grouped(stored)
+	}
+	key := p.Keys(c.stored)[0]
+	if key != p.Quote(c.stored.Name) {
+		key += " AS " + p.Quote(c.stored.Name)
+	}
+	groups := "SELECT " + key + ", count(*) AS " + p.counter() + p.from() + " GROUP BY " + p.keys(stored, "")
+	return "SELECT " + list(c.pair(), p.Text) + ", " + p.counter() + " FROM (" + groups + ") AS cells"
 }
 
 // pair returns the stored and the shown column, or just one if they are the same.

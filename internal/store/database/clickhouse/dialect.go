@@ -73,7 +73,7 @@ func (d dialect) Hash(columns []database.Column) string {
 			arguments[i] = "ifNull(" + d.Text(c) + ", '')"
 		}
 	}
-	return "sipHash64(" + strings.Join(arguments, ", ") + ")"
+	return "cityHash64(" + strings.Join(arguments, ", ") + ")"
 }
 
 // Differ compares hashes, so it misses two different outputs once in 2^64 times.
