@@ -32,6 +32,8 @@ type Column struct {
 	// Native is the format's own description of the column's type, for a writer
 	// of the same format. It holds no metadata or statistics.
 	Native any
+	// Loose says that the cells are not held to one form of Type, so one value may be stored in several ways.
+	Loose bool
 	// Grouped says that the rows are stored in groups by this column's value, as in folders
 	// such as year=2024. Their order then tells which rows share a value.
 	Grouped bool

@@ -177,6 +177,7 @@ func (r *parts) widen() error {
 				ours.Native = nil
 			} else if own >= 0 && !reflect.DeepEqual(ours.Native, columns[own].Native) {
 				ours.Native = nil
+				ours.Loose = true
 			}
 		}
 	}

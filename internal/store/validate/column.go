@@ -19,6 +19,7 @@ type field struct {
 	// canonical says that the cells are published in the one spelling of their value.
 	canonical  bool
 	columnType table.Type // of the view's column, if canonical
+	looseType  bool       // see table.Column.Loose
 }
 
 // Each cell gets a code. It is the number of the cell's value in a listed domain, 0 where the

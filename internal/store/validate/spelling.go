@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"slices"
+	"time"
 
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/model/value"
@@ -31,6 +32,7 @@ func (r *rules) publish(items []int, columns []table.Column) {
 			f.read = true
 			f.canonical = true
 			f.columnType = columns[i].Type
+			f.looseType = columns[i].Loose
 		}
 	}
 }
@@ -154,9 +156,9 @@ func (c *column) keepsStored(stored table.Cell) bool {
 	if !c.canonical {
 		return stored.Type != table.Untyped && stored.Type != table.String
 	}
-	// A column of one of these types has just one way to store each value.
+	// A column that holds its cells to one of these types has just one way to store each value.
 	oneWay := stored.Type == table.Date || stored.Type == table.Timestamp || stored.Type == table.Bool
-	return oneWay && stored.Type == c.columnType
+	return oneWay && stored.Type == c.columnType && !c.looseType
 }
 
 // typeOf returns the type of a canonical cell. It is the column's type wherever the value fits that.
@@ -174,6 +176,10 @@ func (c *column) typeOf(v value.Value, text []byte) table.Type {
 		if v.Kind() == value.Number || isText && value.Parse(borrow(text)) == v && isNumeric(text) {
 			return c.columnType
 		}
+	case table.Date, table.Timestamp:
+		if timeType(text) == c.columnType {
+			return c.columnType
+		}
 	case table.Bytes:
 		if len(text)%2 == 0 && len(bytes.Trim(text, "0123456789abcdef")) == 0 {
 			return table.Bytes
@@ -181,6 +187,18 @@ func (c *column) typeOf(v value.Value, text []byte) table.Type {
 	}
 	if v.Kind() == value.Bool && c.columnType != table.String {
 		return table.Bool
+	}
+	return table.String
+}
+
+// timeType returns Date or Timestamp for a text that a cell of that type could have, and otherwise String.
+func timeType(text []byte) table.Type {
+	at, zoned, ok := value.ParseTime(text)
+	switch {
+	case ok && len(text) == len(time.DateOnly):
+		return table.Date
+	case ok && bytes.Equal(text, value.AppendTimestamp(nil, at, zoned)):
+		return table.Timestamp
 	}
 	return table.String
 }

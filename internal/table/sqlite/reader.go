@@ -84,6 +84,7 @@ func (r *reader) start(path string, o table.Options) error {
 		r.meant = append(r.meant, meaning(declared[c]))
 		r.targets = append(r.targets, &r.values[c])
 		r.columns[c].Type = r.meant[c]
+		r.columns[c].Loose = true
 	}
 	// An index could put the rows in the order of a hidden column.
 	r.rows, err = r.conn.QueryContext(r.ctx, "SELECT "+strings.Join(selected, ", ")+" FROM "+quote(name)+" NOT INDEXED")
