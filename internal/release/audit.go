@@ -33,6 +33,8 @@ type Audited struct {
 	Hidden   model.Set // without what an earlier release shows
 	Redacted bool      // the runs lack hidden items
 	Unplaced int       // how many columns of a redacted table the audit knows nothing of
+	// Unjudged says what else a redacted table has that the bounds do not cover, and what to do about it.
+	Unjudged string
 	Rows     int64
 	Bounds   []audit.Bounds     // by demand
 	Leaks    map[int]audit.Leak // by demand, for the unmet ones
@@ -61,6 +63,9 @@ func (j *Job) Audit(ctx context.Context, o AuditOptions) (*Audited, error) {
 	if err != nil {
 		return nil, err
 	}
+	if o.Hidden == nil || a.Redacted {
+		a.Unjudged = a.unjudged()
+	}
 	limited, cancel := j.Limited(ctx)
 	defer cancel()
 	if err := a.search.Auditor.Possible(limited); err != nil {
@@ -72,6 +77,8 @@ func (j *Job) Audit(ctx context.Context, o AuditOptions) (*Audited, error) {
 	switch {
 	case a.Verdict == audit.Unknown && a.Unplaced > 0:
 		a.Doubt = unplaced
+	case a.Verdict == audit.Unknown && a.Unjudged != "":
+		a.Doubt = a.Unjudged
 	case a.Verdict == audit.Unknown:
 		a.Doubt = plan.Doubt(limited, audit.FirstGap(a.Bounds))
 		if a.Redacted && limited.Err() == nil && audit.FirstGap(a.Bounds) != audit.RecipientGap {
@@ -148,11 +155,11 @@ func (a *Audited) bound(ctx context.Context, o AuditOptions) (err error) {
 	return err
 }
 
-// decide sets the verdict. A column that the audit cannot place may give away anything, so
+// decide sets the verdict. What the audit cannot place or judge may give away anything, so
 // it leaves an unsafe view unsafe, and no view safe.
 func (a *Audited) decide() {
 	a.Verdict = audit.Overall(a.Bounds)
-	if a.Verdict == audit.Safe && a.Unplaced > 0 {
+	if a.Verdict == audit.Safe && (a.Unplaced > 0 || a.Unjudged != "") {
 		a.Verdict = audit.Unknown
 	}
 }

@@ -84,7 +84,9 @@ func New(w *model.Workflow, o Options) (*Job, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Job{W: w, Options: o, earlier: earlier, runs: &runs{}, cache: &rule.Cache{}}, nil
+	opened := &runs{}
+	o.Source.Unread = opened.unread.add
+	return &Job{W: w, Options: o, earlier: earlier, runs: opened, cache: &rule.Cache{}}, nil
 }
 
 // With returns a job on the same runs with other demands. w is j.W, or a Clone of

@@ -37,6 +37,7 @@ func (j *Job) auditedRuns(ctx context.Context, given model.Set) (*store.Facts, m
 		if _, err := table.Named(cert.View.Format); err == nil {
 			asView := table.ViewOptions(cert.View.Format, cert.View.Columns, cert.View.Reading)
 			asView.Notice = j.Source.Notice
+			asView.Unread = j.Source.Unread
 			asView.SkipBadRows = j.Source.SkipBadRows
 			asView.MaxBadShare = j.Source.MaxBadShare
 			j.Source.Options = asView
@@ -93,7 +94,8 @@ func (a *Audited) unplacedColumns(o AuditOptions) (remedy string, err error) {
 	if o.Hidden != nil && !a.Redacted {
 		return "", nil
 	}
-	unplaced := slices.DeleteFunc(slices.Clone(facts.Unnamed), func(name string) bool {
+	unnamed := slices.Concat(facts.Unnamed, a.job.runs.unread.columns())
+	unplaced := slices.DeleteFunc(slices.Clone(unnamed), func(name string) bool {
 		return slices.Contains(o.Unrelated, name)
 	})
 	a.Unplaced = len(unplaced)
@@ -105,9 +107,9 @@ func (a *Audited) unplacedColumns(o AuditOptions) (remedy string, err error) {
 			Hint("check that it has a header row, and that the delimiter is right; pass --delimiter if it is not")
 	}
 	// Where the first row may be data and not a header, the names may be hidden values.
-	which := fmt.Sprintf("%v of %v", len(unplaced), len(facts.Unnamed)+len(facts.Order))
+	which := fmt.Sprintf("%v of %v", len(unplaced), len(unnamed)+len(facts.Order))
 	numeric := slices.ContainsFunc(unplaced, func(name string) bool { return value.Parse(name).Kind() == value.Number })
-	if len(facts.Order) >= len(facts.Unnamed) && !numeric {
+	if len(facts.Order) >= len(unnamed) && !numeric {
 		which = diag.Some(unplaced, 20)
 	}
 	a.job.Source.Notify("the audit cannot tell what is given away by columns that the workflow does not name: %s", which)

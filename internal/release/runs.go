@@ -18,6 +18,7 @@ type runs struct {
 	announced bool // the user has been told which columns are left out
 
 	formulasChecked bool
+	unread          unreadParts
 }
 
 // Close lets go of the runs.

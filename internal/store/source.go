@@ -110,6 +110,8 @@ type Facts struct {
 	Order   []int     // the items that have a column, in the order of the columns
 	Unnamed []string  // columns that the workflow does not name, which are never published
 	Absent  model.Set // under Need.Redacted, the items with no values
+	// Overspelt has, under Need.Redacted, the items whose cells may say more than their values do.
+	Overspelt []int
 
 	Seen     model.Seen          // for Need.Count; values with one Fold count once
 	Observed map[int]expr.Bounds // for Need.Observe, by item; none for an absent item

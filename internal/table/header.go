@@ -43,6 +43,18 @@ func FindHeader(rows [][]string, expect []string) int {
 	})
 }
 
+// PassOverTitle tells of what stands above a header, if it may be rows and not just a title.
+func (o Options) PassOverTitle(above [][]string, header []string) {
+	_, names := extent(header)
+	for _, row := range above {
+		_, filled := extent(row)
+		if filled >= max(names, 2) {
+			o.PassOver(Unread{What: "rows above its header", Remedy: "remove them"})
+			return
+		}
+	}
+}
+
 // Matches returns how many of the expected names are in a row.
 func Matches(row, expect []string) int { return matches(row, foldNames(expect)) }
 

@@ -90,6 +90,23 @@ type Options struct {
 	// Expect names the columns that the workflow has, to help find the header.
 	Expect []string
 	Notice func(message string)
+	// Unread, if set, is told of cells that a file has and its reader passes over. It may be called on
+	// several goroutines at once, and more than once for the same cells.
+	Unread func(Unread)
+}
+
+// Unread is a part of a file that is in no row or column of its table. A view that Scrim writes never
+// has it, but whoever is handed the file itself does.
+type Unread struct {
+	Column       string // its name, if it is a column
+	What, Remedy string // if it is not; they hold no cell
+}
+
+// PassOver tells of something unread, if anyone listens.
+func (o Options) PassOver(part Unread) {
+	if o.Unread != nil {
+		o.Unread(part)
+	}
 }
 
 // Notify passes a notice on, if anyone listens.

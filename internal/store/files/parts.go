@@ -104,9 +104,12 @@ func (r *parts) noteNewColumns(name string, columns []table.Column) {
 			added = append(added, table.PrintableName(c.Name, i))
 		}
 	}
-	if !first && added != nil {
-		r.o.Notify("%s: columns that %s lacks are not read, and never published: %s",
-			name, r.first, diag.Some(added, 8))
+	if first || added == nil {
+		return
+	}
+	r.o.Notify("%s: columns that %s lacks are not read, and never published: %s", name, r.first, diag.Some(added, 8))
+	for _, column := range added {
+		r.o.PassOver(table.Unread{Column: column})
 	}
 }
 

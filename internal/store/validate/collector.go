@@ -18,6 +18,7 @@ type collector struct {
 	history  *history
 	sampler  *sampler
 	counters []counter // by counted item
+	spelling []spellingWatch
 
 	// For Facts.Runs.
 	runs  index[uint32]
@@ -33,6 +34,9 @@ func newCollector(r *rules, keep int) *collector {
 		counters: make([]counter, len(r.counted)),
 	}
 	c.facts.Observed = noneObserved(r.observed)
+	for _, it := range r.watched {
+		c.spelling = append(c.spelling, newSpellingWatch(r.w, it))
+	}
 	c.history = newHistory(r.dependencies, &c.problems)
 	enough := maxSized + 1
 	for s := range r.w.Steps {
@@ -75,6 +79,7 @@ func (c *collector) add(ctx context.Context, k *checker) error {
 	for i := range c.counters {
 		c.counters[i].add(k, i)
 	}
+	c.watchSpelling(k)
 	for row, bad := range k.bad {
 		if bad {
 			c.facts.Skipped += k.weight(row)

@@ -24,6 +24,7 @@ type rules struct {
 	counted      []int // the items whose distinct values are counted
 	observed     []int // the items whose values are bounded
 	inRuns       []int // the items of Facts.Runs
+	watched      []int // the items that may be in Facts.Overspelt
 }
 
 func newRules(w *model.Workflow, b *Binding, absent model.Set, need store.Need, o store.Options) *rules {
@@ -47,6 +48,9 @@ func newRules(w *model.Workflow, b *Binding, absent model.Set, need store.Need, 
 		if w.Steps[s].Estimable() && !w.IsBandStep(s) {
 			r.addFunctions(s, absent)
 		}
+	}
+	if need.Redacted {
+		r.watched = watchedItems(w, absent, r.inRuns)
 	}
 	r.observed = absent.Complement().Among(need.Observe)
 	r.mustRead(r.observed)

@@ -113,6 +113,7 @@ func (r *reader) checkHeader(s *sample, head []byte) error {
 	}
 	if !isEmpty(slices.Concat(s.records[:s.header]...)) {
 		r.o.Notify("%s: the header is on line %d; what is above it is left out", r.name, r.line-1)
+		r.o.PassOverTitle(s.records[:s.header], header)
 	}
 	return nil
 }

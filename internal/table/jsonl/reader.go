@@ -253,6 +253,7 @@ func (d *decoder) split(record []byte) (why, hint string) {
 			c = r.find(m.key)
 			usual = false
 			if c < 0 {
+				r.o.PassOver(table.Unread{Column: table.PrintableName(string(m.key), len(r.columns))})
 				continue
 			}
 		}

@@ -55,6 +55,12 @@ func Choose(
 			Hint("name one with --table")
 	}
 	i := slices.Index(scores, best)
+	if slices.Max(slices.Concat(scores[:i], scores[i+1:])) > 0 {
+		o.PassOver(table.Unread{
+			What:   "another " + noun,
+			Remedy: fmt.Sprintf("remove it, or pass --table if only one %s is handed out", noun),
+		})
+	}
 	o.Notify("%s: reading the %s %q; --table names another", at.File, noun, candidates[i].Name)
 	return i, nil
 }

@@ -93,6 +93,9 @@ func (r *reader) start() error {
 	case header > 0:
 		r.o.Notify("%s: the header is in row %d; what is above it is left out", r.name, r.ahead[header].number)
 	}
+	for _, above := range r.ahead[:header] {
+		r.o.PassOverTitle([][]string{above.texts()}, r.ahead[header].texts())
+	}
 	r.setColumns(r.ahead[header])
 	r.number = r.ahead[header].number
 	r.ahead = r.ahead[header+1:]
@@ -230,6 +233,9 @@ func (r *reader) Next() ([]table.Cell, error) {
 	r.sheet.spare = row
 	if r.o.Published && len(row.cells) > len(r.cells) {
 		return nil, typed.NotAsWritten(diag.Place{File: r.name})
+	}
+	if len(row.cells) > len(r.cells) && slices.ContainsFunc(row.cells[len(r.cells):], filled) {
+		r.o.PassOver(table.Unread{What: "cells to the right of its last column", Remedy: "remove them"})
 	}
 	if row.hidden {
 		r.hiddenRows.Do(func() {
