@@ -89,13 +89,14 @@ func (p public) render() ([]byte, error) {
 		return nil, err
 	}
 	page := publicPage{Name: p.graph.Title, Explorer: e}
-	var hidden, visible int
+	var hidden, banded, visible int
 	for node, n := range p.graph.Nodes {
 		switch n.Kind {
 		case drawing.HiddenItem:
 			hidden++
 			text := "It is left out of every published run."
 			if n.Banded {
+				banded++
 				text = "Its exact value is left out. It is published " + n.Note + "."
 			}
 			e.Data.Details[node] = detail{Text: []string{text}}
@@ -135,6 +136,9 @@ func (p public) render() ([]byte, error) {
 	page.Facts = []fact{
 		{Label: "Published", Value: plural(visible, "item"), Note: "With their true values: no noise is added."},
 		scopeFact(p.scope),
+	}
+	if banded > 0 {
+		page.Facts[0].Note += fmt.Sprintf(" Also published, but only in bands: %s.", plural(banded, "hidden item"))
 	}
 	if p.skipped > 0 {
 		page.Facts = append(page.Facts, fact{
