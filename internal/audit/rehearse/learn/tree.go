@@ -17,6 +17,7 @@ type treeShape struct {
 // shallowTrees suit a step that is close to a sum of terms, and a small table.
 var shallowTrees = treeShape{leaves: 5, minRows: 2, rate: 0.15}
 
+// mediumTrees suit a step in which a few inputs act together.
 var mediumTrees = treeShape{leaves: 9, minRows: 1, rate: 0.15}
 
 // sharpTrees suit a step that is itself a decision tree, and a small table.
@@ -28,17 +29,16 @@ func (t *task) otherTrees() []treeShape {
 	case !t.small() || t.rows() > 5000:
 		return nil
 	case t.rows() > 2*fewRows:
-		return []treeShape{shallowTrees}
+		return []treeShape{shallowTrees, mediumTrees}
 	}
 	return []treeShape{shallowTrees, mediumTrees, sharpTrees}
 }
 
 func (t *task) usualTrees() treeShape {
-	minRows := min(max(t.rows()/200, 3), 20)
 	if t.effort == Quick {
-		return treeShape{leaves: 10, minRows: minRows, rate: 0.35}
+		return treeShape{leaves: 10, minRows: min(max(t.rows()/200, 3), 20), rate: 0.35}
 	}
-	return treeShape{leaves: 31, minRows: minRows, rate: 0.15}
+	return treeShape{leaves: 31, minRows: min(max(t.rows()/12, 3), 20), rate: 0.15}
 }
 
 // A leaf is the rows that reach one end of a tree, with the best way to split them further.
