@@ -50,7 +50,7 @@ func benchRecordedPlan(s *session) error {
 		return err
 	}
 	work := "`plan --scope recorded` on `loans/with-rate-card.yaml` (10,000 rows)"
-	return s.reportPlan(work, s.plan(workflow[0], "--scope", "recorded"))
+	return s.reportPlan(work, s.plan(workflow[0], "--scope", "recorded", "--skip-bad-rows"))
 }
 
 func benchManyAttributes(s *session) error {
