@@ -2,7 +2,6 @@ package model
 
 import (
 	"errors"
-	"math"
 
 	"github.com/scrim/scrim/internal/model/value"
 )
@@ -77,11 +76,8 @@ func RangePiece(domain *value.Domain, from, to int64) Piece {
 	}
 	// A continuous piece has more values than can be counted, unless it is so thin
 	// that it is little more than rounding. That is counted as no value at all.
-	const thinnest = 1e-9
-	low := piece.Low.Float()
-	high := piece.High.Float()
 	piece.Size = 0
-	if high-low > thinnest*max(math.Abs(low), math.Abs(high), thinnest) {
+	if !value.Thin(piece.Low.Float(), piece.High.Float()) {
 		piece.Size = value.Many
 	}
 	return piece

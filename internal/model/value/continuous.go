@@ -20,11 +20,22 @@ func Continuum(low, high float64, nullable bool) (*Domain, error) {
 	if !(low < high) {
 		return nil, errors.New("its end is not above its start")
 	}
+	if Thin(low, high) {
+		return nil, errors.New("its ends are too close for numbers of 15 digits to count as continuous")
+	}
 	first := ordinal(low)
 	return &Domain{
 		size: Many, continuous: true, nullable: nullable,
 		low: Round(low), high: Round(high), first: first, points: ordinal(high) - first + 1,
 	}, nil
+}
+
+// Thin reports whether the numbers from low to high differ by little more than rounding.
+// Between any other two ends there are taken to be more numbers than can be counted.
+func Thin(low, high float64) bool {
+	const share = 1e-9
+	const least = 1e-290 // nearer to zero, a float64 soon has fewer than 15 digits
+	return high-low <= max(share*max(math.Abs(low), math.Abs(high)), least)
 }
 
 // ordinal returns the place of Round(f) among all numbers of 15 digits, with zero at 0.

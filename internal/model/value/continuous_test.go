@@ -61,3 +61,16 @@ func TestSpellingsOfAMissingValueCountOnce(t *testing.T) {
 		}
 	}
 }
+
+// The size of a continuous range counts towards Γ, so it must not be one of only a few numbers.
+func TestAContinuousRangeIsNotThin(t *testing.T) {
+	for ends, usable := range map[[2]float64]bool{
+		{1, 1.00000000000001}: false, {1, math.Nextafter(1, 2)}: false, {0, 5e-324}: false, {2, 1}: false,
+		{0, 1e-20}: true, {1.7e9, 1.7e9 + 60}: true, {-1e308, 1e308}: true,
+	} {
+		_, err := Continuum(ends[0], ends[1], false)
+		if (err == nil) != usable {
+			t.Errorf("the range %v gives %v", ends, err)
+		}
+	}
+}
