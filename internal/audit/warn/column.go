@@ -39,7 +39,7 @@ func newColumn(w *model.Workflow, item int, rows [][]value.Value) *column {
 	for i, v := range spellings {
 		folded[i] = v.Fold()
 	}
-	col := &column{item: item, name: w.Items[item].Name}
+	col := &column{item: item, name: knownNames(w, item)[0]}
 	col.values, col.codes = rank(folded, spelt)
 	col.orders = [][]int32{col.codes}
 	if col.values[len(col.values)-1].Kind() == value.Text {

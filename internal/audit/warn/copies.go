@@ -54,10 +54,15 @@ func (c *checker) compareWithHidden(v *column, compare func(h, v *column) findin
 		if found.odd > 0 {
 			rows = fmt.Sprintf("all but %d of %s", found.odd, rows)
 		}
+		withholding := fmt.Sprintf("give %q show: never", v.name)
+		band := c.w.Items[v.item].Band
+		if band != nil {
+			withholding = fmt.Sprintf("take bands off %q", c.w.Items[band.Of].Name)
+		}
 		c.warn(found.kind, items,
 			fmt.Sprintf("in %s, %s%s, but the workflow has no path between them",
 				rows, found.how, withinEach(found.group)),
-			fmt.Sprintf("declare the step that makes one from the other, or give %q show: never", v.name))
+			"declare the step that makes one from the other, or "+withholding)
 		return true
 	}
 	return false

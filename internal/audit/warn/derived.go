@@ -30,7 +30,7 @@ func (c *checker) findDerived() {
 		name := c.w.Items[it].Name
 		c.warn(Derived, append([]int{it}, visible...),
 			fmt.Sprintf("%q is never shown, but public steps make the visible %s from it",
-				name, diag.Some(quoted(c.w.Names(visible)), 6)),
+				name, diag.Some(quoted(knownNames(c.w, visible...)), 6)),
 			fmt.Sprintf("give %q a gamma or a spread of its own, and what could give it away is hidden too", name))
 	}
 }

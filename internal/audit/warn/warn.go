@@ -141,18 +141,13 @@ func newChecker(w *model.Workflow, hidden model.Set, facts *store.Facts, rows []
 		rows: rows, columns: make([]*column, len(w.Items)),
 	}
 	c.isHidden.Add(hidden.List()...)
-	published := w.PublishedLevels(c.isHidden)
+	published := w.Set(w.PublishedLevels(c.isHidden)...)
 	for it := range w.Items {
 		col := newColumn(w, it, c.rows)
 		c.columns[it] = col
 		switch {
 		case col == nil:
-		case w.Items[it].Band != nil:
-			// A view has one level of an item's bands at most, and names its column after the item.
-			if slices.Contains(published, it) {
-				col.name = w.Items[it].Column
-				c.visible = append(c.visible, col)
-			}
+		case w.Items[it].Band != nil && !published[it]: // It is no column, of the runs or of the view.
 		case c.isHidden[it]:
 			c.hidden = append(c.hidden, col)
 		default:
@@ -172,7 +167,18 @@ func newChecker(w *model.Workflow, hidden model.Set, facts *store.Facts, rows []
 }
 
 func (c *checker) warn(kind Kind, items []int, message, hint string) {
-	c.found = append(c.found, Warning{Kind: kind, Items: c.w.Names(items), Message: message, Hint: hint})
+	c.found = append(c.found, Warning{Kind: kind, Items: knownNames(c.w, items...), Message: message, Hint: hint})
+}
+
+// knownNames returns the names of items as a user knows them. A level of bands goes by its column.
+func knownNames(w *model.Workflow, items ...int) []string {
+	names := w.Names(items)
+	for i, it := range items {
+		if w.Items[it].Band != nil {
+			names[i] = w.Items[it].Column
+		}
+	}
+	return names
 }
 
 // done reports whether the search under way should stop.
