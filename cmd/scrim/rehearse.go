@@ -140,7 +140,7 @@ func (con *console) printFindings(r *scrim.Rehearsal) {
 		}
 	}
 	if told != nil {
-		con.printf("\nEach row all but gives away %s. Ask for a spread to keep a wider range open.\n",
+		con.printf("\nEach row all but gives away %s. Ask for a wider spread to keep more values open.\n",
 			diag.Some(told, 6))
 	}
 	if learned != nil {
