@@ -127,7 +127,7 @@ func (w *Workflow) Publish(ctx context.Context, out Output) (*Release, error) {
 			missing = append(missing, MissingFile(file))
 		}
 		return &Release{
-			View:            *viewOf(job.W, v),
+			View:            *viewOf(job, v),
 			Certificate:     published.CertificatePath,
 			Rows:            written.Rows,
 			Skipped:         written.Skipped,
@@ -162,7 +162,7 @@ func (w *Workflow) VerifyRelease(ctx context.Context, path, certificate string) 
 		}
 		written := passed.Certificate.View
 		return &Release{
-			View:            *viewOf(passed.W, passed.View),
+			View:            *viewOf(job.With(passed.W, passed.View.Scope, nil), passed.View),
 			Certificate:     certificate,
 			Rows:            written.Rows,
 			Skipped:         written.Skipped,

@@ -103,8 +103,9 @@ func itemProofOf(s release.ItemSummary) ItemProof {
 // viewOf copies a view's summary. A fact that is added to release.Summary is saved in
 // plans and printed as JSON with no more work. It needs only its field in View and its
 // line here, and a test fails until it has them.
-func viewOf(w *model.Workflow, v *model.View) *View {
-	s := release.Summarize(w, v)
+func viewOf(job *release.Job, v *model.View) *View {
+	w := job.W
+	s := job.Summarize(v)
 	view := &View{
 		Scope:        Scope(s.Scope),
 		Hidden:       slices.Clone(s.Hidden),
@@ -200,6 +201,6 @@ func (w *Workflow) choose(ctx context.Context, choice release.Choice) (*View, er
 		if err != nil {
 			return nil, err
 		}
-		return viewOf(job.W, v), nil
+		return viewOf(job, v), nil
 	})
 }

@@ -117,7 +117,7 @@ func (con *console) printShown(job *release.Job, v *model.View, path, what strin
 		con.printJSON(struct {
 			release.Summary
 			Output string `json:"output"`
-		}{Summary: release.Summarize(job.W, v), Output: path})
+		}{Summary: job.Summarize(v), Output: path})
 	case path != output.Stdout:
 		con.printf("Wrote %s: %s. The view hides %s, and is safe for %s.\n",
 			path, what, plural(len(release.HiddenNames(job.W, v)), "item"), safeFor(v.Scope))

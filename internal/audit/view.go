@@ -42,8 +42,8 @@ func kindOf(w *model.Workflow, step int) kind {
 
 // view is a hidden set, and which items matter to an observer of it.
 //
-// An item is live if it is visible, or if a live item may depend on it. The rest
-// are idle: whatever the live items hold, running the steps fills the idle ones in.
+// An item is live if it is visible, if its expression may meet a gap, or if a live item may depend on it.
+// The rest are idle: whatever the live items hold, running the steps fills the idle ones in.
 type view struct {
 	w            *model.Workflow
 	hidden, live model.Set
@@ -51,13 +51,14 @@ type view struct {
 
 func newView(w *model.Workflow, hidden model.Set) *view {
 	hidden = w.Set(hidden.List()...) // w may have the run's number as one more item
-	live := graph.Reach(hidden.Complement().List(), func(item int) []int {
+	sources := func(item int) []int {
 		if w.Items[item].Producer < 0 {
 			return nil
 		}
 		return append(slices.Clip(needs(w, item)), samePort(w, item)...)
-	})
-	return &view{w: w, hidden: hidden, live: w.Set(live...)}
+	}
+	live := w.LiveAroundGaps(hidden, func(from []int) model.Set { return w.Set(graph.Reach(from, sources)...) })
+	return &view{w: w, hidden: hidden, live: live}
 }
 
 // needs returns what the observer must take an output to depend on.

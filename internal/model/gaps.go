@@ -3,6 +3,7 @@ package model
 import (
 	"context"
 	"slices"
+	"sync"
 
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/graph"
@@ -42,13 +43,15 @@ const maxDoubtItems = 20_000_000
 // findGaps sets w.doubts, and returns the gaps that the workflow file shows.
 func (w *Workflow) findGaps() (problems diag.List) {
 	moves := w.movingItems()
+	w.moves = moves
+	w.partial = sync.OnceValue(w.findPartial)
 	known := &itemBounds{w: w, moves: moves, found: map[int]expr.Bounds{}}
 	work := workPerFile
 	room := maxDoubtItems
 	for s := range w.Steps {
 		step := &w.Steps[s]
 		for o, out := range step.Outputs {
-			if step.Private || step.formula(o) == nil || step.Tabs[o] != nil || !moves[out] || w.IsBandStep(s) {
+			if !moves[out] || !w.unlistedExpression(out) {
 				continue
 			}
 			failure := known.failure(s, o)
@@ -81,6 +84,17 @@ func (w *Workflow) findGaps() (problems diag.List) {
 		}
 	}
 	return problems
+}
+
+// unlistedExpression reports whether a public expression of the workflow file writes an item, and has not
+// been tried on all of its inputs.
+func (w *Workflow) unlistedExpression(item int) bool {
+	if !w.computed(item) || w.Items[item].Band != nil {
+		return false
+	}
+	step := &w.Steps[w.Items[item].Producer]
+	o := slices.Index(step.Outputs, item)
+	return step.formula(o) != nil && step.Tabs[o] == nil
 }
 
 func (w *Workflow) undeclared(item int) bool {

@@ -14,11 +14,15 @@ func (w *Workflow) Ports(d Demand) []int {
 }
 
 // SameMeasure reports whether every view leaves two demands the same amount, however much each asks for.
-// That is so if they measure the same outputs of one function in the same way.
+// That is so if they measure the same outputs of one function in the same way. A step's Γ is told apart
+// from that of its only output, because the standalone rule proves only the first.
 func (w *Workflow) SameMeasure(a, b Demand) bool {
 	first := &w.Steps[a.Step]
 	second := &w.Steps[b.Step]
 	if first.Places[0] != second.Places[0] || a.OnSpread() != b.OnSpread() || a.Spread.Relative != b.Spread.Relative {
+		return false
+	}
+	if (a.Item == Joint) != (b.Item == Joint) {
 		return false
 	}
 	return slices.EqualFunc(w.Ports(a), w.Ports(b), func(p, q int) bool {

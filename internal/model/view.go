@@ -99,8 +99,19 @@ type View struct {
 	Optimal bool
 	// Gap, if set, says why the search could not settle whether a cheaper view is safe, though it had time.
 	Gap string
+	// Disclosed is the hidden items that an earlier release shows. No proof may count on them.
+	Disclosed []int
 	// Purchases is what the view hides to meet max_learned. No proof rests on it.
 	Purchases []Purchase
+}
+
+// Secret returns the items that are hidden both in the view and in every earlier release.
+func (v *View) Secret() Set {
+	secret := slices.Clone(v.Hidden)
+	for _, item := range v.Disclosed {
+		secret[item] = false
+	}
+	return secret
 }
 
 // StepCovers returns the covers of the private steps' own Γ, in the steps' order.
@@ -119,6 +130,7 @@ func (v *View) StepCovers(w *Workflow) []Cover {
 func (v *View) Clone() *View {
 	clone := *v
 	clone.Hidden = slices.Clone(v.Hidden)
+	clone.Disclosed = slices.Clone(v.Disclosed)
 	clone.Covers = slices.Clone(v.Covers)
 	for i, cover := range v.Covers {
 		clone.Covers[i].Base = slices.Clone(cover.Base)

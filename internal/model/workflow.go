@@ -31,7 +31,9 @@ type Workflow struct {
 	Reading map[string]string
 
 	items, steps map[string]int
-	doubts       []*doubt // see gaps.go
+	doubts       []*doubt   // see gaps.go
+	moves        Set        // likewise
+	partial      func() Set // see unchecked.go
 }
 
 // Show is what the owner demands of an item.

@@ -12,8 +12,9 @@ import (
 // that a rule proves under a view, in the output's own units. Each has passed the proof checker.
 func (p Problem) Spreads(ctx context.Context, view *model.View) map[int]float64 {
 	w := p.W
-	space := rule.New(w, p.Seen, nil, p.Cache).Within(view.Hidden)
-	measure := proof.Measurer(w, p.evidence(), view.Hidden)
+	secret := view.Secret()
+	space := rule.New(w, p.Seen, nil, p.Cache).Within(secret)
+	measure := proof.Measurer(w, p.evidence(), secret)
 	spreads := map[int]float64{}
 	for _, step := range w.Privates() {
 		for _, out := range w.Steps[step].Outputs {
@@ -25,7 +26,7 @@ func (p Problem) Spreads(ctx context.Context, view *model.View) map[int]float64 
 			widest := model.Demand{Step: step, Item: out}
 			widest.Spread.Width = widest.Spread.Of(low, high)
 			spreads[out] = 0
-			if view.Hidden[out] && widest.OnSpread() {
+			if secret[out] && widest.OnSpread() {
 				cover, _ := space.Find(ctx, widest)
 				spreads[out] = measure(widest, cover)
 			}

@@ -40,6 +40,8 @@ type checker struct {
 	// places, by that output at the first place.
 	allClosed  model.Set
 	pooledSize map[int]float64
+	// gapFree has the first place of each function that has passed checkGaps.
+	gapFree map[int]bool
 	// constants is worked out when the coarsening rule first needs it.
 	constants map[int]value.Value
 }
@@ -53,6 +55,7 @@ func newChecker(w *model.Workflow, evidence Evidence, hidden model.Set) *checker
 		dead:       w.Set(),
 		allClosed:  w.Set(),
 		pooledSize: map[int]float64{},
+		gapFree:    map[int]bool{},
 	}
 	for _, step := range slices.Backward(w.Steps) {
 		for _, out := range step.Outputs {
@@ -74,6 +77,9 @@ func (c *checker) measure(d model.Demand, cover model.Cover) (float64, error) {
 			return 0, err
 		}
 	}
+	if err := c.checkGaps(d, cover); err != nil {
+		return 0, err
+	}
 	recorded := c.evidence.Runs != nil
 	switch {
 	case cover.Rule == model.NoRule:
@@ -92,6 +98,30 @@ func (c *checker) measure(d model.Demand, cover model.Cover) (float64, error) {
 		return c.standalone(d, cover)
 	}
 	return 0, fmt.Errorf("%q is no rule for this scope", cover.Rule)
+}
+
+// checkGaps checks that no gap can follow from a change to the step's outputs. That is known already
+// unless the workflow file asks nothing of the step. The audit's worlds are held against gaps one by one.
+func (c *checker) checkGaps(d model.Demand, cover model.Cover) error {
+	if cover.Rule == model.NoRule || cover.Rule == model.Audit || cover.Rule == model.Standalone {
+		return nil
+	}
+	step := &c.w.Steps[d.Step]
+	if c.gapFree[step.Places[0]] {
+		return nil
+	}
+	var outputs []int
+	for _, place := range step.Places {
+		outputs = append(outputs, c.w.Steps[place].Outputs...)
+	}
+	gaps := c.w.UncheckedGaps(outputs)
+	if len(gaps) == 0 {
+		c.gapFree[step.Places[0]] = true
+		return nil
+	}
+	const message = "%s, but the workflow file asks nothing of it, so the expression for %q was not checked for gaps"
+	return step.Place.Errorf(message, c.w.Asks(d), c.name(gaps[0])).
+		Hint("write that demand in the workflow file")
 }
 
 // free returns what a demand gets from one output that can take any value of its domain.

@@ -16,8 +16,8 @@ import (
 //
 // Worlds come in families, which keeps them few:
 //
-//   - An item is idle if no visible item can depend on it. Running the steps fills
-//     such items in, so worlds leave them out, and an idle output is free.
+//   - An item is idle if no visible item can depend on it, nor any that may meet a gap. Running the
+//     steps fills such items in, so worlds leave them out, and an idle output is free.
 //   - A Family moves some hidden items. Families that touch no common step output
 //     combine freely, so their counts multiply.
 //   - Within a family, many runs may copy the hidden cells of one.
@@ -43,7 +43,6 @@ func NewReplay(w *model.Workflow, runs *model.Runs, hidden model.Set, d model.De
 		w:       w,
 		runs:    runs,
 		hidden:  hidden,
-		live:    hidden.Complement(),
 		demand:  d,
 		step:    d.Step,
 		ports:   w.Ports(d),
@@ -55,23 +54,31 @@ func NewReplay(w *model.Workflow, runs *model.Runs, hidden model.Set, d model.De
 			r.shared.Add(s.Items()...)
 		}
 	}
+	r.live = w.LiveAroundGaps(hidden, r.sources)
+	return r
+}
+
+// sources returns some items, and all that an observer must take them to depend on.
+func (r *Replay) sources(items []int) model.Set {
+	w := r.w
+	live := w.Set(items...)
 	for grew := true; grew; {
 		grew = false
 		for _, s := range slices.Backward(w.Steps) {
 			for port, out := range s.Outputs {
 				// What one place of a private function shows binds the others.
-				bound := r.live[out] || s.Private && slices.ContainsFunc(s.Places, func(p int) bool {
-					return r.live[w.Steps[p].Outputs[port]]
+				bound := live[out] || s.Private && slices.ContainsFunc(s.Places, func(p int) bool {
+					return live[w.Steps[p].Outputs[port]]
 				})
-				if bound && !(r.live[out] && r.live.Has(r.reads(out)...)) {
-					r.live.Add(out)
-					r.live.Add(r.reads(out)...)
+				if bound && !(live[out] && live.Has(r.reads(out)...)) {
+					live.Add(out)
+					live.Add(r.reads(out)...)
 					grew = true
 				}
 			}
 		}
 	}
-	return r
+	return live
 }
 
 // reads returns what an observer must take an output to be a function of.

@@ -42,6 +42,9 @@ func Prove(w *model.Workflow, evidence Evidence, claimed *model.View) (*View, er
 	c := newChecker(w, evidence, checked.Hidden)
 	for i, d := range w.Demands {
 		cover := &checked.Covers[i]
+		if err := c.checkGaps(d, *cover); err != nil {
+			return nil, err // This says nothing against the view, so it is no diag.Unsafe.
+		}
 		amount, err := c.measure(d, *cover)
 		if err == nil && amount < d.Required() {
 			err = tooLittle(d, amount)
@@ -103,5 +106,7 @@ func (v *View) AlsoHiding(w *model.Workflow, items []int) *View {
 	larger := v.checked.Clone()
 	larger.Hidden.Add(items...)
 	larger.Cost = w.Cost(larger.Hidden)
+	// The proof takes what earlier releases show to be marked show: always.
+	larger.Disclosed = v.w.Marked(model.Always).Among(larger.Hidden.List())
 	return &View{w: v.w, checked: *larger, extended: v.extended}
 }

@@ -24,7 +24,7 @@ type Summary struct {
 	Steps      map[string]StepSummary `json:"steps"`
 	// Items has every item with a demand of its own, and every private output that is a number.
 	Items map[string]ItemSummary `json:"items"`
-	// ShownOutputs is the outputs of private steps that are published in full.
+	// ShownOutputs is the outputs of private steps that are published in full, now or by an earlier release.
 	ShownOutputs []string          `json:"shown_outputs"`
 	Purchases    []PurchaseSummary `json:"purchases,omitempty"` // what is hidden for max_learned
 }
@@ -53,7 +53,15 @@ type SpreadSummary struct {
 }
 
 // Summarize describes a view.
-func Summarize(w *model.Workflow, v *model.View) Summary {
+func Summarize(w *model.Workflow, v *model.View) Summary { return summarize(plan.Problem{W: w}, v) }
+
+// Summarize describes a view of the job's workflow. It reuses the work that the job's searches have done.
+func (j *Job) Summarize(v *model.View) Summary {
+	return summarize(plan.Problem{W: j.W, Cache: j.cache}, v)
+}
+
+func summarize(p plan.Problem, v *model.View) Summary {
+	w := p.W
 	s := Summary{
 		Version:      PlanVersion,
 		Workflow:     w.Name,
@@ -66,8 +74,8 @@ func Summarize(w *model.Workflow, v *model.View) Summary {
 		Optimal:      v.Optimal,
 		Gap:          v.Gap,
 		Steps:        map[string]StepSummary{},
-		Items:        summarizeItems(w, v),
-		ShownOutputs: w.SortedNames(w.ShownOutputs(v.Hidden)),
+		Items:        summarizeItems(p, v),
+		ShownOutputs: w.SortedNames(w.ShownOutputs(v.Secret())),
 		Purchases:    summarizePurchases(w, v.Purchases),
 	}
 	for _, cover := range v.StepCovers(w) {
@@ -77,10 +85,11 @@ func Summarize(w *model.Workflow, v *model.View) Summary {
 	return s
 }
 
-func summarizeItems(w *model.Workflow, v *model.View) map[string]ItemSummary {
+func summarizeItems(p plan.Problem, v *model.View) map[string]ItemSummary {
+	w := p.W
 	items := map[string]ItemSummary{}
 	// The search for one option of each rule is bounded by the size of the tables, and needs no time limit.
-	widths := plan.Problem{W: w}.Spreads(context.Background(), v)
+	widths := p.Spreads(context.Background(), v)
 	for item, width := range widths {
 		items[w.Items[item].Name] = ItemSummary{Spread: &SpreadSummary{AtLeast: width, Width: width}}
 	}

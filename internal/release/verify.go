@@ -85,6 +85,9 @@ type verification struct {
 // future checks a proof for all runs. It turns to the runs only if the declared domains are not enough.
 func (v verification) future(ctx context.Context) (*proof.View, error) {
 	w := v.job.W
+	if err := v.lookForGaps(ctx); err != nil {
+		return nil, err
+	}
 	proved, err := v.job.prove(ctx, v.claimed, &store.Facts{})
 	uncounted := w.Set(w.Uncounted()...)
 	var counted []int // the items whose values the proof counts in the runs
@@ -107,6 +110,41 @@ func (v verification) future(ctx context.Context) (*proof.View, error) {
 	return v.job.prove(ctx, v.claimed, facts)
 }
 
+// lookForGaps settles the workflow's doubts on the view's own cells, or else on the runs. A recipient
+// may have neither the cells nor the runs that this takes, and is then told what was not checked.
+func (v verification) lookForGaps(ctx context.Context) error {
+	job := v.job
+	need := store.Need{Observe: job.W.DoubtfulItems(), GoodRowsOnly: true}
+	sources := []func() (*store.Facts, error){
+		func() (*store.Facts, error) { return &store.Facts{}, nil },
+		func() (*store.Facts, error) {
+			return readView(ctx, job.W, v.location, v.claimed.Hidden, v.cert, job.Source)
+		},
+		func() (*store.Facts, error) { return job.observe(ctx, need) },
+	}
+	var doubt string
+	for _, source := range sources {
+		facts, err := source()
+		if err != nil {
+			continue
+		}
+		err = job.settleDoubts(ctx, facts, need)
+		if err == nil || ctx.Err() != nil {
+			return ctx.Err()
+		}
+		for _, problem := range diag.Flatten(err) {
+			if !errors.Is(problem, diag.ErrUndecided) {
+				problem.Message = "the certificate's proof does not hold: " + problem.Message
+				problem.Verdict = diag.ErrUnsafe
+				return problem
+			}
+			doubt = problem.Message
+		}
+	}
+	job.Source.Notify("%s; the proof is checked on the assumption that it has none", doubt)
+	return ctx.Err()
+}
+
 // recorded checks a proof on the runs, which must be those that the view shows.
 func (v verification) recorded(ctx context.Context) (*proof.View, error) {
 	job := v.job
@@ -114,6 +152,9 @@ func (v verification) recorded(ctx context.Context) (*proof.View, error) {
 	if _, err := job.Open(ctx); err != nil || slices.Equal(job.Runs, []string{v.location}) {
 		if unreadable != nil {
 			return nil, unreadable
+		}
+		if err := v.lookForGaps(ctx); err != nil {
+			return nil, err
 		}
 		return v.onVisibleCells(ctx, view)
 	}

@@ -28,7 +28,7 @@ func Owner(ctx context.Context, job *release.Job, chosen Outcome, given bool) ([
 	p := &ownerPage{analysis: s, w: w, Name: w.Name, Explorer: newExplorer(drawing.Of(w, hidden))}
 	if chosen.View != nil {
 		p.Explorer.Hint = "Select a hidden item to see how it would leak, or a private step to see what protects it."
-		p.summary = release.Summarize(w, chosen.View)
+		p.summary = job.Summarize(chosen.View)
 		p.addVerdict(chosen.View)
 		p.addReasons(chosen.View)
 		p.addOutputs(chosen.View)
