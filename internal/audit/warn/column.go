@@ -2,7 +2,9 @@ package warn
 
 import (
 	"encoding/binary"
+	"runtime"
 	"slices"
+	"sync"
 
 	"github.com/scrim/scrim/internal/model"
 	"github.com/scrim/scrim/internal/model/value"
@@ -57,21 +59,55 @@ func newColumn(w *model.Workflow, item int, rows [][]value.Value) *column {
 
 	changes := 0
 	for r, code := range col.codes {
-		if code != empty {
-			col.byCode = append(col.byCode, int32(r))
-		}
 		if r > 0 && code != col.codes[r-1] {
 			changes++
 		}
 	}
 	col.grouped = 3*changes <= 2*len(rows)
-	slices.SortFunc(col.byCode, func(a, b int32) int { return int(col.codes[a] - col.codes[b]) })
+	col.byCode = sortByCode(col.codes, len(col.values))
 	col.maxSurprise, _ = arrangements(col.byCode, col.codes)
 	col.uncommon = len(col.byCode)
 	for _, same := range cut(col.byCode, func(a, b int32) bool { return col.codes[a] != col.codes[b] }) {
 		col.uncommon = min(col.uncommon, len(col.byCode)-len(same))
 	}
 	return col
+}
+
+// newColumns returns the column of each item. They are made side by side, as every publication waits for them.
+func newColumns(w *model.Workflow, rows [][]value.Value) []*column {
+	columns := make([]*column, len(w.Items))
+	workers := min(runtime.GOMAXPROCS(0), len(columns))
+	var group sync.WaitGroup
+	for first := range workers {
+		group.Go(func() {
+			for it := first; it < len(columns); it += workers {
+				columns[it] = newColumn(w, it, rows)
+			}
+		})
+	}
+	group.Wait()
+	return columns
+}
+
+// sortByCode returns the rows that are not empty, in rising order of code. It is a counting sort.
+func sortByCode(codes []int32, distinct int) []int32 {
+	starts := make([]int32, distinct+1)
+	for _, code := range codes {
+		if code != empty {
+			starts[code+1]++
+		}
+	}
+	for code := range distinct {
+		starts[code+1] += starts[code]
+	}
+	rows := make([]int32, starts[distinct])
+	for r, code := range codes {
+		if code != empty {
+			rows[starts[code]] = int32(r)
+			starts[code]++
+		}
+	}
+	return rows
 }
 
 // dictionary returns an item's distinct values, and by row an index into them, or empty.

@@ -138,13 +138,11 @@ func thin(rows [][]value.Value, n int) [][]value.Value {
 func newChecker(w *model.Workflow, hidden model.Set, facts *store.Facts, rows [][]value.Value) *checker {
 	c := &checker{
 		w: w, isHidden: w.Marked(model.Never), facts: facts,
-		rows: rows, columns: make([]*column, len(w.Items)),
+		rows: rows, columns: newColumns(w, rows),
 	}
 	c.isHidden.Add(hidden.List()...)
 	published := w.Set(w.PublishedLevels(c.isHidden)...)
-	for it := range w.Items {
-		col := newColumn(w, it, c.rows)
-		c.columns[it] = col
+	for it, col := range c.columns {
 		switch {
 		case col == nil:
 		case w.Items[it].Band != nil && !published[it]: // It is no column, of the runs or of the view.
