@@ -24,7 +24,7 @@ type Profile struct {
 	empty          bool
 	low, high      float64
 	places         int
-	divisor        int64 // of all the whole numbers
+	divisor        int64 // of all the numbers, in units of their last decimal place
 	distinct       map[value.Value]bool
 }
 
@@ -56,12 +56,26 @@ func (p *Profile) addNumber(f float64) {
 	p.numbers++
 	p.low = min(p.low, f)
 	p.high = max(p.high, f)
-	p.places = max(p.places, Places(f))
-	if p.places == 0 && math.Abs(f) < 1e15 {
-		for n := int64(math.Abs(f)); n != 0; {
-			p.divisor, n = n, p.divisor%n
-		}
+	for ; p.places < Places(f); p.places++ {
+		p.divisor *= 10
 	}
+	units := math.Round(math.Abs(f) * math.Pow10(p.places))
+	if max(-p.low, p.high)*math.Pow10(p.places) >= 1e15 {
+		p.divisor = 1
+		return
+	}
+	for n := int64(units); n != 0; {
+		p.divisor, n = n, p.divisor%n
+	}
+}
+
+// sparse reports whether a range has far more values than the column, although its values recur.
+// A recipient may then know which of them are real.
+func (p *Profile) sparse(it *Item) bool {
+	if it.Low == "" || p.cells < 2*p.numbers {
+		return false
+	}
+	return int64(p.numbers) < it.Gamma || p.cells >= 5*p.numbers && 3*float64(p.numbers)*p.step() < p.high-p.low
 }
 
 // Places returns how many decimal places a number has, or more than 6 if it has too many to count.
@@ -184,7 +198,8 @@ func (p *Profile) grid(it *Item, nullable bool) (size float64, assumed string) {
 		it.Nullable = "true"
 	}
 	it.Note = "assumed: the runs' values, widened to round numbers"
-	return size, fmt.Sprintf("is from %s to %s, and must stay uncertain by %s", it.Low, it.High, it.Spread)
+	return size, fmt.Sprintf("is from %s to %s (its values, widened), and must stay uncertain by %s",
+		it.Low, it.High, it.Spread)
 }
 
 // step returns the distance between neighbouring values, or 0 for a continuous column.
@@ -197,8 +212,8 @@ func (p *Profile) step() float64 {
 	switch {
 	case places > mostPlaces:
 		return 0
-	case places == 0 && p.numbers >= enoughForDivisor && p.divisor > 1:
-		return float64(p.divisor)
+	case places == p.places && p.numbers >= enoughForDivisor && p.divisor > 1:
+		return value.Round(float64(p.divisor) / math.Pow10(places))
 	}
 	return math.Pow10(-places)
 }

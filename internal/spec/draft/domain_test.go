@@ -27,6 +27,7 @@ func TestDomains(t *testing.T) {
 		"0.25,7.5,NA":         "range: [0, 8], step: 0.01, nullable: true, gamma: 10, spread: 1",
 		"-0.123456789,0.5":    "range: [-0.2, 0.6], step: any, gamma: 10, spread: 0.1",
 		"250,500,750,1250,0":  "range: [0, 1500], step: 250, gamma: 7, spread: 250",
+		"1,1.25,2.5,3,4.75":   "range: [0.5, 5], step: 0.25, gamma: 10, spread: 0.5",
 		"2,3,4":               "range: [1, 5], gamma: 5, spread: 1",
 		"0,1,1":               "values: [0, 1], gamma: 2",
 		"true,true":           "values: [false, true], gamma: 2",
@@ -38,6 +39,22 @@ func TestDomains(t *testing.T) {
 		got := strings.Join(protected(table.Column{}, strings.Split(cells, ",")...).fields(), ", ")
 		if got != want {
 			t.Errorf("%s gives %s, want %s", cells, got, want)
+		}
+	}
+}
+
+func TestARangeWithFarMoreValuesThanTheRunsSaysSo(t *testing.T) {
+	for cells, want := range map[string]bool{"1000,2000,5000,1000,2000,5000": true, "1000,2001,5000": false} {
+		d := NewTable(Request{Gamma: 10}, []string{"fee"})
+		p := &Profile{}
+		for cell := range strings.SplitSeq(cells, ",") {
+			p.Add(value.Parse(cell))
+		}
+		d.ProtectColumn(0, p)
+		for _, said := range []string{d.Items[0].Note, strings.Join(d.Assumptions, "\n")} {
+			if strings.Contains(said, "overstate Γ") != want {
+				t.Errorf("%s gives %q", cells, said)
+			}
 		}
 	}
 }

@@ -153,6 +153,11 @@ func (t *Table) ProtectColumn(column int, p *Profile) {
 	if assumed != "" {
 		t.Assume("%s %s", it.Name, assumed)
 	}
+	if p.sparse(it) {
+		it.Note += ". The runs have far fewer values, so this may overstate Γ"
+		t.Assume("%s has few different values (%d), so its range may overstate Γ; list them if a recipient knows them",
+			it.Name, p.numbers)
+	}
 	if it.Gamma < t.request.Gamma {
 		t.Assume("%s has few values, so it asks for a Γ of only %d", it.Name, it.Gamma)
 	}

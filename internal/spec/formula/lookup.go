@@ -24,6 +24,8 @@ type match struct {
 	sought code
 	mode   matchMode
 	keys   []key // for keyBelow, in rising order; for keyAbove, in falling order
+	// settled says that a constant is sought, and keys has only the one that it finds, if any.
+	settled bool
 }
 
 type key struct {
@@ -64,7 +66,25 @@ func (t *translator) search(sought code, cells []code, mode matchMode, sorted bo
 	case mode != equalKey:
 		slices.SortStableFunc(m.keys, order)
 	}
+	m.narrow(order)
 	return m
+}
+
+// narrow keeps only the key that a constant finds. The rest of the range may be the
+// parameters of other formulas, which this translation must not show.
+func (m *match) narrow(order func(a, b key) int) {
+	v, ok := m.sought.known()
+	if !ok {
+		return
+	}
+	var found []key
+	for _, k := range m.keys {
+		if k.value == v || m.mode != equalKey && order(k, key{value: v}) <= 0 {
+			found = []key{k}
+		}
+	}
+	m.keys = found
+	m.settled = true
 }
 
 func (k key) code() code {
@@ -85,6 +105,11 @@ func (t *translator) pick(m *match, result func(position int) code) code {
 		if results[i].failures != nil {
 			return t.refuse(errLookup)
 		}
+	}
+	if m.settled && len(results) == 0 {
+		return failed(missingError)
+	} else if m.settled {
+		return results[0]
 	}
 	parts := append([]code{m.sought}, results...)
 	if m.mode == equalKey {

@@ -39,6 +39,8 @@ type sheet struct {
 	window     window       // cells outside its columns are skipped, and the others count from its left
 	nextColumn int          // that of a cell which does not give its own
 	formulas   *formulaList // nil unless their text is wanted
+
+	hiddenColumns map[int]bool // nil unless they are wanted; they count from 1
 }
 
 // rowDepth is how deep a row lies: in sheetData, in worksheet.
@@ -57,6 +59,9 @@ func (b *book) openSheet(i int) (*sheet, error) {
 func (s *sheet) next() (*row, error) {
 	t, err := s.part.next()
 	for err == nil && (!t.is("row") || s.part.depth != rowDepth) {
+		if s.hiddenColumns != nil && t.is("col") && t.isSet("hidden") {
+			s.noteHidden(t)
+		}
 		t, err = s.part.next()
 	}
 	if err != nil {
@@ -81,6 +86,15 @@ func (s *sheet) next() (*row, error) {
 		}
 		return nil
 	})
+}
+
+func (s *sheet) noteHidden(columns *tag) {
+	const lastColumn = 1 << 14
+	first, _ := parseIndex(columns.raw("min"))
+	last, _ := parseIndex(columns.raw("max"))
+	for c := first; c <= min(last, lastColumn); c++ {
+		s.hiddenColumns[c] = true
+	}
 }
 
 func (s *sheet) startRow(t *tag) (*row, error) {

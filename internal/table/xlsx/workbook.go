@@ -25,6 +25,8 @@ type Workbook struct {
 type Sheet struct {
 	Name   string
 	Hidden bool
+	// HiddenColumns counts from 1, and is known once the sheet has been walked.
+	HiddenColumns map[int]bool
 }
 
 // DefinedName is a name that stands for a formula, which is often a reference.
@@ -149,6 +151,8 @@ func (w *Workbook) Walk(sheet int, f func(row, column int, cell table.Cell, form
 		return w.reader.explain(err)
 	}
 	s.formulas = &formulaList{}
+	s.hiddenColumns = map[int]bool{}
+	w.Sheets[sheet].HiddenColumns = s.hiddenColumns
 	for {
 		s.formulas.reset()
 		r, err := s.next()

@@ -18,6 +18,8 @@ type Book struct {
 	Names map[string]string // defined names, with what they stand for
 	// Tables has the XML of a table that structured references can name, by sheet.
 	Tables map[string]string
+	// Hidden has a column to hide, by sheet.
+	Hidden map[string]int
 
 	order  []string
 	sheets map[string]map[place]*Cell
@@ -146,7 +148,11 @@ func (b *Book) places(sheet string) []place {
 
 func (b *Book) sheetXML(sheet string) string {
 	var text strings.Builder
-	text.WriteString(`<worksheet xmlns="` + mainSpace + `"><sheetData>`)
+	text.WriteString(`<worksheet xmlns="` + mainSpace + `">`)
+	if column, ok := b.Hidden[sheet]; ok {
+		fmt.Fprintf(&text, `<cols><col min="%d" max="%d" hidden="1"/></cols>`, column, column)
+	}
+	text.WriteString("<sheetData>")
 	places := b.places(sheet)
 	for i, at := range places {
 		if i == 0 || places[i-1].row != at.row {

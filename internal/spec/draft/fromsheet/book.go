@@ -29,6 +29,7 @@ type book struct {
 type sheet struct {
 	name    string
 	columns map[int]*column
+	hidden  map[int]bool // by column
 	// lastRow and lastColumn enclose all its cells.
 	lastRow, lastColumn int
 }
@@ -124,6 +125,7 @@ func (b *book) sheet(name string) *sheet {
 	if i >= 0 && b.err == nil {
 		l := &sheetLoader{book: b, sheet: s, shared: map[int]*formula.Formula{}, arrays: map[int]array{}}
 		b.err = b.file.Walk(i, l.add)
+		s.hidden = b.file.Sheets[i].HiddenColumns
 	}
 	return s
 }

@@ -49,7 +49,7 @@ func Draft(ctx context.Context, path string, request draft.Request) (*draft.Work
 	request.Reading.Table = found.sheet.name
 	request.Reading.Range = found.address()
 	request.Reading.CheckFormulas = true
-	d := &drafter{Table: draft.NewTable(request, found.headers())}
+	d := &drafter{Table: draft.NewTable(request, found.headers()), opaque: map[int]error{}}
 	d.Sheet = true
 	d.Assume("the runs are in %s of the sheet %q", request.Reading.Range, found.sheet.name)
 	if others != nil {
@@ -79,8 +79,7 @@ func Draft(ctx context.Context, path string, request draft.Request) (*draft.Work
 	if b.err != nil {
 		return nil, b.err
 	}
-	d.addSteps()
-	d.searchTypedColumns(ctx)
+	d.addSteps(ctx)
 	return d.Finish(), ctx.Err()
 }
 

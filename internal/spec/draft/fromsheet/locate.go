@@ -108,6 +108,9 @@ func (s *sheet) grow(seed stretch, stretches []stretch) (block, bool) {
 	for b.header > 1 && b.header >= b.data.Top-mostGap && b.isEmpty(b.header) {
 		b.header--
 	}
+	if b.headedByWeights(seed) {
+		b.header--
+	}
 	if b.header < 1 || b.isEmpty(b.header) {
 		return block{}, false
 	}
@@ -121,6 +124,23 @@ func (s *sheet) grow(seed stretch, stretches []stretch) (block, bool) {
 	}
 	b.data.Top = b.header + 1
 	return b, true
+}
+
+// headedByWeights reports whether the row that was taken for the header has a formula's weights:
+// numbers that it reads, over columns that it reads, under their true names.
+func (b block) headedByWeights(seed stretch) bool {
+	for _, c := range seed.ownRowColumns() {
+		weight := b.sheet.cell(b.header, c)
+		at := formula.Area{Top: b.header, Left: c, Bottom: b.header, Right: c}
+		isRead := slices.ContainsFunc(seed.formula.Parameters(), func(r formula.Reference) bool {
+			_, ok := seed.area(r, seed.first, seed.last).Overlap(at)
+			return ok && r.Sheet == ""
+		})
+		if isRead && weight.exists() && !weight.isText() && b.sheet.cell(b.header-1, c).isText() {
+			return true
+		}
+	}
+	return false
 }
 
 // ownRowColumns returns the columns that a formula reads in its own row and sheet.

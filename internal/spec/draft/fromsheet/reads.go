@@ -21,6 +21,33 @@ type reads struct {
 	outside bool
 	// sources has the columns outside the table from which it takes a different cell in each row.
 	sources []source
+	// fixed has the cells that every row reads, and parameters those of them that are no look-up by row.
+	fixed, parameters []region
+}
+
+// region is some cells of a sheet.
+type region struct {
+	sheet *sheet
+	area  formula.Area
+}
+
+func (t *tracer) regionOf(f *fill, reference formula.Reference, firstRow, lastRow int) region {
+	return region{sheet: t.book.sheetOf(f, reference), area: f.area(reference, firstRow, lastRow)}
+}
+
+// noteFixed records the fixed cells of a formula that a column reads. Where a formula has no
+// copies, every reference is fixed.
+func (t *tracer) noteFixed(r *reads, f *fill, allFixed bool) {
+	parameters := f.formula.Parameters()
+	for _, reference := range f.formula.References {
+		cells := t.regionOf(f, reference, f.firstRow, f.lastRow)
+		if reference.FixedRows() || allFixed {
+			r.fixed = append(r.fixed, cells)
+		}
+		if slices.Contains(parameters, reference) || allFixed {
+			r.parameters = append(r.parameters, cells)
+		}
+	}
 }
 
 // source is a column of some sheet.
@@ -52,12 +79,31 @@ func (r *reads) all() []int {
 	return slices.Compact(all)
 }
 
-// repeats reports whether one of the column's formulas has another column's commonest one in it.
+// repeats reports whether one of the column's formulas has all or most of one of another column's in it.
 func (r *reads) repeats(other *reads) bool {
-	part := other.fills[0]
-	return slices.ContainsFunc(r.fills, func(f stretch) bool {
-		return f.formula.Contains(formula.Cell{Row: part.first, Column: f.column},
-			part.formula, formula.Cell{Row: part.first, Column: part.column})
+	const mostCompared = 4 // of the other's formulas
+	for _, part := range other.fills[:min(len(other.fills), mostCompared)] {
+		partAt := formula.Cell{Row: part.first, Column: part.column}
+		for _, f := range r.fills {
+			at := formula.Cell{Row: part.first, Column: f.column}
+			if f.formula.Contains(at, part.formula, partAt) || f.formula.SharesMostOf(at, part.formula, partAt) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// sharesRowsWith reports whether two columns read the same column outside the table, and
+// some formula goes through it row by row. It then holds results, and is no mere table of rates.
+func (r *reads) sharesRowsWith(other *reads) bool {
+	return slices.ContainsFunc(r.sources, other.readsColumn) || slices.ContainsFunc(other.sources, r.readsColumn)
+}
+
+func (r *reads) readsColumn(s source) bool {
+	return slices.Contains(r.sources, s) || slices.ContainsFunc(r.fixed, func(cells region) bool {
+		a := cells.area
+		return cells.sheet == s.sheet && a.Top < a.Bottom && a.Left <= s.column && s.column <= a.Right
 	})
 }
 
@@ -91,6 +137,7 @@ func (t *tracer) reads(column int) *reads {
 		r.anything = r.anything || f.formula.Unknown
 		r.outside = r.outside || f.formula.Volatile
 		r.sources = append(r.sources, t.sourcesOf(f.fill, f.first, f.last)...)
+		t.noteFixed(r, f.fill, false)
 		for _, reference := range f.formula.References {
 			s := t.book.sheetOf(f.fill, reference)
 			area := f.area(reference, f.first, f.last)
@@ -110,6 +157,7 @@ func (t *tracer) reads(column int) *reads {
 	for _, f := range graph.Reach(outside, func(f *fill) []*fill { return t.trailOf(f).fills }) {
 		r.anything = r.anything || f.formula.Unknown
 		r.sources = append(r.sources, t.sourcesOf(f, f.firstRow, f.lastRow)...)
+		t.noteFixed(r, f, f.cells == 1)
 		for _, c := range t.trailOf(f).columns {
 			otherRows[c] = true
 		}

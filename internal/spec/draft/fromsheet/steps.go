@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/graph"
@@ -23,15 +22,16 @@ type drafter struct {
 	secret  []int
 	named   []int   // the inputs that the user gave for private columns that are typed
 	inputs  [][]int // by column
-	// repeating has the public columns whose translations would show a private formula.
-	repeating []int
+	sample  *fromtable.Sample
+	// opaque says why a column must have no translation, even if one can be made.
+	opaque map[int]error
 }
 
 func upstreamOf(inputs [][]int, columns ...int) []int {
 	return graph.Reach(columns, func(c int) []int { return inputs[c] })
 }
 
-func (d *drafter) addSteps() {
+func (d *drafter) addSteps(ctx context.Context) {
 	var changed []bool
 	d.inputs, changed = untangle(d.runs.reads, d.private)
 	for _, c := range d.private {
@@ -44,41 +44,24 @@ func (d *drafter) addSteps() {
 			d.addTypedStep(c)
 		}
 	}
+	d.sample = d.runs.sample()
 	for _, p := range d.private {
-		for c := range d.inputs {
+		for _, c := range d.runs.inOrder(d.inputs) {
 			d.linkSharedWork(p, c)
 		}
+		d.withholdParameters(p)
+	}
+	found := d.searchTypedColumns(ctx)
+	d.withholdHidden()
+	for _, p := range d.private {
+		d.noteHelpers(p)
 	}
 	for _, c := range d.runs.inOrder(d.inputs) {
 		d.addFormulaStep(c, changed[c])
 	}
 	slices.SortStableFunc(d.Steps, func(a, b *draft.Step) int { return d.Find(a.Name) - d.Find(b.Name) })
 	d.withholdUnread()
-}
-
-// linkSharedWork makes a column depend on a private one if it does the same work: if its formula
-// has the private one in it, or both take their rows from the same cells outside the table.
-func (d *drafter) linkSharedWork(private, column int) {
-	secret := d.runs.reads[private]
-	r := d.runs.reads[column]
-	if secret == nil || r == nil || slices.Contains(d.private, column) {
-		return
-	}
-	var why string
-	switch {
-	case r.repeats(secret):
-		d.repeating = append(d.repeating, column)
-		why = "its formula has the private one in it"
-	case r.outside && slices.ContainsFunc(r.sources, func(s source) bool { return slices.Contains(secret.sources, s) }):
-		why = "both read the same cells outside the table"
-	default:
-		return
-	}
-	if !slices.Contains(upstreamOf(d.inputs, private), column) &&
-		!slices.Contains(upstreamOf(d.inputs, column), private) {
-		d.inputs[column] = append(d.inputs[column], private)
-		d.Assume("%s depends on %s, as %s", d.Items[column].Name, d.Items[private].Name, why)
-	}
+	d.addFoundSteps(found)
 }
 
 // addTypedStep adds the step behind a private column of typed values. With no inputs
@@ -121,8 +104,10 @@ func (d *drafter) addFormulaStep(column int, untangled bool) {
 	case err != nil:
 	case untangled:
 		err = errors.New("it is part of a circular reference")
-	case slices.Contains(d.repeating, column):
-		err = errors.New("its translation would show a private formula")
+	case d.opaque[column] != nil:
+		err = d.opaque[column]
+	case d.showsParameter(column, source):
+		err = errors.New("it looks up in a range that has a parameter of a private formula")
 	default:
 		tolerance, err = d.runs.reproduces(source, column, d.inputs[column])
 	}
@@ -137,64 +122,6 @@ func (d *drafter) addFormulaStep(column int, untangled bool) {
 	}
 }
 
-func without(columns []int, column int) []int {
-	return slices.DeleteFunc(slices.Clone(columns), func(c int) bool { return c == column })
-}
-
-// withholdUnread keeps back the typed columns that are inputs only because some formula
-// may read anything. Nothing says that the owner wants them published.
-func (d *drafter) withholdUnread() {
-	read := map[int]bool{}
-	for _, r := range d.runs.reads {
-		if r == nil {
-			continue
-		}
-		columns := r.ownRow
-		if !r.anything {
-			columns = r.all()
-		}
-		for _, c := range columns {
-			read[c] = true
-		}
-	}
-	for c, r := range d.runs.reads {
-		if r == nil && !read[c] && !d.Items[c].Suggested && !slices.Contains(d.named, c) {
-			d.Withhold(c, "no formula is known to read it; take show: never off to publish it")
-		}
-	}
-}
-
-// searchTypedColumns finds results that were pasted as values, and so have lost their formulas.
-func (d *drafter) searchTypedColumns(ctx context.Context) {
-	var sources []int
-	for c := range d.inputs {
-		if slices.ContainsFunc(upstreamOf(d.inputs, c), func(c int) bool { return slices.Contains(d.private, c) }) {
-			sources = append(sources, c)
-		}
-	}
-	sample := &fromtable.Sample{}
-	for run := range d.runs.rows {
-		sample.Offer(len(d.inputs), func(c int) value.Value {
-			return value.Parse(d.runs.sheet.cell(int(d.runs.rows[run]), d.runs.data.Left+c).text)
-		})
-	}
-	// A formula's inputs follow from its result as well, but they were not computed from it.
-	found := sample.Search(ctx, sources, func(r fromtable.Relation) bool {
-		return d.runs.reads[r.Output] == nil &&
-			!slices.Contains(upstreamOf(d.inputs, slices.Concat(r.Inputs, d.private)...), r.Output)
-	})
-	found = slices.DeleteFunc(found, func(r fromtable.Relation) bool {
-		circular := slices.Contains(upstreamOf(d.inputs, r.Inputs...), r.Output)
-		if !circular {
-			d.inputs[r.Output] = r.Inputs
-		} else {
-			d.Withhold(r.Output, "it seems to follow from "+strings.Join(d.Names(r.Inputs), " and "))
-		}
-		return circular
-	})
-	listed := make([]bool, len(d.Items))
-	for c, it := range d.Items {
-		listed[c] = !it.Suggested
-	}
-	sample.AddSteps(d.Table, found, func(c int) bool { return listed[c] })
+func without(columns []int, others ...int) []int {
+	return slices.DeleteFunc(slices.Clone(columns), func(c int) bool { return slices.Contains(others, c) })
 }

@@ -196,6 +196,21 @@ func nearlyEqual(a, b value.Value, inputs []value.Value) bool {
 	return math.Abs(a.Float()-b.Float()) <= max(allowed, 1e-13)
 }
 
+// mostlyTyped reports whether most of a column's cells read no others. They are typed
+// values, or formulas such as =1200+350.
+func (r *runs) mostlyTyped(column int) bool {
+	if r.reads[column] == nil {
+		return true
+	}
+	computed := 0
+	for _, f := range r.reads[column].fills {
+		if f.formula.References != nil || f.formula.Unknown || f.formula.Volatile {
+			computed += f.size
+		}
+	}
+	return 2*computed < len(r.cells(column))
+}
+
 // oddCells returns the addresses of the runs in which a formula column has a typed value, and
 // of those in which it has another formula than its commonest.
 func (r *runs) oddCells(column int) (typed, other []string) {

@@ -20,11 +20,11 @@ const (
 // fit gives a step the simplest function that gives every row of the sample its output, and
 // reports whether there is one.
 func (s *Sample) fit(r Relation, step *draft.Step) bool {
-	sources := slices.Concat(s.cuts(r, step.Inputs), s.formulas(r, step.Inputs))
+	sources := slices.Concat(s.cuts(r, step.Inputs, anyLiteral), s.formulas(r, step.Inputs))
 	rows := s.lookup(r)
 	// A formula with many constants can fit a few rows by chance.
 	if rows != nil && len(rows) <= 2*len(r.Inputs) {
-		sources = s.cuts(r, step.Inputs)
+		sources = s.cuts(r, step.Inputs, anyLiteral)
 	}
 	for _, source := range sources {
 		if s.reproduces(r, step.Inputs, source) {
@@ -54,8 +54,8 @@ func (s *Sample) reproduces(r Relation, names []string, source string) bool {
 	return true
 }
 
-// cuts returns thresholds on one numeric input, if a few may do.
-func (s *Sample) cuts(r Relation, names []string) []string {
+// cuts returns thresholds on one numeric input, if a few may do. literal spells a value of a column.
+func (s *Sample) cuts(r Relation, names []string, literal func(column int, v value.Value) string) []string {
 	input := r.Inputs[0]
 	if len(r.Inputs) > 1 || !s.columns[input].numeric ||
 		len(s.columns[r.Output].values) == len(s.columns[input].values) {
@@ -74,13 +74,14 @@ func (s *Sample) cuts(r Relation, names []string) []string {
 			if last[input].Kind() == value.Null {
 				fmt.Fprintf(&source, "%s == nil", names[0])
 			} else {
-				fmt.Fprintf(&source, "%s < %v", names[0], roundest(last[input].Float(), row[input].Float()))
+				cut := roundest(last[input].Float(), row[input].Float())
+				fmt.Fprintf(&source, "%s < %s", names[0], literal(input, cut))
 			}
-			fmt.Fprintf(&source, " ? %s : ", literal(last[r.Output]))
+			fmt.Fprintf(&source, " ? %s : ", literal(r.Output, last[r.Output]))
 		}
 		last = row
 	}
-	return []string{source.String() + literal(last[r.Output])}
+	return []string{source.String() + literal(r.Output, last[r.Output])}
 }
 
 // roundest returns the number with the fewest digits that is above low and not above high.
@@ -96,7 +97,7 @@ func roundest(low, high float64) value.Value {
 	return value.Num(high)
 }
 
-func literal(v value.Value) string {
+func anyLiteral(_ int, v value.Value) string {
 	switch v.Kind() {
 	case value.Null:
 		return "nil"

@@ -60,7 +60,8 @@ func Draft(ctx context.Context, rows table.Reader, r draft.Request) (*draft.Work
 		}
 		// A pattern may have matched a result by mistake. But if all the other inputs are
 		// needed to compute it, that is only the private step run backwards.
-		return found.Exact && slices.Contains(guessed, found.Output) && len(without(inputs, found.Inputs)) > 1
+		telling := found.Exact || slices.Contains(r.Inputs, "*") // which says nothing of any column
+		return telling && slices.Contains(guessed, found.Output) && len(without(inputs, found.Inputs)) > 1
 	})
 	var doubtful []int // any of these may be the result, and the relation's output the true input
 	for _, relation := range found {
@@ -77,8 +78,20 @@ func Draft(ctx context.Context, rows table.Reader, r draft.Request) (*draft.Work
 	if private != nil && r.Inputs == nil {
 		t.Assume("the private step reads no column, so none is published; name its inputs with --inputs")
 	}
-	known := slices.Concat(without(inputs, doubtful), protected)
-	sample.AddSteps(t, found, func(column int) bool { return slices.Contains(known, column) })
+	roles := Roles{Known: slices.Concat(without(inputs, doubtful), protected), Inputs: inputs, MayBeInputs: guessed}
+	if private != nil && r.Inputs == nil {
+		for c := range headers {
+			roles.MayBeInputs = append(roles.MayBeInputs, c)
+		}
+	}
+	sample.AddSteps(t, found, roles)
+	trusted := slices.DeleteFunc(without(guessed, protected), func(c int) bool {
+		return !slices.Contains(inputs, c) || t.Items[c].Show == draft.Never
+	})
+	if len(trusted) > 0 {
+		t.Assume("these match a pattern of --inputs, and were not computed from a private column: %s",
+			diag.Some(t.Names(trusted), 12))
+	}
 	return t.Finish(), ctx.Err()
 }
 
@@ -128,10 +141,18 @@ func read(ctx context.Context, rows table.Reader, private []int, o table.Reading
 	return nil, nil, ctx.Err()
 }
 
-// AddSteps adds an opaque step for each relation, with any function that fits in a comment.
+// Roles says what is known of a table's columns before the search.
+type Roles struct {
+	Known       []int // those that the draft names for another reason than the search
+	Inputs      []int // those from which a private column is computed
+	MayBeInputs []int // those from which one may be computed, for all that the user has said
+}
+
+// AddSteps adds and returns an opaque step for each relation, with any function that fits in a comment.
 // A column that they read, and that is neither computed nor known, is withheld: the search
 // cannot be sure which of two related columns was computed from the other.
-func (s *Sample) AddSteps(t *draft.Table, found []Relation, known func(column int) bool) {
+func (s *Sample) AddSteps(t *draft.Table, found []Relation, roles Roles) []*draft.Step {
+	var steps []*draft.Step
 	var outputs, withheld []int
 	for _, r := range found {
 		outputs = append(outputs, r.Output)
@@ -141,18 +162,15 @@ func (s *Sample) AddSteps(t *draft.Table, found []Relation, known func(column in
 			how = "exactly"
 		}
 		step.Comment = "Found in the rows, where it follows " + how + " from its inputs."
-		if s.fit(r, step) {
-			step.Unconfirmed = true
-			const confirm = "fits the rows; if it is the true rule, and no secret, take the # off"
-			step.Note("expr", confirm)
-			step.Note("table", confirm)
-		}
+		s.suggest(r, step, roles)
+		steps = append(steps, step)
 		t.Assume("%s follows %s from %s", step.Name, how, strings.Join(step.Inputs, " and "))
 		for _, c := range without(r.Inputs, slices.Concat(outputs, withheld)) {
-			if !known(c) {
+			if !slices.Contains(roles.Known, c) {
 				withheld = append(withheld, c)
 				t.Withhold(c, "take show: never off if it was not computed from a private column")
 			}
 		}
 	}
+	return steps
 }

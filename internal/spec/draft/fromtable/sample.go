@@ -53,6 +53,9 @@ func (s *Sample) Offer(width int, valueOf func(column int) value.Value) {
 // prepare codes the columns. It first drops repeated rows, in which every column would seem to
 // follow from every other, and shuffles the rest, as their order is then a fair baseline.
 func (s *Sample) prepare() {
+	if s.columns != nil {
+		return
+	}
 	slices.SortFunc(s.rows, func(a, b []value.Value) int { return slices.CompareFunc(a, b, value.Compare) })
 	s.rows = slices.CompactFunc(s.rows, slices.Equal)
 	s.random.Shuffle(len(s.rows), func(i, j int) { s.rows[i], s.rows[j] = s.rows[j], s.rows[i] })

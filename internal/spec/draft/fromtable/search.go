@@ -76,6 +76,22 @@ func (s *Sample) Search(ctx context.Context, private []int, allowed func(Relatio
 	return found
 }
 
+// Related reports whether one of two columns follows, exactly or nearly, from the other alone.
+func (s *Sample) Related(a, b int) bool {
+	if len(s.rows) == 0 {
+		return false
+	}
+	s.prepare()
+	return s.follows(a, b) || s.follows(b, a)
+}
+
+func (s *Sample) follows(source, output int) bool {
+	x := &search{Sample: s, allowed: func(Relation) bool { return true }, open: []int{output}, best: map[int]Relation{}}
+	n := &neighbours{search: x, source: source, sorted: s.sortedBy(source), byChance: s.shuffled()}
+	n.try()
+	return len(x.best) > 0
+}
+
 // paired returns how many columns may be tried two at a time beside the current source.
 func (x *search) paired() int {
 	if x.sources > mostThorough {
