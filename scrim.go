@@ -68,7 +68,9 @@ type Reading struct {
 	// Empty means 5%, or two rows of a short table. With more bad rows, the model is taken to be wrong.
 	MaxBadShare string
 
-	Range         string
+	// Range is the cells of a workbook's table, from its header on, such as "A3:J123".
+	Range string
+	// CheckFormulas compares a workbook's formulas with the workflow's steps. The workbook must be a file on disk.
 	CheckFormulas bool
 }
 

@@ -14,6 +14,7 @@ const (
 	mostPlaces  = 6       // a number with more decimal places is taken to be continuous
 	mostListed  = 64      // values in a list
 	mostCounted = 1 << 20 // distinct values that a profile remembers
+	mostWidened = 1e300   // a range around a larger number could overflow
 )
 
 // Profile is what the cells of a column say about its domain.
@@ -121,7 +122,7 @@ func (p *Profile) domain(it *Item) (size float64, assumed string) {
 	case texts == nil && p.numbers == 2 && p.low == 0 && p.high == 1:
 		it.Note = "assumed: a flag"
 		return p.list(it, []string{"0", "1"}, missing), "is a flag, 0 or 1"
-	case texts == nil && p.numbers > 0:
+	case texts == nil && p.numbers > 0 && max(-p.low, p.high) < mostWidened:
 		return p.grid(it, missing)
 	}
 	return p.categories(it, texts)

@@ -32,6 +32,7 @@ func TestDomains(t *testing.T) {
 		"0,1,1":               "values: [0, 1], gamma: 2",
 		"true,true":           "values: [false, true], gamma: 2",
 		"b,a,B,a,b,":          "values: [B, a, null], gamma: 3",
+		"1e308,-1e308":        "size: 2, gamma: 2",
 		"Ann,Bob,Cy":          "size: 3, gamma: 3",
 		"2024-01-02,7,7,7,7":  "size: 2, gamma: 2",
 		"same,same,same,same": "values: [same], gamma: 2", // so there is no view, and none that shows it

@@ -157,6 +157,14 @@ func TestAColumnThatTheSheetHidesIsWithheld(t *testing.T) {
 	requireWithheld(t, safeDraft(t, b), "f0")
 }
 
+func TestAWidenedRangeDoesNotShowWhichRowsAreAtACap(t *testing.T) {
+	b := scores("=MIN(71,B~+C~)", `=IF(E~>=71,"capped","free")`, `=IF(E~>=50,"high","low")`, "=E~*2")
+	b.Calculate(t)
+	requireSteps(t, safeDraft(t, b), map[string]string{
+		"f0": "Risk opaque", "f1": "Risk translated", "f2": "Risk translated",
+	})
+}
+
 func TestAFewFormulasDoNotPublishATypedColumn(t *testing.T) {
 	b := scores(riskFormula, "=E~*D~", "=F~+1", 0)
 	b.Calculate(t)

@@ -3,6 +3,7 @@ package fromsheet
 import (
 	"context"
 	"errors"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -64,6 +65,47 @@ func (d *drafter) movesWith(private, column int) bool {
 	}
 	related := func(c int) bool { return d.sample.Related(private, c) }
 	return related(column) && !slices.ContainsFunc(behind, related)
+}
+
+var arithmetic = regexp.MustCompile(`^[\pL\d_ .+*/-]+$`)
+
+// singlesOut reports whether a coarse result marks the rows that have one value of a private column,
+// as "capped" does for a score that stops at 250. The range in the draft is wider than the runs,
+// so the proof would count values that no recipient believes in, and show that result.
+func (d *drafter) singlesOut(column int, source string) bool {
+	if arithmetic.MatchString(source) { // which merges no values
+		return false
+	}
+	return slices.ContainsFunc(d.privateBehind(column), func(private int) bool {
+		return d.Items[private].Low != "" && marksOneValue(d.runs.column(column), d.runs.column(private))
+	})
+}
+
+// marksOneValue reports whether a column has few results, one of which recurs in just the rows
+// that have some one number.
+func marksOneValue(results, numbers []value.Value) bool {
+	const (
+		mostResults = 16
+		leastRows   = 3
+	)
+	byResult := map[value.Value]int{}
+	byNumber := map[value.Value]int{}
+	byBoth := map[[2]value.Value]int{}
+	for run, result := range results {
+		byResult[result]++
+		byNumber[numbers[run]]++
+		byBoth[[2]value.Value{result, numbers[run]}]++
+		if len(byResult) > mostResults {
+			return false
+		}
+	}
+	for both, rows := range byBoth {
+		together := rows == byResult[both[0]] && rows == byNumber[both[1]]
+		if together && rows >= leastRows && both[1].Kind() == value.Number {
+			return true
+		}
+	}
+	return false
 }
 
 // searchTypedColumns finds results that were pasted as values, and so have lost their formulas.

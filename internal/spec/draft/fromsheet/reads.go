@@ -85,6 +85,9 @@ func (r *reads) repeats(other *reads) bool {
 	for _, part := range other.fills[:min(len(other.fills), mostCompared)] {
 		partAt := formula.Cell{Row: part.first, Column: part.column}
 		for _, f := range r.fills {
+			if f.formula.References == nil {
+				continue
+			}
 			at := formula.Cell{Row: part.first, Column: f.column}
 			if f.formula.Contains(at, part.formula, partAt) || f.formula.SharesMostOf(at, part.formula, partAt) {
 				return true

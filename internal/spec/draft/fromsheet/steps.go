@@ -108,6 +108,8 @@ func (d *drafter) addFormulaStep(column int, untangled bool) {
 		err = d.opaque[column]
 	case d.showsParameter(column, source):
 		err = errors.New("it looks up in a range that has a parameter of a private formula")
+	case d.singlesOut(column, source):
+		err = errors.New("one of its results goes with a single value of a private column in the runs")
 	default:
 		tolerance, err = d.runs.reproduces(source, column, d.inputs[column])
 	}

@@ -89,7 +89,7 @@ func Draft(ctx context.Context, rows table.Reader, r draft.Request) (*draft.Work
 		return !slices.Contains(inputs, c) || t.Items[c].Show == draft.Never
 	})
 	if len(trusted) > 0 {
-		t.Assume("these match a pattern of --inputs, and were not computed from a private column: %s",
+		t.Assume("these match a pattern of --inputs, and are taken for true inputs: %s",
 			diag.Some(t.Names(trusted), 12))
 	}
 	return t.Finish(), ctx.Err()
