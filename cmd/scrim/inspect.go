@@ -113,21 +113,27 @@ func (con *console) printClass(w *model.Workflow) {
 		return
 	}
 	con.printf("%s is a %s workflow: %s.\n", w.Name, class, reason)
-	con.printTable([]string{"Step", "Visibility", "Inputs", "Outputs"}, len(w.Steps), func(s int) []string {
-		step := &w.Steps[s]
+	steps := declaredSteps(w)
+	con.printTable([]string{"Step", "Visibility", "Inputs", "Outputs"}, len(steps), func(i int) []string {
+		step := &w.Steps[steps[i]]
 		inputs := diag.Some(w.Names(step.Inputs), 6)
 		outputs := diag.Some(w.Names(step.Outputs), 6)
 		return []string{step.Name, visibility(step), inputs, outputs}
 	})
 }
 
-func stepNames(w *model.Workflow) []string {
-	names := make([]string, len(w.Steps))
+// declaredSteps returns the steps of the workflow file, which leaves out those that compute bands.
+func declaredSteps(w *model.Workflow) []int {
+	var steps []int
 	for s := range w.Steps {
-		names[s] = w.Steps[s].Name
+		if !w.IsBandStep(s) {
+			steps = append(steps, s)
+		}
 	}
-	return names
+	return steps
 }
+
+func stepNames(w *model.Workflow) []string { return w.StepNames(declaredSteps(w)) }
 
 // inOrder lists items in the order in which they are made.
 func inOrder(w *model.Workflow, set model.Set) []int {

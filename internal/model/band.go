@@ -18,7 +18,7 @@ import (
 // Each level is the output of a public step that reads the level before it, so the rules and the
 // audit treat it like any other item. It has no column in the runs, and is computed from them:
 //
-//	score -> score_band_25 -> score_band_50
+//	score -> score:25 -> score:50
 //
 // The cost of the banded item is shared out among it and its levels. Hiding them all costs what
 // the workflow file says, and each level that stays visible saves its share.
@@ -86,7 +86,8 @@ func (w *Workflow) AddBands(item int, values int64, levels []Level, place diag.P
 }
 
 // LevelName returns the name of the item, and of the step, that stand for a level of an item's bands.
-func LevelName(item string, level Level) string { return item + BandSuffix + "_" + level.Name }
+// It is the name by which a user picks that level.
+func LevelName(item string, level Level) string { return item + ":" + level.Name }
 
 // defineBandStep gives the step of a level its function.
 func (w *Workflow) defineBandStep(step *Step, nullable bool) {

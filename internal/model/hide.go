@@ -24,8 +24,8 @@ func (w *Workflow) ParseHidden(names []string) ([]int, error) {
 
 func (w *Workflow) parseHidden(name string) ([]int, error) {
 	if item, ok := w.Item(name); ok {
-		if w.Items[item].Band != nil { // hiding a level is of no use while a finer form shows
-			return append(w.Finer(item), item), nil
+		if w.Items[item].Band != nil {
+			return w.Finer(item), nil
 		}
 		return append([]int{item}, w.Items[item].Levels...), nil
 	}
@@ -34,23 +34,12 @@ func (w *Workflow) parseHidden(name string) ([]int, error) {
 	if !ok {
 		return w.Resolve([]string{name})
 	}
-	var choices []string
-	for _, level := range w.Items[item].Levels {
-		if w.bandedName(level) == name {
-			return w.Finer(level), nil
-		}
-		choices = append(choices, w.bandedName(level))
-	}
-	if choices == nil {
+	choices := w.Names(w.Items[item].Levels)
+	if len(choices) == 0 {
 		return nil, diag.New("item %q has no bands", w.Items[item].Name).Hint("give it bands: in the workflow file")
 	}
 	return nil, diag.New("item %q has no bands of %q", w.Items[item].Name, name[colon+1:]).
 		Hint("choose one of %s", strings.Join(choices, ", "))
-}
-
-func (w *Workflow) bandedName(level int) string {
-	band := w.Items[level].Band
-	return w.Items[band.Of].Name + ":" + band.Name
 }
 
 // SpellHidden returns the names that ParseHidden reads as a view, in order of name.
@@ -69,7 +58,7 @@ func (w *Workflow) SpellFurther(first, second Set) []string {
 			continue
 		}
 		if level, ok := w.PublishedAs(item, second); ok {
-			names = append(names, w.bandedName(level))
+			names = append(names, w.Items[level].Name)
 		} else {
 			names = append(names, w.Items[item].Name)
 		}

@@ -22,9 +22,9 @@ steps:
 		sealed  []string
 		holds   bool
 	}{
-		{sealed: []string{"y", "y_band_2"}, holds: true},
+		{sealed: []string{"y", "y:2"}, holds: true},
 		{sealed: []string{"y"}},
-		{sealed: []string{"y", "y_band_2"}, scatter: true},
+		{sealed: []string{"y", "y:2"}, scatter: true},
 	} {
 		w := cases.Parse(t, fmt.Sprintf(file, c.scatter))
 		hidden := cases.Set(t, w, c.sealed...)

@@ -65,7 +65,7 @@ func TestOwnersPageLeadsWithWhatCanBeLearned(t *testing.T) {
 		"No model that was fitted to the view predicted “salary”.",
 		"score from scorecard Not at all 99", "✓ A spread of 50 asked, 99 proved", "✓ Γ 20 asked, 100 proved",
 		"salary a secret input Not at all 1000 ✓ A spread of 20% asked, 100% proved",
-		"Also hiding a:10", "Also hiding grade 0%", "!a_band_")
+		"Also hiding a:10", "Also hiding grade 0%")
 }
 
 func TestOwnersPageSaysWhatTheCeilingBought(t *testing.T) {
@@ -116,7 +116,7 @@ func TestPublicPageHasTheDemandsAndNothingMeasured(t *testing.T) {
 	wantWords(t, page, "hides 3 of 5 items to protect 1 private step", "a in bands", "in 2 bands",
 		"Its possible values span at least 50.", "At least 20 values remain possible.",
 		"salary a secret input Not at all Its possible values span at least 20%.",
-		"!rival", "!learned", "!ehears", "!85%", "!99", "!a_band_")
+		"!rival", "!learned", "!ehears", "!85%", "!99", "!a:10")
 	if !bytes.Equal(page, pageOf(2)) {
 		t.Error("the public page changes with the runs")
 	}

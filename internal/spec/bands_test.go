@@ -66,7 +66,7 @@ func TestBands(t *testing.T) {
 		{data: "y: {range: [0, 99], bands: }", want: "!must be a list of widths"},
 		{data: "y: {values: [a, b], bands: [2]}", want: "!no range"},
 		{data: "y: {range: [0, 9], bands: 2}, z: {column: Y Band}", want: `!need the name "y_band"`},
-		{data: "y: {range: [0, 9], bands: 2}, y_band_2: {}", want: `!need the name "y_band_2"`},
+		{data: "y: {range: [0, 9], bands: 2}, 'y:2': {}", want: `!need the name "y:2"`},
 
 		{data: fromFile, hierarchy: jobs, want: "1=[care drugs desk] 2=[health office]"},
 		{data: fromFile, hierarchy: "\ufeffy,group\r\n1,a\r\n2,a\r\n3,b\r\n", want: "1=[a b]"},
@@ -98,7 +98,7 @@ func TestTheCostOfBands(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for name, bands := range map[string]float64{"y:25": 22, "y:50": 11, "y": 1, "y_band_25": 11} {
+	for name, bands := range map[string]float64{"y:25": 22, "y:50": 11, "y": 1} {
 		items, err := w.ParseHidden([]string{name})
 		got := w.Cost(w.Set(items...)).Float()
 		want := 3 * (1 - math.Log(bands)/math.Log(551))

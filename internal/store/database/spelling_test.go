@@ -164,7 +164,7 @@ func TestBandsInTablesAndLiveViews(t *testing.T) {
 					hidden, err := p.w.ParseHidden([]string{"score:" + width, "town:1"})
 					ok(t, err)
 					p.out.View = cases.Proved(p.w, p.w.Set(hidden...), model.Future)
-					level, _ := p.w.Item("score_band_" + width)
+					level, _ := p.w.Item("score:" + width)
 					return p.w.Items[level].Band
 				}
 				labels := show("25").Labels

@@ -15,12 +15,12 @@ const nested = "y: {range: [0, 8], nullable: true, bands: [2, 4]}"
 func TestOnlyTheFinestVisibleLevelIsPublished(t *testing.T) {
 	runs := gridOf("y|y_band|x / 1|junk|a / 8|junk|b / |junk|c")
 	for hidden, want := range map[string]string{
-		"":                        "y|x / 1|a / 8|b / |c",
-		"y_band_2":                "y|x / 1|a / 8|b / |c",
-		"y":                       "y_band|x / [0, 2)|a / [6, 9)|b / |c",
-		"y y_band_2":              "y_band|x / [0, 4)|a / [4, 9)|b / |c",
-		"y y_band_2 y_band_4":     "x / a / b / c",
-		"y y_band_2 y_band_4 x  ": " /  /  / ",
+		"":              "y|x / 1|a / 8|b / |c",
+		"y:2":           "y|x / 1|a / 8|b / |c",
+		"y":             "y_band|x / [0, 2)|a / [6, 9)|b / |c",
+		"y y:2":         "y_band|x / [0, 4)|a / [4, 9)|b / |c",
+		"y y:2 y:4":     "x / a / b / c",
+		"y y:2 y:4 x  ": " /  /  / ",
 	} {
 		got, err := project(t, runs, hiding(t, secret(t, nested), strings.Fields(hidden)...))
 		if err != nil || got != want {
@@ -52,10 +52,10 @@ func describeRuns(w *model.Workflow, runs *model.Runs) string {
 func TestRunsHaveEveryLevelThatFollowsFromTheTable(t *testing.T) {
 	w := secret(t, nested)
 	for runs, want := range map[string]string{
-		"x|y / a|3":                      "y[3] x[a] y_band_2[[2, 4)] y_band_4[[0, 4)]",
-		"x|y_band / a|[2, 4)":            "x[a] y_band_2[[2, 4)] y_band_4[[0, 4)]",
-		"x|y_band / a| / b|[4, 9)":       "x[a b] y_band_4[ [4, 9)]",
-		"x|y|y_band / a||[0, 4)":         "x[a] y_band_4[[0, 4)]",
+		"x|y / a|3":                      "y[3] x[a] y:2[[2, 4)] y:4[[0, 4)]",
+		"x|y_band / a|[2, 4)":            "x[a] y:2[[2, 4)] y:4[[0, 4)]",
+		"x|y_band / a| / b|[4, 9)":       "x[a b] y:4[ [4, 9)]",
+		"x|y|y_band / a||[0, 4)":         "x[a] y:4[[0, 4)]",
 		"x|z / a|[2, 4)":                 "x[a]",
 		"x|y_band / a|[2, 4) / b|[4, 9)": `runs:3: column "y_band" has a cell that is no band of "y" in row 3`,
 	} {
@@ -71,7 +71,7 @@ func TestRunsHaveEveryLevelThatFollowsFromTheTable(t *testing.T) {
 
 func TestAViewMustHaveTheCertifiedLevel(t *testing.T) {
 	w := secret(t, nested)
-	hidden := hiding(t, w, "y", "y_band_2").View.Hidden()
+	hidden := hiding(t, w, "y", "y:2").View.Hidden()
 	for view, want := range map[string]string{
 		"x|y_band / a|[0, 4)":     "",
 		"x|y_band / a|[0, 2)":     "no band of",
