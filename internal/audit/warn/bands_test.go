@@ -28,7 +28,7 @@ steps: {rate: {visibility: private, inputs: [id], outputs: [score, twin]}}`
 			}
 		}
 	}
-	found := Check(c.W, cases.Set(t, c.W, "score", "twin", "score_band_5"), factsOf(c), false)
+	found := Check(c.W, cases.Set(t, c.W, "score", "twin", "score:5"), factsOf(c), false)
 	if summary(found) != "monotone twin score_band" || !strings.HasSuffix(found[0].Hint, `take bands off "score"`) {
 		t.Errorf("the warnings are %v", found)
 	}
