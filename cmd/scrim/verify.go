@@ -71,6 +71,8 @@ type verifyJSON struct {
 	Rows    int64                          `json:"rows"`
 	Skipped int64                          `json:"skipped"`
 	Steps   map[string]release.StepSummary `json:"steps"`
+
+	ShownOutputs []string `json:"shown_outputs"`
 }
 
 func newVerifyJSON(r *scrim.Release) verifyJSON {
@@ -83,5 +85,7 @@ func newVerifyJSON(r *scrim.Release) verifyJSON {
 		Rows:    r.Rows,
 		Skipped: r.Skipped,
 		Steps:   summary.Steps,
+
+		ShownOutputs: summary.ShownOutputs,
 	}
 }
