@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/scrim/scrim/internal/audit"
@@ -52,7 +53,8 @@ type costTable struct {
 
 func (p *ownerPage) addCostTables() {
 	varied := sweep.Varied(p.w)
-	if len(varied) < len(p.w.Privates()) {
+	declared := slices.DeleteFunc(p.w.Privates(), func(step int) bool { return p.w.Steps[step].Secret })
+	if len(varied) < len(declared) {
 		p.Varied = fmt.Sprintf("Γ rises for %s; the other private steps keep their own.",
 			diag.Some(p.w.StepNames(varied), 4))
 	}
@@ -180,10 +182,7 @@ func (p *ownerPage) outputsOnlyRow() comparisonRow {
 	o := p.outputsOnly
 	if o.View != nil {
 		row := p.comparisonRow(title, about, o.Outcome)
-		weakest := slices.MinFunc(o.View.Covers, func(a, b model.Cover) int {
-			return byMargin(a.AtLeast, p.w.Gamma(a.Step), b.AtLeast, p.w.Gamma(b.Step))
-		})
-		row.Because = fmt.Sprintf("It leaves “%s” at least Γ\u00a0%v.", p.w.Steps[weakest.Step].Name, weakest.AtLeast)
+		row.Because = p.weakest(o.View)
 		return row
 	}
 	row := comparisonRow{About: about, Result: "✗ Not proved safe", Tone: "bad"}
@@ -217,15 +216,8 @@ func (p *ownerPage) shortfall(short []audit.Bounds) string {
 	if b.AtLeast < b.AtMost || len(p.job.After) > 0 { // the bounds are of this view alone
 		left = "at most "
 	}
-	name := p.w.Steps[d.Step].Name
-	measure := "Γ"
+	name, measure := p.measured(d)
 	other := "other step"
-	if d.Item != model.Joint {
-		name = p.w.Items[d.Item].Name
-	}
-	if d.OnSpread() {
-		measure = "a spread of"
-	}
 	if len(p.w.ItemDemands()) > 0 {
 		other = "other demand"
 	}
@@ -237,7 +229,28 @@ func (p *ownerPage) shortfall(short []audit.Bounds) string {
 	return text
 }
 
-// byMargin orders two steps by the Γ that each has, over the Γ that it asks for.
-func byMargin(has, asks, otherHas, otherAsks value.Count) int {
-	return cmp.Compare(float64(has)/float64(asks), float64(otherHas)/float64(otherAsks))
+// weakest says what a view proves of the demand that it meets most narrowly.
+func (p *ownerPage) weakest(v *model.View) string {
+	text := ""
+	least := math.Inf(1)
+	for i, d := range p.w.Demands {
+		amount := v.Covers[i].Amount(d)
+		if !d.Trivial() && amount/d.Required() < least {
+			least = amount / d.Required()
+			name, measure := p.measured(d)
+			text = fmt.Sprintf("It leaves “%s” at least %s\u00a0%s.", name, measure, d.Format(amount))
+		}
+	}
+	return text
+}
+
+// measured returns the name of what a demand protects, and the words for its measure.
+func (p *ownerPage) measured(d model.Demand) (name, measure string) {
+	switch {
+	case d.Item == model.Joint:
+		return p.w.Steps[d.Step].Name, "Γ"
+	case d.OnSpread():
+		return p.w.Items[d.Item].Name, "a spread of"
+	}
+	return p.w.Items[d.Item].Name, "Γ"
 }

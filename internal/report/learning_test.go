@@ -65,7 +65,7 @@ func TestOwnersPageLeadsWithWhatCanBeLearned(t *testing.T) {
 		"No model that was fitted to the view predicted “salary”.",
 		"score from scorecard Not at all 99", "✓ A spread of 50 asked, 99 proved", "✓ Γ 20 asked, 100 proved",
 		"salary a secret input Not at all 1000 ✓ A spread of 20% asked, 100% proved",
-		"Also hiding a:10", "Also hiding grade 0%")
+		"It leaves “score” at least a spread of 99.", "Also hiding a:10", "Also hiding grade 0%")
 }
 
 func TestOwnersPageSaysWhatTheCeilingBought(t *testing.T) {
@@ -191,5 +191,17 @@ func TestScalesHaveRoundTicks(t *testing.T) {
 		if got != c.want {
 			t.Errorf("%v has the ticks %s, want %s", c.numbers, got, c.want)
 		}
+	}
+}
+
+func TestPagesOfWorkflowsWithNoPrivateStep(t *testing.T) {
+	const step = "\nsteps: {q: {visibility: public, inputs: [a, b], outputs: [grade]}}"
+	for data, want := range map[string]string{
+		"{a: {}, salary: {show: never}}":                   "No step is private.",
+		"{a: {}, salary: {range: [0, 1000], spread: 100}}": "a rehearsal learned nothing",
+	} {
+		job := inline(t, model.Future, "runs: runs.csv\ndata: "+data+step, gradedRuns(1))
+		wantWords(t, ownerPageOf(t, job, planned(t, job)), want, "publishes 3 of 4 items")
+		wantWords(t, publicPageOf(t, job), "This release hides 1 of 4 items.")
 	}
 }

@@ -36,8 +36,10 @@ func Owner(ctx context.Context, job *release.Job, chosen Outcome, given bool) ([
 		p.addRefusal()
 	}
 	p.addLearning()
-	p.addCostTables()
-	p.addComparison()
+	if len(w.Demands) > 0 {
+		p.addCostTables()
+		p.addComparison()
+	}
 	p.addRuns()
 	if err := p.Explorer.draw(); err != nil {
 		return nil, err

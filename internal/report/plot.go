@@ -23,11 +23,45 @@ type plot struct {
 	Badges         []badge
 }
 
-// A badge is a numbered dot.
+// A badge is the number of a point. It is moved aside if it would cover another.
 type badge struct {
 	marker
 	Text, Class string
-	Shift       int // in pixels to the right, to clear the badges before it
+	Right, Down int // how far it is moved, in pixels
+}
+
+// badgeSize is the room that a badge takes, in pixels.
+const badgeSize = 20
+
+// covers reports whether two badges overlap at any width that a plot can have.
+func (b badge) covers(other badge) bool {
+	const height, narrowest, widest = 272, 200, 1100 // in pixels
+	apart := func(width float64) float64 { return float64(b.X-other.X)*width/100 + float64(b.Right-other.Right) }
+	down := float64(b.Y-other.Y)*height/100 + float64(b.Down-other.Down)
+	return math.Abs(down) < badgeSize &&
+		min(apart(narrowest), apart(widest)) < badgeSize && max(apart(narrowest), apart(widest)) > -badgeSize
+}
+
+// clear moves a badge to the nearest place where it covers none of the others. It moves towards
+// the middle of the plot, so that it stays inside.
+func (b badge) clear(others []badge) badge {
+	right := badgeSize + 2
+	down := badgeSize + 2
+	if b.X > 50 {
+		right = -right
+	}
+	if b.Y > plotBottom/2 {
+		down = -down
+	}
+	for distance := 0; ; distance++ {
+		for across := range min(distance, 2) + 1 {
+			b.Right = across * right
+			b.Down = (distance - across) * down
+			if !slices.ContainsFunc(others, b.covers) {
+				return b
+			}
+		}
+	}
 }
 
 // A scale places numbers along an axis.
@@ -180,20 +214,21 @@ func trialsPlot(item string, marks []trialMark, ceiling *float64) *plot {
 		at := y.up(100 * *ceiling)
 		result.Guides = []line{{X1: 0, Y1: at, X2: 100, Y2: at}}
 	}
+	var badges []badge
 	for i, m := range marks {
 		b := badge{marker: marker{X: x.across(m.cost), Y: y.up(100 * m.learned)}, Text: strconv.Itoa(i + 1)}
-		switch {
-		case m.chosen:
-			b.Class = "current"
-		case !m.proved:
+		if !m.proved {
 			b.Class = "unproved"
 		}
-		for _, earlier := range result.Badges {
-			if math.Abs(float64(earlier.X-b.X)) < 1.5 && math.Abs(float64(earlier.Y-b.Y)) < 6 {
-				b.Shift = max(b.Shift, earlier.Shift+18)
-			}
+		if m.chosen { // It is placed first, so that it is never moved.
+			b.Class = "current"
+			result.Badges = append(result.Badges, b)
+		} else {
+			badges = append(badges, b)
 		}
-		result.Badges = append(result.Badges, b)
+	}
+	for _, b := range badges {
+		result.Badges = append(result.Badges, b.clear(result.Badges))
 	}
 	return result
 }

@@ -105,7 +105,7 @@ func (p public) render() ([]byte, error) {
 		case drawing.PrivateStep:
 			guarantee := "None is claimed for this step."
 			if p.protected[node] {
-				guarantee = "It is given for its outputs, below."
+				guarantee = "Its outputs have guarantees of their own."
 			}
 			if gamma, ok := p.required[node]; ok {
 				guarantee = fmt.Sprintf("At least %s possible answers remain for each input that it had.", gamma)
