@@ -173,9 +173,12 @@ func (con *console) printSweeps(w *model.Workflow, sweeps []oneSweep) {
 		con.printf("The cheapest view at each %s of %s.\n", measure, subject)
 		for _, c := range s.curves {
 			rows, settled := s.rows(w, c)
-			unproved = unproved || !settled
+			unproved = unproved || !settled && c.Gap == ""
 			header := []string{column + ", for " + safeFor(c.Scope), "Cost", "Hidden"}
 			con.printTable(header, len(rows), func(i int) []string { return rows[i] })
+			if !settled && c.Gap != "" {
+				con.printf("\nEvery view listed is proved safe. More time would not settle the rest: %s.\n", c.Gap)
+			}
 		}
 	}
 	if unproved {

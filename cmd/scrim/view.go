@@ -123,6 +123,9 @@ func spreadCells(spread scrim.SpreadProof, shown bool) (asked, proved string) {
 	}
 	width := model.Spread{Width: spread.Width}.Brief()
 	switch {
+	case shown && spread.AtLeast > 0: // in the recorded scope, by hiding the step's inputs
+		return asked, model.Spread{Width: spread.AtLeast, Relative: spread.Relative}.Brief() +
+			": shown in full, but not whose it is"
 	case shown:
 		return asked, "0: shown in full"
 	case spread.Relative:

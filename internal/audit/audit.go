@@ -161,7 +161,7 @@ func (a *Auditor) bound(m *budget, hidden model.Set, known Bounds, o Options) (B
 		}
 	}
 	wanted := func() bool { return floor < d.Required() || o.Exact }
-	if wanted() && o.VerdictOnly && !o.Exact {
+	if wanted() && o.VerdictOnly && !o.Exact && o.stopEarly != whenUnprovable {
 		b, checked := a.spotCheck(m, hidden, d, o)
 		// Where inputs are hidden, the runs that it chose are much the likeliest to fall short.
 		enough := o.stopEarly == unlessPlainlyUnsafe && hidden.Among(a.declared.Steps[d.Step].Inputs) != nil

@@ -18,6 +18,7 @@ type counter struct {
 	a      *Auditor
 	o      *Options
 	budget *budget
+	spare  *budget // once it is stuck
 	demand model.Demand
 	floor  float64 // from a rule
 	parts  []*part
@@ -106,7 +107,11 @@ func (c *counter) search(parts []partItems, replay *proof.Replay, stages []stage
 	if c.o.VerdictOnly && !c.o.Exact {
 		c.scout()
 	}
-	for _, s := range stages {
+	for i, s := range stages {
+		// An audit always finishes the cheap stages, and an exact one goes on raising its lower bound.
+		if c.stuck && !c.o.Exact && (i >= cheapStages || c.o.skipReplay) {
+			c.useSpare()
+		}
 		if c.stuck && c.o.stopEarly == whenUnprovable {
 			break
 		}
@@ -233,13 +238,17 @@ func (c *counter) giveUpSoon() {
 	if c.o.skipReplay { // The search for a view asks for many verdicts.
 		work /= 8
 	}
-	spare := &budget{ctx: c.budget.ctx, left: min(c.budget.left, work)}
-	if !c.o.Exact {
-		c.budget = spare
-	}
+	c.spare = &budget{ctx: c.budget.ctx, left: min(c.budget.left, work)}
 	for _, p := range c.parts {
-		p.budget = c.budget
-		p.upperBudget = spare
+		p.upperBudget = c.spare
+	}
+}
+
+// useSpare makes all further work draw on what giveUpSoon allowed.
+func (c *counter) useSpare() {
+	c.budget = c.spare
+	for _, p := range c.parts {
+		p.budget = c.spare
 	}
 }
 

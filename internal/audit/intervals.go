@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/scrim/scrim/internal/model"
@@ -15,8 +16,10 @@ import (
 const (
 	// testsPerEnd is how many stretches may be tested to find one end of an output's span.
 	testsPerEnd = 400
-	// workPerTest is how much more a constraint costs on intervals than on values.
-	workPerTest = 4
+	// These are how much more a constraint costs on intervals than on values. Their sum is even,
+	// so that the count of work still meets the points at which the clock is read.
+	workPerLookup     = 4
+	workPerExpression = 60
 )
 
 // intervals is the state of interval evaluation in one part.
@@ -93,7 +96,10 @@ func (p *part) test(class int32, slot int, within expr.Bounds) certainty {
 		if con.kind != known && con.kind != approximate {
 			continue
 		}
-		p.left -= workPerTest
+		p.left -= workPerLookup
+		if con.tab == nil {
+			p.left -= workPerExpression
+		}
 		if p.stopped() {
 			return maybe
 		}
@@ -178,16 +184,45 @@ func (p *part) extentOf(class int32, slot int) extent {
 		}
 		return end(middle-1, to)
 	}
-	first, ok := end(0, d.Points()-1)
+	// Where the visible cells say little, the ends of the range fit, and need no search.
+	quickEnd := func(from, to int64) (int64, bool) {
+		tests = testsPerEnd
+		if p.fits(class, slot, expr.OfPoints(d, from, from)) {
+			return from, true
+		}
+		return end(p.closeIn(class, slot, from, to))
+	}
+	first, ok := quickEnd(0, d.Points()-1)
 	if !ok {
 		return e
 	}
-	tests = testsPerEnd
-	last, ok := end(d.Points()-1, first)
+	last, ok := quickEnd(d.Points()-1, first)
 	if ok {
 		e.span = span{low: d.Point(first).Float(), high: d.Point(last).Float()}
 	}
 	return e
+}
+
+// closeIn shortens a stretch of a slot's range that is to be searched from one end. The real value fits, so
+// the search can stop there. Where the visible cells say much, one test rules out all but the points near it.
+func (p *part) closeIn(class int32, slot int, from, to int64) (int64, int64) {
+	if !p.hasHiddenCells {
+		return from, to
+	}
+	d := p.domain(slot)
+	real := p.columns[slot].value(p.row(class)[slot])
+	if real.Kind() != value.Number {
+		return from, to
+	}
+	centre := d.PointOf(real.Float())
+	direction := int64(cmp.Compare(from, centre))
+	for distance := int64(64); distance < direction*(from-centre)/64; distance *= 64 {
+		edge := centre + direction*distance
+		if !p.fits(class, slot, expr.OfPoints(d, min(from, edge), max(from, edge))) {
+			return edge - direction, centre
+		}
+	}
+	return from, centre
 }
 
 // bucketExtent bounds the part's i-th output for any input of a bucket.

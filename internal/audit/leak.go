@@ -101,7 +101,9 @@ func (j *verdicts) verdict(demand int, visible []int, work int64, stop stopEarly
 	default:
 		j.unknown[asked] = m.left < 0 && b.Gap == nil
 		j.outOfWork = j.outOfWork || j.unknown[asked]
-		j.gap = cmp.Or(j.gap, b.Gap)
+		if stop == whenDecided {
+			j.gap = cmp.Or(j.gap, b.Gap)
+		}
 	}
 	return b.Verdict()
 }

@@ -2,7 +2,6 @@ package audit
 
 import (
 	"cmp"
-	"context"
 	"math"
 	"slices"
 
@@ -33,37 +32,6 @@ func (s span) with(v value.Value) span {
 // spans is what is known of one input under a demand for a spread. Only a candidate
 // that widens the span found is worth finding.
 type spans struct{ found, possible span }
-
-// Spreads says how close a view lets a recipient get to each private output that is a number and asks
-// for no spread. The work for each is limited, so its bounds may not meet.
-func (a *Auditor) Spreads(ctx context.Context, hidden model.Set, rules Rules) ([]Bounds, error) {
-	asked := a.w.Set()
-	for _, d := range a.w.ItemDemands() {
-		asked[d.Item] = asked[d.Item] || d.OnSpread()
-	}
-	var all []Bounds
-	for _, step := range a.w.Privates() {
-		for _, out := range a.w.Steps[step].Outputs {
-			// To ask for the whole domain is to ask how much of it is left.
-			low, high, numeric := a.w.Extent(out)
-			d := model.Demand{Step: step, Item: out, Spread: model.Spread{Width: model.Spread{}.Of(low, high)}}
-			if !numeric || !d.OnSpread() || asked[out] || a.w.Scattered(step) {
-				continue
-			}
-			b := Unbounded(d)
-			if ctx.Err() == nil {
-				var err error
-				b, err = a.bound(&budget{ctx: ctx, left: 16 * a.firstWork()}, hidden, b, Options{Rules: rules})
-				if err != nil {
-					return nil, err
-				}
-			}
-			b.AtMost = min(b.AtMost, d.Required())
-			all = append(all, b)
-		}
-	}
-	return all, nil
-}
 
 // spreadOf measures a span in the demand's units.
 func (p *part) spreadOf(s span) float64 {

@@ -67,6 +67,10 @@ func (p *part) boundByLowerFilter(id int32) {
 		return // The upper bound says as much.
 	}
 	in := &p.inputs[id]
+	if p.acrossRows {
+		in.attainable = p.amountFound(id)
+		return
+	}
 	uses := p.buckets.of(in.bucket)
 	r := reach{span: noNumbers}
 	if !p.hiddenInput || len(uses) > smallBucket || in.wildcard {

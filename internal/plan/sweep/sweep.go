@@ -3,6 +3,7 @@
 package sweep
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -26,6 +27,8 @@ type Curve struct {
 	Complete bool
 	// Obstacle is bad input that stopped the search, such as runs that cannot be read.
 	Obstacle error
+	// Gap, if set, says why more time would not prove the levels cheapest that are not.
+	Gap string
 }
 
 // Beyond returns the least Γ that no level reaches, or 0 if the last has no end.
@@ -136,6 +139,8 @@ func (s sweeper) curve(ctx context.Context, scope model.Scope, probes []probe, l
 	defer stop()
 	deadline, _ := searching.Deadline()
 	var obstacle error
+	gap := ""
+	lackedTime := false
 	planned := map[value.Count]probe{}
 	try := func(gamma value.Count) (probe, error) {
 		// One hard Γ must leave time for the others.
@@ -143,6 +148,8 @@ func (s sweeper) curve(ctx context.Context, scope model.Scope, probes []probe, l
 		_, conflict := errors.AsType[*plan.Conflict](err)
 		switch {
 		case err == nil:
+			gap = cmp.Or(gap, view.Gap)
+			lackedTime = lackedTime || !view.Optimal && view.Gap == ""
 			found := probe{gamma: gamma, floor: view.Bound, hidden: view.Hidden, cost: view.Cost, reach: s.Scale.reach(view)}
 			return found, nil
 		case conflict:
@@ -170,5 +177,8 @@ func (s sweeper) curve(ctx context.Context, scope model.Scope, probes []probe, l
 	}
 	curve.Scope = scope
 	curve.Obstacle = obstacle
+	if !lackedTime && searching.Err() == nil {
+		curve.Gap = gap
+	}
 	return curve, err
 }
