@@ -3,10 +3,10 @@ package provenance
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"fmt"
 	"io"
 	"maps"
-	"os"
 	"slices"
 
 	"github.com/scrim/scrim/internal/diag"
@@ -14,6 +14,7 @@ import (
 	"github.com/scrim/scrim/internal/store/provenance/credential"
 	"github.com/scrim/scrim/internal/store/provenance/cwl"
 	"github.com/scrim/scrim/internal/store/provenance/record"
+	"github.com/scrim/scrim/internal/store/provenance/scan"
 )
 
 // descriptionName stands for a package's description in --false-alarm.
@@ -24,6 +25,7 @@ const descriptionName = "description"
 type credentialCheck struct {
 	options  store.Options
 	stripped map[string]bool // the items and steps that lost a part of an address
+	searcher credential.Searcher
 }
 
 func newCredentialCheck(o store.Options) *credentialCheck {
@@ -48,14 +50,15 @@ func (c *credentialCheck) value(item string, value *record.Value) error {
 		if text != v.Text {
 			c.stripped[item] = true
 		}
-		sort = cmp.Or(sort, credential.FindNamed(name, text))
+		sort = cmp.Or(sort, credential.FindNamed(name, text), c.searcher.Known(text))
 	}
 	value.Walk(func(v *record.Value) {
-		if v.Kind == record.Text {
+		if v.Scalar() {
 			check(item, v)
 		}
+		sort = cmp.Or(sort, c.searcher.Known(v.Name), c.searcher.Known(credential.Strip(v.URL)))
 		for i, key := range v.Keys {
-			check(key, v.Members[i])
+			v.Members[i].Walk(func(member *record.Value) { check(key, member) })
 		}
 	})
 	if sort == "" {
@@ -64,8 +67,33 @@ func (c *credentialCheck) value(item string, value *record.Value) error {
 	return c.refuse(sort, fmt.Sprintf("a value of %q", item), item, "give it show: never")
 }
 
+// learnPasswords notes the hidden inputs that are too short for the last scan, in case they are passwords.
+func (c *credentialCheck) learnPasswords(a *admitted) {
+	const most = 100 // each is a pass over every file; an input with more values is no password
+	for _, item := range a.Graph.Free() {
+		if !a.view.Hidden[item] || a.Graph.Item(item).Type.Symbols != nil {
+			continue
+		}
+		short := map[string]bool{}
+		for _, r := range a.Runs {
+			r.Values[item].Walk(func(v *record.Value) {
+				if v.Kind == record.Text && len(v.Text) < scan.Shortest {
+					short[v.Text] = true
+				}
+			})
+		}
+		if len(short) > most {
+			continue
+		}
+		for text := range short {
+			c.searcher.Add(fmt.Sprintf("the value of the hidden %q", a.name(item)), a.name(item), text)
+		}
+	}
+}
+
 // runs checks the visible values of every run.
 func (c *credentialCheck) runs(a *admitted) error {
+	c.learnPasswords(a)
 	var problems diag.List
 	for _, it := range a.Graph.Items {
 		if a.view.Hidden[it.Name] {
@@ -104,7 +132,8 @@ func (c *credentialCheck) definitions(a *admitted, public *record.Graph) error {
 			c.stripped[s.Name] = true
 		}
 		place := fmt.Sprintf("the definition of step %q", s.Name)
-		if err := c.refuse(credential.FindAll(published), place, s.Name, "make the step private"); err != nil {
+		sort := cmp.Or(credential.FindAll(published), c.searcher.Known(string(record.Encode(published))))
+		if err := c.refuse(sort, place, s.Name, "make the step private"); err != nil {
 			return err
 		}
 	}
@@ -130,28 +159,20 @@ func (c *credentialCheck) description(d record.Description) error {
 	return nil
 }
 
-// searchedForKeys is how much of each visible file is searched. Keys are kept in small files of text.
-const searchedForKeys = 1 << 20
-
-// files checks the start of each visible file that was staged, unless it is not text.
-func (c *credentialCheck) files(a *admitted, t *tree) error {
-	buffer := make([]byte, searchedForKeys)
+// files checks each visible file of text that was staged, and those that are packed in one.
+func (c *credentialCheck) files(ctx context.Context, a *admitted, t *tree) error {
 	for _, name := range slices.Sorted(maps.Keys(t.items)) {
-		file, err := os.Open(t.path(name))
-		if err != nil {
-			return unwritable(err)
-		}
-		n, err := io.ReadFull(file, buffer)
-		file.Close()
-		if err != nil && err != io.EOF && err != io.ErrUnexpectedEOF {
-			return unwritable(err)
-		}
-		if bytes.IndexByte(buffer[:n], 0) >= 0 {
+		item := a.name(t.items[name])
+		if slices.Contains(c.options.Packages.FalseAlarms, item) {
 			continue
 		}
-		item := a.name(t.items[name])
-		place := fmt.Sprintf("%s (of %q)", name, item)
-		if err := c.refuse(credential.Find(string(buffer[:n])), place, item, "give the item show: never"); err != nil {
+		sort, err := scan.Each(t.path(name), func(r io.Reader) (string, error) {
+			return c.searcher.Search(io.TeeReader(r, cancellable{ctx: ctx}))
+		})
+		if err := cmp.Or(ctx.Err(), unwritable(err)); err != nil {
+			return err
+		}
+		if err := c.refuse(sort, fmt.Sprintf("%s (of %q)", name, item), item, "give the item show: never"); err != nil {
 			return err
 		}
 	}

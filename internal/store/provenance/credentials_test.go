@@ -13,6 +13,8 @@ import (
 	"go.yaml.in/yaml/v4"
 
 	"github.com/scrim/scrim/internal/spec"
+	"github.com/scrim/scrim/internal/spec/draft"
+	"github.com/scrim/scrim/internal/spec/draft/fromprov"
 	"github.com/scrim/scrim/internal/store"
 	"github.com/scrim/scrim/internal/store/provenance/bag"
 	"github.com/scrim/scrim/internal/store/provenance/crate"
@@ -52,10 +54,15 @@ func rewrite(v any, text func(string) string) any {
 // everyOutput drafts and publishes provenance with its last step private. It returns all that
 // Scrim wrote or said on the way, and whether there was a release.
 func everyOutput(t *testing.T, location, dir string) (said string, published bool) {
-	d, err := tryDraft(t, []string{location})
-	if err == nil {
-		d, err = tryDraft(t, []string{location}, d.Steps[len(d.Steps)-1].Name)
+	source, err := Read(t.Context(), []string{location}, nil)
+	if err != nil {
+		return err.Error(), false
 	}
+	request := draft.Request{Runs: []string{location}, Gamma: 2}
+	if len(source.Graph.Steps) > 0 {
+		request.Private = []string{source.Graph.Steps[len(source.Graph.Steps)-1].Name}
+	}
+	d, err := fromprov.Draft(source, request)
 	if err != nil {
 		return err.Error(), false
 	}

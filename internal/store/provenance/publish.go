@@ -93,7 +93,7 @@ func (r *redaction) fill(ctx context.Context, s *staged, a *admitted) error {
 	if err := r.writeAll(ctx, s, a, public); err != nil {
 		return err
 	}
-	if err := cmp.Or(hidden.lastScan(ctx, s.tree), r.credentials.files(a, s.tree)); err != nil {
+	if err := cmp.Or(hidden.lastScan(ctx, s.tree), r.credentials.files(ctx, a, s.tree)); err != nil {
 		return err
 	}
 	r.credentials.report()

@@ -2,6 +2,7 @@ package credential
 
 import (
 	"encoding/json"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -28,6 +29,27 @@ func TestStrip(t *testing.T) {
 		"--url=ann:HUSH@db":                                   "--url=db",
 		"/d.csv?X-Amz-Signature=HUSH":                         "/d.csv",
 		"get 'https://a:HUSH@b/c' and https://d/e?f=HUSH now": "get 'https://b/c' and https://d/e now",
+		"postgres://ann:2024#HUSH@db/a":                       "postgres://db/a",
+		"s3a://AKIA:/HUSH@bucket/a":                           "s3a://bucket/a",
+		"s3a://AKIA:HU,SH/HUSH@bucket/a":                      "s3a://bucket/a",
+		"postgres://ann:HU@SH/HUSH@db/a":                      "postgres://db/a",
+		"ftp://ann@example.org:HU/SH@files/a":                 "ftp://files/a",
+		"https://ann:HUSH@example.org/r.git@v1":               "https://example.org/r.git@v1",
+		"mysql://ann:HU'SH HUSH@db/a":                         "mysql://db/a",
+		"//ann:HUSH@db/a":                                     "//db/a",
+		"ann:HU=SH@db/a":                                      "db/a",
+		"/year=2024/part(1).csv?a=HUSH":                       "/year=2024/part(1).csv",
+		"https://a/b?name=c d&sig=HUSH":                       "https://a/b d",
+		"https://a/b;jsessionid=HUSH":                         "https://a/b",
+		"https://a/to/https%3a%2f%2fann%3AHUSH%40b":           "https://a/to/https",
+		"JDBC:ORACLE:OCI8:ann/HUSH@db":                        "JDBC:ORACLE:OCI8:@db",
+		"sqlplus ann/HUSH@db:1521/a":                          "sqlplus @db:1521/a",
+		"Server = db; Password = HU SH; Port = 1":             "Server = db; Port = 1",
+		"Token=HU SH;Host=a":                                  "Host=a",
+		"Host=a;Password=HU'SH;Port=1":                        "Host=a;Port=1",
+		"Host=a;PWD={HU}};SH};Port=1":                         "Host=a;Port=1",
+		`host=a password='HU\' SH' port=1`:                    "host=a port=1",
+		`open("Host=a;Password=HUSH")`:                        `open("Host=a")`,
 		"https://a:HUSH@b/c,https://d:HUSH@e/f":               "https://b/c,https://e/f",
 	} {
 		got := Strip(text)
@@ -43,6 +65,10 @@ var harmless = []string{
 	"$(inputs.a?inputs.b==1:2)", "--password=$(inputs.password)", "PGPASSWORD=$SECRET psql", "pwd=/home/ann",
 	"select password from users where token = other_token", "hf_model_checkpoint_2024_final", "token: the",
 	"AKIALLKGGVSTAAKIALLK", "http://[::1]:80/a", "file:/data/a@b", "the secret of its success",
+	"http://localhost:8080/pkg@1.0", "file://C:/a@b", "see http://db:80, or ask ann@example.org", "org/repo@v1",
+	`"user","password","email"`, "on a1.token = b1.token", "identified by the team", "docker run -u ann:staff x",
+	"mkdir -pv a", "mysql -p sales", "sig=1e-300", "https://a/to/https%3A%2F%2Fb", "a basic test1",
+	"tool --password --verbose", "password\temail", `curl -u "$USER:$PASSWORD" a`, "OLDPWD=/home/ann",
 }
 
 func TestHarmlessTextPasses(t *testing.T) {
@@ -61,7 +87,19 @@ func TestFind(t *testing.T) {
 		"CREATE USER a PASSWORD 'hush'", "identified by 'hush'", `{"db_password": "hush"}`, "API_KEY = 'hush'",
 		"aws_secret_access_key=hush", "tool --password hush", "--token " + random, "Authorization: Bearer " + random,
 		"https://a/b?X-Amz-Signature=" + random,
+		`{\"password\": \"hush\"}`, `.option("password", "hush")`, `conf.set('fs.s3a.secret.key', 'hush')`,
+		`os.environ["DB_PWD"] = "hush"`, `password <- "hush"`, "password\t= b'hush'", "<password>hush</password>",
+		"<name>db.password</name>\n <value>hush</value>", "IDENTIFIED WITH sha256_hash BY 'hush'", "token='hush12'",
+		"IDENTIFIED BY hush", "Authorization: Token hush", "curl -s -u ann:hush a", "mysql -u ann -phush a",
+		"sshpass -p hush ssh a", "secret_key: /hush", "jdbc:oracle:thin:ann/hush@db", "ann:hush@tcp(db)/a",
+		"a/https%3A%2F%2Fann%3Ahush%40b", "mysql://ann:x hush@db", "backup_ghp_" + random,
+		"eyJhbGci" + random + ".hush",
+		"-----BEGIN PGP PRIVATE KEY BLOCK----- hush", "https://hooks.slack.com/services/T0/B0/hush",
 	} {
+		name := Name(text)
+		if strings.Contains(name, "hush") || strings.Contains(name, random) || Name(name) != name {
+			t.Errorf("Name(%q) = %q", text, name)
+		}
 		found := Find(text)
 		if found == "" || strings.Contains(found, "hush") || strings.Contains(found, random) {
 			t.Errorf("Find(%q) = %q", text, found)
@@ -69,6 +107,14 @@ func TestFind(t *testing.T) {
 	}
 	if FindNamed("fetch.token", random) == "" || FindNamed("token", "noun") != "" {
 		t.Error("a token is not told from a word")
+	}
+	for _, name := range slices.Concat(passwordNames, tokenNames) {
+		if Find(name+" = "+random) == "" {
+			t.Errorf("a value of %s passes", name)
+		}
+	}
+	if Find("FF:F://F,:F@FFF") != "" {
+		t.Error("the quality scores of a read are taken for an address")
 	}
 	if Name("a/ghp_"+random+".csv") != "a/redacted.csv" {
 		t.Error("a key stays in a name")
@@ -80,6 +126,7 @@ func TestFindAll(t *testing.T) {
 		`{"baseCommand": ["login", "--password", "hush"]}`:                   true,
 		`{"inputs": [{"id": "password", "default": "hush"}]}`:                true,
 		`{"envDef": [{"envName": "DB_PASSWORD", "envValue": "hush"}]}`:       true,
+		`{"envDef": {"--password hush": {}}}`:                                true,
 		`{"envDef": {"DB_PASSWORD": "hush"}}`:                                true,
 		`{"envDef": {"DB_PASSWORD": "$(inputs.p)"}}`:                         false,
 		`{"inputs": [{"id": "password", "inputBinding": {"prefix": "-p"}}]}`: false,
@@ -105,4 +152,31 @@ func FuzzStripOnlyRemoves(f *testing.F) {
 			t.Errorf("Strip(%q) = %q", text, Strip(text))
 		}
 	})
+}
+
+func TestAKeyIsFoundWhereverABlockEnds(t *testing.T) {
+	const line = "password = 'hush'\n"
+	var s Searcher
+	for cut := range len(line) {
+		found, err := s.Search(strings.NewReader(strings.Repeat("\n", 2*blockSize-cut) + line))
+		if found == "" || err != nil {
+			t.Errorf("with %d bytes in the earlier block, got %q and %v", cut, found, err)
+		}
+	}
+}
+
+func BenchmarkFind(b *testing.B) {
+	for name, line := range map[string]string{
+		"table": "1041,north,0.8312,2024-01-02,accepted\n",
+		"prose": "The samples were read twice, and those that passed are listed here.\n",
+		"reads": "@r1 1:N:0\n" + strings.Repeat("ACGTT", 30) + "\n+\n" + strings.Repeat("FFFFFFF:FFFFF,F", 10) + "\n",
+	} {
+		text := strings.Repeat(line, blockSize/len(line))
+		b.Run(name, func(b *testing.B) {
+			b.SetBytes(int64(len(text)))
+			for b.Loop() {
+				Find(text)
+			}
+		})
+	}
 }

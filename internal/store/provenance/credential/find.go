@@ -5,66 +5,174 @@ import (
 	"strings"
 )
 
+// The sorts of credential.
+const (
+	privateKey = "a private key"
+	accessKey  = "an access key or token"
+	inAddress  = "an address with a password"
+	password   = "a password or token"
+)
+
 // Find reports whether text looks as if it holds a credential. It returns what sort, in
 // words that do not repeat it, or else nothing.
-func Find(text string) string {
-	if strings.Contains(text, "PRIVATE KEY-----") {
-		return "a private key"
-	}
-	previous := ""
-	for start := 0; start < len(text); {
-		end := wordEnd(text, start)
-		word := text[start:end]
-		if isKey(word) {
-			return "an access key or token"
-		}
-		if strings.HasPrefix(text[end:], "://") && hasPassword(word, text[end+len("://"):]) {
-			return "an address with a password"
-		}
-		if introducesSecret(previous, word, text[end:]) {
-			return "a password or token"
-		}
-		if word != "" {
-			previous = word
-		}
-		start = end + 1
-	}
-	return ""
-}
+func Find(text string) string { return search(text).sort }
 
 // FindNamed is Find for a value that has a name, such as a parameter called api_key.
 func FindNamed(name, value string) string {
-	if isSecret(fold(name), value) {
-		return "a password or token"
+	if isSecret(fold(name), value) || isSecret(fold(name[wordStart(name, len(name)):]), value) {
+		return password
 	}
 	return Find(value)
 }
 
-func isWordByte(c byte) bool {
-	return 'a' <= c|0x20 && c|0x20 <= 'z' || '0' <= c && c <= '9' || c == '_' || c == '-'
+// finding is a credential, with its place in a text. Its sort is empty if there is none.
+type finding struct {
+	sort       string
+	start, end int
 }
 
+// search returns the first credential in a text. It reads whole files, so most words must cost little.
+func search(text string) finding {
+	for start := 0; start < len(text); {
+		end := wordEnd(text, start)
+		var found finding
+		if end-start >= shortestKey {
+			found = keyIn(text, start, end)
+		}
+		if found.sort == "" && end < len(text) && followsName[text[end]] && end > start {
+			found = after(text, start, end)
+		}
+		if found.sort != "" {
+			return found
+		}
+		start = end + 1
+	}
+	return finding{}
+}
+
+func byteSet(chars string) (set [256]bool) {
+	for _, c := range []byte(chars) {
+		set[c] = true
+	}
+	return set
+}
+
+var (
+	wordBytes = byteSet("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_-" + digits)
+	// followsName has what can stand between a word and a credential that the word announces.
+	followsName = byteSet(" \t=:\"'\\<>%@/")
+)
+
+func isWordByte(c byte) bool { return wordBytes[c] }
+
 func wordEnd(text string, start int) int {
-	for start < len(text) && isWordByte(text[start]) {
+	for start < len(text) && wordBytes[text[start]] {
 		start++
 	}
 	return start
 }
 
-// keyPrefixes start the keys and tokens of well-known services, and a JSON Web Token.
-var keyPrefixes = []string{
-	"ghp_", "gho_", "ghs_", "ghu_", "ghr_", "github_pat_", "glpat-", "xoxb-", "xoxp-", "xoxa-",
-	"sk-", "sk_live_", "rk_live_", "AIza", "hf_", "npm_", "pypi-", "dapi", "eyJhbGci", "eyJ0eXAi",
+func wordStart(text string, end int) int {
+	for end > 0 && wordBytes[text[end-1]] {
+		end--
+	}
+	return end
 }
 
-// isKey reports whether a word has the form of some service's key.
-func isKey(word string) bool {
-	const awsLength, shortest, shortestRandomPart = 20, 20, 16
-	if len(word) < shortest {
-		return false
+// longestValue bounds how far from a word its value is looked for.
+const longestValue = 512
+
+// after returns the credential that the word at a place announces, if any.
+func after(text string, start, end int) finding {
+	word := text[start:end]
+	rest := text[end:min(len(text), end+longestValue)]
+	switch {
+	case rest[0] == ':' && strings.HasPrefix(rest, "://"):
+		length := passwordLength(word, rest[len("://"):])
+		if length > 0 {
+			return finding{sort: inAddress, start: end + len("://"), end: end + len("://") + length}
+		}
+	case rest[0] == '%':
+		address := until(rest, delimiters)
+		if hasPrefixFold(rest, escapedScheme) && passwordLength(word, unescape(address)[len("://"):]) > 0 {
+			return finding{sort: inAddress, start: end, end: end + len(address)}
+		}
+	case rest[0] == '@':
+		return loginBefore(text, end)
+	case rest[0] == '/':
+		if word == "services" && strings.HasSuffix(text[:start], "hooks.slack.com/") {
+			return finding{sort: accessKey, start: end, end: end + len(until(rest, delimiters))}
+		}
+	case word == "PRIVATE" && (strings.HasPrefix(rest, " KEY-----") || strings.HasPrefix(rest, " KEY BLOCK-----")):
+		return finding{sort: privateKey, start: start, end: len(text)}
+	default:
+		return valueOf(text, start, end)
 	}
+	return finding{}
+}
+
+// passwordLength returns the length of the user information that follows "://", if it has a password or a token.
+func passwordLength(scheme, rest string) int {
+	// The quality scores of a FASTQ file have "://" after capitals by chance.
+	isKnown := slices.Contains([]string{"HTTP", "HTTPS", "FTP", "SFTP", "POSTGRES", "POSTGRESQL", "MYSQL"}, scheme)
+	if !isKnown && (len(scheme) < 2 || scheme == strings.ToUpper(scheme)) {
+		return 0
+	}
+	length := max(userLength(scheme, until(rest, delimiters)), brokenUserLength(rest))
+	user, secret, _ := strings.Cut(strings.TrimSuffix(rest[:length], "@"), ":")
+	if secret != "" && secret != redacted && !isReference(secret) || len(user) >= shortestKey && looksRandom(user) {
+		return length
+	}
+	return 0
+}
+
+// loginBefore returns the login before an "@", in the forms of Oracle and MySQL that have no scheme.
+func loginBefore(text string, at int) finding {
+	from := max(0, at-longestName)
+	from += strings.LastIndexAny(text[from:at], delimiters) + 1
+	word := text[from:at] + until(text[at:min(len(text), at+longestName)], delimiters)
+	start, ok := oracleLogin(word, at-from)
+	_, secret, _ := strings.Cut(text[from+start:at], "/")
+	if strings.HasPrefix(text[at:], "@tcp(") {
+		start = 0
+		_, secret, ok = strings.Cut(text[from:at], ":")
+	}
+	if ok && secret != "" && !isReference(secret) {
+		return finding{sort: inAddress, start: from + start, end: at}
+	}
+	return finding{}
+}
+
+// keyPrefixes start the keys and tokens of well-known services, and a JSON Web Token.
+var keyPrefixes = []string{
+	"ghp_", "gho_", "ghs_", "ghu_", "ghr_", "github_pat_", "glpat-", "glrt-", "gldt-", "xoxb-", "xoxp-", "xoxa-",
+	"xoxs-", "xapp-", "sk-", "sk_live_", "sk_test_", "rk_live_", "AIza", "GOCSPX-", "hf_", "npm_", "pypi-", "dapi",
+	"dckr_pat_", "dop_v1_", "shpat_", "AGE-SECRET-KEY-", "eyJhbGci", "eyJ0eXAi", "eyJraWQi",
+}
+
+const shortestKey = 20
+
+// keyIn returns the part of a word that has the form of some service's key, as in backup_KEY.
+func keyIn(text string, start, end int) finding {
+	for from := start; end-from >= shortestKey; {
+		if isKey(text[from:min(end, from+longestValue)]) {
+			// A JSON Web Token goes on after its dots.
+			for strings.HasPrefix(text[from:], "eyJ") && end < len(text) && text[end] == '.' {
+				end = wordEnd(text, end+1)
+			}
+			return finding{sort: accessKey, start: from, end: end}
+		}
+		from += len(until(text[from:end], "_-")) + 1
+	}
+	return finding{}
+}
+
+// isKey reports whether a word starts with some service's key.
+func isKey(word string) bool {
+	const awsLength, shortestRandomPart = 20, 16
 	if strings.HasPrefix(word, "AKIA") || strings.HasPrefix(word, "ASIA") {
-		return len(word) == awsLength && looksRandom(word) // a protein may start so too, but has no digit
+		id := until(word, "_-")
+		return len(id) == awsLength && looksRandom(id) // a protein may start so too, but has no digit
 	}
 	if !slices.ContainsFunc(keyPrefixes, func(prefix string) bool { return strings.HasPrefix(word, prefix) }) {
 		return false
@@ -77,109 +185,11 @@ func isKey(word string) bool {
 }
 
 // looksRandom reports whether a value is long enough to be a token, and mixes letters with digits.
-func looksRandom(value string) bool {
+func looksRandom(value string) bool { return len(value) >= 12 && isMixed(value) }
+
+// isMixed reports whether a value is one word with both letters and digits.
+func isMixed(value string) bool {
 	isLetter := func(r rune) bool { return 'a' <= r|0x20 && r|0x20 <= 'z' }
-	return len(value) >= 12 && strings.ContainsAny(value, "0123456789") && strings.ContainsFunc(value, isLetter) &&
+	return strings.ContainsAny(value, digits) && strings.ContainsFunc(value, isLetter) &&
 		!strings.ContainsAny(value, " (")
-}
-
-// longestValue bounds how far past a word its value is looked for.
-const longestValue = 512
-
-// hasPassword reports whether what follows "://" starts with a password or a token.
-func hasPassword(scheme, rest string) bool {
-	rest = rest[:min(len(rest), longestValue)]
-	if i, ok := indexAny(rest, delimiters); ok {
-		rest = rest[:i]
-	}
-	user, password, _ := strings.Cut(strings.TrimSuffix(rest[:userLength(scheme, rest)], "@"), ":")
-	return password != "" && !isReference(password) || len(user) >= 20 && looksRandom(user)
-}
-
-// introducesSecret reports whether a word names a secret, and rest gives its value. It knows
-// password=x, "password": "x", PASSWORD 'x', IDENTIFIED BY 'x', --password x and Bearer x.
-func introducesSecret(previous, word, rest string) bool {
-	if len(word) < 2 || len(word) > 64 || rest == "" || !strings.Contains(" =:\"'", rest[:1]) {
-		return false
-	}
-	// Most words are ruled out by their last letter, which spares folding them.
-	if !strings.Contains("dtynsegrch", string(word[len(word)-1]|0x20)) {
-		return false
-	}
-	key := fold(word)
-	if key == "by" && strings.EqualFold(previous, "identified") {
-		key = "password"
-	}
-	isScheme := key == "bearer" || key == "basic" && strings.EqualFold(previous, "authorization")
-	if !isScheme && !namesPassword(key) && !namesToken(key) {
-		return false
-	}
-	rest = rest[:min(len(rest), longestValue)]
-	if rest[0] == '"' || rest[0] == '\'' {
-		rest = rest[1:] // the name was in quotes
-	}
-	value := strings.TrimLeft(rest, " =:>")
-	assigned := strings.ContainsAny(rest[:len(rest)-len(value)], "=:")
-	quoted := strings.HasPrefix(value, `"`) || strings.HasPrefix(value, `'`)
-	ends := delimiters + ";,&)"
-	if quoted {
-		ends = value[:1] + "\n"
-		value = value[1:]
-	}
-	if i, ok := indexAny(value, ends); ok {
-		value = value[:i]
-	}
-	if isScheme {
-		return looksRandom(value)
-	}
-	return (assigned || quoted || strings.HasPrefix(word, "--")) && isSecret(key, value)
-}
-
-// isSecret reports whether a value under a folded name is likely to be a secret.
-func isSecret(key, value string) bool {
-	if isReference(value) || strings.HasPrefix(value, "/") || strings.HasPrefix(value, "-") {
-		return false
-	}
-	if namesPassword(key) {
-		harmless := []string{"true", "false", "null", "none", "string"}
-		return len(value) >= 4 && !slices.Contains(harmless, strings.ToLower(value))
-	}
-	return namesToken(key) && looksRandom(value)
-}
-
-// isReference reports whether a value only says where a secret is, or is a mask.
-func isReference(value string) bool {
-	for _, start := range []string{"$(", "${", "{{", "%(", "<", "***", "os.environ", "os.getenv", "inputs."} {
-		if strings.HasPrefix(value, start) {
-			return true
-		}
-	}
-	variable, ok := strings.CutPrefix(value, "$")
-	return ok && strings.Trim(variable, "ABCDEFGHIJKLMNOPQRSTUVWXYZ_") == ""
-}
-
-// fold returns a name in lower case, without the marks that part its words.
-func fold(name string) string {
-	return strings.Map(func(r rune) rune {
-		if r == '_' || r == '-' || r == '.' || r == ' ' {
-			return -1
-		}
-		return r
-	}, strings.ToLower(name))
-}
-
-func endsInAny(text string, ends ...string) bool {
-	return slices.ContainsFunc(ends, func(end string) bool { return strings.HasSuffix(text, end) })
-}
-
-// namesPassword reports whether any value under a folded name is a secret.
-func namesPassword(key string) bool {
-	return key == "pwd" || endsInAny(key, "password", "passwd", "passphrase", "secretkey", "accesskey", "accountkey",
-		"clientsecret", "apikey", "accesssignature", "accesstoken", "authtoken", "sessiontoken")
-}
-
-// namesToken reports whether a value under a folded name is a secret if it looks random.
-func namesToken(key string) bool {
-	return key == "sig" || key == "auth" || key == "pass" ||
-		endsInAny(key, "token", "secret", "credential", "credentials", "privatekey", "amzsignature", "googsignature")
 }

@@ -58,6 +58,7 @@ func FindAll(v any) string {
 		found = cmp.Or(found, Find(strings.Join(words, " ")))
 	case map[string]any:
 		for _, key := range slices.Sorted(maps.Keys(v)) {
+			found = cmp.Or(found, Find(key))
 			if text, ok := v[key].(string); ok {
 				found = cmp.Or(found, FindNamed(key, text))
 			} else {

@@ -46,13 +46,20 @@ func facet(schema string, content record.Object) record.Object {
 	return content
 }
 
+// freeText has the keys of a job's code and documentation, which jobFacets searches for credentials.
+var freeText = []string{"query", "sourceCode", "description"}
+
 // scalars copies the keys of an object that hold plain values.
 func scalars(from any, keys ...string) record.Object {
 	kept := record.Object{}
 	for _, k := range keys {
 		v := record.Literal(record.Get(from, k))
 		if v.Scalar() {
-			v.Text = credential.Strip(v.Text)
+			clean := credential.Name
+			if slices.Contains(freeText, k) {
+				clean = credential.Strip
+			}
+			v.Text = clean(v.Text)
 			kept[k] = v.JSON()
 		}
 	}

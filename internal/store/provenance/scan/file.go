@@ -28,6 +28,16 @@ var ErrTooLarge = errors.New("it unpacks to more than 1 GiB and more than 1,100 
 // File returns a secret that a file holds, or nothing. It also looks inside gzip,
 // bzip2, zstd, zip and tar files, as far as they can be unpacked.
 func (s *Scanner) File(path string) (string, error) {
+	return (&unpacker{search: s.stream}).file(path)
+}
+
+// Each is File for any search, which it gives the file and then each file that is packed in it.
+// It returns the first hit.
+func Each(path string, search func(io.Reader) (string, error)) (string, error) {
+	return (&unpacker{search: search, apart: true}).file(path)
+}
+
+func (u *unpacker) file(path string) (string, error) {
 	f, err := os.Open(path)
 	if err != nil {
 		return "", err
@@ -37,10 +47,10 @@ func (s *Scanner) File(path string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	if what, err := s.stream(f); what != "" || err != nil {
+	if what, err := u.search(f); what != "" || err != nil {
 		return what, err
 	}
-	u := &unpacker{Scanner: s, room: freeBytes + maxRatio*info.Size()}
+	u.room = freeBytes + maxRatio*info.Size()
 	whole := func() *io.SectionReader { return io.NewSectionReader(f, 0, info.Size()) }
 	u.inside(func() io.Reader { return whole() }, 0)
 	if u.hit == "" && u.room < 0 {
@@ -52,9 +62,10 @@ func (s *Scanner) File(path string) (string, error) {
 // unpacker searches the members of one file. Data that is damaged, or only looks
 // like an archive, is searched as far as it can be read.
 type unpacker struct {
-	*Scanner
-	room int64
-	hit  string
+	search func(io.Reader) (string, error)
+	apart  bool // the members of a tar are searched one by one
+	room   int64
+	hit    string
 }
 
 type counted struct {
@@ -76,7 +87,7 @@ func (c counted) Read(p []byte) (int, error) {
 func (u *unpacker) member(open func() io.Reader, depth int) {
 	r := open()
 	if r != nil && u.hit == "" {
-		u.hit, _ = u.stream(counted{Reader: r, u: u})
+		u.hit, _ = u.search(counted{Reader: r, u: u})
 		u.inside(open, depth)
 	}
 }
@@ -139,11 +150,15 @@ func (u *unpacker) zip(r io.Reader, depth int) {
 	}
 }
 
-// tar looks for packed members. The plain ones were searched with the tar itself.
+// tar looks for packed members. The plain ones were searched with the tar itself, unless apart is set.
 func (u *unpacker) tar(r io.Reader, depth int) {
 	t := tar.NewReader(counted{Reader: r, u: u})
 	for _, err := t.Next(); err == nil && u.hit == ""; _, err = t.Next() {
 		section := u.seekable(t)
-		u.inside(func() io.Reader { return io.NewSectionReader(section, 0, section.Size()) }, depth)
+		open := func() io.Reader { return io.NewSectionReader(section, 0, section.Size()) }
+		if u.apart {
+			u.hit, _ = u.search(io.MultiReader(open(), t))
+		}
+		u.inside(open, depth)
 	}
 }
