@@ -90,6 +90,10 @@ func (con *console) printRehearsal(r *scrim.Rehearsal) {
 		}
 		return
 	}
+	if r.Short && r.AllRows == 0 { // as with events, which hold no rows
+		con.printCeilingVerdict(r)
+		return
+	}
 	kind := "Rehearsal"
 	if r.Short {
 		kind = "Short rehearsal"
