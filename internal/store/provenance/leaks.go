@@ -37,11 +37,12 @@ func (b *binding) checkView(view record.View, proved *proof.View) error {
 		"these have a file that equals one inside a private nested workflow, "+
 			"and the package may call it by that one's name",
 		"the name is no secret")
-	c.refuseUnlessShown(b.Graph.Informed(view),
-		"steps may have informed each other (wasInformedBy, or files of unknown origin) with data that is "+
-			"not recorded, "+
-			"so these may depend on something hidden",
-		"you know that it does not")
+	if len(b.w.Demands) > 0 { // show: never alone claims nothing of what is made from an item
+		c.refuseUnlessShown(b.Graph.Informed(view),
+			"steps may have informed each other (wasInformedBy, Nextflow's values, or files of unknown origin) "+
+				"with data that is not recorded, so these may depend on something hidden",
+			"you know that it does not")
+	}
 	return c.problems.Err()
 }
 
@@ -75,7 +76,7 @@ func (c *leakCheck) checkLayoutColumns(hidden model.Set) {
 	}
 }
 
-// checkPrivateSettings refuses a visible default of a private step, which is a part of its definition.
+// checkPrivateSettings refuses a visible default or script of a private step, which is a part of its definition.
 func (c *leakCheck) checkPrivateSettings() {
 	for _, s := range c.Graph.Steps {
 		if !c.view.Private[s.Name] {
@@ -87,6 +88,10 @@ func (c *leakCheck) checkPrivateSettings() {
 					Hint("give it show: never, or show: always if it is no secret"))
 			}
 		}
+		scripts := slices.DeleteFunc(c.CodeRead(s), func(item string) bool { return c.Graph.Item(item).Setting })
+		c.refuseUnlessShown(scripts,
+			fmt.Sprintf("these hold code that the private step %q reads, which may be its own", s.Name),
+			"it is no secret")
 	}
 }
 

@@ -16,6 +16,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/scrim/scrim/internal/diag"
 	"github.com/scrim/scrim/internal/model/value"
@@ -113,16 +114,31 @@ func (s *secrets) addCode(events record.Events) error {
 	return problems.Err()
 }
 
-// sharesCode reports whether some of a job's code is, or quotes, some of a private job's.
+// sharesCode reports whether some of a job's code is, quotes or is a part of some of a private job's,
+// whatever their case, spacing and quotes.
 func sharesCode(codes, private []string) bool {
 	for _, code := range codes {
 		for _, secret := range private {
-			if code == secret || len(secret) >= scan.Shortest && strings.Contains(code, secret) {
+			shorter := plainCode(code)
+			longer := plainCode(secret)
+			if len(shorter) > len(longer) {
+				shorter, longer = longer, shorter
+			}
+			if shorter == longer || len(shorter) >= scan.Shortest && strings.Contains(longer, shorter) {
 				return true
 			}
 		}
 	}
 	return false
+}
+
+func plainCode(code string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsSpace(r) || strings.ContainsRune(";\"`", r) {
+			return -1
+		}
+		return unicode.ToLower(r)
+	}, code)
 }
 
 // find reports whether a text holds something hidden, and says what.

@@ -137,4 +137,7 @@ func (im *importer) addStep(s *record.Step, private bool, group *record.Group) {
 			im.withhold(name, "set in the definition of a private step")
 		}
 	}
+	for _, name := range im.CodeRead(s) {
+		im.withhold(name, "holds code that a private step reads; say show: always if it is no secret")
+	}
 }

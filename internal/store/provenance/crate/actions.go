@@ -36,7 +36,7 @@ func (r *reader) runs() ([]run, error) {
 	for _, e := range r.order {
 		if r.isRun(e) {
 			position[e.id()] = len(runs)
-			runs = append(runs, run{entity: e})
+			runs = append(runs, run{entity: r.withOutputsAsResults(e)})
 		}
 	}
 	actions, owners, err := r.actions(r.launcherActions(runs))

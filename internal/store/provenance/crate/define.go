@@ -68,6 +68,7 @@ func (r *reader) define(top []*step, runs []run) error {
 		r.base.Process, err = r.connect(r.main, top)
 	default:
 		r.declare(top)
+		r.base.Influences = r.valuesPassed(top)
 	}
 	return err
 }

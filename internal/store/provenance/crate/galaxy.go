@@ -64,7 +64,7 @@ func (r *reader) readGalaxyJobs(t *record.Trace) (bool, error) {
 		return false, err
 	}
 	t.Out, err = g.outputs(lists[galaxyInvocations])
-	markUnexplained(t)
+	markUnexplained(t, true)
 	return true, err
 }
 

@@ -158,7 +158,8 @@ func (r *reader) traceOfSteps(run run) (*record.Trace, error) {
 		t.Executions = append(t.Executions, e)
 	}
 	if t.Process == nil {
-		markUnexplained(&t)
+		r.dropFalseInputs(&t)
+		markUnexplained(&t, run.entity != nil)
 	}
 	return &t, nil
 }
@@ -182,37 +183,6 @@ func (r *reader) stepExecution(a action) (*record.Execution, error) {
 		a.call.place(e, r.base.Process != nil)
 	}
 	return e, nil
-}
-
-// markUnexplained marks the files that steps read and that are not known to have come from outside
-// the run. Those that some step made are linked to it, and the mark then has no effect.
-func markUnexplained(t *record.Trace) {
-	given := map[string]bool{}
-	for _, u := range t.In {
-		u.Value.Walk(func(v *record.Value) {
-			given[strings.TrimSuffix(v.ID, "/")] = true
-			given[strings.TrimSuffix(v.Text, "/")] = true
-		})
-	}
-	delete(given, "")
-	isGiven := func(id string) bool {
-		for !given[id] && strings.Contains(id, "/") { // it may be in a folder that was given
-			id = id[:strings.LastIndexByte(id, '/')]
-		}
-		return given[id]
-	}
-	for _, e := range t.Executions {
-		for _, u := range e.In {
-			u.Value.Walk(func(v *record.Value) {
-				// Where the run lists no inputs, only a file with no location can be told from one.
-				inDoubt := len(t.In) > 0 || strings.HasPrefix(v.ID, "#")
-				isDownload := record.IsWebAddress(v.URL) || strings.HasPrefix(v.URL, "ftp://")
-				if v.Kind.Opaque() && inDoubt && !isDownload && !isGiven(v.ID) {
-					v.Unexplained = true
-				}
-			})
-		}
-	}
 }
 
 func toolName(tool entity) string {

@@ -177,6 +177,7 @@ func (r *reader) data(id string, e entity) (*record.Value, error) {
 		Kind: record.File,
 		Name: baseName(cmp.Or(e.text("alternateName"), name, base)),
 		URL:  e.text("contentUrl"),
+		Code: e.is("SoftwareSourceCode", "ComputationalWorkflow"),
 	}
 	if hasScheme(id) {
 		v.URL = id

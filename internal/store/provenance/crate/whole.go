@@ -3,7 +3,6 @@ package crate
 import (
 	"cmp"
 	"fmt"
-	"path"
 	"slices"
 	"strings"
 	"unicode"
@@ -17,12 +16,6 @@ const definitionPort = "definition"
 
 // mostNumbered is how many nameless inputs of a run get an item each. More are one item.
 const mostNumbered = 20
-
-// sourceExtensions mark the files that define a workflow or a tool. Some engines list those
-// among a run's inputs, where they would be published beside a private step.
-var sourceExtensions = []string{
-	".cwl", ".nf", ".wdl", ".smk", ".ga", ".config", ".py", ".r", ".jl", ".pl", ".sh", ".ipynb", ".rmd", ".jar",
-}
 
 // traceOfWhole reads a run for which the crate has only the workflow's own action.
 // Unless Galaxy's jobs are in the crate too, the workflow is one step.
@@ -73,14 +66,10 @@ func (r *reader) readLoneTool(run run, t *record.Trace) (bool, error) {
 // workflowName returns the workflow's name, without the folders and the extension of a path.
 func (r *reader) workflowName() string {
 	name := baseName(cmp.Or(r.main.text("name"), cwl.Short(r.main.id()), "workflow"))
-	if isSourceName(name) {
+	if record.IsSourceName(name) {
 		name = record.Stem(name)
 	}
 	return record.Label(name)
-}
-
-func isSourceName(name string) bool {
-	return slices.Contains(sourceExtensions, strings.ToLower(path.Ext(name))) || name == "Snakefile"
 }
 
 // wholeUses returns the objects or the results of a run, at ports named after the workflow's parameters.
@@ -119,10 +108,9 @@ func (r *reader) wholeUses(run run, property, side string) ([]record.Use, error)
 // isSource reports whether a value is, or holds, a part of the workflow's own code.
 func (r *reader) isSource(value *record.Value) (found bool) {
 	value.Walk(func(v *record.Value) {
-		isCode := isSourceName(v.Name) || r.entities[v.ID].is("SoftwareSourceCode", "ComputationalWorkflow")
-		found = found || v.Kind == record.File && (isCode || slices.Contains(r.main.ids("hasPart"), v.ID))
+		found = found || v.Kind == record.File && slices.Contains(r.main.ids("hasPart"), v.ID)
 	})
-	return found
+	return found || value.HoldsCode()
 }
 
 // parameterName returns the name of the parameter that a value was given to, and whether there is one.

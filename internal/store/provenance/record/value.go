@@ -55,6 +55,8 @@ type Value struct {
 
 	// Unexplained marks a file that a step read, and that is not known to be an input of the run.
 	Unexplained bool
+	// Code marks a file that its package calls source code.
+	Code bool
 
 	Ref   Name     // a PROV entity's own id
 	Types []Name   // and its types
