@@ -104,7 +104,7 @@ func (c *counter) search(parts []partItems, replay *proof.Replay, stages []stage
 		c.parts = append(c.parts, p)
 	}
 	c.listCases()
-	if c.o.VerdictOnly && !c.o.Exact {
+	if c.o.VerdictOnly && !c.o.Exact && c.a.whole == nil { // A spot check has no use for lower bounds.
 		c.scout()
 	}
 	for i, s := range stages {

@@ -63,7 +63,8 @@ func (f *Family) prepareStretches() bool {
 		return step >= 0 && !w.Steps[step].Private && w.Steps[step].Known() && !w.Scattered(step)
 	}
 	others := func(item int) bool { return item != out && !computed(item) }
-	if !f.moves(out) || !w.Items[out].Domain.IsRange() || slices.ContainsFunc(slices.Concat(f.items, f.outputs), others) {
+	involved := slices.Concat(f.items, f.outputs)
+	if !f.moves(out) || !w.Items[out].Domain.IsRange() || slices.ContainsFunc(involved, others) {
 		return false
 	}
 	f.byInput = map[int32][]int{}

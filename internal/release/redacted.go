@@ -112,7 +112,8 @@ func (a *Audited) unplacedColumns(o AuditOptions) (remedy string, err error) {
 	if len(facts.Order) >= len(unnamed) && !numeric {
 		which = diag.Some(unplaced, 20)
 	}
-	a.job.Source.Notify("the audit cannot tell what is given away by columns that the workflow does not name: %s", which)
+	a.job.Source.Notify("the audit cannot tell what is given away by columns that the workflow does not name: %s",
+		which)
 	return "the table has columns that the workflow does not name, and any of them may hold a hidden item. " +
 		"If one is an item, give that item its column in the workflow file. " +
 		"If they have nothing to do with the hidden items, pass --unrelated with their names", nil

@@ -14,9 +14,6 @@ import (
 // as programs disagree on where empty ones sort.
 const empty = -1
 
-// maxOrders is the most orders that a column has: folded, as spelt, and as its domain lists the values.
-const maxOrders = 3
-
 // A column is one item's cells in the sample, numbered in rising order of their values.
 type column struct {
 	item        int
