@@ -57,7 +57,10 @@ type oneSweep struct {
 
 // sweepsOf returns the sweeps that a workflow has: one of its steps' Γ, and one for each demand on an item.
 func sweepsOf(w *model.Workflow) []oneSweep {
-	sweeps := []oneSweep{{scale: sweep.StepScale(w)}}
+	var sweeps []oneSweep
+	if slices.ContainsFunc(w.Privates(), func(step int) bool { return !w.Steps[step].Secret }) {
+		sweeps = append(sweeps, oneSweep{scale: sweep.StepScale(w)})
+	}
 	for i, d := range w.Demands {
 		if d.Item != model.Joint {
 			sweeps = append(sweeps, oneSweep{ofItem: true, demand: d, scale: sweep.ItemScale(w, i)})
@@ -119,10 +122,15 @@ func summarizeSweeps(w *model.Workflow, sweeps []oneSweep) sweepJSON {
 	summary := sweepJSON{
 		Version:  release.PlanVersion,
 		Workflow: w.Name,
-		Varied:   w.StepNames(sweep.Varied(w)),
-		Curves:   sweeps[0].curvesJSON(w),
+		Varied:   []string{},
+		Curves:   []curveJSON{},
 	}
-	for _, s := range sweeps[1:] {
+	for _, s := range sweeps {
+		if !s.ofItem {
+			summary.Varied = w.StepNames(sweep.Varied(w))
+			summary.Curves = s.curvesJSON(w)
+			continue
+		}
 		item := itemSweepJSON{Item: w.Items[s.demand.Item].Name, Demand: "gamma", Curves: s.curvesJSON(w)}
 		if s.demand.OnSpread() {
 			item.Demand = "spread"

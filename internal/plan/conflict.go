@@ -146,7 +146,8 @@ func (c *Conflict) domainRemedy() string {
 	case possible < d.Gamma:
 		return "accept that it has too few possible outputs to hide among"
 	case len(outputs) > 1 && slices.ContainsFunc(outputs, func(out int) bool { return w.Items[out].PublicNull }):
-		return "put the demand on each output, as one marked nullable: public adds nothing in the runs where it is empty"
+		return "put the demand on each output, " +
+			"as one marked nullable: public adds nothing in the runs where it is empty"
 	}
 	return "allow more rules, or check the domains of its outputs"
 }

@@ -79,7 +79,8 @@ func (h history) keepPromises(w *model.Workflow, o store.Options) (*model.Workfl
 			}
 			return nil, diag.Place{File: release.path}.
 				Errorf("the earlier release protects %q, and this workflow does not", name).
-				Hint("keep that step private under the same name, or that item's demand, so that its promise can be kept")
+				Hint("keep that step private under the same name, or that item's demand, " +
+					"so that its promise can be kept")
 		}
 		for _, claim := range claims {
 			if w.Raise(claim.Demand) {

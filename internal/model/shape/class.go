@@ -32,7 +32,8 @@ func Classify(w *model.Workflow) (Class, string) {
 	for _, step := range w.Steps {
 		from := distinct(step.Inputs, func(it int) []int { return []int{w.Items[it].Producer} })
 		if len(from) > 1 {
-			return SinglePredecessor, fmt.Sprintf("no input is shared and each public closure has one private predecessor, "+
+			return SinglePredecessor, fmt.Sprintf("no input is shared and each public closure "+
+				"has one private predecessor, "+
 				"but step %s reads from both %s and %s",
 				step.Name, w.Steps[from[0]].Name, w.Steps[from[1]].Name)
 		}

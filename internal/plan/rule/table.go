@@ -228,7 +228,7 @@ func (t *tabulator) compute(item int) bool {
 		together = together.Meet(columns[i].P)
 	}
 	evaluator := w.Evaluator(item)
-	var distinct distinctResults
+	distinct := newDistinctResults(together.Len())
 	codeOfBlock := make([]int32, together.Len())
 	for block, cell := range together.First {
 		for i, c := range columns {
@@ -276,28 +276,33 @@ func (t *tabulator) addColumn(item int, cells partition.P, distinct distinctResu
 // distinctResults numbers results in the order of their coming. No two intervals count as equal.
 type distinctResults struct {
 	results   []model.Result
-	numbers   map[value.Value]int32
+	index     *value.Index // of the exact results
+	numbers   []int32      // by place in index
 	latest    int32
 	intervals bool
+}
+
+// newDistinctResults makes room for n results, or for a fair share of very many.
+func newDistinctResults(n int) distinctResults {
+	n = min(n, 1<<14)
+	return distinctResults{results: make([]model.Result, 0, n), index: value.NewIndex(n)}
 }
 
 func (d *distinctResults) add(result model.Result) int32 {
 	if len(d.results) > 0 && d.results[d.latest] == result {
 		return d.latest
 	}
-	number, ok := d.numbers[result.Value]
-	if result.Interval != nil || !ok {
-		number = int32(len(d.results))
-		d.results = append(d.results, result)
-	}
-	if d.numbers == nil {
-		d.numbers = map[value.Value]int32{}
-	}
-	if result.Interval == nil {
-		d.numbers[result.Value] = number
-	} else {
+	d.latest = int32(len(d.results))
+	if result.Interval != nil {
 		d.intervals = true
+	} else {
+		place := d.index.Add(result.Value)
+		if int(place) < len(d.numbers) {
+			d.latest = d.numbers[place]
+			return d.latest
+		}
+		d.numbers = append(d.numbers, d.latest)
 	}
-	d.latest = number
-	return number
+	d.results = append(d.results, result)
+	return d.latest
 }
