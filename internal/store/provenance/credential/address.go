@@ -151,6 +151,27 @@ func stripBrokenUsers(text string) string {
 	}
 }
 
+// stripQuotedLogins removes user/"password" from Oracle's addresses, in which the quotes may hold anything.
+func stripQuotedLogins(text string) string {
+	var out strings.Builder
+	for {
+		slash := strings.Index(text, `/"`)
+		if slash < 0 {
+			return out.String() + text
+		}
+		end := slash + 1
+		length, _ := quotedLength(text[end:])
+		user := wordStart(text, slash)
+		if user < slash && strings.HasPrefix(text[end+length:], "@") {
+			out.WriteString(text[:user])
+			end += length
+		} else {
+			out.WriteString(text[:end])
+		}
+		text = text[end:]
+	}
+}
+
 // escapedScheme is "://" in an address that is a part of another.
 const escapedScheme = "%3A%2F%2F"
 

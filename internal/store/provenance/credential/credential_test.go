@@ -43,6 +43,8 @@ func TestStrip(t *testing.T) {
 		"https://a/b;jsessionid=HUSH":                         "https://a/b",
 		"https://a/to/https%3a%2f%2fann%3AHUSH%40b":           "https://a/to/https",
 		"JDBC:ORACLE:OCI8:ann/HUSH@db":                        "JDBC:ORACLE:OCI8:@db",
+		`jdbc:oracle:thin:ann/"HU SH"@db`:                     "jdbc:oracle:thin:@db",
+		"jdbc:a://db;OAuthPvtKey=HUSH;PW=HUSH;Port=1":         "jdbc:a://db;Port=1",
 		"sqlplus ann/HUSH@db:1521/a":                          "sqlplus @db:1521/a",
 		"Server = db; Password = HU SH; Port = 1":             "Server = db; Port = 1",
 		"Token=HU SH;Host=a":                                  "Host=a",
@@ -94,6 +96,7 @@ func TestFind(t *testing.T) {
 		"sshpass -p hush ssh a", "secret_key: /hush", "jdbc:oracle:thin:ann/hush@db", "ann:hush@tcp(db)/a",
 		"a/https%3A%2F%2Fann%3Ahush%40b", "mysql://ann:x hush@db", "backup_ghp_" + random,
 		"eyJhbGci" + random + ".hush",
+		"KEY_ID 'a', SECRET 'hush'", "WITH PASSWORD\n  'hush'", "MASTER_KEY='" + random + "'",
 		"-----BEGIN PGP PRIVATE KEY BLOCK----- hush", "https://hooks.slack.com/services/T0/B0/hush",
 	} {
 		name := Name(text)

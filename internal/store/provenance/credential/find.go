@@ -60,7 +60,7 @@ func byteSet(chars string) (set [256]bool) {
 var (
 	wordBytes = byteSet("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_-" + digits)
 	// followsName has what can stand between a word and a credential that the word announces.
-	followsName = byteSet(" \t=:\"'\\<>%@/")
+	followsName = byteSet(" \t\n=:\"'\\<>%@/")
 )
 
 func isWordByte(c byte) bool { return wordBytes[c] }

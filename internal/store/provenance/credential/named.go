@@ -54,8 +54,12 @@ func valueOf(text string, start, end int) finding {
 	}
 	from := end + len(rest) - len(value)
 	value = strings.TrimSuffix(until(value, ends), `\`)
+	if quoted && strings.HasSuffix(key, "secret") {
+		key = "password" // in quotes, it is not a word of some sentence
+	}
 	isFlag := strings.HasPrefix(word, "--") && !strings.HasPrefix(value, "-")
-	if (assigned || rest[0] == ' ' && (quoted || bare || isFlag)) && isSecret(key, value) {
+	spaced := rest[0] == ' ' || rest[0] == '\n' && word == "PASSWORD" // as SQL may be laid out
+	if (assigned || spaced && (quoted || bare || isFlag)) && isSecret(key, value) {
 		return finding{sort: password, start: from, end: from + len(value)}
 	}
 	return finding{}
@@ -124,6 +128,9 @@ func skipAssignment(before, rest string) (value string, assigned bool) {
 	}
 	if tail, ok := strings.CutPrefix(strings.TrimLeft(rest, " "), "<-"); ok {
 		return strings.TrimLeft(tail, " "), true
+	}
+	if tail, ok := strings.CutPrefix(rest, "\n"); ok {
+		return strings.TrimSpace(tail), false
 	}
 	value = strings.TrimLeft(rest, " \t=:>")
 	return value, strings.ContainsAny(rest[:len(rest)-len(value)], "=:")
@@ -205,6 +212,7 @@ var (
 	}
 	tokenNames = []string{
 		"token", "secret", "credential", "credentials", "privatekey", "amzsignature", "googsignature", "jsessionid",
+		"pvtkey", "masterkey", "encryptionkey",
 	}
 )
 

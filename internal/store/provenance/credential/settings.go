@@ -26,11 +26,12 @@ func secretSetting(text string, at int) (start, end int, ok bool) {
 		key = "userid"
 	}
 	isUser := key == "user" || key == "username" || key == "uid" || key == "userid"
-	if !isUser && !namesPassword(key) && !namesToken(key) {
-		return 0, 0, false
-	}
 	before := strings.TrimRight(text[:start], " ")
 	inList := strings.HasSuffix(before, ";")
+	isShortName := inList && (key == "pw" || key == "key") && nameEnd == at
+	if !isUser && !isShortName && !namesPassword(key) && !namesToken(key) {
+		return 0, 0, false
+	}
 	startsList := !inList && isSetting(text[settingEnd(text, at+1, true):]) &&
 		!strings.Contains(strings.TrimRight(text[at+1:settingEnd(text, at+1, true)], "="), "=")
 	inQuery := start > 0 && strings.Contains("?&#", text[start-1:start])

@@ -20,7 +20,7 @@ func Strip(text string) string {
 		return text
 	}
 	// Addresses come first and last: a query may hold a password, and a password an "@".
-	text = eachWord(stripBrokenUsers(text), stripQuery)
+	text = eachWord(stripQuotedLogins(stripBrokenUsers(text)), stripQuery)
 	return eachWord(eachWord(stripSettings(text), stripUser), stripEscaped)
 }
 
