@@ -26,7 +26,7 @@ func minimize(
 			return
 		}
 		// Shorten the step until it gains a fair part of what the gradient promises.
-		nextValue := math.Inf(1)
+		var nextValue float64
 		for length := 1.0; ; length /= 4 {
 			if length < 1e-6 {
 				return
