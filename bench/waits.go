@@ -32,7 +32,7 @@ func benchSearchingReport(s *session, pattern, name string) error {
 		list, _, _ = bytes.Cut(list, []byte("</ul>"))
 		unproved = bytes.Count(list, []byte("<li"))
 		return err
-	}, s.process(s.scrim, "report", workflow[0], "-o", "report.html", "--force"))
+	}, s.process(s.scrim, "report", workflow[0], "-o", "report.html", "--force", "--skip-bad-rows"))
 	if err != nil {
 		return err
 	}

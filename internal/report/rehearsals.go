@@ -52,7 +52,7 @@ func (a *analysis) rehearseChosen(ctx context.Context, tried []model.Set) (err e
 		o := rehearse.Options{MaxCells: 100_000}
 		a.quick = a.sampleCells() > fullRehearsalCells
 		if a.quick {
-			o = rehearse.Options{Rows: 5000, Quick: true, MaxCells: 500_000}
+			o = rehearse.Options{Rows: 4000, Quick: true, MaxCells: 500_000}
 		}
 		a.rehearsal, err = a.job.RehearseOn(ctx, a.facts, a.chosen.View.Hidden, o)
 		if err != nil {
@@ -79,7 +79,7 @@ func (a *analysis) rehearseChosen(ctx context.Context, tried []model.Set) (err e
 	if len(tried) > 0 {
 		a.cheapestProved = tried[0]
 		a.try(ctx, "The cheapest proved view", tried[0], true)
-	} else if worst.Learned.Share > 0 {
+	} else if worst.Learned.Share > rehearse.Most {
 		tried = ceiling.Suggestions(a.job.W, a.rehearsal.Hidden, worst)
 	}
 	for _, hidden := range tried {
