@@ -39,7 +39,7 @@ func benchWorkbook(s *session) error {
 		}
 		theirs := strings.TrimSpace(string(round[1].stdout))
 		if answer.Rows != rows || theirs != strconv.Itoa(rows) {
-			return fmt.Errorf("Scrim counts %d rows and excelize %s, not %d", answer.Rows, theirs, rows)
+			return fmt.Errorf("the program counts %d rows and excelize %s, not %d", answer.Rows, theirs, rows)
 		}
 		return nil
 	}, s.process(s.scrim, "check", "workflow.yaml", "--runs", runs, "--json"), s.process(peer, runs))

@@ -155,7 +155,8 @@ type array struct {
 func (l *sheetLoader) add(row, c int, stored table.Cell, f *xlsx.Formula) error {
 	l.book.cells++
 	if l.book.cells > mostCells {
-		return l.book.at.Errorf("the workbook has more than the limit of %d million cells for a draft", mostCells/1_000_000).
+		return l.book.at.Errorf("the workbook has more than the limit of %d million cells for a draft",
+			mostCells/1_000_000).
 			Hint("draft from a copy with fewer rows")
 	}
 	if f == nil && strings.TrimSpace(string(stored.Text)) == "" {
