@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/scrim/scrim/internal/model/value"
 	"github.com/scrim/scrim/internal/store"
 	"github.com/scrim/scrim/internal/store/database"
 	"github.com/scrim/scrim/internal/testkit/cases"
@@ -88,6 +89,57 @@ steps:
 				t.Errorf("the runs %q are judged wrongly", name)
 			}
 		}
+	})
+}
+
+func TestThePlacesOfAFunctionAreReadAsAFileWouldBe(t *testing.T) {
+	const yaml = `
+gamma: 2
+data: {a: {%s}, b: {%s}}
+steps:
+  first:  {visibility: private, function: f, inputs: [a], outputs: [y]}
+  second: {visibility: private, function: f, inputs: [b], outputs: [z]}
+%s`
+	const anyNumber = "range: [0, 9], step: any, nullable: true"
+	var comma, dayFirst store.Options
+	comma.Decimal = value.Comma
+	dayFirst.Dates = value.DayFirst
+	twins := []struct {
+		domain, step, a, b string
+		o                  store.Options
+	}{
+		{domain: anyNumber, a: "NA", b: ""},
+		{domain: anyNumber, a: "$1.50", b: "1.5"},
+		{a: "1,500", b: "1,5", o: comma},
+		{a: "1.234", b: "1234", o: comma},
+		{a: "1,5", b: "1.5", step: "  third: {visibility: public, inputs: [a], outputs: [w], expr: {w: a > 0}}"},
+		{a: "01/02/2024", b: "2024-02-01", o: dayFirst},
+	}
+	servers.Each(t, func(t *testing.T, db *servers.Database) {
+		for i, twin := range twins {
+			name := fmt.Sprint("runs", i)
+			rows := [][]string{
+				{"a", "b", "y", "z", "w"}, {twin.a, "5", "1", "2", "true"}, {"7", twin.b, "3", "4", "true"},
+			}
+			db.Load(name, rows)
+			w := cases.Parse(t, fmt.Sprintf(yaml, twin.domain, twin.domain, twin.step))
+			if sameAsCSV(t, db.URL("table", name), rows, w, twin.o) {
+				t.Errorf("%q and %q are taken for two inputs", twin.a, twin.b)
+			}
+		}
+	})
+}
+
+func TestADecimalCommaIsNeverShownAsItIsStored(t *testing.T) {
+	const yaml = `{version: 1, gamma: 2, steps: {p: {visibility: private, inputs: [x], outputs: [y, z]}}}`
+	servers.Each(t, func(t *testing.T, db *servers.Database) {
+		db.Load("runs", rowsOf(t, "x,y,z\n1,a,\"1,50\"\n2,b,1.234"))
+		p := newPublication(t, db, yaml, "y")
+		p.o.Decimal = value.Comma
+		p.refused(`cannot spell column "z" as a file would in 2 rows`)
+		p = p.asTable(db)
+		ok(t, p.verify(p.must()))
+		holds(t, p.out.Location, "x,z\n1,1.5\n2,1234\n")
 	})
 }
 

@@ -67,7 +67,7 @@ func (p *pass) parts(need store.Need) ([]part, []pool) {
 			continue
 		}
 		shared := newPool(p.w, d)
-		if shared.w != nil {
+		if shared.w != nil && !slices.ContainsFunc(slices.Concat(shared.places...), p.isReadByFormula) {
 			pools = append(pools, shared)
 		} else {
 			wanted = append(wanted, part{items: p.present(slices.Concat(shared.places...))})
@@ -92,6 +92,17 @@ func (p *pass) parts(need store.Need) ([]part, []pool) {
 		}
 	}
 	return p.withoutRepeats(wanted), pools
+}
+
+// isReadByFormula reports whether an item's texts are read as numbers only because a step computes
+// with them. A pool has no such step, so it would read them differently.
+func (p *pass) isReadByFormula(it int) bool {
+	if p.column(it).Type != table.String || guidesReading(p.w.Items[it].Domain) {
+		return false
+	}
+	return slices.ContainsFunc(p.w.Steps, func(step model.Step) bool {
+		return step.Estimable() && slices.Contains(step.Items(), it)
+	})
 }
 
 // withoutRepeats leaves out each part whose items all lie within another that is fetched whole.
@@ -138,11 +149,11 @@ func newPool(w *model.Workflow, d validate.Dependency) pool {
 		domain := w.Items[it].Domain
 		for _, place := range shared.places {
 			other := w.Items[place[port]].Domain
-			if (domain.Listed() || other.Listed()) && !domain.Equal(other) {
+			if guidesReading(domain) != guidesReading(other) || guidesReading(domain) && !domain.Equal(other) {
 				return shared
 			}
 		}
-		if domain.Listed() {
+		if guidesReading(domain) {
 			item.Domain = domain
 		}
 		one.Items = append(one.Items, item)
@@ -158,6 +169,9 @@ func newPool(w *model.Workflow, d validate.Dependency) pool {
 	return shared
 }
 
+// guidesReading reports whether a domain changes what a cell means, as when NA is an empty cell.
+func guidesReading(domain *value.Domain) bool { return domain.Listed() || domain.Continuous() }
+
 func portName(port int) string { return fmt.Sprint("port", port) }
 
 // holds reports whether the runs obey a pool's rule.
@@ -167,7 +181,10 @@ func (p *pass) holds(ctx context.Context, shared pool) (bool, error) {
 		return false, err
 	}
 	defer func() { r.reader.Close() }()
-	_, problems, err := validate.Part(ctx, r, shared.w, shared.w.Set().Complement(), store.Need{}, store.Options{})
+	var style store.Options
+	style.Decimal = p.o.Decimal
+	style.Dates = p.o.Dates
+	_, problems, err := validate.Part(ctx, r, shared.w, shared.w.Set().Complement(), store.Need{}, style)
 	return len(problems) == 0, err
 }
 

@@ -70,6 +70,23 @@ func (r *reader) advance() error {
 	}
 	r.lines++
 	r.rows += r.weight
+	return r.settleMarks()
+}
+
+// settleMarks applies --decimal comma to stored cells. One that a view computes stays as its reader sees it.
+func (r *reader) settleMarks() error {
+	marks := r.session.marks
+	if marks == nil || marks.Idle() {
+		return nil
+	}
+	for i, c := range r.columns {
+		if c.Expression != "" || c.Type != table.String {
+			continue
+		}
+		if err := marks.Settle(&r.cells[i], r.session.at.Place, c.Name); err != nil {
+			return err
+		}
+	}
 	return nil
 }
 

@@ -5,6 +5,7 @@ import (
 	"io"
 
 	"github.com/scrim/scrim/internal/table"
+	"github.com/scrim/scrim/internal/table/typed"
 )
 
 // session is a connection that is reading one table or view.
@@ -12,8 +13,9 @@ type session struct {
 	Conn
 	at       *Location
 	relation *Relation
-	failure  error // why an answer could not be had, if one could not
-	finished bool  // the last query was read to its end
+	marks    *typed.Marks // set if it holds runs, whose texts may be numbers with a decimal comma
+	failure  error        // why an answer could not be had, if one could not
+	finished bool         // the last query was read to its end
 }
 
 // open connects and describes a relation. It reads no row.

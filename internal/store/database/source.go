@@ -9,6 +9,7 @@ import (
 	"github.com/scrim/scrim/internal/store"
 	"github.com/scrim/scrim/internal/store/validate"
 	"github.com/scrim/scrim/internal/table"
+	"github.com/scrim/scrim/internal/table/typed"
 )
 
 // Every URL is claimed, known or not: an error about a missing file would
@@ -58,6 +59,7 @@ func (r *runs) begin(ctx context.Context, w *model.Workflow, optional model.Set)
 	if err != nil {
 		return nil, err
 	}
+	s.marks = typed.NewMarks(r.o.Options)
 	p, err := newPass(s, w, optional, r.o)
 	if err != nil {
 		s.Close()
