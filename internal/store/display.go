@@ -10,15 +10,28 @@ import (
 
 var urlStart = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[A-Za-z][A-Za-z0-9+.:-]+://`) })
 
-// IsURL reports whether a location is a URL rather than a path.
-func IsURL(location string) bool { return urlStart().MatchString(location) }
+// mistyped matches what was meant as a database's address: a URL after a space or a quote, one
+// that lacks a slash or its scheme, or settings such as "host=db password=secret".
+var mistyped = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`(?is)^[\s"']+[a-z][a-z0-9+.:-]+://|^(postgres|postgresql|clickhouse)(:/|//)` +
+		`|:.*@.*[?&](table|view)=|(^|[\s;?&])password\s*=`)
+})
+
+// IsURL reports whether a location is a URL rather than a path. A mistyped URL counts, as an
+// error about a missing file would repeat its password.
+func IsURL(location string) bool {
+	return urlStart().MatchString(location) || mistyped().MatchString(location)
+}
 
 // Display returns a location as it may be printed. Of a URL, which can hold a
 // password, it keeps the host, the database and the table or view.
 func Display(location string) string {
+	if !IsURL(location) {
+		return location
+	}
 	start := urlStart().FindString(location)
 	if start == "" {
-		return location
+		return "(address withheld)"
 	}
 	u, ok := ParseURL(location)
 	if !ok {
@@ -50,7 +63,10 @@ func Withholding(args []string) *strings.Replacer {
 }
 
 // A password with a bare /, ? or # ends the host part early, and its @ comes later.
-var strayPassword = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`://[^/?#]*[/?#](?s:.*)@`) })
+// A password= after the wrong one of ? and & becomes part of the database's or the table's name.
+var strayPassword = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`(?is)://[^/?#]*[/?#].*@|://[^/?#]*/[^?]*password=|\?.*[^&]password=`)
+})
 
 // ParseURL reads a URL, unless part of a password could be taken for another
 // part of it. It gives no reason, as net/url's reasons quote the URL.

@@ -29,6 +29,13 @@ func TestDisplayWithholdsPasswords(t *testing.T) {
 		"postgres://ann:12#hunter2@db/lab":                "postgres://...",
 		"postgres://ann:hunter%2@db/lab":                  "postgres://...",
 		"jdbc:postgresql://db/lab?password=hunter2":       "jdbc:postgresql://...",
+		"postgres://db/lab?table=runs?password=hunter2":   "postgres://...",
+		"postgres://db/lab&password=hunter2":              "postgres://...",
+		"postgres:/ann:hunter2@db/lab":                    "(address withheld)",
+		" postgres://ann:hunter2@db/lab":                  "(address withheld)",
+		"ann:hunter2@db/lab?table=runs":                   "(address withheld)",
+		"host=db password=hunter2":                        "(address withheld)",
+		"postgres/year=2024/runs.csv":                     "postgres/year=2024/runs.csv",
 	} {
 		got := Display(location)
 		if got != want {
