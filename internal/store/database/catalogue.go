@@ -18,6 +18,8 @@ type Entry struct {
 	SQL    string
 	// OfRuns says that it belongs to the runs, or to a table or view that they are drawn from.
 	OfRuns bool
+	// FromRuns says that it is of the runs, or of a view that is drawn from them.
+	FromRuns bool
 }
 
 // EntryKind says what the SQL of an Entry is.
@@ -26,11 +28,13 @@ type EntryKind string
 const (
 	GeneratedColumn EntryKind = "generated"   // the formula of a column, or of an index
 	ViewDefinition  EntryKind = "view"        // a view's query
-	Routine         EntryKind = "routine"     // the body of a function or a rule
+	StoredView      EntryKind = "stored"      // the query of a materialised view, whose size anyone can read
+	Routine         EntryKind = "routine"     // the text of a function, a trigger or a rule
 	Condition       EntryKind = "condition"   // a check constraint or a policy
 	Subset          EntryKind = "subset"      // what picks the rows of a partition or a partial index
 	Inheritance     EntryKind = "inheritance" // none: the table has children, by no stated key
 	RowSecurity     EntryKind = "policy"      // none: a policy limits the rows that this role sees
+	Unsteady        EntryKind = "unsteady"    // none: a view's rows may depend on who asks, and on their settings
 )
 
 const useATable = "publish a table instead, with ?table=NAME"
@@ -39,7 +43,8 @@ const useATable = "publish a table instead, with ?table=NAME"
 // It goes by the names that an entry's SQL mentions, and errs on the side of refusing.
 type inspector struct {
 	*pass
-	shown model.Set
+	shown     model.Set
+	functions []string // the names of those that users wrote
 }
 
 // exposures lists what a role that can connect to the database learns beside the view.
@@ -50,6 +55,11 @@ func (p *pass) exposures(ctx context.Context, conn Conn, shown model.Set, ignore
 		return nil, err
 	}
 	in := inspector{pass: p, shown: shown}
+	for _, entry := range entries {
+		if entry.Kind == Routine && entry.Name != "" {
+			in.functions = append(in.functions, entry.Name)
+		}
+	}
 	var found diag.List
 	for _, entry := range entries {
 		if slices.Contains(ignored, entry.Kind) {
@@ -69,6 +79,10 @@ func (in inspector) judge(e Entry) *diag.Error {
 	case RowSecurity:
 		return in.at.Place.Errorf("row security is active on %s, so a live view could show rows that were not checked",
 			e.Object).Hint("check and publish as a role that no policy limits, or %s", useATable)
+	case Unsteady:
+		return in.at.Place.Errorf("%s calls a function that is not immutable, such as current_user or now(), "+
+			"so a reader could see rows that were not checked", e.Object).
+			Hint("name a table or a materialised view as the runs, or %s", useATable)
 	case Inheritance:
 		return in.at.Place.Errorf("%s has child tables, and a reader can count the rows of each", e.Object).
 			Hint(useATable)
@@ -78,14 +92,20 @@ func (in inspector) judge(e Entry) *diag.Error {
 		if in.isPrivateFormula(e, alias{name: e.Name, expression: tokens}, tokens) {
 			return in.formulaError(e)
 		}
-	case ViewDefinition:
+	case ViewDefinition, StoredView:
 		return in.judgeView(e, tokens)
 	case Routine:
-		if in.computesPrivateOutput(e, tokens) {
+		tokens = withDynamicSQL(tokens)
+		if in.computesPrivateOutput(e, tokens) || in.relatesPrivateOutput(tokens) {
 			return in.formulaError(e)
 		}
 	case Condition:
-		return in.judgeCondition(e, tokens)
+		if e.OfRuns {
+			return in.judgeCondition(e, tokens)
+		}
+		if in.relatesPrivateOutput(tokens) {
+			return in.formulaError(e)
+		}
 	}
 	return nil
 }
@@ -120,18 +140,25 @@ func (in inspector) judgeSubset(e Entry, tokens []token) *diag.Error {
 
 func (in inspector) judgeView(e Entry, tokens []token) *diag.Error {
 	for _, a := range aliases(tokens) {
-		if in.isPrivateFormula(e, a, tokens) {
+		if in.isPrivateFormula(e, a, tokens) || in.relatesPrivateOutput(a.expression) {
 			return in.formulaError(e)
 		}
 	}
 	from := slices.IndexFunc(tokens, func(t token) bool { return t.isWord("FROM") })
-	if !e.OfRuns || from < 0 {
+	if from < 0 {
+		return nil
+	}
+	counted := e.Kind == StoredView && e.FromRuns
+	if !e.OfRuns && in.relatesPrivateOutput(withoutSort(tokens[from:])) {
+		return in.formulaError(e)
+	} else if !e.OfRuns && !counted {
 		return nil
 	}
 	for _, it := range in.mentioned(tokens[from:]) {
 		if !in.shown[it] {
-			return in.at.Place.Errorf("%s picks its rows by the hidden column %q, and a reader can read that condition",
-				e.Object, in.columnName(it)).Hint("publish a table in another database, with ?table=NAME")
+			return in.at.Place.Errorf("%s picks its rows by the hidden column %q, "+
+				"and a reader can read that condition and count them", e.Object, in.columnName(it)).
+				Hint("publish a table in another database, with ?table=NAME")
 		}
 	}
 	return nil
@@ -142,6 +169,9 @@ func (in inspector) judgeView(e Entry, tokens []token) *diag.Error {
 func (in inspector) isPrivateFormula(e Entry, column alias, whole []token) bool {
 	it := in.itemAt(column.name)
 	reads := in.mentioned(column.expression)
+	if !e.OfRuns && e.FromRuns && it < 0 {
+		return in.computesFromAllInputs(column.expression)
+	}
 	if !e.OfRuns {
 		// Elsewhere only the name ties it to the runs. A column that is copied or summed up tells nothing.
 		computed := len(column.expression) > 1 && !slices.Contains(reads, it)
@@ -151,7 +181,7 @@ func (in inspector) isPrivateFormula(e Entry, column alias, whole []token) bool 
 	case it < 0: // perhaps a second copy of a private output
 		readsPrivateInput := func(step int) bool { return in.readsInputOf(step, column.expression) }
 		return len(column.expression) > 1 && slices.ContainsFunc(in.w.Privates(), readsPrivateInput) &&
-			computesNumber(column.expression)
+			(computesNumber(column.expression) || in.callsUsersFunction(column.expression))
 	case in.isPrivateOutput(it):
 		return true
 	case in.w.Items[it].Producer < 0:

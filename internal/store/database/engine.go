@@ -148,6 +148,8 @@ type Relation struct {
 	Final bool
 	// Marked says that it is a table with TableMark.
 	Marked bool
+	// Altered says that it has row security or a parent table, which a new table in its place would lack.
+	Altered bool
 	// Query is the SELECT of a view that is of the sort that CreateView makes, as
 	// the server spells it. It is empty for anything else.
 	Query string

@@ -26,6 +26,7 @@ steps:
 
 const (
 	plainRuns = "CREATE TABLE runs (id int, x int, y int, high boolean)"
+	everyRun  = "CREATE TABLE every (id int, x int, y int, high boolean, who text, made timestamptz)"
 	fillRuns  = "INSERT INTO runs SELECT n, n % 10, (n * 7 + 3) % 10, " +
 		"(n * 7 + 3) % 10 >= 5 FROM generate_series(1, 20) n"
 )
@@ -97,6 +98,86 @@ func TestALiveViewIsRefusedWhereTheCatalogueGivesSomethingAway(t *testing.T) {
 		"an index on the formula": {
 			setUp: []string{plainRuns, "CREATE INDEX ON runs (((x * 7 + 3) % 10))"},
 			want:  formula,
+		},
+		"statistics on the formula": {
+			setUp: []string{plainRuns, "CREATE STATISTICS s ON ((x * 7 + 3) % 10) FROM runs"},
+			want:  formula,
+		},
+		"a trigger that only compares": {
+			setUp: []string{
+				plainRuns,
+				"CREATE FUNCTION guard() RETURNS trigger LANGUAGE plpgsql AS " +
+					"$$BEGIN ASSERT NEW.y - (NEW.x * 7 + 3) % 10 = 0; RETURN NEW; END$$",
+			},
+			want: formula,
+		},
+		"a trigger's condition": {
+			setUp: []string{
+				plainRuns,
+				"CREATE FUNCTION stop() RETURNS trigger LANGUAGE plpgsql AS $$BEGIN RETURN NULL; END$$",
+				"CREATE TRIGGER stop BEFORE INSERT ON runs FOR EACH ROW WHEN (NEW.y <> (NEW.x * 7 + 3) % 10) " +
+					"EXECUTE FUNCTION stop()",
+			},
+			partnerFinds: "SELECT 1 FROM pg_trigger WHERE pg_get_triggerdef(oid) LIKE '%* 7%'",
+			want:         formula,
+		},
+		"an insert by position": {
+			setUp: []string{
+				plainRuns,
+				"CREATE PROCEDURE put(x int) LANGUAGE sql AS " +
+					"'INSERT INTO runs (x, y) VALUES (x, CASE WHEN x > 4 THEN 2 ELSE 9 END)'",
+			},
+			want: formula,
+		},
+		"dynamic SQL": {
+			setUp: []string{
+				plainRuns,
+				"CREATE PROCEDURE nightly() LANGUAGE plpgsql AS $$BEGIN EXECUTE 'UPDATE runs SET y = x * 7'; END$$",
+			},
+			want: formula,
+		},
+		"a view that looks for mistakes": {
+			setUp: []string{plainRuns, "CREATE VIEW wrong AS SELECT id FROM runs WHERE y <> (x::float8 * 7 + 3)"},
+			want:  formula,
+		},
+		"a view with the formula under another name": {
+			setUp: []string{plainRuns, "CREATE VIEW expected AS SELECT id, (x * 7 + 3) % 10 AS z FROM runs"},
+			want:  formula,
+		},
+		"an unnamed copy by a function": {
+			setUp: []string{
+				plainRuns, "CREATE FUNCTION f(a int) RETURNS int IMMUTABLE RETURN (a * 7 + 3) % 10",
+				"ALTER TABLE runs ADD z int GENERATED ALWAYS AS (f(x)) STORED",
+			},
+			want: formula,
+		},
+		"a constraint of another table": {
+			setUp: []string{plainRuns, "CREATE TABLE incoming (x int, y int CHECK (y = (x * 7 + 3) % 10))"},
+			want:  formula,
+		},
+		"an inherited constraint": {
+			setUp: []string{"CREATE TABLE every (x int, y int CHECK (y > x))", plainRuns + " INHERITS (every)"},
+			want:  `ties "y" to other columns`,
+		},
+		"a materialised view that can be counted": {
+			setUp: []string{
+				plainRuns, fillRuns, "CREATE VIEW copied AS SELECT * FROM runs",
+				"CREATE MATERIALIZED VIEW sevens AS SELECT id FROM copied WHERE y = 7", "ANALYZE sevens",
+			},
+			partnerFinds: "SELECT 1 FROM pg_class WHERE relname = 'sevens' AND reltuples = 2",
+			want:         `picks its rows by the hidden column "y"`,
+		},
+		"runs that depend on the role": {
+			setUp: []string{everyRun, "CREATE VIEW runs AS SELECT * FROM every WHERE who = current_user"},
+			want:  "rows that were not checked",
+		},
+		"runs that depend on a setting": {
+			setUp: []string{everyRun, "CREATE VIEW runs AS SELECT * FROM every WHERE who = current_setting('a.b')"},
+			want:  "rows that were not checked",
+		},
+		"runs that depend on the time zone": {
+			setUp: []string{everyRun, "CREATE VIEW runs AS SELECT * FROM every WHERE made::date = '2024-01-01'"},
+			want:  "rows that were not checked",
 		},
 		"a constraint": {
 			setUp: []string{plainRuns, "ALTER TABLE runs ADD CHECK (y = (x * 7 + 3) % 10)"},
@@ -170,6 +251,13 @@ func TestHarmlessDefinitionsAreLetBe(t *testing.T) {
 		"CREATE INDEX ON every (y)", "CREATE INDEX ON every (lower(note)) WHERE id > 3",
 		"CREATE VIEW runs AS SELECT id, x, y, high FROM every WHERE id > 0",
 		"CREATE VIEW means AS SELECT x, avg(y) AS y FROM every GROUP BY x",
+		"CREATE VIEW top AS SELECT x, y, id * 2 AS twice FROM every WHERE y > 5 AND x > 1",
+		"CREATE MATERIALIZED VIEW totals AS SELECT x, sum(y) / count(*) AS mean FROM every GROUP BY x",
+		"CREATE STATISTICS together ON x, y FROM every",
+		"CREATE FUNCTION complete() RETURNS trigger LANGUAGE plpgsql AS $$DECLARE n every.x%TYPE; BEGIN "+
+			"IF NEW.x IS NULL OR NEW.y IS NULL THEN RAISE 'no x % or y', NEW.id; END IF; RETURN NEW; END$$",
+		"CREATE TRIGGER complete BEFORE UPDATE ON every FOR EACH ROW WHEN (NEW.x <> OLD.x OR NEW.y <> OLD.y) "+
+			"EXECUTE FUNCTION complete()",
 		"CREATE FUNCTION one(n int) RETURNS SETOF every LANGUAGE sql AS 'SELECT * FROM every WHERE id = n'",
 	)
 	p := newPublication(t, db, scoring, "y")
@@ -227,6 +315,30 @@ func TestAViewShowsNoRowThatAPolicyKeptFromTheCheck(t *testing.T) {
 	cert := p.asTable(db).must()
 	if cert.View.Rows != 20 || len(db.Rows("SELECT * FROM shown")) != 20 {
 		t.Errorf("the table does not have just the rows that were checked")
+	}
+}
+
+func TestAPolicyBehindAnothersViewIsFound(t *testing.T) {
+	db := servers.Postgres(t)
+	db.Exec(everyRun, "ALTER TABLE every ENABLE ROW LEVEL SECURITY",
+		"CREATE POLICY own ON every USING (who = current_user)", "GRANT SELECT ON every TO "+db.Name,
+		"CREATE VIEW runs AS SELECT * FROM every")
+	p := newPublication(t, db, scoring, "y")
+	p.out.Force = true
+	db.Exec("INSERT INTO every VALUES (1, 1, 0, false)")
+	p.must() // no policy limits the table's owner
+	db.Exec("ALTER VIEW runs OWNER TO " + db.Name)
+	p.refused("row security is active on every")
+}
+
+func TestReplacingATableUndoesNoPolicyAndEmptiesNoParent(t *testing.T) {
+	for _, change := range []string{"ENABLE ROW LEVEL SECURITY", "INHERIT archive"} {
+		db := servers.Postgres(t)
+		p := loansIn(t, db).asTable(db)
+		p.must()
+		db.Exec("CREATE TABLE archive (LIKE shown)", "ALTER TABLE shown "+change)
+		p.out.Force = true
+		p.refused("row security or a parent table")
 	}
 }
 

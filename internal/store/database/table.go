@@ -74,6 +74,10 @@ func (t *target) replaceable(ctx context.Context, conn Conn) (*Relation, error) 
 	case !old.Marked:
 		return nil, t.at.Place.Errorf("the name is taken by something other than a table that Scrim made").
 			Hint("give the table another name, or drop %q yourself; --force does not", old.Name.String())
+	case old.Altered:
+		return nil, t.at.Place.Errorf("the table has been given row security or a parent table, "+
+			"which replacing it would undo").
+			Hint("give the new table another name, or drop %q yourself; --force does not", old.Name.String())
 	case !t.out.Force:
 		return nil, t.at.Place.Errorf("the table already exists").
 			Hint("pass --force to replace it, or give it another name")
@@ -179,7 +183,7 @@ func (t *newTable) noteExposures(ctx context.Context, view *store.Projection) er
 		return err
 	}
 	defer p.Close()
-	exposed, err := p.exposures(ctx, p.Conn, view.Shows(), RowSecurity)
+	exposed, err := p.exposures(ctx, p.Conn, view.Shows(), RowSecurity, Unsteady)
 	for _, e := range exposed {
 		t.o.Notify("%s: %s. To keep that from the table's readers, publish it in another database",
 			p.at.Place, e.Message)

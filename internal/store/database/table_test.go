@@ -141,7 +141,9 @@ func TestOnlyATableThatScrimMadeIsReplaced(t *testing.T) {
 		p.refused("already exists")
 		p.out.Force = true
 		db.Load("other", rowsOf(t, loans))
-		for name, want := range map[string]string{"runs": "would replace the runs", "other": "name is taken"} {
+		db.Exec(db.Pick("CREATE TABLE alike (LIKE shown INCLUDING ALL)", "CREATE TABLE alike AS shown"))
+		taken := map[string]string{"runs": "would replace the runs", "other": "name is taken", "alike": "name is taken"}
+		for name, want := range taken {
 			q := p
 			q.out.Location = db.URL("table", name)
 			q.refused(want)

@@ -84,7 +84,7 @@ func (c *conn) describeColumns(ctx context.Context, r *database.Relation, engine
 			r.Columns = append(r.Columns, column(row[0], row[1]))
 		}
 	}
-	r.Marked = len(columns) > 0 && columns[0][3] == database.TableMark && r.Query == "" &&
+	r.Marked = len(columns) > 0 && columns[0][3] == mark(r.Name) && r.Query == "" &&
 		strings.HasSuffix(engine, "MergeTree") && strings.Contains(r.Sources, "MergeTree")
 	return err
 }

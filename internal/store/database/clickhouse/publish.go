@@ -148,6 +148,9 @@ func (d dialect) Store(name string, s database.Shape) database.Column {
 	return column(table.String, "String")
 }
 
+// mark has the table's name in it, as CREATE TABLE ... AS copies the comments of columns.
+func mark(name database.Name) string { return database.TableMark + " as " + name.String() }
+
 // CreateTable marks the first column, as old servers keep no comment on a table.
 func (d dialect) CreateTable(
 	staging database.Name, columns []database.Column, old *database.Relation, _ []string,
@@ -156,7 +159,7 @@ func (d dialect) CreateTable(
 	for i, c := range columns {
 		declarations[i] = d.Quote(c.Name) + " Nullable(" + c.Native + ")"
 	}
-	declarations[0] += " COMMENT " + literal(database.TableMark)
+	declarations[0] += " COMMENT " + literal(mark(old.Name))
 	create := "CREATE TABLE " + staging.In(d) + " (" + strings.Join(declarations, ", ") +
 		") ENGINE = MergeTree ORDER BY tuple()"
 	renames := staging.In(d) + " TO " + old.Name.In(d)

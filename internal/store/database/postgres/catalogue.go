@@ -43,13 +43,14 @@ const describe = `
 SELECT c.oid, coalesce(n.nspname, nullif($2, ''), pg_catalog.current_schema()), c.relname,
 	CASE WHEN c.relkind = 'v' AND 'security_barrier=true' = ANY (c.reloptions)
 		THEN pg_catalog.pg_get_viewdef(c.oid) END,
-	CASE WHEN c.relkind = 'r' THEN pg_catalog.obj_description(c.oid, 'pg_class') END
+	CASE WHEN c.relkind = 'r' THEN pg_catalog.obj_description(c.oid, 'pg_class') END,
+	c.relrowsecurity OR EXISTS (SELECT FROM pg_catalog.pg_inherits WHERE inhrelid = c.oid)
 FROM (SELECT pg_catalog.to_regclass($1) AS id) AS wanted
 LEFT JOIN pg_catalog.pg_class AS c ON c.oid = wanted.id
 LEFT JOIN pg_catalog.pg_namespace AS n ON n.oid = c.relnamespace`
 
 func (c *conn) Describe(ctx context.Context, name database.Name) (*database.Relation, error) {
-	found, err := c.lookUp(ctx, 5, describe, name.In(c), name.Schema)
+	found, err := c.lookUp(ctx, 6, describe, name.In(c), name.Schema)
 	if err != nil {
 		return nil, err
 	}
@@ -58,10 +59,11 @@ func (c *conn) Describe(ctx context.Context, name database.Name) (*database.Rela
 	}
 	row := found[0]
 	r := &database.Relation{
-		Exists: row[0] != "",
-		Name:   database.Name{Schema: row[1], Table: cmp.Or(row[2], name.Table)},
-		Query:  row[3],
-		Marked: row[4] == database.TableMark,
+		Exists:  row[0] != "",
+		Name:    database.Name{Schema: row[1], Table: cmp.Or(row[2], name.Table)},
+		Query:   row[3],
+		Marked:  row[4] == database.TableMark && row[2] == name.Table, // a long name finds its first 63 bytes
+		Altered: row[5] == "t",
 	}
 	if !r.Exists && len(name.Table) > longestName {
 		return nil, c.at.Place.Errorf("a name in PostgreSQL has at most %d bytes", longestName).
@@ -164,15 +166,16 @@ func columnOf(field pgconn.FieldDescription) database.Column {
 var inspect string
 
 func (c *conn) Inspect(ctx context.Context, r *database.Relation) ([]database.Entry, error) {
-	rows, err := c.lookUp(ctx, 5, inspect, r.Name.In(c))
+	rows, err := c.lookUp(ctx, 6, inspect, r.Name.In(c))
 	entries := make([]database.Entry, len(rows))
 	for i, row := range rows {
 		entries[i] = database.Entry{
-			Kind:   database.EntryKind(row[0]),
-			Object: row[1],
-			Name:   row[2],
-			SQL:    row[3],
-			OfRuns: row[4] == "t",
+			Kind:     database.EntryKind(row[0]),
+			Object:   row[1],
+			Name:     row[2],
+			SQL:      row[3],
+			OfRuns:   row[4] == "t",
+			FromRuns: row[5] == "t",
 		}
 	}
 	return entries, err

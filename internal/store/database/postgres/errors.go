@@ -92,6 +92,10 @@ var causes = map[string]database.Cause{
 		Remedy: "it needs SELECT on the workflow's columns; to publish, CREATE on the schema; " +
 			"to replace a table or a view, to own it",
 	},
+	"42701": {
+		Message: "a column has a name that PostgreSQL keeps for itself, such as xmin, xmax or ctid",
+		Remedy:  "rename it in the runs and in the workflow file, or publish a file",
+	},
 	"42703": {Message: "a column was dropped or renamed meanwhile", Remedy: "try again"},
 	"42809": {Message: "that is neither a table nor a view", Remedy: "check the name"},
 	"42P01": {Message: "the table was dropped or renamed meanwhile", Remedy: "try again"},
