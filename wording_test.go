@@ -36,6 +36,9 @@ func TestReword(t *testing.T) {
 // programOnly has the folders whose text never reaches a user of the library.
 var programOnly = []string{"cmd", "bench", "scripts", "testdata", "testkit", "draft", "report"}
 
+// othersFlags are flags of other programs, which the search for credentials looks for. They are no messages.
+var othersFlags = []string{"--user"}
+
 // TestNoMessageNamesAFlag rewords every string in the code that the library can run.
 func TestNoMessageNamesAFlag(t *testing.T) {
 	flag := regexp.MustCompile(`(^|[ (])(--[a-z][a-z-]+|-o\b)`)
@@ -57,7 +60,7 @@ func TestNoMessageNamesAFlag(t *testing.T) {
 				reworded++
 			}
 			left := flag.FindString(command.ReplaceAllString(message, ""))
-			if left != "" {
+			if left != "" && !slices.Contains(othersFlags, text) {
 				t.Errorf("%s: add %q to libraryWords in wording.go, for %q", path, strings.TrimSpace(left), text)
 			}
 		}
