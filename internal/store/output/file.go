@@ -53,6 +53,9 @@ func WriteFile(t Target, data []byte) error {
 	return f.Commit(nil)
 }
 
+// flushEvery is how many bytes are written between flushes. Each flush holds up the writing a little.
+const flushEvery = 32 << 20
+
 // Write adds to the file. It is not buffered.
 func (f *File) Write(p []byte) (int, error) {
 	if f.err != nil {
@@ -61,7 +64,7 @@ func (f *File) Write(p []byte) (int, error) {
 	n, err := f.draft.Write(p)
 	f.digest.Write(p[:n])
 	f.size += int64(n)
-	if err == nil && f.size-f.sent >= 8<<20 && f.target.Path != Stdout {
+	if err == nil && f.size-f.sent >= flushEvery && f.target.Path != Stdout {
 		err = f.syncAhead()
 	}
 	if err != nil {

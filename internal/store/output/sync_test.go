@@ -15,7 +15,7 @@ func TestAnEarlierFailedFlushStopsTheCommit(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if _, err := f.Write(make([]byte, 9<<20)); err != nil || f.syncing == nil {
+		if _, err := f.Write(make([]byte, flushEvery)); err != nil || f.syncing == nil {
 			t.Fatalf("no flush was started: %v", err)
 		}
 		<-f.syncing

@@ -207,6 +207,8 @@ func (p *pass) work(ctx context.Context, r table.Reader, d table.Decoder) {
 			p.fail(w.projector.write())
 		}
 		close(mine.written)
+		// Writing is the longest stage that goes in order, so the next writer runs before more is claimed.
+		runtime.Gosched()
 	}
 }
 
