@@ -114,5 +114,9 @@ func (at *Location) name(text string) (Name, error) {
 			parts[i] = unquote(part)
 		}
 	}
+	if strings.HasPrefix(strings.ToLower(parts[1]), "pg_temp") {
+		return Name{}, at.Place.Errorf("%q is in a temporary schema, which lasts only as long as one connection", text).
+			Hint("name a table or view in an ordinary schema")
+	}
 	return Name{Schema: parts[1], Table: parts[2]}, nil
 }

@@ -75,3 +75,14 @@ func FuzzLocation(f *testing.F) {
 		}
 	})
 }
+
+// A table there would be gone by the time that publish reports success.
+func TestATemporarySchemaIsRefused(t *testing.T) {
+	at, err := parseLocation("postgres://db/lab?table=pg_temp.shown")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if _, err := at.name(at.table); err == nil || !strings.Contains(err.Error(), "temporary schema") {
+		t.Error(err)
+	}
+}
